@@ -1,0 +1,1 @@
+"""Exact ultrabubbles of a pangenome graph, stored and explored in Neo4j."""

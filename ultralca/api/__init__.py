@@ -1,0 +1,1 @@
+"""The jobs that the package and the CLI offer, put together from the layers below."""

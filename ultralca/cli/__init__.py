@@ -1,0 +1,1 @@
+"""The typer commands: a thin layer over the API."""

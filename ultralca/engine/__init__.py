@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. The engine knows no file, database or terminal."""

@@ -1,0 +1,65 @@
+"""Runs kernels side by side on plain threads, which they can use because they release the GIL."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
+
+from ultralca.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_DEFAULT_MOST = 8  # memory bandwidth, not cores, limits the kernels beyond this
+_threads: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def thread_count() -> int:
+    if chosen := _threads.get():
+        return chosen
+    # A cluster job may use only some of the machine's cores.
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _DEFAULT_MOST)
+
+
+@contextmanager
+def using_threads(count: int | None) -> Iterator[None]:
+    """Set the parallelism of the enclosed work. None keeps it as it is."""
+    if count is not None and count < 1:
+        raise InputError(f"The number of threads must be 1 or more, not {count}.")
+    token = _threads.set(count or _threads.get())
+    try:
+        yield
+    finally:
+        _threads.reset(token)
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Like `map`, in order, with only a few results waiting at any time."""
+    threads = thread_count()
+    if threads == 1:
+        yield from map(work, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(copy_context().run, work, item))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def both(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item, Result]:
+    """Do two independent jobs at once."""
+    if thread_count() == 1:
+        return first(), second()
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(copy_context().run, second)
+        return first(), other.result()

@@ -1,0 +1,17 @@
+"""The errors that users can act on. Each message is one sentence: the cause, then the remedy."""
+
+
+class UltraLCAError(Exception):
+    """Base of every error that UltraLCA raises on purpose."""
+
+
+class InputError(UltraLCAError):
+    """A file, name or option is wrong, or passes a stated limit."""
+
+
+class GraphStateError(UltraLCAError):
+    """A stored graph is missing, taken, unfinished, being written, or breaks the data model."""
+
+
+class DatabaseError(UltraLCAError):
+    """Neo4j could not be fetched, started or reached, or it refused a statement."""
