@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.engine.arrays import Int32
-from ultralca.engine.kernel import inline, kernel
+from ultralca.engine.kernel import inline, kernel, wide
 
 _SHORT_LIST = 24
 
@@ -80,7 +80,7 @@ def _heap_sort(values: Int32, begin: int, end: int) -> None:
         _sift_down(values, begin, node, end - begin)
     for last in range(end - 1, begin, -1):
         values[begin], values[last] = values[last], values[begin]
-        _sift_down(values, begin, np.int64(0), last - begin)  # type: ignore[arg-type]
+        _sift_down(values, begin, wide(0), last - begin)
 
 
 @kernel

@@ -26,8 +26,8 @@ class Texts:
         data = self.data.view()
         data.flags.writeable = False
         object.__setattr__(self, "data", data)
-        object.__setattr__(self, "begin", np.require(self.begin, np.int64, "CW"))
-        object.__setattr__(self, "end", np.require(self.end, np.int64, "CW"))
+        object.__setattr__(self, "begin", np.require(self.begin, np.int64, ["C", "W"]))
+        object.__setattr__(self, "end", np.require(self.end, np.int64, ["C", "W"]))
 
     @classmethod
     def packed(cls, data: Bytes, offsets: Int64) -> Texts:
@@ -49,7 +49,7 @@ class Texts:
     @classmethod
     def decimal(cls, numbers: Integers) -> Texts:
         """The digits of each number. A negative number, which stands for none, gives no text."""
-        values = np.require(numbers, np.int64, "CW")
+        values = np.require(numbers, np.int64, ["C", "W"])
         width = len(str(int(values.max(initial=0))))
         data, begin = np.empty(len(values) * width, np.uint8), np.empty_like(values)
         _write_digits(values, width, data, begin)

@@ -1,0 +1,66 @@
+"""From a graph to its snarls and their verdicts."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ultralca.engine.adjacency import Adjacency
+from ultralca.engine.arrays import Flags, Int32, Int64
+from ultralca.engine.bfs_tree import BfsTree, build_tree
+from ultralca.engine.choices import Method
+from ultralca.engine.classify import Causes, classify, find_causes
+from ultralca.engine.lca import LcaTable, build_lca_table
+from ultralca.engine.orientation import orient
+from ultralca.engine.parallel import both
+from ultralca.engine.snarls import Snarls
+from ultralca.engine.snarls.cactus import decompose
+from ultralca.engine.snarls.contraction import contract
+from ultralca.engine.snarls.given import adopt
+from ultralca.progress import stage
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The snarls of a graph, and which of them are ultrabubbles."""
+
+    adjacency: Adjacency
+    tree: BfsTree
+    table: LcaTable
+    snarls: Snarls
+    ultrabubble: Flags
+
+    @cached_property
+    def trivial(self) -> Flags:
+        first, neighbours = self.adjacency
+        start, end = self.snarls.start, self.snarls.end
+        lone = (first[start + 1] - first[start] == 1) & (first[end + 1] - first[end] == 1)
+        trivial: Flags = lone & self.ultrabubble
+        trivial[trivial] = neighbours[first[start[trivial]]] == end[trivial]
+        return trivial
+
+    @cached_property
+    def causes(self) -> Causes:
+        return find_causes(self.tree, self.table, self.snarls, self.ultrabubble)
+
+
+def search(
+    adjacency: Adjacency, lengths: Int64, method: Method = "lca", pairs: Int32 | None = None
+) -> Search:
+    """Classify the given `pairs` of sides, or else the cactus decomposition."""
+    with stage("Orienting and contracting"):
+        orientation, contraction = both(lambda: orient(adjacency), lambda: contract(adjacency))
+
+    def find_snarls() -> Snarls:
+        snarls = decompose(contraction, orientation.starts, lengths)
+        return snarls if pairs is None else adopt(pairs, contraction, orientation.starts, snarls)
+
+    def prepare_lca() -> tuple[BfsTree, LcaTable]:
+        with stage("Building the BFS tree and LCA table"):
+            tree = build_tree(adjacency, orientation)
+            return tree, build_lca_table(tree.parent_time)
+
+    with stage("Finding snarls"):
+        snarls, prepared = both(find_snarls, prepare_lca)
+    tree, table = prepared
+    with stage("Testing snarls"):
+        ultrabubble = classify(adjacency, tree, table, snarls, method)
+    return Search(adjacency, tree, table, snarls, ultrabubble)

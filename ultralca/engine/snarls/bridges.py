@@ -1,0 +1,64 @@
+"""Cuts the bridge forest into paths, longest first. Each path becomes a chain of snarls."""
+
+import numpy as np
+
+from ultralca.engine.arrays import NONE, Int32, Int64, nones
+from ultralca.engine.kernel import kernel
+from ultralca.engine.snarls.contraction import Contraction, DfsForest, search_forest
+
+
+def root_on_longest_paths(
+    contraction: Contraction, starts: Int32, lengths: Int64
+) -> tuple[DfsForest, Int32]:
+    """A forest rooted at one end of each component's longest path of bridges.
+
+    With it comes, for the first bridge of each path, the last bridge; other nodes have NONE.
+    No bridge is inside an ultrabubble, so the new roots are as safe as `starts`.
+    """
+    forest = search_forest(contraction, starts)
+    path_ends, roots = _longest_paths(forest, starts, lengths)
+    if not np.array_equal(roots, starts):
+        del forest
+        forest = search_forest(contraction, roots)
+        path_ends, _ = _longest_paths(forest, roots, lengths)
+    return forest, path_ends
+
+
+def _longest_paths(forest: DfsForest, starts: Int32, lengths: Int64) -> tuple[Int32, Int32]:
+    nodes, roots = len(forest.parent), starts.copy()
+    height, next_bridge, path_ends = np.zeros(nodes, np.int64), nones(nodes), nones(nodes)
+    tree = forest.parent, forest.entry, forest.cover
+    _choose_paths(*tree, lengths, height, next_bridge, path_ends, roots)
+    return path_ends, roots
+
+
+@kernel
+def _choose_paths(
+    parent: Int32,
+    entry: Int32,
+    cover: Int32,
+    lengths: Int64,
+    height: Int64,
+    next_bridge: Int32,
+    path_ends: Int32,
+    roots: Int32,
+) -> None:
+    """Bottom up, each node keeps the longest path of bridges below it, as its first bridge."""
+    component, longest, best_root = len(roots) - 1, 0, NONE
+    for node in range(len(parent) - 1, -1, -1):
+        above, bridge, reach = parent[node], next_bridge[node], height[node]
+        if above == NONE:
+            if longest > reach:
+                roots[component] = best_root
+            component, longest = component - 1, 0
+            continue
+        if cover[node] == 0:
+            path_ends[node] = node
+            if bridge != NONE:
+                path_ends[node], path_ends[bridge] = path_ends[bridge], NONE
+            bridge, reach = node, reach + lengths[entry[node] >> 1] + 1
+        if bridge != NONE and next_bridge[above] != NONE and height[above] + reach > longest:
+            longest = height[above] + reach
+            best_root = min(entry[path_ends[bridge]], entry[path_ends[next_bridge[above]]])
+        if reach > height[above]:
+            height[above], next_bridge[above] = reach, bridge

@@ -1,0 +1,87 @@
+"""The nested snarl decomposition of Paten et al. (2018), read off the cactus graph.
+
+Neighbours on a cactus cycle make a snarl. The pair that closes a cycle faces the root and is left
+out, except on a ring that the search began on: there it may be an ultrabubble like the others.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ultralca.engine.arrays import NONE, Flags, Int32, Int64, Integers, nones
+from ultralca.engine.kernel import kernel
+from ultralca.engine.snarls.bridges import root_on_longest_paths
+from ultralca.engine.snarls.contraction import Contraction, DfsForest
+from ultralca.engine.snarls.cycles import Cycles, closing_pairs, find_cycles
+from ultralca.engine.snarls.model import Nesting, Snarls, spell
+from ultralca.engine.snarls.nesting import describe_nesting
+
+
+def decompose(contraction: Contraction, starts: Int32, lengths: Int64) -> Snarls:
+    """Snarls that nest without overlap and include every ultrabubble. `starts` must be safe."""
+    forest, path_ends = root_on_longest_paths(contraction, starts, lengths)
+    cycles = find_cycles(forest, path_ends)
+    _close_rings(forest, cycles)
+    openers = np.flatnonzero(cycles.facing != NONE).astype(np.int32)
+    start, end = spell(forest.entry[openers], cycles.facing[openers])
+    order = np.argsort(start)
+    start, end, openers = start[order], end[order], openers[order]
+    tree = forest.node_of, forest.parent, forest.entry
+    nest = partial(_nest, *tree, cycles.top, openers, start, end, lengths)
+    return Snarls(start, end, np.ones(len(start), np.bool_), nest)
+
+
+def _close_rings(forest: DfsForest, cycles: Cycles) -> None:
+    """Let each root whose first segment lies on a cycle open that cycle's closing snarl."""
+    roots = np.flatnonzero(forest.parent[:-1] == NONE)
+    on_ring = (forest.entry[roots + 1] == forest.entry[roots] ^ 1) & (forest.cover[roots + 1] > 0)
+    roots = roots[on_ring & (cycles.facing[roots + 1] != NONE)]
+    if len(roots):
+        cycles.facing[roots], _ = closing_pairs(forest, cycles, roots + 1)
+        cycles.top[roots] = roots + 1
+
+
+def _nest(
+    node_of: Int32,
+    parent: Int32,
+    entry: Int32,
+    top: Int32,
+    openers: Int32,
+    start: Int32,
+    end: Int32,
+    lengths: Int64,
+) -> Nesting:
+    snarl_at = nones(len(parent))
+    snarl_at[openers] = np.arange(len(openers), dtype=np.int32)
+    top_down = snarl_at[snarl_at != NONE]
+    outer, holder = nones(len(openers)), np.empty(len(lengths), np.int32)
+    _find_enclosing(parent, top, snarl_at, outer)
+    _find_holders(node_of, snarl_at, start, end, outer, holder)
+    # A ring's closing snarl is opened by the root, before the ring's first edge, yet comes last.
+    place: Integers = np.where(top[openers] > openers, len(parent), openers)
+    backward: Flags = (start != entry[openers]) ^ (top[openers] > openers)
+    return describe_nesting(outer, top[openers], place, backward, holder, top_down, lengths)
+
+
+@kernel
+def _find_enclosing(parent: Int32, top: Int32, snarl_at: Int32, outer: Int32) -> None:
+    """Turn `snarl_at` from the snarl that each node opens into the innermost one around it."""
+    for node in range(len(parent)):
+        if parent[node] == NONE:
+            continue
+        hook = parent[top[node]]
+        if snarl_at[node] == NONE:
+            snarl_at[node] = snarl_at[hook]
+        elif top[hook] != top[node]:  # equal only on a ring, whose snarls are all siblings
+            outer[snarl_at[node]] = snarl_at[hook]
+
+
+@kernel
+def _find_holders(
+    node_of: Int32, snarl_at: Int32, start: Int32, end: Int32, outer: Int32, holder: Int32
+) -> None:
+    for segment in range(len(holder)):
+        left = 2 * segment
+        snarl = snarl_at[node_of[left]]
+        is_frontier = snarl != NONE and (start[snarl] == left or end[snarl] == left)
+        holder[segment] = outer[snarl] if is_frontier else snarl
