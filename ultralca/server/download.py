@@ -1,0 +1,73 @@
+"""Fetches pinned jars from Maven Central or a mirror of it."""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import requests
+from jgo.maven import MavenContext
+
+from ultralca.errors import DatabaseError
+from ultralca.progress import stage
+from ultralca.server.distribution import Jar
+from ultralca.server.files import scratch
+
+_THREADS = 8
+_PAUSES_BEFORE_ATTEMPTS = (0, 0.2, 1)
+_TIMEOUT_SECONDS = 20
+
+
+def download(jars: list[Jar], folder: Path, title: str) -> None:
+    """Put `jars` in `folder`. A jar appears there only once it is whole and checked."""
+    with scratch(folder / "partial") as partial, stage(title, len(jars)) as advance:
+        maven = MavenContext(repo_cache=partial, remote_repos=_mirror(), timeout=_TIMEOUT_SECONDS)
+        pool = ThreadPoolExecutor(_THREADS)
+        try:
+            for job in as_completed([pool.submit(_fetch, maven, jar, folder) for jar in jars]):
+                job.result()
+                advance(1)
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _mirror() -> dict[str, str] | None:
+    url = os.environ.get("ULTRALCA_MAVEN_URL")
+    if not url:
+        return None
+    if not url.startswith(("http://", "https://")):
+        raise DatabaseError("ULTRALCA_MAVEN_URL is not a web address; begin it with https://.")
+    return {"mirror": url.rstrip("/")}
+
+
+def _fetch(maven: MavenContext, jar: Jar, folder: Path) -> None:
+    release = maven.project(jar.group, jar.artifact).at_version(jar.version)
+    artifact = release.artifact(classifier=jar.classifier)
+    partial = artifact.cached_path
+    assert partial is not None
+    for pause in _PAUSES_BEFORE_ATTEMPTS:
+        time.sleep(pause)
+        partial.unlink(missing_ok=True)
+        # Only the cause is kept of these errors: their text may hold the mirror's password.
+        try:
+            if jar.matches(artifact.resolve()):
+                partial.replace(folder / jar.filename)
+                return
+            cause = "it does not match its SHA-256"
+        except requests.exceptions.SSLError:
+            cause = "the certificate is not trusted"
+        except requests.RequestException:
+            cause = "the connection failed"
+        except RuntimeError:
+            cause = "the repository does not serve it"
+    raise DatabaseError(
+        f"Cannot download {jar.filename} from {_host(maven)} ({cause}); check the network, set "
+        "ULTRALCA_MAVEN_URL to a working Maven mirror, or set ULTRALCA_CACHE to jars that "
+        "`ultralca server install` prepared elsewhere."
+    )
+
+
+def _host(maven: MavenContext) -> str:
+    (url,) = maven.remote_repos.values()
+    return urlsplit(url).netloc.rpartition("@")[2]
