@@ -1,0 +1,228 @@
+"""Finds rows by name, exactly, with no Python object a name."""
+
+import secrets
+from typing import Any
+
+import numpy as np
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba import types
+from numba.extending import intrinsic
+
+from ultralca.engine.arrays import NONE, Bytes, Flags, Int32, Int64, nones
+from ultralca.engine.kernel import inline, kernel
+from ultralca.engine.texts import Texts
+
+_MAX_DIGITS = 18  # what a 64-bit integer always holds
+_SHORT = 12  # bytes of a name that fit in a slot beside its row
+_HASHED = 0xFEFEFEFE << 31  # marks the key of a longer name; UTF-8 has no byte 0xFE
+_ROW = (1 << 31) - 1
+_MIX = 0x2545F4914F6CDD1D
+_AHEAD = 16  # slots asked of memory before they are needed
+_ONES = 0x0101010101010101
+
+
+class NameIndex:
+    """Maps a name to the first row that has it.
+
+    `repeats` lists the rows whose name an earlier row has, and `originals` those earlier rows.
+    """
+
+    def __init__(self, names: Texts) -> None:
+        self._table = _NumberTable.of(names) or _HashTable(names)
+        self.repeats, self.originals = self._table.repeats
+
+    def find(self, queries: Texts) -> Int32:
+        """The row of each query, or -1. Threads may call this at the same time."""
+        return self._table.find(queries)
+
+
+def same_texts(left: Texts, right: Texts) -> Flags:
+    """Row by row, whether the two columns hold the same text."""
+    same = left.sizes == right.sizes
+    _compare(left.data, left.begin, left.end, right.data, right.begin, same)
+    return np.asarray(same)
+
+
+def _repeats(first: Int32) -> tuple[Int64, Int32]:
+    rows = np.flatnonzero(first != np.arange(len(first), dtype=np.int32))
+    return rows, first[rows]
+
+
+class _NumberTable:
+    """A direct table, for names that are decimal numbers close together with no leading zero."""
+
+    def __init__(self, numbers: Int64, least: int, span: int) -> None:
+        self._least, self._rows = least, nones(span)
+        first = np.empty(len(numbers), np.int32)
+        _claim_numbers(numbers, least, self._rows, first)
+        self.repeats = _repeats(first)
+
+    @classmethod
+    def of(cls, names: Texts) -> "_NumberTable | None":
+        numbers = np.empty(len(names), np.int64)
+        if not len(names) or not _read_numbers(names.data, names.begin, names.end, numbers):
+            return None
+        least = int(numbers.min())
+        span = int(numbers.max()) - least + 1
+        return cls(numbers, least, span) if span <= 6 * len(names) else None
+
+    def find(self, queries: Texts) -> Int32:
+        found = np.empty(len(queries), np.int32)
+        _find_numbers(queries.data, queries.begin, queries.end, self._least, self._rows, found)
+        return found
+
+
+class _HashTable:
+    """Open addressing. A slot is two words: the key, with the row in the low bits of the second.
+
+    A short name is its own key. A longer one is hashed, and its bytes are compared after a hit.
+    """
+
+    def __init__(self, names: Texts) -> None:
+        self._names = names
+        while True:  # again, should two different names share all 64 bits of a hash
+            self._seed = secrets.randbits(63)
+            self._slots = np.full((len(names) * 3 // 2 + 1, 2), NONE, np.int64)
+            self.repeats = rows, originals = _repeats(self._probe(names, claim=True))
+            if same_texts(names.take(rows), names.take(originals)).all():
+                break
+
+    def find(self, queries: Texts) -> Int32:
+        found = self._probe(queries, claim=False)
+        hashed = np.flatnonzero((queries.sizes > _SHORT) & (found != NONE))
+        found[hashed[~same_texts(queries.take(hashed), self._names.take(found[hashed]))]] = NONE
+        return found
+
+    def _probe(self, texts: Texts, claim: bool) -> Int32:
+        keys, found = np.empty((len(texts), 2), np.int64), np.empty(len(texts), np.int32)
+        _make_keys(texts.data, texts.begin, texts.end, self._seed, keys)
+        _probe_slots(keys, self._seed, claim, self._slots, found)
+        return found
+
+
+@inline
+def _word(data: Bytes, at: int, size: int) -> int:
+    """Up to 8 of the `size` bytes from `at`, the first one lowest, padded with 0xFF."""
+    word = 0
+    if at + 8 <= len(data):
+        for byte in range(8):  # compiles to one load
+            word |= data[np.uint64(at + byte)] << 8 * byte
+    else:
+        for byte in range(len(data) - at):
+            word |= data[at + byte] << 8 * byte
+    return word if size >= 8 else word | -1 << 8 * max(size, 0)
+
+
+@inline
+def _number(data: Bytes, begin: int, end: int) -> int:
+    """The value of a decimal number with no leading zero, or -1."""
+    if not 0 < end - begin <= _MAX_DIGITS or (data[np.uint64(begin)] == 48 and end - begin > 1):
+        return NONE
+    high = 0
+    while end - begin > 8:
+        if not 48 <= data[np.uint64(begin)] <= 57:
+            return NONE
+        high, begin = 10 * high + data[np.uint64(begin)] - 48, begin + 1
+    # The last 8 digits at once: pairs, then fours, then all.
+    digits = (_word(data, begin, 8) ^ 48 * _ONES) << 8 * (8 - end + begin)
+    if (digits | digits + 6 * _ONES) & ~(15 * _ONES):
+        return NONE
+    digits = (10 * digits + (digits >> 8)) & 0x00FF00FF00FF00FF
+    digits = (100 * digits + (digits >> 16)) & 0x0000FFFF0000FFFF
+    return 100_000_000 * high + ((10_000 * digits + (digits >> 32)) & 0xFFFFFFFF)
+
+
+@kernel
+def _read_numbers(data: Bytes, begin: Int64, end: Int64, numbers: Int64) -> bool:
+    for row in range(len(numbers)):
+        numbers[row] = _number(data, begin[row], end[row])
+        if numbers[row] == NONE:
+            return False
+    return True
+
+
+@kernel
+def _claim_numbers(numbers: Int64, least: int, rows: Int32, first: Int32) -> None:
+    for row in range(len(numbers)):
+        if rows[numbers[row] - least] == NONE:
+            rows[numbers[row] - least] = row
+        first[row] = rows[numbers[row] - least]
+
+
+@kernel
+def _find_numbers(
+    data: Bytes, begin: Int64, end: Int64, least: int, rows: Int32, found: Int32
+) -> None:
+    for query in range(len(found)):
+        place = _number(data, begin[query], end[query]) - least
+        found[query] = rows[np.uint64(place)] if 0 <= place < len(rows) else NONE
+
+
+@inline
+def _mixed(word: int) -> int:
+    word = (word ^ (word >> 32 & 0xFFFFFFFF)) * _MIX
+    return (word ^ (word >> 32 & 0xFFFFFFFF)) * _MIX
+
+
+@kernel
+def _make_keys(data: Bytes, begin: Int64, end: Int64, seed: int, keys: Int64) -> None:
+    for row in range(len(keys)):
+        size = end[row] - begin[row]
+        if size <= _SHORT:
+            keys[row, 0] = _word(data, begin[row], size)
+            keys[row, 1] = (_word(data, begin[row] + 8, size - 8) & 0xFFFFFFFF) << 31
+        else:
+            digest = seed
+            for at in range(begin[row], end[row], 8):
+                digest = _mixed(digest ^ _word(data, at, end[row] - at))
+            keys[row, 0], keys[row, 1] = digest, _HASHED
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(typing_context: Any, address: Any) -> Any:
+    """Ask for a cache line without waiting for it. Any address is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(3), flag(1)])
+
+    return types.void(types.int64), generate
+
+
+@inline
+def _home(keys: Int64, row: int, seed: int, slots: int) -> int:
+    return (_mixed(keys[row, 0] ^ seed ^ keys[row, 1] * _MIX) >> 33 & _ROW) * slots >> 31
+
+
+@kernel
+def _probe_slots(keys: Int64, seed: int, claim: bool, slots: Int64, found: Int32) -> None:
+    """Find the row of each key. With `claim`, a new key takes the free slot where it ends up."""
+    address = np.int64(slots.ctypes.data)
+    for row in range(len(keys)):
+        if row + _AHEAD < len(keys):
+            coming = address + 16 * _home(keys, row + _AHEAD, seed, len(slots))
+            _prefetch(coming)
+            _prefetch(coming + 48)
+        slot = _home(keys, row, seed, len(slots))
+        while slots[slot, 1] != NONE and (
+            slots[slot, 0] != keys[row, 0] or slots[slot, 1] & ~_ROW != keys[row, 1]
+        ):
+            slot = slot + 1 if slot + 1 < len(slots) else 0
+        if claim and slots[slot, 1] == NONE:
+            slots[slot, 0], slots[slot, 1] = keys[row, 0], keys[row, 1] | row
+        found[row] = NONE if slots[slot, 1] == NONE else slots[slot, 1] & _ROW
+
+
+@kernel
+def _compare(
+    data: Bytes, begin: Int64, end: Int64, other: Bytes, other_begin: Int64, same: Flags
+) -> None:
+    """Of the rows marked as the same, unmark those that differ."""
+    for row in range(len(same)):
+        size, difference = end[row] - begin[row] if same[row] else 0, 0
+        for at in range(0, size, 8):
+            word = _word(data, begin[row] + at, size - at)
+            difference |= word ^ _word(other, other_begin[row] + at, size - at)
+        same[row] &= difference == 0

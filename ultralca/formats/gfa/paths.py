@@ -1,0 +1,142 @@
+"""P and W lines."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca import progress
+from ultralca.engine.arrays import Bytes, Int64
+from ultralca.engine.names import NameIndex
+from ultralca.engine.pangenome import PathRecord, Paths
+from ultralca.engine.parallel import in_parallel
+from ultralca.engine.texts import Texts
+from ultralca.formats.gfa import windows
+from ultralca.formats.gfa.checks import TAG, scan_tags
+from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
+from ultralca.formats.gfa.fields import split_fields
+from ultralca.formats.gfa.steps import BadStep, batches_of, read_steps
+from ultralca.formats.source import Source, quoted
+
+_OVERLAPS = re.compile(r"(?:(?:(?:[0-9]+[MIDNSHPX=])++|[*.]|[-+]?[0-9]+J)(?:,|$))*+")
+_NUMBER = re.compile(r"[0-9]{1,18}")
+
+
+class _Line(NamedTuple):
+    start: int
+    record: PathRecord
+    steps_begin: int
+    steps_end: int
+    cause: str | None
+
+
+def read_paths(source: Source, starts: Int64, index: NameIndex) -> tuple[Paths, Fault | None]:
+    if not len(starts):
+        return Paths([], np.zeros(1, np.int64), np.zeros(0, np.int32)), None
+    batches = (starts[batch] for batch in batches_of(starts, windows.WINDOW_SIZE))
+    lines = [line for part in in_parallel(lambda b: _lines(source, b), batches) for line in part]
+    records = [line.record for line in lines]
+    begin, end = np.array([(line.steps_begin, line.steps_end) for line in lines]).T
+    with progress.stage("Reading paths", int((end - begin).sum())) as advance:
+        is_walk = np.array([record.kind == "W" for record in records])
+        read = read_steps(source, Texts(source.text, begin, end), is_walk, index, advance)
+    faults = [Fault(line.start, line.cause) for line in lines if line.cause]
+    if read.bad:
+        path = np.searchsorted(read.offsets, read.bad.step, "right") - 1
+        faults.append(Fault(starts[path], _explain_step(records[path], read.bad)))
+    first_jump = np.searchsorted(read.jumps, read.offsets)
+    for jumping in np.flatnonzero(np.diff(first_jump)):
+        jumps = read.jumps[first_jump[jumping] : first_jump[jumping + 1]] - read.offsets[jumping]
+        records[jumping] = replace(records[jumping], jumps=tuple(jumps.tolist()))
+    return Paths(records, read.offsets, read.steps), earliest(faults)
+
+
+def path_label(record: PathRecord) -> str:
+    if record.kind == "P":
+        return f"the path {quoted(record.fields[0], 200)}"
+    sample, haplotype, contig, start, end = record.fields
+    span = "" if start == "*" else f":{start}-{end}"
+    return f"the walk {quoted(f'{sample}#{haplotype}#{contig}{span}', 200)}"
+
+
+def _lines(source: Source, starts: Int64) -> list[_Line]:
+    is_walk = source.text[starts] == ord("W")
+    lines = _p_lines(source.text, starts[~is_walk]) + _w_lines(source.text, starts[is_walk])
+    lines.sort(key=lambda line: line.start)
+    source.release(lines[0].start, lines[-1].steps_end)
+    return lines
+
+
+def _strings(column: Texts) -> list[str]:
+    data, bounds = column.data.data, zip(column.begin.tolist(), column.end.tolist(), strict=True)
+    return [str(data[begin:end], "utf-8", "replace") for begin, end in bounds]
+
+
+def _step_bounds(steps: Texts) -> list[tuple[int, int]]:
+    """A `*` for the steps means none."""
+    starred = steps.sizes == 1
+    starred[starred] = steps.data[steps.begin[starred]] == ord("*")
+    return list(zip(steps.begin.tolist(), (steps.end - starred).tolist(), strict=True))
+
+
+def _p_lines(text: Bytes, starts: Int64) -> list[_Line]:
+    names, steps, overlap_column, tags = split_fields(text, starts, 3)
+    overlaps = _strings(overlap_column)
+    for row, overlap in enumerate(overlaps):
+        if ":" in overlap and TAG.match(overlap):
+            overlaps[row], tags.begin[row] = "", overlap_column.begin[row]
+    scan, lines = scan_tags(tags), []
+    columns = _strings(names), _step_bounds(steps), overlaps, _strings(tags)
+    for row, (name, (begin, end), overlap, tag) in enumerate(zip(*columns, strict=True)):
+        record = PathRecord("P", (name,), overlap, tag)
+        cause = _explain_p(record, begin < end) or (scan.cause if row == scan.bad_row else None)
+        lines.append(_Line(starts[row], record, begin, end, cause))
+    return lines
+
+
+def _w_lines(text: Bytes, starts: Int64) -> list[_Line]:
+    *heads, steps, tags = split_fields(text, starts, 6)
+    scan, lines, given = scan_tags(tags), [], steps.sizes > 0
+    columns = zip(*map(_strings, heads), strict=True), _step_bounds(steps), _strings(tags)
+    for row, (fields, (begin, end), tag) in enumerate(zip(*columns, strict=True)):
+        cause = _explain_w(fields, given[row]) or (scan.cause if row == scan.bad_row else None)
+        lines.append(_Line(starts[row], PathRecord("W", fields, tags=tag), begin, end, cause))
+    return lines
+
+
+def _explain_p(record: PathRecord, has_steps: bool) -> str | None:
+    name = record.fields[0]
+    if not name:
+        return "the P line has too few fields; it needs a name and steps"
+    if name.strip(" ") != name or (not has_steps and re.search(r" .*[-+],?$", name)):
+        return f"the name of {path_label(record)} holds a space where a tab may be meant"
+    if not _OVERLAPS.fullmatch(record.overlaps):
+        return f"the overlaps {quoted(record.overlaps)} of {path_label(record)} are not CIGARs"
+    return None
+
+
+def _explain_w(fields: tuple[str, ...], has_walk: bool) -> str | None:
+    _, haplotype, _, start, end = fields
+    if not all(fields) or not (has_walk or start == end != "*"):
+        return (
+            "the W line has too few fields; "
+            "it needs a sample, a haplotype, a sequence name, a start, an end and a walk"
+        )
+    if any(field.strip(" ") != field for field in fields):
+        return "the W line has a space beside a tab"
+    if not _NUMBER.fullmatch(haplotype):
+        return f"the walk's haplotype {quoted(haplotype)} is not a whole number"
+    for position in (start, end):
+        if position != "*" and not _NUMBER.fullmatch(position):
+            return f"the walk's position {quoted(position)} is neither a whole number nor `*`"
+    return None
+
+
+def _explain_step(record: PathRecord, bad: BadStep) -> str:
+    name, signs = glimpse(bad.name, 0), "+ or -" if record.kind == "P" else "> or <"
+    if record.kind == "P" and re.search("[,;]", name):
+        return f"the step {quoted(re.split('[,;]', name)[0])} of {path_label(record)} has no orientation ({signs})"
+    if not bad.oriented:
+        return f"the step {quoted(name)} of {path_label(record)} has no orientation ({signs})"
+    return undefined(path_label(record), name)

@@ -1,0 +1,77 @@
+"""S lines."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.engine.arrays import NONE, Bytes, Int64
+from ultralca.engine.names import NameIndex, same_texts
+from ultralca.engine.pangenome import SegmentText
+from ultralca.engine.texts import Texts, join
+from ultralca.formats.gfa.checks import TAG, check_segments, scan_tags
+from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
+from ultralca.formats.gfa.fields import split_fields, whole_lines
+from ultralca.formats.source import quoted
+
+
+class SegmentBatch(NamedTuple):
+    names: Texts  # a packed copy, so that finding a name never brings the file back into memory
+    lengths: Int64
+    ranked: bool
+    wrong_lengths: int  # LN tags that the sequence contradicts
+    fault: Fault | None
+
+
+def read_segments(text: Bytes, starts: Int64) -> SegmentBatch:
+    names, sequences, tags = split_fields(text, starts, 2)
+    lengths, faults = np.zeros(len(starts), np.int64), []
+    if (row := check_segments(names, sequences, tags, lengths)) != NONE:
+        faults.append(Fault(starts[row], _explain(names, sequences, row)))
+    scan = scan_tags(tags)
+    if scan.bad_row != NONE:
+        faults.append(Fault(starts[scan.bad_row], scan.cause))
+    unknown = lengths == NONE
+    lengths[unknown] = np.maximum(scan.lengths[unknown], 0)
+    wrong = int(np.count_nonzero((scan.lengths != NONE) & (scan.lengths != lengths)))
+    return SegmentBatch(join([names]), lengths, scan.ranked, wrong, earliest(faults))
+
+
+def gather_names(batches: list[SegmentBatch]) -> Texts:
+    offsets, row = np.zeros(sum(len(batch.names) for batch in batches) + 1, np.int64), 0
+    for batch in batches:
+        np.add(batch.names.end, offsets[row], out=offsets[row + 1 : row + 1 + len(batch.names)])
+        row += len(batch.names)
+    return Texts.packed(np.concatenate([batch.names.data for batch in batches]), offsets)
+
+
+def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
+    """The first S line that defines a segment again, differently."""
+    again = starts[index.repeats]
+    same = same_texts(whole_lines(text, again), whole_lines(text, starts[index.originals]))
+    if same.all():
+        return None
+    start = again[~same][:1]
+    name = quoted(glimpse(split_fields(text, start, 1)[0], 0))
+    return Fault(start[0], f"the segment {name} is defined a second time, with different content")
+
+
+def segment_text(text: Bytes, starts: Int64) -> SegmentText:
+    _, sequences, tags = split_fields(text, starts, 2)
+    return SegmentText(sequences, tags)
+
+
+def _explain(names: Texts, sequences: Texts, row: int) -> str:
+    name, sequence = glimpse(names, row), glimpse(sequences, row)
+    if not name or not sequence:
+        return "the S line has too few fields; it needs a name, and a sequence or `*`"
+    if ord(" ") in names.data[names.begin[row] : names.end[row]]:
+        return f"the segment name {quoted(name)} holds a space, which GFA does not allow"
+    if TAG.match(sequence):
+        return f"the tag {quoted(sequence)} stands where the sequence should be; put `*` before it"
+    if sequence.isascii() and sequence.isdigit():
+        return f"the S line has a length where its sequence should be, as in GFA 2; {TO_GFA1}"
+    bases = sequences.data[sequences.begin[row] : sequences.end[row]]
+    at = next(re.finditer(rb"[^A-Za-z=.]", bases.data)).start()
+    letter = bases[at : at + 4].tobytes().decode(errors="replace")[0]
+    return f"the sequence of segment {quoted(name)} has {quoted(letter)} for base {at + 1:,}"

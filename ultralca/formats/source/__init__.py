@@ -1,0 +1,150 @@
+"""Opens any input as one array of bytes: a file or a pipe, compressed or not, in any Unicode."""
+
+import hashlib
+import mmap
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache, partial
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from ultralca import progress
+from ultralca.engine.arrays import Bytes
+from ultralca.errors import InputError
+from ultralca.formats.source.archives import HEAD_SIZE, is_compressed, unpacked
+from ultralca.formats.source.encodings import as_utf8, refuse_binary, wide_encoding
+from ultralca.formats.source.spooling import Buffer, check_size, spool
+
+BYTE_ORDER_MARK = b"\xef\xbb\xbf"
+_READ_SIZE = 1 << 17
+_COUNT_SIZE = 1 << 24
+
+
+class Source:
+    """An input. `name` is for messages, and `text` has no byte-order mark.
+
+    Whoever reads `text` checks that it is UTF-8, so that a large file is gone through once.
+    """
+
+    def __init__(self, name: str, buffer: Buffer, sha256: Callable[[], str]) -> None:
+        self.name = name
+        self.sha256 = sha256
+        """Gives the checksum of the bytes as they came, before any unpacking."""
+        self._buffer = buffer
+        self._skipped = len(BYTE_ORDER_MARK) if buffer[:3] == BYTE_ORDER_MARK else 0
+        self.text: Bytes = np.frombuffer(buffer, np.uint8)[self._skipped :]
+
+    def rewritten(self, blocks: Iterable[bytes]) -> "Source":
+        """The same input with other text."""
+        return Source(self.name, spool(blocks, self.name), self.sha256)
+
+    def release(self, begin: int, end: int) -> None:
+        """Stop counting this part of the text as resident memory. It can still be read."""
+        _release(self._buffer, begin + self._skipped, end + self._skipped)
+
+    def line_start(self, offset: int) -> int:
+        return max(self._buffer.rfind(b"\n", 0, offset + self._skipped) + 1 - self._skipped, 0)
+
+    def line_end(self, offset: int) -> int:
+        found = self._buffer.find(b"\n", offset + self._skipped)
+        return len(self.text) if found < 0 else found - self._skipped
+
+    def error(self, offset: int, cause: str) -> InputError:
+        """The error for the line that holds this byte of the text."""
+        line = 1
+        for begin in range(0, offset, _COUNT_SIZE):
+            end = min(begin + _COUNT_SIZE, offset)
+            line += int(np.count_nonzero(self.text[begin:end] == ord("\n")))
+            self.release(begin, end)
+        return InputError(f"{self.name}, line {line}: {cause}.")
+
+
+def open_source(path: str | os.PathLike[str]) -> Source:
+    """Open a file, or standard input for the string `-`."""
+    name = "standard input" if path == "-" else _printable(os.fspath(path))
+    try:
+        with _opened(path) as file:
+            mapped = _mapped(file)
+            return _from_stream(name, file) if mapped is None else _from_file(name, file, mapped)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror or error}.") from None
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A user's text, short and safe to print in a message."""
+    return f"'{_printable(text[:most])}{'...' if len(text) > most else ''}'"
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def _opened(path: str | os.PathLike[str]) -> AbstractContextManager[BinaryIO]:
+    if path != "-":
+        return Path(path).open("rb")
+    if sys.stdin is None:
+        raise OSError("it is closed")
+    return nullcontext(sys.stdin.buffer)
+
+
+def _mapped(file: BinaryIO) -> mmap.mmap | None:
+    try:
+        if stat.S_ISREG(os.fstat(file.fileno()).st_mode) and file.tell() == 0:
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (OSError, ValueError):  # an empty file, or one that can only be read in order
+        pass
+    return None
+
+
+def _from_file(name: str, file: BinaryIO, mapped: mmap.mmap) -> Source:
+    head, sha256 = mapped[:HEAD_SIZE], cache(partial(_checksum, mapped))
+    if is_compressed(head) or wide_encoding(head):
+        return Source(name, _spooled(name, _blocks(file), len(mapped)), sha256)
+    refuse_binary(head, name)
+    check_size(len(mapped), name)
+    return Source(name, mapped, sha256)
+
+
+def _from_stream(name: str, file: BinaryIO) -> Source:
+    digest = hashlib.sha256()
+
+    def hashed() -> Iterator[bytes]:
+        for block in _blocks(file):
+            digest.update(block)
+            yield block
+
+    return Source(name, _spooled(name, hashed(), None), digest.hexdigest)
+
+
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    return iter(partial(file.read, _READ_SIZE), b"")
+
+
+def _spooled(name: str, blocks: Iterator[bytes], size: int | None) -> Buffer:
+    with progress.stage("Unpacking", size) as advance:
+
+        def counted() -> Iterator[bytes]:
+            for block in blocks:
+                advance(len(block))
+                yield block
+
+        return spool(as_utf8(unpacked(counted(), name), name), name)
+
+
+def _checksum(mapped: mmap.mmap) -> str:
+    digest = hashlib.sha256()
+    for begin in range(0, len(mapped), _COUNT_SIZE):
+        digest.update(memoryview(mapped)[begin : begin + _COUNT_SIZE])
+        _release(mapped, begin, begin + _COUNT_SIZE)
+    return digest.hexdigest()
+
+
+def _release(buffer: Buffer, begin: int, end: int) -> None:
+    if isinstance(buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED") and begin < len(buffer):
+        begin -= begin % mmap.PAGESIZE
+        buffer.madvise(mmap.MADV_DONTNEED, begin, end - begin)

@@ -1,0 +1,81 @@
+"""Gathers a stream into one buffer, on disk when it is large, and holds it to the limits."""
+
+import mmap
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain
+
+from ultralca.errors import InputError
+
+Buffer = bytes | mmap.mmap
+
+MAX_LINE = 8_000_000_000  # bytes; longer than any chromosome
+_SIZE_SETTING = "ULTRALCA_MAX_INPUT_GB"
+_DEFAULT_MAX_GB = 1000
+_IN_MEMORY = 1 << 25
+
+
+def check_size(size: int, name: str) -> None:
+    setting = os.environ.get(_SIZE_SETTING) or str(_DEFAULT_MAX_GB)
+    try:
+        most = float(setting)
+    except ValueError:
+        most = 0
+    if not most > 0:
+        raise InputError(f"{_SIZE_SETTING} must be a number above 0, not {setting!r}.")
+    if size > most * 1e9:
+        raise InputError(
+            f"{name} holds more than the limit of {most:g} GB of text; "
+            f"set {_SIZE_SETTING} to raise it."
+        )
+
+
+def line_too_long() -> str:
+    return f"the line is longer than the limit of {MAX_LINE:,} bytes"
+
+
+def spool(blocks: Iterable[bytes], name: str) -> Buffer:
+    blocks = _limited(blocks, name)
+    held, size = [], 0
+    for block in blocks:
+        held.append(block)
+        size += len(block)
+        if size > _IN_MEMORY:
+            return _on_disk(chain(held, blocks), name)
+    return b"".join(held)
+
+
+def _limited(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    size = line_size = 0
+    for block in blocks:
+        size += len(block)
+        check_size(size, name)
+        newline = block.rfind(b"\n")
+        line_size = line_size + len(block) if newline < 0 else len(block) - newline - 1
+        if line_size > MAX_LINE:
+            raise InputError(f"{name}, byte {size - line_size:,}: {line_too_long()}.")
+        yield block
+
+
+def _on_disk(blocks: Iterator[bytes], name: str) -> mmap.mmap:
+    with _writing(name):
+        file = tempfile.TemporaryFile(prefix="ultralca-", buffering=0)  # noqa: SIM115
+    with file:
+        for block in blocks:  # outside `_writing`, as a failure to read has another remedy
+            with _writing(name):
+                while block:
+                    block = block[file.write(block) :]
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+@contextmanager
+def _writing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be unpacked into {tempfile.tempdir or 'a temporary folder'} "
+            f"({error.strerror}); free some space there, or set TMPDIR to another folder."
+        ) from None
