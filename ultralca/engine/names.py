@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from ultralca.engine.arrays import NONE, Bytes, Flags, Int32, Int64, nones
-from ultralca.engine.kernel import inline, kernel
+from ultralca.engine.kernel import inline, kernel, wide
 from ultralca.engine.texts import Texts
 
 _MAX_DIGITS = 18  # what a 64-bit integer always holds
@@ -17,6 +17,7 @@ _SHORT = 12  # bytes of a name that fit in a slot beside its row
 _HASHED = 0xFEFEFEFE << 31  # marks the key of a longer name; UTF-8 has no byte 0xFE
 _ROW = (1 << 31) - 1
 _MIX = 0x2545F4914F6CDD1D
+_BATCH = 1 << 15
 _AHEAD = 16  # slots asked of memory before they are needed
 _ONES = 0x0101010101010101
 
@@ -39,8 +40,12 @@ class NameIndex:
 def same_texts(left: Texts, right: Texts) -> Flags:
     """Row by row, whether the two columns hold the same text."""
     same = left.sizes == right.sizes
-    _compare(left.data, left.begin, left.end, right.data, right.begin, same)
+    _compare(*_columns(left), right.data, right.begin, same)
     return np.asarray(same)
+
+
+def _columns(texts: Texts) -> tuple[Bytes, Int64, Int64]:
+    return texts.data, texts.begin, texts.end
 
 
 def _repeats(first: Int32) -> tuple[Int64, Int32]:
@@ -51,24 +56,21 @@ def _repeats(first: Int32) -> tuple[Int64, Int32]:
 class _NumberTable:
     """A direct table, for names that are decimal numbers close together with no leading zero."""
 
-    def __init__(self, numbers: Int64, least: int, span: int) -> None:
-        self._least, self._rows = least, nones(span)
-        first = np.empty(len(numbers), np.int32)
-        _claim_numbers(numbers, least, self._rows, first)
-        self.repeats = _repeats(first)
+    def __init__(self, names: Texts, least: int, span: int, in_order: bool) -> None:
+        self._least, self._span = least, span
+        self._rows = nones(0 if in_order else span)  # numbers that count up need no table
+        repeated = not in_order and _claim_numbers(*_columns(names), least, self._rows)
+        self.repeats = _repeats(self.find(names) if repeated else nones(0))
 
     @classmethod
     def of(cls, names: Texts) -> "_NumberTable | None":
-        numbers = np.empty(len(names), np.int64)
-        if not len(names) or not _read_numbers(names.data, names.begin, names.end, numbers):
-            return None
-        least = int(numbers.min())
-        span = int(numbers.max()) - least + 1
-        return cls(numbers, least, span) if span <= 6 * len(names) else None
+        least, most, in_order = _number_range(*_columns(names))
+        span = most - least + 1
+        return cls(names, least, span, in_order) if 0 < span <= min(6 * len(names), _ROW) else None
 
     def find(self, queries: Texts) -> Int32:
         found = np.empty(len(queries), np.int32)
-        _find_numbers(queries.data, queries.begin, queries.end, self._least, self._rows, found)
+        _find_numbers(*_columns(queries), self._least, self._span, self._rows, found)
         return found
 
 
@@ -94,9 +96,12 @@ class _HashTable:
         return found
 
     def _probe(self, texts: Texts, claim: bool) -> Int32:
-        keys, found = np.empty((len(texts), 2), np.int64), np.empty(len(texts), np.int32)
-        _make_keys(texts.data, texts.begin, texts.end, self._seed, keys)
-        _probe_slots(keys, self._seed, claim, self._slots, found)
+        found = np.empty(len(texts), np.int32)
+        keys = np.empty((min(len(texts), _BATCH), 2), np.int64)
+        for first in range(0, len(texts), _BATCH):
+            rows = slice(first, first + _BATCH)
+            _make_keys(texts.data, texts.begin[rows], texts.end[rows], self._seed, keys)
+            _probe_slots(keys, self._seed, first if claim else NONE, self._slots, found[rows])
         return found
 
 
@@ -108,8 +113,8 @@ def _word(data: Bytes, at: int, size: int) -> int:
         for byte in range(8):  # compiles to one load
             word |= data[np.uint64(at + byte)] << 8 * byte
     else:
-        for byte in range(len(data) - at):
-            word |= data[at + byte] << 8 * byte
+        for byte in range(len(data) - 1, at - 1, -1):
+            word = word << 8 | data[np.uint64(byte)]
     return word if size >= 8 else word | -1 << 8 * max(size, 0)
 
 
@@ -124,7 +129,7 @@ def _number(data: Bytes, begin: int, end: int) -> int:
             return NONE
         high, begin = 10 * high + data[np.uint64(begin)] - 48, begin + 1
     # The last 8 digits at once: pairs, then fours, then all.
-    digits = (_word(data, begin, 8) ^ 48 * _ONES) << 8 * (8 - end + begin)
+    digits = (_word(data, begin, wide(8)) ^ 48 * _ONES) << 8 * (8 - end + begin)
     if (digits | digits + 6 * _ONES) & ~(15 * _ONES):
         return NONE
     digits = (10 * digits + (digits >> 8)) & 0x00FF00FF00FF00FF
@@ -133,29 +138,41 @@ def _number(data: Bytes, begin: int, end: int) -> int:
 
 
 @kernel
-def _read_numbers(data: Bytes, begin: Int64, end: Int64, numbers: Int64) -> bool:
-    for row in range(len(numbers)):
-        numbers[row] = _number(data, begin[row], end[row])
-        if numbers[row] == NONE:
-            return False
-    return True
+def _number_range(data: Bytes, begin: Int64, end: Int64) -> tuple[int, int, bool]:
+    """The least and the greatest name, and whether they count up. Empty unless all are numbers."""
+    least, most, previous, in_order = 10**_MAX_DIGITS, NONE, NONE, True
+    for row in range(len(begin)):
+        number = _number(data, begin[row], end[row])
+        if number == NONE:
+            return 0, NONE, False
+        least, most = min(least, number), max(most, number)
+        in_order &= number == previous + 1 or row == 0
+        previous = number
+    return least, most, in_order
 
 
 @kernel
-def _claim_numbers(numbers: Int64, least: int, rows: Int32, first: Int32) -> None:
-    for row in range(len(numbers)):
-        if rows[numbers[row] - least] == NONE:
-            rows[numbers[row] - least] = row
-        first[row] = rows[numbers[row] - least]
+def _claim_numbers(data: Bytes, begin: Int64, end: Int64, least: int, rows: Int32) -> bool:
+    """Give each number its first row, and tell whether any has several."""
+    repeated = False
+    for row in range(len(begin) - 1, -1, -1):
+        place = _number(data, begin[row], end[row]) - least
+        repeated |= rows[place] != NONE
+        rows[place] = row
+    return repeated
 
 
 @kernel
 def _find_numbers(
-    data: Bytes, begin: Int64, end: Int64, least: int, rows: Int32, found: Int32
+    data: Bytes, begin: Int64, end: Int64, least: int, span: int, rows: Int32, found: Int32
 ) -> None:
     for query in range(len(found)):
         place = _number(data, begin[query], end[query]) - least
-        found[query] = rows[np.uint64(place)] if 0 <= place < len(rows) else NONE
+        found[query] = place if 0 <= place < span else NONE
+    if len(rows):  # a loop this short has many reads of the table under way at once
+        for query in range(len(found)):
+            if found[query] != NONE:
+                found[query] = rows[np.uint64(found[query])]
 
 
 @inline
@@ -166,7 +183,7 @@ def _mixed(word: int) -> int:
 
 @kernel
 def _make_keys(data: Bytes, begin: Int64, end: Int64, seed: int, keys: Int64) -> None:
-    for row in range(len(keys)):
+    for row in range(len(begin)):
         size = end[row] - begin[row]
         if size <= _SHORT:
             keys[row, 0] = _word(data, begin[row], size)
@@ -197,11 +214,11 @@ def _home(keys: Int64, row: int, seed: int, slots: int) -> int:
 
 
 @kernel
-def _probe_slots(keys: Int64, seed: int, claim: bool, slots: Int64, found: Int32) -> None:
-    """Find the row of each key. With `claim`, a new key takes the free slot where it ends up."""
+def _probe_slots(keys: Int64, seed: int, first: int, slots: Int64, found: Int32) -> None:
+    """Find the row of each key. Given the `first` key's own row, a new key takes a free slot."""
     address = np.int64(slots.ctypes.data)
-    for row in range(len(keys)):
-        if row + _AHEAD < len(keys):
+    for row in range(len(found)):
+        if row + _AHEAD < len(found):
             coming = address + 16 * _home(keys, row + _AHEAD, seed, len(slots))
             _prefetch(coming)
             _prefetch(coming + 48)
@@ -210,8 +227,8 @@ def _probe_slots(keys: Int64, seed: int, claim: bool, slots: Int64, found: Int32
             slots[slot, 0] != keys[row, 0] or slots[slot, 1] & ~_ROW != keys[row, 1]
         ):
             slot = slot + 1 if slot + 1 < len(slots) else 0
-        if claim and slots[slot, 1] == NONE:
-            slots[slot, 0], slots[slot, 1] = keys[row, 0], keys[row, 1] | row
+        if first != NONE and slots[slot, 1] == NONE:
+            slots[slot, 0], slots[slot, 1] = keys[row, 0], keys[row, 1] | first + row
         found[row] = NONE if slots[slot, 1] == NONE else slots[slot, 1] & _ROW
 
 

@@ -9,6 +9,7 @@ from ultralca.engine.arrays import NONE, Bytes, Int32, Int64
 from ultralca.engine.kernel import inline, kernel
 from ultralca.engine.texts import Texts
 from ultralca.formats.gfa.faults import glimpse
+from ultralca.formats.gfa.vectors import WIDTH, bits_between, first_bits
 from ultralca.formats.source import quoted
 
 TAG = re.compile(r"[A-Za-z0-9_]+:[A-Za-z]:")
@@ -33,9 +34,9 @@ def check_segments(names: Texts, sequences: Texts, tags: Texts, lengths: Int64) 
     return _check_segments(names.data, *columns, lengths)
 
 
-def add_strands(segments: Int32, signs: Texts, flip: int, sides: Int32) -> int:
-    """Give the side through which each oriented segment is entered, or left if `flip` is 1."""
-    return _add_strands(segments, signs.data, signs.begin, signs.end, flip, sides)
+def add_strands(segments: Int32, signs: Texts, column: int, links: Int32) -> int:
+    """Fill a column of `links`: 0 with the sides that they leave, 1 with those that they enter."""
+    return _add_strands(segments, signs.data, signs.begin, signs.end, column, links)
 
 
 def check_overlaps(overlaps: Texts, tags: Texts) -> tuple[int, bool]:
@@ -70,18 +71,20 @@ def _is_letter(byte: int) -> bool:
 
 @inline
 def _holds_space(text: Bytes, begin: int, end: int) -> bool:
-    while begin < end and text[np.uint64(begin)] != _SPACE:
-        begin += 1
-    return begin < end
+    spaces = 0
+    for at in range(begin, end, WIDTH):
+        spaces |= bits_between(text, at, _SPACE, _SPACE) & first_bits(end - at)
+    return spaces != 0
 
 
 @inline
 def _is_sequence(text: Bytes, begin: int, end: int) -> bool:
-    valid = True
-    for at in range(begin, end):
-        byte = text[np.uint64(at)]
-        valid &= _is_letter(byte) | (byte == _EQUALS) | (byte == _DOT)
-    return valid
+    wrong = 0
+    for at in range(begin, end, WIDTH):
+        letters = bits_between(text, at, 65, 90) | bits_between(text, at, 97, 122)
+        marks = bits_between(text, at, _EQUALS, _EQUALS) | bits_between(text, at, _DOT, _DOT)
+        wrong |= ~(letters | marks) & first_bits(end - at)
+    return wrong == 0
 
 
 @kernel
@@ -109,13 +112,13 @@ def _check_segments(
 
 @kernel
 def _add_strands(
-    segments: Int32, text: Bytes, begin: Int64, end: Int64, flip: int, sides: Int32
+    segments: Int32, text: Bytes, begin: Int64, end: Int64, column: int, links: Int32
 ) -> int:
     for row in range(len(segments)):
         sign = text[np.uint64(begin[row])] if end[row] - begin[row] == 1 else _SPACE
         if (segments[row] == NONE) | ((sign != _PLUS) & (sign != _MINUS)):
             return row
-        sides[row] = (2 * segments[row] + (sign == _MINUS)) ^ flip
+        links[row, np.uint64(column)] = 2 * segments[row] + ((sign == _PLUS) ^ column)
     return NONE
 
 

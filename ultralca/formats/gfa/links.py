@@ -2,27 +2,47 @@
 
 import numpy as np
 
+from ultralca import progress
 from ultralca.engine.arrays import NONE, Bytes, Int32, Int64
 from ultralca.engine.names import NameIndex
 from ultralca.engine.pangenome import LinkText
+from ultralca.engine.parallel import in_parallel
 from ultralca.engine.texts import Texts
 from ultralca.formats.gfa.checks import add_strands, check_overlaps, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
-from ultralca.formats.source import quoted
+from ultralca.formats.gfa.windows import Window, rows_by_window
+from ultralca.formats.source import Source, quoted
 
 
 def read_links(
+    source: Source, windows: list[Window], index: NameIndex
+) -> tuple[Int32, bool, Fault | None]:
+    """The sides of every link, and whether all overlaps are blunt."""
+    parts, total = rows_by_window(windows, b"L")
+    links = np.empty((total, 2), np.int32)
+
+    def read(part: tuple[Window, slice]) -> tuple[bool, Fault | None]:
+        window, rows = part
+        result = _read_lines(source.text, window.starts(b"L"), index, links[rows])
+        source.release(window.begin, window.end)
+        advance(rows.stop - rows.start)
+        return result
+
+    with progress.stage("Reading links", total) as advance:
+        results = list(in_parallel(read, parts))
+    return links, all(blunt for blunt, _ in results), earliest(fault for _, fault in results)
+
+
+def _read_lines(
     text: Bytes, starts: Int64, index: NameIndex, links: Int32
 ) -> tuple[bool, Fault | None]:
-    """Fill `links` with these lines' sides, and tell whether all their overlaps are blunt."""
     *ends, overlaps, tags = split_fields(text, starts, 5)
-    sides, faults = np.empty(len(starts), np.int32), []
+    faults = []
     for end in range(2):
         segments = index.find(ends[2 * end])
-        if (row := add_strands(segments, ends[2 * end + 1], 1 - end, sides)) != NONE:
+        if (row := add_strands(segments, ends[2 * end + 1], end, links)) != NONE:
             faults.append(Fault(starts[row], _explain(ends, row, end)))
-        links[:, end] = sides
     row, blunt = check_overlaps(overlaps, tags)
     if row != NONE:
         cause = (

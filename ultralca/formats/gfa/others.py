@@ -10,7 +10,7 @@ from ultralca.engine.arrays import Bytes, Int64
 from ultralca.errors import InputError
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, glimpse
 from ultralca.formats.gfa.fields import ODD, whole_lines
-from ultralca.formats.gfa.windows import Window
+from ultralca.formats.gfa.windows import Window, rows_by_window
 from ultralca.formats.source import Source, quoted
 
 UNUSED_KINDS = bytes(kind for kind in ascii_letters.encode() if kind not in b"HSLPW")
@@ -27,7 +27,7 @@ _FOREIGN = {
     rb"(?i)\s*<(!doctype|html)": "is a web page, not GFA; download the raw file",
     rb"version https://git-lfs": "is a Git LFS pointer, not GFA; fetch it with `git lfs pull`",
 }
-_UNKNOWN_RECORD = re.compile(r"\w{2,}\t|[^\W_]\t", re.ASCII)
+_UNKNOWN_RECORD = re.compile(r"[A-Za-z]\w+\t", re.ASCII)
 
 
 def refuse_foreign(source: Source) -> None:
@@ -50,13 +50,14 @@ def read_header(text: Bytes, starts: Int64) -> tuple[list[str], Fault | None]:
     return header, None
 
 
-def stray_line(text: Bytes, starts: Int64) -> Fault | None:
-    """The first of these odd lines that is not a record with a long type."""
-    lines = whole_lines(text, starts)
-    for row, start in enumerate(starts):
-        if not _UNKNOWN_RECORD.match(line := glimpse(lines, row)):
-            cause = f"{quoted(line)} is not a GFA record, which starts with a letter and a tab"
-            return Fault(start, cause)
+def stray_line(text: Bytes, windows: list[Window]) -> Fault | None:
+    """The first odd line that is not a record with a longer type."""
+    for window, _ in rows_by_window(windows, bytes([ODD]))[0]:
+        lines = whole_lines(text, window.starts(bytes([ODD])))
+        for row, start in enumerate(lines.begin):
+            if not _UNKNOWN_RECORD.match(line := glimpse(lines, row)):
+                cause = f"{quoted(line)} is not a GFA record, which starts with a letter and a tab"
+                return Fault(start, cause)
     return None
 
 

@@ -136,7 +136,7 @@ def _explain_w(fields: tuple[str, ...], has_walk: bool) -> str | None:
 def _explain_step(record: PathRecord, bad: BadStep) -> str:
     name, signs = glimpse(bad.name, 0), "+ or -" if record.kind == "P" else "> or <"
     if record.kind == "P" and re.search("[,;]", name):
-        return f"the step {quoted(re.split('[,;]', name)[0])} of {path_label(record)} has no orientation ({signs})"
-    if not bad.oriented:
-        return f"the step {quoted(name)} of {path_label(record)} has no orientation ({signs})"
-    return undefined(path_label(record), name)
+        name = re.split("[,;]", name)[0]
+    elif bad.oriented:
+        return undefined(path_label(record), name)
+    return f"the step {quoted(name)} of {path_label(record)} has no orientation ({signs})"

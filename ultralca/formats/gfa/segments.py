@@ -5,17 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ultralca import progress
 from ultralca.engine.arrays import NONE, Bytes, Int64
 from ultralca.engine.names import NameIndex, same_texts
 from ultralca.engine.pangenome import SegmentText
+from ultralca.engine.parallel import in_parallel
 from ultralca.engine.texts import Texts, join
 from ultralca.formats.gfa.checks import TAG, check_segments, scan_tags
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
 from ultralca.formats.gfa.fields import split_fields, whole_lines
-from ultralca.formats.source import quoted
+from ultralca.formats.gfa.windows import Window, rows_by_window
+from ultralca.formats.source import Source, quoted
 
 
-class SegmentBatch(NamedTuple):
+class Segments(NamedTuple):
+    """One row an S line, repeats too."""
+
     names: Texts  # a packed copy, so that finding a name never brings the file back into memory
     lengths: Int64
     ranked: bool
@@ -23,7 +28,29 @@ class SegmentBatch(NamedTuple):
     fault: Fault | None
 
 
-def read_segments(text: Bytes, starts: Int64) -> SegmentBatch:
+def read_segments(source: Source, windows: list[Window]) -> Segments:
+    parts, total = rows_by_window(windows, b"S")
+
+    def read(part: tuple[Window, slice]) -> Segments:
+        batch = _read_lines(source.text, part[0].starts(b"S"))
+        source.release(part[0].begin, part[0].end)
+        return batch
+
+    offsets, lengths = np.zeros(total + 1, np.int64), np.empty(total, np.int64)
+    letters, ranked, wrong_lengths, fault = [np.zeros(0, np.uint8)], False, 0, None
+    with progress.stage("Reading segments", total) as advance:
+        for (_, rows), batch in zip(parts, in_parallel(read, parts), strict=True):
+            np.add(batch.names.end, offsets[rows.start], out=offsets[1:][rows])
+            letters.append(batch.names.data)
+            lengths[rows] = batch.lengths
+            ranked, fault = ranked or batch.ranked, fault or batch.fault
+            wrong_lengths += batch.wrong_lengths
+            advance(len(batch.lengths))
+        names = Texts.packed(np.concatenate(letters), offsets)
+    return Segments(names, lengths, ranked, wrong_lengths, fault)
+
+
+def _read_lines(text: Bytes, starts: Int64) -> Segments:
     names, sequences, tags = split_fields(text, starts, 2)
     lengths, faults = np.zeros(len(starts), np.int64), []
     if (row := check_segments(names, sequences, tags, lengths)) != NONE:
@@ -31,18 +58,10 @@ def read_segments(text: Bytes, starts: Int64) -> SegmentBatch:
     scan = scan_tags(tags)
     if scan.bad_row != NONE:
         faults.append(Fault(starts[scan.bad_row], scan.cause))
-    unknown = lengths == NONE
+    unknown = np.flatnonzero(lengths == NONE)
     lengths[unknown] = np.maximum(scan.lengths[unknown], 0)
     wrong = int(np.count_nonzero((scan.lengths != NONE) & (scan.lengths != lengths)))
-    return SegmentBatch(join([names]), lengths, scan.ranked, wrong, earliest(faults))
-
-
-def gather_names(batches: list[SegmentBatch]) -> Texts:
-    offsets, row = np.zeros(sum(len(batch.names) for batch in batches) + 1, np.int64), 0
-    for batch in batches:
-        np.add(batch.names.end, offsets[row], out=offsets[row + 1 : row + 1 + len(batch.names)])
-        row += len(batch.names)
-    return Texts.packed(np.concatenate([batch.names.data for batch in batches]), offsets)
+    return Segments(join([names]), lengths, scan.ranked, wrong, earliest(faults))
 
 
 def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:

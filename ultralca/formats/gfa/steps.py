@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.engine.arrays import Bytes, Flags, Int32, Int64, offsets_of, runs
-from ultralca.engine.kernel import inline, kernel
+from ultralca.engine.kernel import inline, kernel, wide
 from ultralca.engine.names import NameIndex
 from ultralca.engine.parallel import in_parallel
 from ultralca.engine.texts import Texts
 from ultralca.formats.gfa import windows
+from ultralca.formats.gfa.vectors import WIDTH, bits_between, count_bits, first_bits, lowest_bit
 from ultralca.formats.source import Source
 from ultralca.progress import Advance
 
@@ -96,45 +97,68 @@ def _resolve(
 
 
 @inline
-def _ends_step(text: Bytes, at: int) -> bool:
-    """Whether a P line's separator is here. A name may hold a comma, but not after a sign."""
-    sign, byte = text[np.uint64(at - 1)], text[np.uint64(at)]
-    return bool(((byte == _COMMA) | (byte == _JUMP)) & ((sign == _PLUS) | (sign == _MINUS)))
+def _either(text: Bytes, at: int, one: int, other: int) -> int:
+    return bits_between(text, at, one, one) | bits_between(text, at, other, other)
 
 
 @inline
-def _starts_step(text: Bytes, at: int, is_walk: bool) -> bool:
-    if is_walk:
-        byte = text[np.uint64(at)]
-        return bool((byte == _FORWARD) | (byte == _REVERSE))
-    return _ends_step(text, at - 1)
+def _step_starts(text: Bytes, pieces: Int64, piece: int, at: int) -> int:
+    """Bit i says that a step of this piece's field starts at `at + i`."""
+    if pieces[piece, _IS_WALK]:
+        starts = _either(text, at, _FORWARD, _REVERSE)
+    else:  # a name may hold a comma, but not after a sign
+        starts = _either(text, at - 2, _PLUS, _MINUS) & _either(text, at - 1, _COMMA, _JUMP)
+    return starts | int(at == pieces[piece, _FIELD_BEGIN])
 
 
 @kernel
 def _count_steps(text: Bytes, pieces: Int64, counts: Int64) -> None:
     for piece in range(len(pieces)):
-        opens = int(pieces[piece, _BEGIN] == pieces[piece, _FIELD_BEGIN])
-        count, is_walk = np.int32(opens), pieces[piece, _IS_WALK] != 0
-        for at in range(pieces[piece, _BEGIN] + opens, pieces[piece, _END]):
-            count = np.int32(count + _starts_step(text, at, is_walk))
+        count, end = 0, pieces[piece, _END]
+        for at in range(pieces[piece, _BEGIN], end, WIDTH):
+            count += count_bits(_step_starts(text, pieces, piece, at) & first_bits(end - at))
         counts[piece] = count
 
 
 @inline
 def _mark_steps(text: Bytes, pieces: Int64, piece: int, begin: Int64, count: int) -> int:
-    """Append where the piece's steps start, and give the new count. The next start follows."""
-    at, is_walk = pieces[piece, _BEGIN], pieces[piece, _IS_WALK] != 0
-    first = count
-    if at == pieces[piece, _FIELD_BEGIN]:
-        begin[count], count, at = at, count + 1, at + 1
-    for place in range(at, pieces[piece, _END]):
-        begin[np.uint64(count)] = place  # written whether or not it is a start, to spare a branch
-        count += _starts_step(text, place, is_walk)
-    at = pieces[piece, _END]
-    while count > first and at < pieces[piece, _FIELD_END] and not _starts_step(text, at, is_walk):
-        at += 1
-    begin[count] = at
+    """Append where the piece's steps start, and give the new count. Their end comes after them."""
+    first, end, field_end = count, pieces[piece, _END], pieces[piece, _FIELD_END]
+    for at in range(pieces[piece, _BEGIN], field_end, WIDTH):
+        starts = _step_starts(text, pieces, piece, at) & first_bits(field_end - at)
+        while starts:
+            begin[np.uint64(count)] = start = at + lowest_bit(starts)
+            if start >= end:
+                return count
+            count, starts = count + 1, starts & starts - 1
+        if at >= end and count == first:
+            break
+    begin[count] = field_end
     return count
+
+
+@inline
+def _read_walk(text: Bytes, begin: Int64, end: Int64, strands: Int32) -> None:
+    for step in range(len(strands)):
+        sign = text[np.uint64(begin[step])]
+        strands[step] = sign == _REVERSE
+        end[step] = begin[step + 1]
+        if (sign == _FORWARD) | (sign == _REVERSE):
+            begin[step] += 1
+        else:
+            strands[step] = _NO_STRAND
+
+
+@inline
+def _read_list(text: Bytes, begin: Int64, end: Int64, strands: Int32, jumped: Flags) -> None:
+    for step in range(len(strands)):
+        jumped[step] = text[np.uint64(begin[step] - 1)] == _JUMP
+        last = begin[step + 1] - 1
+        last -= (text[np.uint64(last)] == _COMMA) | (text[np.uint64(last)] == _JUMP)
+        sign = text[np.uint64(last)]
+        strands[step], end[step] = sign == _MINUS, last
+        if (sign != _PLUS) & (sign != _MINUS):
+            strands[step], end[step] = _NO_STRAND, last + 1
 
 
 @kernel
@@ -142,18 +166,10 @@ def _split_steps(
     text: Bytes, pieces: Int64, begin: Int64, end: Int64, strands: Int32, jumped: Flags
 ) -> None:
     """Give each step's name, its strand, and whether a jump leads to it."""
-    count = 0
+    count = wide(0)
     for piece in range(len(pieces)):
         first, count = count, _mark_steps(text, pieces, piece, begin, count)
-        is_walk = pieces[piece, _IS_WALK] != 0
-        forward, reverse = (_FORWARD, _REVERSE) if is_walk else (_PLUS, _MINUS)
-        for step in range(np.uint64(first), np.uint64(count)):
-            start, stop = begin[step], begin[step + np.uint64(1)]
-            if not is_walk:
-                stop -= _ends_step(text, stop - 1)
-                jumped[step] = text[np.uint64(start - 1)] == _JUMP
-            sign = text[np.uint64(start if is_walk else stop - 1)]
-            oriented = (sign == forward) | (sign == reverse)
-            strands[step] = (sign == reverse) if oriented else _NO_STRAND
-            begin[step] = start + (oriented & is_walk)
-            end[step] = stop - (oriented & (not is_walk))
+        if pieces[piece, _IS_WALK]:
+            _read_walk(text, begin[first:], end[first:], strands[first:count])
+        else:
+            _read_list(text, begin[first:], end[first:], strands[first:count], jumped[first:])

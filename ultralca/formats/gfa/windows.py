@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ultralca import progress
 from ultralca.engine.arrays import Bytes, Int32, Int64
+from ultralca.engine.pangenome import MAX_LINKS, MAX_SEGMENTS
+from ultralca.engine.parallel import in_parallel
 from ultralca.formats.gfa.faults import Fault
 from ultralca.formats.gfa.fields import find_lines
-from ultralca.formats.source import Source
+from ultralca.formats.source import Source, spooling
 
 WINDOW_SIZE = 1 << 21  # the arrays made from one window stay in the processor's cache
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]|\r(?!\n)")
@@ -34,20 +37,60 @@ class Window:
         return np.add(self.offsets[rows], self.begin, dtype=np.int64)
 
 
-def window_bounds(size: int) -> list[tuple[int, int]]:
-    return [(begin, min(begin + WINDOW_SIZE, size)) for begin in range(0, size, WINDOW_SIZE)]
-
-
 def all_starts(windows: list[Window], kinds: bytes) -> Int64:
     return np.concatenate([window.starts(kinds) for window in windows])
 
 
-def open_window(source: Source, begin: int, end: int) -> tuple[Window, Fault | None]:
-    """Find the window's lines, and its first byte that is not text, at that byte's offset."""
-    offsets, kinds, plain = find_lines(source.text, begin, end)
-    counts = np.bincount(kinds, minlength=256)
-    fault = None if plain else _bad_byte(source.text, begin, end)
-    return Window(begin, end, offsets, kinds, counts), fault
+def rows_by_window(windows: list[Window], kind: bytes) -> tuple[list[tuple[Window, slice]], int]:
+    """The windows that have lines of this kind, with those lines' numbers; and the total."""
+    found, total = [], 0
+    for window in windows:
+        if count := int(window.counts[ord(kind)]):
+            found.append((window, slice(total, total + count)))
+            total += count
+    return found, total
+
+
+def find_windows(source: Source) -> tuple[list[Window], Fault | None]:
+    """Find every line, and the first that is not text. A file past a limit is refused at once."""
+    text = source.text
+
+    def scan(begin: int) -> tuple[Window, Fault | None]:
+        end = min(begin + WINDOW_SIZE, len(text))
+        offsets, kinds, counts, plain = find_lines(text, begin, end)
+        bad_byte = None if plain else _bad_byte(text, begin, end)
+        source.release(begin, end)
+        return Window(begin, end, offsets, kinds, counts), bad_byte
+
+    windows, first_bad, limits = [], None, _Limits(source)
+    with progress.stage("Finding lines", len(text)) as advance:
+        for window, bad_byte in in_parallel(scan, range(0, len(text), WINDOW_SIZE)):
+            limits.admit(window)
+            windows.append(window)
+            first_bad = first_bad or bad_byte
+            advance(window.end - window.begin)
+    return windows, first_bad and Fault(source.line_start(first_bad.offset), first_bad.cause)
+
+
+class _Limits:
+    """Refuses a file at the first window that takes it past a limit."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._line_start = source, 0
+        self._counts = np.zeros(256, np.int64)
+
+    def admit(self, window: Window) -> None:
+        line_end = window.begin + int(window.offsets[0]) - 1 if len(window.offsets) else window.end
+        if line_end - self._line_start > spooling.MAX_LINE:
+            raise self._source.error(self._line_start, spooling.line_too_long())
+        if len(window.offsets):
+            self._line_start = window.begin + int(window.offsets[-1])
+        for kind, what, most in ((b"S", "segments", MAX_SEGMENTS), (b"L", "links", MAX_LINKS)):
+            room = most - self._counts[ord(kind)]
+            if window.counts[ord(kind)] > room:
+                cause = f"the graph passes the limit of {most:,} {what}; split it by chromosome"
+                raise self._source.error(window.starts(kind)[room], cause)
+        self._counts += window.counts
 
 
 def _bad_byte(text: Bytes, begin: int, end: int) -> Fault | None:

@@ -120,7 +120,8 @@ def _step_text(names: Texts, steps: Int32, leads: Int64) -> Texts:
 
 def _part(paths: Paths, path: int, within: range, steps: memoryview) -> bytes:
     """What a batch holds of one line."""
-    record, begin, end = paths.records[path], *paths.offsets[path : path + 2].tolist()
+    record = paths.records[path]
+    begin, end = paths.offsets[path : path + 2].tolist()
     head = b""
     if begin in within:
         head = "\t".join([record.kind, *record.fields, "*" if begin == end else ""]).encode()

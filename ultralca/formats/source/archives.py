@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 from ultralca.errors import InputError
 
@@ -32,7 +32,7 @@ class _Codec(NamedTuple):
 def _gzip() -> _Codec:
     from isal.igzip_lib import DECOMP_GZIP, IgzipDecompressor, IsalError
 
-    return _Codec(lambda: IgzipDecompressor(flag=DECOMP_GZIP), IsalError)
+    return _Codec(lambda: IgzipDecompressor(flag=DECOMP_GZIP), cast(type[Exception], IsalError))
 
 
 def _zstd() -> _Codec:

@@ -1,0 +1,136 @@
+"""Reads lists of snarls: vg's JSON, or a count and then one pair of sides a line."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ultralca import progress
+from ultralca.engine.arrays import NONE, Int32
+from ultralca.engine.names import NameIndex
+from ultralca.engine.texts import Texts
+from ultralca.errors import InputError
+from ultralca.formats.source import Source, quoted
+
+_BETWEEN_OBJECTS = re.compile(r"[\s,\ufeff]*")
+_LINE = re.compile(r"^[ \t\ufeff]*+([^\n]*[^ \t\n])", re.MULTILINE)
+_PAIR = re.compile(r"([^ \t]+)([-+])[ \t]+([^ \t]+)([-+])")
+
+
+class _Side(NamedTuple):
+    place: int  # in the text
+    segment: str
+    is_right: bool
+
+
+class _BadTextError(Exception):
+    """Its arguments are the place in the text, and the cause."""
+
+
+def read_snarl_pairs(source: Source, names: Texts) -> Int32:
+    """Shape (k, 2): the two sides that face each snarl's interior, in the order of the file."""
+    with progress.stage("Reading snarls"):
+        text = _decoded(source)
+        if not (first := re.search(r"\S", text)):
+            raise InputError(f"{source.name} is empty; a list of no snarls is `0` or `[]`.")
+        try:
+            return _resolved(_vg_sides(text) if first[0] in "[{" else _pair_sides(text), names)
+        except _BadTextError as error:
+            place, cause = error.args
+            line = text.count("\n", 0, place) + 1
+            raise InputError(f"{source.name}, line {line}: {cause}.") from None
+
+
+def _decoded(source: Source) -> str:
+    try:
+        text = str(source.text.data, "utf-8")
+    except UnicodeDecodeError as error:
+        cause = f"the byte 0x{source.text[error.start]:02X} is not UTF-8; save the file as UTF-8"
+        raise source.error(error.start, cause) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _resolved(sides: Iterator[_Side], names: Texts) -> Int32:
+    places, segments, ends, fault = [], [], [], None
+    try:
+        for side in sides:
+            places.append(side.place)
+            segments.append(side.segment)
+            ends.append(side.is_right)
+    except _BadTextError as error:  # an unknown segment may come before it
+        fault = error
+    found = NameIndex(names).find(Texts.of(segments))
+    for row in np.flatnonzero(found == NONE)[:1]:
+        raise _BadTextError(places[row], f"the graph has no segment {quoted(segments[row])}")
+    if fault:
+        raise fault
+    return (2 * found + np.array(ends, np.bool_)).astype(np.int32).reshape(-1, 2)
+
+
+def _pair_sides(text: str) -> Iterator[_Side]:
+    count, count_place, pairs = None, 0, 0
+    for line in _LINE.finditer(text):
+        pair = _PAIR.fullmatch(line[1])
+        if line[1][0] == "#" and not pair:  # a segment's name may start with it too
+            continue
+        if count is None:
+            if not re.fullmatch("[0-9]{1,18}", line[1]):
+                cause = "is neither vg's JSON nor the count that starts a list of pairs"
+                raise _BadTextError(line.start(), f"{quoted(line[1])} {cause}")
+            count, count_place = int(line[1]), line.start()
+        elif pair:
+            pairs += 1
+            yield _Side(line.start(), pair[1], pair[2] == "+")
+            yield _Side(line.start(), pair[3], pair[4] == "+")
+        else:
+            raise _BadTextError(line.start(), f"{quoted(line[1])} is not a pair such as `1+ 4-`")
+    if count is None:
+        raise _BadTextError(0, "the file holds only comments; a list of no snarls is `0`")
+    if count != pairs:
+        raise _BadTextError(count_place, f"the count is {count:,}, but the list holds {pairs:,}")
+
+
+def _vg_sides(text: str) -> Iterator[_Side]:
+    for place, snarl in _objects(text):
+        for key in ("start", "end"):
+            segment, backward = _visit(snarl.get(key) if isinstance(snarl, dict) else None)
+            if segment is None:
+                cause = f'the snarl has no "{key}" with a "node_id" or a "name"'
+                raise _BadTextError(place, f"{cause}, as `vg view -Rj` writes it")
+            if not isinstance(backward, bool):
+                raise _BadTextError(place, f'"backward" in the "{key}" is neither true nor false')
+            # vg walks in through the start and out through the end.
+            yield _Side(place, segment, backward == (key == "end"))
+
+
+def _visit(visit: Any) -> tuple[str | None, Any]:
+    if not isinstance(visit, dict):
+        return None, False
+    segment = visit.get("name") or visit.get("node_id", visit.get("nodeId"))
+    backward = False if visit.get("backward") is None else visit["backward"]
+    if not isinstance(segment, str):
+        return None, backward
+    return segment.encode(errors="backslashreplace").decode(), backward  # JSON allows surrogates
+
+
+def _objects(text: str) -> Iterator[tuple[int, Any]]:
+    """Each value and its place, whether they come one after another or in arrays."""
+    decode = json.JSONDecoder(parse_int=str).raw_decode
+    place, in_array = 0, False
+    while (gap := _BETWEEN_OBJECTS.match(text, place)) and (place := gap.end()) < len(text):
+        if text[place] == "[]"[in_array]:
+            place, in_array = place + 1, not in_array
+            continue
+        try:
+            value, end = decode(text, place)
+        except json.JSONDecodeError as error:
+            cause = f"the JSON is damaged or cut off ({error.msg.removesuffix(' at')})"
+            raise _BadTextError(min(error.pos, len(text.rstrip())), cause) from None
+        except RecursionError:
+            raise _BadTextError(place, "the JSON is nested too deeply to be a snarl") from None
+        yield place, value
+        place = end
+    if in_array:
+        raise _BadTextError(len(text.rstrip()), "the JSON array is cut off before its `]`")
