@@ -1,5 +1,7 @@
 """Finds lines and their fields."""
 
+from string import ascii_letters
+
 import numpy as np
 
 from ultralca.engine.arrays import Bytes, Int32, Int64
@@ -7,10 +9,13 @@ from ultralca.engine.kernel import inline, kernel
 from ultralca.engine.texts import Texts
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, count_bits, first_bits, lowest_bit
 
+READ_KINDS = b"HSLPW"
 BLANK, ODD = 0, 1
 """The kinds of line that are not named by their first byte. An odd line is no plain record."""
 
 _TAB, _NEWLINE, _RETURN, _SPACE, _HASH = b"\t\n\r #"
+_IS_READ = np.isin(np.arange(256), list(READ_KINDS))
+_IS_LETTER = np.isin(np.arange(256), list(ascii_letters.encode()))
 
 
 def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, bool]:
@@ -73,18 +78,29 @@ def _find_starts(text: Bytes, begin: int, end: int, starts: Int32) -> None:
             count += 1
 
 
+@inline
+def _blank_from(text: Bytes, at: int) -> bool:
+    while at < len(text) and _is_blank(text[at]):
+        at += 1
+    return at == len(text) or text[at] == _NEWLINE
+
+
+@inline
+def _kind(text: Bytes, at: int) -> int:
+    first: int = text[np.uint64(at)]
+    after = text[np.uint64(at + 1)] if at + 1 < len(text) else _NEWLINE
+    if _TAB <= after <= _RETURN and _IS_READ[first]:
+        return first
+    # A letter alone may be the last base of a wrapped sequence.
+    if first == _HASH or (after == _TAB and _IS_LETTER[first] and not _blank_from(text, at + 1)):
+        return first
+    return BLANK if _blank_from(text, at) else ODD
+
+
 @kernel
 def _tell_kinds(text: Bytes, begin: int, starts: Int32, kinds: Bytes, counts: Int64) -> None:
     for line in range(len(starts)):
-        at = begin + starts[line]
-        first = text[np.uint64(at)]
-        after = text[np.uint64(at + 1)] if at + 1 < len(text) else _NEWLINE
-        if (97 <= first | 32 <= 122 and _TAB <= after <= _RETURN) or first == _HASH:
-            kinds[line] = first
-        else:
-            while at < len(text) and _is_blank(text[at]):
-                at += 1
-            kinds[line] = BLANK if at == len(text) or text[at] == _NEWLINE else ODD
+        kinds[line] = _kind(text, begin + starts[line])
         counts[kinds[line]] += 1
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from ultralca.engine.arrays import Bytes, Int64
 from ultralca.errors import InputError
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, glimpse
-from ultralca.formats.gfa.fields import ODD, whole_lines
+from ultralca.formats.gfa.fields import ODD, READ_KINDS, whole_lines
 from ultralca.formats.gfa.windows import Window, rows_by_window
 from ultralca.formats.source import Source, quoted
 
-UNUSED_KINDS = bytes(kind for kind in ascii_letters.encode() if kind not in b"HSLPW")
+UNUSED_KINDS = bytes(kind for kind in ascii_letters.encode() if kind not in READ_KINDS)
 KEPT_KINDS = UNUSED_KINDS + bytes([ODD]) + b"#"
 
 _FOREIGN = {

@@ -107,9 +107,9 @@ def _w_lines(text: Bytes, starts: Int64) -> list[_Line]:
 
 def _explain_p(record: PathRecord, has_steps: bool) -> str | None:
     name = record.fields[0]
-    if not name:
+    if not name or (not has_steps and re.fullmatch(r"(?:[^ ,]+[-+],)++[^ ,]+[-+]", name)):
         return "the P line has too few fields; it needs a name and steps"
-    if name.strip(" ") != name or (not has_steps and re.search(r" .*[-+],?$", name)):
+    if name.strip(" ") != name or (not has_steps and " " in name and re.search(r"[-+],?$", name)):
         return f"the name of {path_label(record)} holds a space where a tab may be meant"
     if not _OVERLAPS.fullmatch(record.overlaps):
         return f"the overlaps {quoted(record.overlaps)} of {path_label(record)} are not CIGARs"

@@ -12,7 +12,9 @@ from ultralca.formats.gfa.checks import TAG
 from ultralca.formats.source import BYTE_ORDER_MARK, Source
 
 _TAG = TAG.pattern.encode()
-_REQUIRED = {b"S": 3, b"L": 5, b"P": 3, b"W": 7, b"H": 1}  # fields, with the record's type
+_REQUIRED = {b"S": 3, b"L": 5, b"P": 3, b"W": 7}  # fields, with the record's type
+_NAMES = {b"S": [1], b"L": [], b"P": [1], b"W": [1, 3]}  # the fields that keep their spaces
+_STEPS = re.compile(rb"[-+],?$")
 _FIRST_TAG = re.compile(rb"[ \t](?=%b)" % _TAG)
 _BEFORE_TAG = re.compile(rb"(?<! ) +(?=%b)" % _TAG)
 _RETURNS = re.compile(rb"\r++\n?")
@@ -55,41 +57,33 @@ def _mend_line(line: bytes) -> bytes:
     if b" " not in line or not kind.isalpha() or line[1:2] not in b" \t":
         return line
     tag = _FIRST_TAG.search(line, 1 if kind == b"H" else 3) if b":" in line else None
-    cut = tag.end() if tag else len(line)
-    fields = _fields(line[:cut], _REQUIRED.get(kind, 2))
-    if tag:
-        # In a line that tabs already part, what follows a space in a text tag is part of it.
-        fields += (
-            _tags(part.strip(b" "), b"\t" in line[cut - 1 :]) for part in line[cut:].split(b"\t")
-        )
-    return b"\t".join(fields)
+    head, tags = (line[: tag.end()], line[tag.end() :].split(b"\t")) if tag else (line, [])
+    after_tab = head.rstrip(b" ").endswith(b"\t")
+    tags = [_tags(field.strip(b" "), after_tab or place > 0) for place, field in enumerate(tags)]
+    return b"\t".join(_fields(head.rstrip(b" ").removesuffix(b"\t")) + tags)
 
 
-def _fields(head: bytes, required: int) -> list[bytes]:
-    """The fields before the tags. Where tabs part them all, a name may hold spaces."""
+def _fields(head: bytes) -> list[bytes]:
+    """The fields before the tags. Where tabs part them all, a space is part of a name."""
     if head[:1] == b"P":
         head = re.sub(rb"(?<=[-+][,;]) +", b"", head)
-    if head[1:].lstrip(b" ")[:1] == b"\t":
-        fields = [field.strip(b" ") for field in head.removesuffix(b"\t").split(b"\t")]
-        if len(fields) >= required and _parted_by_tabs(fields):
+    if b"\t" in head:
+        fields = [field.strip(b" ") for field in head.split(b"\t")]
+        if len(fields) >= _REQUIRED.get(fields[0], 1) and _parted_by_tabs(fields):
             return fields
     return head.split()
 
 
 def _parted_by_tabs(fields: list[bytes]) -> bool:
-    names = {b"S": (1,), b"P": (1,), b"W": (1, 3)}.get(fields[0], ())
-    if (
-        fields[0] == b"P"
-        and re.search(rb" .*[-+],?$", fields[1])
-        and fields[2][-1:] not in (b"+", b"-")
-    ):
+    if fields[0] not in _REQUIRED:
+        return b" " not in fields[0]
+    if fields[0] == b"P" and _STEPS.search(fields[1]) and not _STEPS.search(fields[2]):
         return False  # the steps are in the name's field
-    if fields[0] == b"S" and b" " in fields[1] and not fields[2]:
-        return False
-    return all(b" " not in field or place in names for place, field in enumerate(fields))
+    return all(b" " not in field or at in _NAMES[fields[0]] for at, field in enumerate(fields))
 
 
-def _tags(field: bytes, tabbed: bool) -> bytes:
-    if tabbed and re.match(rb"\w+:[ZJ]:", field):
+def _tags(field: bytes, after_tab: bool) -> bytes:
+    """A text tag that follows a tab reaches to the next tab, whatever it holds."""
+    if after_tab and re.match(rb"\w+:[ZJ]:", field):
         return field
     return _BEFORE_TAG.sub(b"\t", field)

@@ -80,8 +80,8 @@ class _Limits:
         self._counts = np.zeros(256, np.int64)
 
     def admit(self, window: Window) -> None:
-        line_end = window.begin + int(window.offsets[0]) - 1 if len(window.offsets) else window.end
-        if line_end - self._line_start > spooling.MAX_LINE:
+        next_start = window.begin + int(window.offsets[0]) if len(window.offsets) else window.end
+        if next_start - 1 - self._line_start > spooling.MAX_LINE:
             raise self._source.error(self._line_start, spooling.line_too_long())
         if len(window.offsets):
             self._line_start = window.begin + int(window.offsets[-1])

@@ -8,10 +8,10 @@ from ultralca.errors import InputError
 from ultralca.formats.source.archives import peek
 
 _WIDE = {  # a byte-order mark, or else the zero bytes of ASCII letters
-    "UTF-32-LE": rb"\xff\xfe\0\0|(?:[\t-~]\0\0\0){4}",
-    "UTF-32-BE": rb"\0\0\xfe\xff|(?:\0\0\0[\t-~]){4}",
-    "UTF-16-LE": rb"\xff\xfe|(?:[\t-~]\0){4}",
-    "UTF-16-BE": rb"\xfe\xff|(?:\0[\t-~]){4}",
+    "UTF-32-LE": rb"\xff\xfe\0\0|(?:[\t-~]\0\0\0){2}",
+    "UTF-32-BE": rb"\0\0\xfe\xff|(?:\0\0\0[\t-~]){2}",
+    "UTF-16-LE": rb"\xff\xfe|(?:[\t-~]\0){2}",
+    "UTF-16-BE": rb"\xfe\xff|(?:\0[\t-~]){2}",
 }
 
 _TO_GFA = "convert it with `vg convert -f FILE > graph.gfa`"

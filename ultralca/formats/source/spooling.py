@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 
+import numpy as np
+
 from ultralca.errors import InputError
 
 Buffer = bytes | mmap.mmap
@@ -48,14 +50,15 @@ def spool(blocks: Iterable[bytes], name: str) -> Buffer:
 
 
 def _limited(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
-    size = line_size = 0
+    size, line_size, line = 0, 0, 1
     for block in blocks:
         size += len(block)
         check_size(size, name)
+        line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
         newline = block.rfind(b"\n")
         line_size = line_size + len(block) if newline < 0 else len(block) - newline - 1
         if line_size > MAX_LINE:
-            raise InputError(f"{name}, byte {size - line_size:,}: {line_too_long()}.")
+            raise InputError(f"{name}, line {line}: {line_too_long()}.")
         yield block
 
 
