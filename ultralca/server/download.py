@@ -7,7 +7,9 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import requests
-from jgo.maven import MavenContext
+from jgo.maven import Artifact, MavenContext, PythonResolver
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
 
 from ultralca.errors import DatabaseError
 from ultralca.progress import stage
@@ -17,12 +19,37 @@ from ultralca.server.files import scratch
 _THREADS = 8
 _PAUSES_BEFORE_ATTEMPTS = (0, 0.2, 1)
 _TIMEOUT_SECONDS = 20
+_CHUNK_BYTES = 2**18
+_WHEN_RATE_LIMITED = Retry(3, connect=0, read=0, other=0, status_forcelist=[429], backoff_factor=2)
+
+
+class _PooledResolver(PythonResolver):
+    """Reuses connections. jgo opens two for each jar, and TLS then takes most of the time."""
+
+    def __init__(self, session: requests.Session) -> None:
+        super().__init__()
+        self._session = session
+        session.mount("https://", HTTPAdapter(max_retries=_WHEN_RATE_LIMITED))
+
+    def download(self, artifact: Artifact) -> Path:
+        (repository,) = artifact.context.remote_repos.values()
+        url = f"{repository}/{artifact.component.path_prefix.as_posix()}/{artifact.filename}"
+        file = artifact.context.repo_cache / artifact.filename
+        with self._session.get(url, stream=True, timeout=_TIMEOUT_SECONDS) as response:
+            response.raise_for_status()
+            with file.open("wb") as stream:
+                stream.writelines(response.iter_content(_CHUNK_BYTES))
+        return file
 
 
 def download(jars: list[Jar], folder: Path, title: str) -> None:
     """Put `jars` in `folder`. A jar appears there only once it is whole and checked."""
-    with scratch(folder / "partial") as partial, stage(title, len(jars)) as advance:
-        maven = MavenContext(repo_cache=partial, remote_repos=_mirror(), timeout=_TIMEOUT_SECONDS)
+    with (
+        scratch(folder / "partial") as partial,
+        requests.Session() as session,
+        stage(title, len(jars)) as advance,
+    ):
+        maven = MavenContext(_PooledResolver(session), repo_cache=partial, remote_repos=_mirror())
         pool = ThreadPoolExecutor(_THREADS)
         try:
             for job in as_completed([pool.submit(_fetch, maven, jar, folder) for jar in jars]):
@@ -44,23 +71,20 @@ def _mirror() -> dict[str, str] | None:
 def _fetch(maven: MavenContext, jar: Jar, folder: Path) -> None:
     release = maven.project(jar.group, jar.artifact).at_version(jar.version)
     artifact = release.artifact(classifier=jar.classifier)
-    partial = artifact.cached_path
-    assert partial is not None
     for pause in _PAUSES_BEFORE_ATTEMPTS:
         time.sleep(pause)
-        partial.unlink(missing_ok=True)
         # Only the cause is kept of these errors: their text may hold the mirror's password.
         try:
-            if jar.matches(artifact.resolve()):
+            if jar.matches(partial := artifact.resolve()):
                 partial.replace(folder / jar.filename)
                 return
             cause = "it does not match its SHA-256"
         except requests.exceptions.SSLError:
             cause = "the certificate is not trusted"
+        except requests.HTTPError as error:
+            cause = f"HTTP status {getattr(error.response, 'status_code', 'unknown')}"
         except requests.RequestException:
             cause = "the connection failed"
-        except RuntimeError:
-            cause = "the repository does not serve it"
     raise DatabaseError(
         f"Cannot download {jar.filename} from {_host(maven)} ({cause}); check the network, set "
         "ULTRALCA_MAVEN_URL to a working Maven mirror, or set ULTRALCA_CACHE to jars that "

@@ -124,6 +124,7 @@ class LocalServer:
             self._distribution.main_class,
             f"--home-dir={home.neo4j}",
             f"--config-dir={home.conf}",
+            "--console-mode",  # Else the reason for a failed start is not in its output.
         ]
         with stage("Starting Neo4j"):
             admin.ensure_password()
