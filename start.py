@@ -1,0 +1,97 @@
+#!/usr/bin/env python3
+"""Runs UltraLCA from a clone, with a virtual environment that it sets up beside this file.
+
+python3 start.py run examples/demo.gfa    any ultralca command
+python3 start.py test [pytest arguments]  the tests
+"""
+
+# Old Pythons must get as far as the version check: no f-strings, no newer annotations.
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+CONSTRAINTS = "constraints.txt"
+OLDEST_PYTHON = (3, 11)
+STANDARD_ERROR = 2
+
+
+def main(arguments: "list[str]") -> None:
+    check_python()
+    if arguments[:1] == ["test"]:
+        set_up("test")
+        run_step([str(PYTHON), "-m", "tests.servers"], "The test servers could not be fetched.")
+        os.chdir(ROOT)
+        hand_over([str(PYTHON), "-m", "pytest", *arguments[1:]])
+    else:
+        set_up("")
+        hand_over([str(SCRIPTS / "ultralca"), *arguments])
+
+
+def check_python() -> None:
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        found = sys.version.split()[0]
+        sys.exit("UltraLCA needs Python 3.11 or later, not " + found + "; run it with a newer one.")
+
+
+def set_up(extra: str) -> None:
+    """Install the project with `extra`, unless that was done from the same files."""
+    if PYTHON.exists() and stamp(extra).exists():
+        return
+    print("Setting up " + str(VENV) + "; this takes a minute or two, once.", file=sys.stderr)
+    if not (PYTHON.exists() and (VENV / "created").exists()):
+        create_environment()
+    for old in VENV.glob("installed-*"):
+        old.unlink()
+    project = ".[" + extra + "]" if extra else "."
+    run_step(
+        [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS, "-e", project],
+        "pip could not install UltraLCA; check the network and the messages above, then retry.",
+    )
+    stamp("").touch()
+    stamp(extra).touch()
+
+
+def stamp(extra: str) -> Path:
+    """A file whose name changes with all that an editable install depends on."""
+    digest = hashlib.sha256(os.fsencode(ROOT))
+    for name in ("pyproject.toml", CONSTRAINTS):
+        digest.update((ROOT / name).read_bytes())
+    return VENV / ("installed-" + digest.hexdigest()[:16] + extra)
+
+
+def create_environment() -> None:
+    run_step(
+        [sys.executable, "-m", "venv", str(VENV)],
+        "Python could not make " + str(VENV) + "; check that the folder is writable and that "
+        "venv and ensurepip are installed (on Debian and Ubuntu: apt install python3-venv).",
+    )
+    (VENV / "created").touch()
+
+
+def run_step(command: "list[str]", complaint: str) -> None:
+    """Run a set-up command away from standard input and output, which belong to the real one."""
+    if subprocess.call(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=STANDARD_ERROR):
+        sys.exit(complaint)
+
+
+def hand_over(command: "list[str]") -> None:
+    """Let `command` have this process's signals and exit status."""
+    if os.name != "nt":
+        os.execv(command[0], command)
+    child = subprocess.Popen(command)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.exit(child.wait())
+
+
+if __name__ == "__main__":
+    try:
+        main(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
