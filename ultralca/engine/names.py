@@ -39,9 +39,9 @@ class NameIndex:
 
 def same_texts(left: Texts, right: Texts) -> Flags:
     """Row by row, whether the two columns hold the same text."""
-    same = left.sizes == right.sizes
-    _compare(*_columns(left), right.data, right.begin, same)
-    return np.asarray(same)
+    rows = np.arange(len(right), dtype=np.int32)
+    _unmatch_different(*_columns(left), *_columns(right), 0, rows)
+    return np.asarray(rows != NONE)
 
 
 def _columns(texts: Texts) -> tuple[Bytes, Int64, Int64]:
@@ -91,8 +91,7 @@ class _HashTable:
 
     def find(self, queries: Texts) -> Int32:
         found = self._probe(queries, claim=False)
-        hashed = np.flatnonzero((queries.sizes > _SHORT) & (found != NONE))
-        found[hashed[~same_texts(queries.take(hashed), self._names.take(found[hashed]))]] = NONE
+        _unmatch_different(*_columns(queries), *_columns(self._names), _SHORT + 1, found)
         return found
 
     def _probe(self, texts: Texts, claim: bool) -> Int32:
@@ -233,13 +232,29 @@ def _probe_slots(keys: Int64, seed: int, first: int, slots: Int64, found: Int32)
 
 
 @kernel
-def _compare(
-    data: Bytes, begin: Int64, end: Int64, other: Bytes, other_begin: Int64, same: Flags
+def _unmatch_different(
+    data: Bytes,
+    begin: Int64,
+    end: Int64,
+    names: Bytes,
+    name_begin: Int64,
+    name_end: Int64,
+    shortest: int,
+    found: Int32,
 ) -> None:
-    """Of the rows marked as the same, unmark those that differ."""
-    for row in range(len(same)):
-        size, difference = end[row] - begin[row] if same[row] else 0, 0
-        for at in range(0, size, 8):
-            word = _word(data, begin[row] + at, size - at)
-            difference |= word ^ _word(other, other_begin[row] + at, size - at)
-        same[row] &= difference == 0
+    """Compare each query of at least `shortest` bytes with the name found; -1 where they differ."""
+    for row in range(len(found)):
+        size = end[row] - begin[row]
+        if size < shortest or found[row] == NONE:
+            continue
+        if row + 2 * _AHEAD < len(found):
+            _prefetch(np.int64(name_begin.ctypes.data) + 8 * found[row + 2 * _AHEAD])
+            coming = np.int64(names.ctypes.data) + name_begin[found[row + _AHEAD]]
+            _prefetch(coming)
+            _prefetch(coming + size)
+        name = name_begin[found[row]]
+        at, same = 0, name_end[found[row]] - name == size
+        while same and at < size:
+            same = _word(data, begin[row] + at, size - at) == _word(names, name + at, size - at)
+            at += 8
+        found[row] = found[row] if same else NONE

@@ -11,7 +11,7 @@ from ultralca.engine.texts import Texts
 from ultralca.formats.gfa.checks import add_strands, check_overlaps, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
-from ultralca.formats.gfa.windows import Window, rows_by_window
+from ultralca.formats.gfa.windows import Window, last_fields, rows_by_window
 from ultralca.formats.source import Source, quoted
 
 
@@ -54,8 +54,8 @@ def _read_lines(
     return blunt, earliest(faults)
 
 
-def link_text(text: Bytes, starts: Int64) -> LinkText:
-    overlaps, tags = split_fields(text, starts, 5)[4:]
+def link_text(source: Source, windows: list[Window]) -> LinkText:
+    overlaps, tags = last_fields(source, windows, b"L", 5)
     check_overlaps(overlaps, tags)
     return LinkText(overlaps, tags)
 

@@ -41,11 +41,10 @@ class _Remainder:
     repeats: Int64  # the S lines that repeat an earlier one, counted among S lines
 
     def segment_text(self) -> SegmentText:
-        starts = np.delete(all_starts(self.windows, b"S"), self.repeats)
-        return segments.segment_text(self.source.text, starts)
+        return segments.segment_text(self.source, self.windows, self.repeats)
 
     def link_text(self) -> LinkText:
-        return links.link_text(self.source.text, all_starts(self.windows, b"L"))
+        return links.link_text(self.source, self.windows)
 
     def other_lines(self) -> Texts:
         starts = all_starts(self.windows, others.KEPT_KINDS)

@@ -14,7 +14,7 @@ from ultralca.engine.texts import Texts, join
 from ultralca.formats.gfa.checks import TAG, check_segments, scan_tags
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
 from ultralca.formats.gfa.fields import split_fields, whole_lines
-from ultralca.formats.gfa.windows import Window, rows_by_window
+from ultralca.formats.gfa.windows import Window, last_fields, rows_by_window
 from ultralca.formats.source import Source, quoted
 
 
@@ -75,9 +75,12 @@ def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
     return Fault(start[0], f"the segment {name} is defined a second time, with different content")
 
 
-def segment_text(text: Bytes, starts: Int64) -> SegmentText:
-    _, sequences, tags = split_fields(text, starts, 2)
-    return SegmentText(sequences, tags)
+def segment_text(source: Source, windows: list[Window], repeats: Int64) -> SegmentText:
+    columns = last_fields(source, windows, b"S", 2)
+    if len(repeats):
+        kept = np.delete(np.arange(len(columns[0])), repeats)
+        columns = [column.take(kept) for column in columns]
+    return SegmentText(*columns)
 
 
 def _explain(names: Texts, sequences: Texts, row: int) -> str:

@@ -10,11 +10,12 @@ from ultralca import progress
 from ultralca.engine.arrays import Bytes, Int32, Int64
 from ultralca.engine.pangenome import MAX_LINKS, MAX_SEGMENTS
 from ultralca.engine.parallel import in_parallel
+from ultralca.engine.texts import Texts
 from ultralca.formats.gfa.faults import Fault
-from ultralca.formats.gfa.fields import find_lines
+from ultralca.formats.gfa.fields import find_lines, split_fields
 from ultralca.formats.source import Source, spooling
 
-WINDOW_SIZE = 1 << 21  # the arrays made from one window stay in the processor's cache
+WINDOW_SIZE = 1 << 22  # smaller costs more in Python calls, and larger in cache misses
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]|\r(?!\n)")
 
 
@@ -49,6 +50,21 @@ def rows_by_window(windows: list[Window], kind: bytes) -> tuple[list[tuple[Windo
             found.append((window, slice(total, total + count)))
             total += count
     return found, total
+
+
+def last_fields(source: Source, windows: list[Window], kind: bytes, count: int) -> list[Texts]:
+    """Of every line of this kind, field number `count` and the tags after it."""
+    parts, total = rows_by_window(windows, kind)
+    begin, end = np.empty((2, 2, total), np.int64)
+
+    def read(part: tuple[Window, slice]) -> None:
+        window, rows = part
+        for column, texts in enumerate(split_fields(source.text, window.starts(kind), count)[-2:]):
+            begin[column, rows], end[column, rows] = texts.begin, texts.end
+        source.release(window.begin, window.end)
+
+    list(in_parallel(read, parts))
+    return [Texts(source.text, begin[column], end[column]) for column in range(2)]
 
 
 def find_windows(source: Source) -> tuple[list[Window], Fault | None]:
