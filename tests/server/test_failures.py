@@ -88,3 +88,10 @@ def test_a_restore_killed_between_its_renames_is_undone(tmp_path):
     (home.replaced_data / "databases" / "neo4j").mkdir(parents=True)
     LocalServer(tmp_path).stop()
     assert home.has_database()
+
+
+def test_a_file_that_is_no_backup_is_refused_with_the_reason(server, tmp_path):
+    (tmp_path / "graph.gfa").write_text("S\t1\tACGT\n")
+    with pytest.raises(DatabaseError, match="Not a valid Neo4j archive"):
+        server.restore(tmp_path / "graph.gfa")
+    assert not Home(server.home).has_database()

@@ -11,6 +11,7 @@ OUT_OF_HEAP = re.compile(r"OutOfMemoryError: (Java heap|GC overhead)|Too small (
 PORT_TAKEN = re.compile(r"already in use|BindException|PortBindException")
 
 _NEARLY_FULL = 8 * MIB
+_ADMIN_SUMMARY = re.compile(r"^Command Failed\n(.*?)^-----", re.MULTILINE | re.DOTALL)
 _BAD_SETTING = re.compile(
     r"(Unrecognized setting\. No declared setting with name: [\w.-]*\w"
     r"|Error evaluating value for setting .*)"
@@ -46,11 +47,13 @@ def failure(action: str, output: str, home: Home, otherwise: str) -> DatabaseErr
 
 
 def last_complaint(output: str) -> str:
-    """The deepest cause in a Java stack trace, or else the last line."""
-    lines = [line for line in output.splitlines() if line[:1].strip()]
+    """neo4j-admin's own summary, or the deepest cause in a stack trace, or the last line."""
+    if summary := _ADMIN_SUMMARY.search(output):
+        return ", ".join(line.rstrip(". ") for line in summary[1].splitlines() if line)
+    before_usage = output.partition("\nUsage: ")[0]
+    lines = [line for line in before_usage.splitlines() if line[:1].strip()]
     causes = [line for line in lines if line.startswith("Caused by: ")]
-    plain = [line for line in lines if not line.startswith("Run with")]
-    return (causes or plain or ["no message"])[-1].removeprefix("Caused by: ").rstrip(". ")
+    return (causes or lines or ["no message"])[-1].removeprefix("Caused by: ").rstrip(". ")
 
 
 def _explain(output: str, home: Home) -> str | None:
