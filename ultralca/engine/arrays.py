@@ -1,5 +1,6 @@
 """Array types, and the few numpy idioms that every part of the engine needs."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,3 +32,15 @@ def runs(begin: Integers, sizes: Integers) -> Int64:
     offsets = offsets_of(sizes)
     indices: Int64 = np.repeat(begin - offsets[:-1], sizes) + np.arange(offsets[-1])
     return indices
+
+
+def evenly(count: int, most: int) -> list[slice]:
+    """Consecutive batches of rows."""
+    return [slice(begin, min(begin + most, count)) for begin in range(0, count, most)]
+
+
+def by_weight(weights: Integers, budget: int) -> list[slice]:
+    """Consecutive batches of rows, each within the budget but for its last row."""
+    starts = offsets_of(weights)
+    edges = np.searchsorted(starts, np.arange(0, starts[-1], budget))
+    return [slice(*pair) for pair in pairwise(np.union1d(edges, [len(weights)]).tolist())]

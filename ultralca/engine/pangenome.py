@@ -7,13 +7,14 @@ of a path is the side through which it enters a segment: even is forward and odd
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 from ultralca.engine.adjacency import Adjacency, build_adjacency
 from ultralca.engine.arrays import Int32, Int64
-from ultralca.engine.texts import Texts
+from ultralca.engine.texts import Texts, join
 
 MAX_SEGMENTS = 1_000_000_000  # sides are 32-bit integers
 MAX_LINKS = 1_000_000_000  # and so are the places of a link's two ends
@@ -76,3 +77,11 @@ class Pangenome:
     @cached_property
     def adjacency(self) -> Adjacency:
         return build_adjacency(len(self.names), self.links)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A checksum of the names, lengths and distinct links."""
+        digest = hashlib.sha256(join([self.names, "\n"]).data.data)
+        for numbers in (self.lengths, *self.adjacency):
+            digest.update(numbers.astype(numbers.dtype.newbyteorder("<"), copy=False).data)
+        return digest.hexdigest()

@@ -1,4 +1,4 @@
-"""Pairs of sides from elsewhere: checks that each is a snarl, and places it in the decomposition."""
+"""Pairs of sides from elsewhere: checks that each is a snarl, and finds how it nests."""
 
 import numpy as np
 

@@ -1,0 +1,58 @@
+"""The counts of the paper's Tables 2 and 3, for each component."""
+
+import numpy as np
+
+from ultralca.engine.arrays import Int64, Integers
+from ultralca.engine.roots import INVERSION, TIP
+from ultralca.engine.search import Search
+from ultralca.engine.spelling import side_pieces
+from ultralca.engine.table import Table, Values
+from ultralca.engine.texts import Texts, join
+
+
+def tips(search: Search) -> Int64:
+    return np.flatnonzero(search.tree.marks & TIP)
+
+
+def cycle_closing_nodes(search: Search) -> Integers:
+    return np.unique(search.tree.roots.closing_edges[:, 1])
+
+
+def component_table(search: Search) -> Table:
+    """Components are numbered from 1 in the order of their first segments."""
+    tree, snarls, (_, neighbours) = search.tree, search.snarls, search.adjacency
+    components, count = tree.orientation.components, len(tree.orientation.starts)
+
+    def per_component(sides: Integers) -> Int64:
+        return np.bincount(components[sides >> 1], minlength=count)
+
+    sides = np.repeat(np.arange(search.adjacency.sides, dtype=np.int32), search.adjacency.degrees)
+    once = sides <= neighbours
+    one, other = sides[once], neighbours[once]
+    marked = np.flatnonzero(tree.marks[one] & INVERSION)
+    inverting = tree.orientation.is_right(one[marked]) == tree.orientation.is_right(other[marked])
+    counts = {
+        "component": np.arange(1, count + 1),
+        "segments": np.bincount(components, minlength=count),
+        "links": per_component(one),
+        "ll_rr_links": per_component(one[(one ^ other) & 1 == 0]),
+        "inversions": per_component(one[marked[inverting]]),
+        "tips": per_component(tips(search)),
+        "cycles": per_component(tree.roots.closing_edges[:, 1]),
+        "ftip": per_component(tree.ftip),
+        "snarls": per_component(snarls.start[snarls.genuine]),
+        "ultrabubbles": per_component(snarls.start[search.ultrabubble]),
+        "trivial": per_component(snarls.start[search.trivial]),
+        "rejected": per_component(snarls.start[snarls.genuine & ~search.ultrabubble]),
+    }
+    return {name: Values.full(values) for name, values in counts.items()}
+
+
+def closing_edge_table(search: Search, names: Texts) -> Table:
+    """Each grey edge that closes a cycle: `side`, where it ends, is the cycle-closing node."""
+    leaves, enters = search.tree.roots.closing_edges.T
+    return {
+        "component": Values.full(search.tree.orientation.components[enters >> 1] + 1),
+        "from_side": join(side_pieces(names, leaves)),
+        "side": join(side_pieces(names, enters)),
+    }
