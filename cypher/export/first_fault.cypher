@@ -1,0 +1,25 @@
+// The first side of a graph that breaks the data model, and how.
+CALL () {
+  MATCH (n:L {graph: $graph}) WHERE n.segment IS NOT NULL RETURN n, 'L' AS end
+  UNION ALL
+  MATCH (n:R {graph: $graph}) WHERE n.segment IS NOT NULL RETURN n, 'R' AS end
+}
+WITH n, end, CASE
+  WHEN NOT n.segment IS :: STRING OR n.segment = '' THEN 'name'
+  WHEN n:L AND n:R THEN 'both'
+  WHEN NOT n.ordinal IS :: INTEGER OR NOT n.length IS :: INTEGER OR NOT n.sequence IS :: STRING
+    THEN 'type'
+  WHEN COUNT { (n)-[:BLACK]-() } = 0 THEN 'no black'
+  WHEN COUNT { (n)-[:BLACK]-() } > 1 THEN 'many black'
+  WHEN NOT EXISTS {
+    (n)-[:BLACK]-(other {graph: $graph, segment: n.segment})
+    WHERE CASE end WHEN 'L' THEN other:R ELSE other:L END
+  } THEN 'stray black'
+  WHEN EXISTS {
+    (n)-[:GREY]-(other)
+    WHERE NOT coalesce((other:L OR other:R) AND other.graph = $graph AND other.segment IS NOT NULL, false)
+  } THEN 'stray grey'
+END AS fault
+WHERE fault IS NOT NULL
+RETURN n.segment AS segment, end, fault
+LIMIT 1

@@ -1,0 +1,22 @@
+// A page of segments and the links that leave them, as columns, with counts that check the model.
+CYPHER 5
+MATCH (l:L {graph: $graph})
+WHERE l.segment >= $first
+WITH l ORDER BY l.segment LIMIT $size
+MATCH (l)-[:BLACK]-(r)
+WITH collect(l) + collect(r) AS sides,
+  collect(l.segment) AS segment,
+  collect(coalesce(l.ordinal, -1)) AS ordinal,
+  collect(coalesce(size(l.sequence), l.length, 0)) AS length,
+  count(CASE WHEN r:R AND r.segment = l.segment AND r.graph = $graph THEN 1 END) AS sound
+CALL (sides) {
+  UNWIND sides AS side
+  RETURN collect(id(side)) AS ids, sum(COUNT { (side)<-[:GREY]-() }) AS arriving
+}
+CALL (sides) {
+  UNWIND sides AS side
+  MATCH (side)-[grey:GREY]->(other)
+  RETURN collect(id(side)) AS source, collect(id(other)) AS target,
+    collect(properties(grey)) AS details
+}
+RETURN segment, ordinal, length, sound, ids, arriving, source, target, details

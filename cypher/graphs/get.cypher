@@ -1,0 +1,3 @@
+// One stored graph.
+MATCH (g:UltraLCA {name: $graph})
+RETURN properties(g) AS graph

@@ -1,0 +1,3 @@
+// Ends an emptied graph.
+MATCH (g:UltraLCA {name: $graph})
+DETACH DELETE g

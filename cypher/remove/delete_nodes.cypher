@@ -1,0 +1,12 @@
+// Deletes these nodes; or, while they have too many relationships for one batch, some of those.
+CYPHER 5
+MATCH (n) WHERE id(n) IN $ids
+WITH collect(n) AS nodes, sum(COUNT { (n)--() }) > $most AS crowded
+CALL (nodes, crowded) {
+  UNWIND CASE WHEN crowded THEN nodes ELSE [] END AS n
+  MATCH (n)-[relationship]-()
+  WITH relationship LIMIT $most
+  DELETE relationship
+}
+FOREACH (n IN CASE WHEN crowded THEN [] ELSE nodes END | DETACH DELETE n)
+RETURN CASE WHEN crowded THEN 0 ELSE size(nodes) END AS done

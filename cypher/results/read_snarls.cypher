@@ -1,0 +1,14 @@
+// A page of snarls: their frontiers, verdicts and parents, and a column for each key.
+MATCH (snarl:Snarl {graph: $graph})
+WHERE snarl.id >= $first
+WITH snarl ORDER BY snarl.id LIMIT $size
+WITH snarl WHERE snarl.number IS NOT NULL
+OPTIONAL MATCH (snarl)-[:START]->(start)
+OPTIONAL MATCH (snarl)-[:END]->(end)
+OPTIONAL MATCH (snarl)-[:PARENT]->(parent)
+WITH collect(snarl) AS snarls,
+  collect(coalesce(start.segment + CASE WHEN start:R THEN '+' ELSE '-' END, '')) AS start,
+  collect(coalesce(end.segment + CASE WHEN end:R THEN '+' ELSE '-' END, '')) AS end,
+  collect(coalesce(parent.id, '')) AS parent,
+  collect(snarl:ULTRABUBBLE) AS ultrabubble
+RETURN start, end, parent, ultrabubble, [key IN $keys | [snarl IN snarls | snarl[key]]] AS columns

@@ -1,0 +1,3 @@
+// One lock a name and lane.
+CREATE CONSTRAINT ultralca_lock IF NOT EXISTS
+FOR (lock:UltraLCALock) REQUIRE (lock.name, lock.lane) IS UNIQUE

@@ -1,0 +1,144 @@
+"""Writes a graph's segments, links and remaining lines."""
+
+import numpy as np
+
+from ultralca.engine.arrays import Int32, Int64, Integers, evenly
+from ultralca.engine.locality import breadth_first_order, is_scattered
+from ultralca.engine.pangenome import Pangenome
+from ultralca.engine.texts import Texts
+from ultralca.errors import GraphStateError, InputError
+from ultralca.progress import stage
+from ultralca.store import catalog, removal
+from ultralca.store.batches import BATCH_ROWS, EdgePlan, batch_numbers, concurrently, cut, parameter
+from ultralca.store.connection import Row
+from ultralca.store.grey import GreyEdges
+from ultralca.store.paths import write_paths
+from ultralca.store.schema import MAX_NAME_BYTES, SIDE_INDEXES, ensure_indexes
+from ultralca.store.writer import Writer
+
+
+def check_storable(graph: Pangenome, source: str) -> None:
+    longest_path = max((len("".join(r.fields).encode()) for r in graph.paths.records), default=0)
+    for what, size in (("segment", graph.names.sizes.max(initial=0)), ("path", longest_path)):
+        if size > MAX_NAME_BYTES:
+            raise InputError(
+                f"{source} has a {what} name of {size:,} bytes, and Neo4j's indexes allow "
+                f"{MAX_NAME_BYTES:,}; shorten it, or use `ultralca find`."
+            )
+
+
+def store_graph(
+    writer: Writer, graph: Pangenome, provenance: Row, *, replace: bool, state: str
+) -> None:
+    """Store under the writer's name, leaving the graph in `state`."""
+    name = writer.name
+    removal.settle(writer)
+    old = catalog.find(writer.connection, name)
+    if old and old["state"] in (catalog.LOADING, catalog.DROPPING):
+        removal.drop(writer, old)
+        old = None
+    if old and not replace:
+        if state == old["state"] == catalog.CLASSIFYING and old["sha256"] == provenance["sha256"]:
+            return  # the same run was cut short after loading
+        raise GraphStateError(
+            f"A graph is named {name!r} already; add --replace, or choose another --name."
+        )
+    target = catalog.incoming(name) if old else name
+    if writer.connection.read("graphs/name_in_use", graph=target)[0]["used"]:
+        raise GraphStateError(
+            f"Nodes that UltraLCA did not make have graph = {target!r}; choose another --name."
+        )
+    _write(writer, target, graph, provenance)
+    ensure_indexes(writer.connection, SIDE_INDEXES)
+    catalog.update(writer, target, state=state)
+    if old:
+        removal.replace_by_incoming(writer)
+
+
+def _write(writer: Writer, name: str, graph: Pangenome, provenance: Row) -> None:
+    grey = GreyEdges.of(graph)
+    properties = {
+        **provenance,
+        "format_version": catalog.FORMAT_VERSION,
+        "state": catalog.LOADING,
+        "header": graph.header,
+        "default_overlap": grey.default_overlap,
+        "ranked": graph.ranked,
+        "ordinals": len(graph.names),
+        "segments": len(graph.names),
+        "links": len(grey.ends),
+        "bases": int(graph.lengths.sum()),
+        "paths": len(graph.paths.records),
+    }
+    writer.write("graphs/create", graph=name, properties=properties)
+    ids, waiting = _write_segments(writer, name, graph, grey)
+    _write_links(writer, grey, ids, waiting)
+    write_paths(writer, name, graph.paths)
+    lines = graph.other_lines()
+    for rows in cut(lines.sizes, 500):
+        writer.write("ingest/lines", graph=name, first=rows.start, lines=lines.take(rows).to_list())
+
+
+def _write_segments(
+    writer: Writer, name: str, graph: Pangenome, grey: GreyEdges
+) -> tuple[Int64, Int64]:
+    """Returns the links that are left to write, after the node ids of the sides that they join."""
+    text, order = graph.segment_text(), _storage_order(graph)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order), dtype=np.int32)
+    batches = cut((text.sequences.sizes + text.tags.sizes)[order])
+    batch_of = batch_numbers(batches)[place]
+    plan = EdgePlan.of(batch_of[grey.ends[:, 0] >> 1], batch_of[grey.ends[:, 1] >> 1], len(batches))
+    ids, needed = np.zeros(2 * len(order), np.int64), np.zeros(2 * len(order), np.bool_)
+    needed[grey.ends[plan.waiting]] = True
+
+    def write(batch: int) -> None:
+        segments, links = order[batches[batch]], plan.within(batch)
+
+        def local(sides: Integers) -> list[int]:
+            found = place[sides >> 1] - batches[batch].start + (sides & 1) * len(segments)
+            return list(found.tolist())
+
+        plain, detailed = grey.ends[links[~grey.detailed[links]]], links[grey.detailed[links]]
+        sides = np.concatenate((2 * segments, 2 * segments + 1))
+        wanted, (sources, targets) = sides[needed[sides]], grey.ends[detailed].T
+        ids[wanted] = writer.write(
+            "ingest/segments",
+            graph=name,
+            segment=graph.names.take(segments).to_list(),
+            ordinal=segments.tolist(),
+            length=graph.lengths[segments].tolist(),
+            sequence=parameter(_without_stars(text.sequences.take(segments))),
+            tags=parameter(text.tags.take(segments)),
+            source=local(plain[:, 0]),
+            target=local(plain[:, 1]),
+            detailed=list(zip(local(sources), local(targets), grey.details(detailed), strict=True)),
+            wanted=local(wanted),
+        )[0]["ids"]
+        advance(len(segments))
+
+    with stage("Storing segments and links", len(order)) as advance:
+        concurrently(write, range(len(batches)))
+    return ids, plan.waiting
+
+
+def _write_links(writer: Writer, grey: GreyEdges, ids: Int64, links: Int64) -> None:
+    links = links[np.argsort(ids[grey.ends[links, 0]])]
+    with stage("Storing long-range links", len(links)) as advance:
+        for batch in evenly(
+            len(links), BATCH_ROWS
+        ):  # in turn, as batches that share a node would deadlock
+            source, target = ids[grey.ends[links[batch]]].T.tolist()
+            details = grey.details(links[batch])
+            writer.write("ingest/links", source=source, target=target, details=details)
+            advance(len(details))
+
+
+def _storage_order(graph: Pangenome) -> Int32:
+    if is_scattered(graph.adjacency):
+        return breadth_first_order(graph.adjacency)
+    return np.arange(len(graph.names), dtype=np.int32)
+
+
+def _without_stars(sequences: Texts) -> Texts:
+    return sequences.only(sequences.data[sequences.begin] != ord("*"))

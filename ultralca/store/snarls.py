@@ -1,0 +1,186 @@
+"""The snarl table as Snarl nodes, and back."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ultralca.engine.analysis import Analysis
+from ultralca.engine.arrays import NONE, Int64, Integers, evenly
+from ultralca.engine.choices import COLUMN_TYPES
+from ultralca.engine.columns import snarl_table
+from ultralca.engine.table import (
+    Table,
+    Values,
+    from_python,
+    row_count,
+    same_cells,
+    stack_columns,
+    take_rows,
+)
+from ultralca.errors import GraphStateError
+from ultralca.progress import stage
+from ultralca.store.batches import (
+    BATCH_ROWS,
+    EdgePlan,
+    batch_numbers,
+    concurrently,
+    cut,
+    page_starts,
+    parameter,
+)
+from ultralca.store.connection import Connection, Row
+from ultralca.store.writer import Writer
+
+PAGE_SNARLS = 10_000
+
+_TYPES = {**COLUMN_TYPES, "number": int, "ref_span": int}
+_STRUCTURE = ("start", "end", "parent", "ultrabubble")  # kept as relationships and a label
+_PROPERTIES = [name for name in COLUMN_TYPES if name not in _STRUCTURE]
+_SPANS = 16 ** np.arange(16)
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """How the stored snarls differ from fresh ones."""
+
+    structural: bool  # in which snarls there are, their frontiers, verdicts or parents
+    rows: Int64  # else, those with other properties
+
+    def __bool__(self) -> bool:
+        return self.structural or len(self.rows) > 0
+
+
+def create_snarls(writer: Writer, analysis: Analysis, node_ids: Int64) -> None:
+    snarls, ultrabubble = analysis.search.snarls, analysis.search.ultrabubble
+    order = np.argsort(node_ids[snarls.start], kind="stable")  # so a batch touches few pages
+    place = np.argsort(order)
+    batches = cut(_text_bytes(analysis)[order])
+    batch_of, parent = batch_numbers(batches)[place], snarls.nesting.parent
+    children = np.flatnonzero(parent != NONE)
+    plan = EdgePlan.of(batch_of[children], batch_of[parent[children]], len(batches))
+    waiting = children[plan.waiting]
+    ids, needed = np.zeros(len(snarls), np.int64), np.zeros(len(snarls), np.bool_)
+    needed[waiting] = needed[parent[waiting]] = True
+
+    def write(batch: int) -> None:
+        rows, first = order[batches[batch]], batches[batch].start
+        nested = children[plan.within(batch)]
+        ids[rows[needed[rows]]] = writer.write(
+            "results/create_snarls",
+            graph=writer.name,
+            start=node_ids[snarls.start[rows]].tolist(),
+            end=node_ids[snarls.end[rows]].tolist(),
+            rejected=np.flatnonzero(~ultrabubble[rows]).tolist(),
+            source=(place[nested] - first).tolist(),
+            target=(place[parent[nested]] - first).tolist(),
+            wanted=np.flatnonzero(needed[rows]).tolist(),
+            **_parameters(analysis, rows),
+        )[0]["ids"]
+        advance(len(rows))
+
+    with stage("Storing snarls", len(snarls)) as advance:
+        concurrently(write, range(len(batches)))
+    with stage("Linking parents", len(waiting)) as advance:
+        for rows in evenly(
+            len(waiting), BATCH_ROWS
+        ):  # in turn, as batches that share a node would deadlock
+            source, target = ids[waiting[rows]].tolist(), ids[parent[waiting[rows]]].tolist()
+            writer.write("results/link_parents", source=source, target=target)
+            advance(len(source))
+
+
+def update_snarls(writer: Writer, analysis: Analysis, rows: Int64) -> None:
+    def write(batch: slice) -> None:
+        writer.write(
+            "results/update_snarls", graph=writer.name, **_parameters(analysis, rows[batch])
+        )
+        advance(len(rows[batch]))
+
+    with stage("Updating snarls", len(rows)) as advance:
+        concurrently(write, cut(_text_bytes(analysis)[rows]))
+
+
+def read_snarls(connection: Connection, record: Row, columns: Sequence[str]) -> Table:
+    """In the order in which they were found."""
+    name = record["name"]
+
+    def read(page: Row) -> Table:
+        if (table := _read_page(connection, page, [*columns, "number"])) is None:
+            raise GraphStateError(
+                f"A snarl of the graph {name!r} has a value of the wrong type; classify it again."
+            )
+        advance(row_count(table))
+        return table
+
+    with stage("Reading snarls", record["snarls"]) as advance:
+        pages = concurrently(read, _pages(connection, name))
+    table = {key: stack_columns([page.pop(key) for page in pages]) for key in list(pages[0])}
+    return take_rows(table, np.argsort(_numbers(table.pop("number"))))
+
+
+def compare_snarls(connection: Connection, record: Row, analysis: Analysis) -> Difference:
+    """Page by page, so that the stored snarls are never all in memory."""
+    count = len(analysis.search.snarls)
+
+    def compare(page: Row) -> tuple[Int64, Int64] | None:
+        if (stored := _read_page(connection, page, list(_TYPES))) is None:
+            return None
+        rows = _numbers(stored["number"])
+        if ((rows < 0) | (rows >= count)).any():
+            return None
+        fresh = _node_table(analysis, rows, COLUMN_TYPES)
+        same = {key: same_cells(column, stored[key]) for key, column in fresh.items()}
+        advance(len(rows))
+        if not all(same[key].all() for key in ("id", *_STRUCTURE)):
+            return None
+        return rows, rows[~np.logical_and.reduce(list(same.values()))]
+
+    if record.get("snarls") != count:
+        return Difference(True, np.zeros(0, np.int64))
+    with stage("Comparing with the stored snarls", count) as advance:
+        pages = concurrently(compare, _pages(connection, record["name"]))
+    seen = np.concatenate([np.zeros(0, np.int64), *(page[0] for page in pages if page)])
+    if not all(pages) or not np.array_equal(np.sort(seen), np.arange(count)):
+        return Difference(True, np.zeros(0, np.int64))
+    return Difference(False, np.concatenate([page[1] for page in pages if page]))
+
+
+def _pages(connection: Connection, name: str) -> Iterable[Row]:
+    return page_starts(connection, "results/next_snarl_page", name, PAGE_SNARLS)
+
+
+def _read_page(connection: Connection, page: Row, columns: list[str]) -> Table | None:
+    """None if someone has stored a value of the wrong type."""
+    keys = [key for key in columns if key not in _STRUCTURE]
+    row = connection.read("results/read_snarls", keys=keys, **page)[0]
+    cells = {**row, **dict(zip(keys, row["columns"], strict=True))}
+    try:
+        return {key: from_python(cells[key], _TYPES[key]) for key in columns}
+    except (TypeError, ValueError):
+        return None
+
+
+def _numbers(column: Any) -> Int64:
+    return np.asarray(column.values, np.int64)
+
+
+def _node_table(analysis: Analysis, rows: Integers, columns: Iterable[str]) -> Table:
+    table, placement = snarl_table(analysis, rows, columns), analysis.placement
+    span = _SPANS[np.searchsorted(_SPANS, placement.end[rows] - placement.begin[rows])]
+    table["ref_span"] = Values(span, placement.contig[rows] != NONE)
+    return {**table, "number": Values.full(rows)}
+
+
+def _parameters(analysis: Analysis, rows: Integers) -> Row:
+    return {
+        key: parameter(cells) for key, cells in _node_table(analysis, rows, _PROPERTIES).items()
+    }
+
+
+def _text_bytes(analysis: Analysis) -> Int64:
+    """A rough size of each snarl's lists."""
+    alleles = analysis.alleles
+    sizes: Int64 = 24 * np.diff(alleles.calls.offsets) + 200 * np.diff(alleles.offsets)
+    return sizes
