@@ -1,1 +1,60 @@
-"""Exact ultrabubbles of a pangenome graph, stored and explored in Neo4j."""
+"""Exact ultrabubbles of a pangenome graph, stored and explored in Neo4j.
+
+The names here are the public API, which docs/api.md describes. Submodules are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ultralca.errors import DatabaseError, GraphStateError, InputError, UltraLCAError
+from ultralca.version import __version__
+
+if TYPE_CHECKING:
+    from ultralca.api.database import Database
+    from ultralca.api.files import convert, find, stats
+    from ultralca.api.options import Selection
+    from ultralca.api.results import Results
+    from ultralca.api.summaries import GraphInfo, Statistics
+    from ultralca.server.local import LocalServer, ServerStatus
+    from ultralca.store.querying import QueryResult
+
+__all__ = [
+    "Database",
+    "DatabaseError",
+    "GraphInfo",
+    "GraphStateError",
+    "InputError",
+    "LocalServer",
+    "QueryResult",
+    "Results",
+    "Selection",
+    "ServerStatus",
+    "Statistics",
+    "UltraLCAError",
+    "__version__",
+    "convert",
+    "find",
+    "stats",
+]
+
+# Imported on first use: numba and the driver each take a good part of a second.
+_MODULES = {
+    "api.database": ("Database",),
+    "api.files": ("convert", "find", "stats"),
+    "api.options": ("Selection",),
+    "api.results": ("Results",),
+    "api.summaries": ("GraphInfo", "Statistics"),
+    "server.local": ("LocalServer", "ServerStatus"),
+    "store.querying": ("QueryResult",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"ultralca.{module}"), name)
+    raise AttributeError(f"module 'ultralca' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

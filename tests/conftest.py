@@ -1,0 +1,64 @@
+import logging
+import os
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+import ultralca
+from tests.servers import lts_server, pinned_server  # noqa: F401
+from ultralca import progress
+from ultralca.cli.main import app
+
+ULTRALCA = [sys.executable, "-m", "ultralca"]
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_settings(tmp_path_factory):
+    """No test may reach the user's own server or data."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        patch.delenv("ULTRALCA_COMMAND", raising=False)
+        patch.setenv("ULTRALCA_HOME", str(tmp_path_factory.mktemp("unused home")))
+        yield
+
+
+def open_database(server, **options):
+    return ultralca.Database(server.status().bolt_uri, password=server.password(), **options)
+
+
+def environment_for(server):
+    """What a command needs to use this server as its user's own."""
+    return {"NEO4J_URI": server.status().bolt_uri, "NEO4J_PASSWORD": server.password()}
+
+
+@pytest.fixture(scope="session", params=["pinned", "lts"])
+def server(request):
+    """Each supported Neo4j in turn. Tests share it, so each uses graph names of its own."""
+    return request.getfixturevalue(f"{request.param}_server")
+
+
+@pytest.fixture(scope="session")
+def database(server):
+    with open_database(server) as database:
+        yield database
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process, and checks its exit status."""
+
+    def run(*arguments, status=0, server=None, input=None):
+        environment = environment_for(server) if server else None
+        try:
+            result = CliRunner().invoke(
+                app, list(map(str, arguments)), input, environment, catch_exceptions=False
+            )
+        finally:
+            progress.log.handlers.clear()
+            progress.log.setLevel(logging.NOTSET)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return run

@@ -1,0 +1,3 @@
+from ultralca.cli.main import main
+
+main()

@@ -1,0 +1,47 @@
+"""From a file or a graph to its analysis."""
+
+from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
+from ultralca.engine.analysis import Analysis
+from ultralca.engine.arrays import Int32
+from ultralca.engine.pangenome import Pangenome
+from ultralca.engine.search import search
+from ultralca.engine.spelling import snarl_ids
+from ultralca.formats.gfa.reader import read_gfa
+from ultralca.formats.source import open_source
+from ultralca.progress import log, stage
+
+
+def read(gfa: PathLike) -> Pangenome:
+    return read_gfa(open_source(gfa))
+
+
+def candidate_pairs(graph: Pangenome, snarls: PathLike) -> Int32 | None:
+    """None stands for the cactus decomposition."""
+    if snarls == CACTUS:
+        return None
+    if snarls == BRUTE_FORCE:
+        from ultralca.engine.snarls.brute_force import every_snarl
+
+        with stage("Trying every pair of sides"):
+            return every_snarl(graph.adjacency)
+    from ultralca.formats.snarl_lists import read_snarl_pairs
+
+    return read_snarl_pairs(open_source(snarls), graph.names)
+
+
+def analyse(graph: Pangenome, recipe: Recipe, pairs: Int32 | None) -> Analysis:
+    with stage("Indexing links"):
+        adjacency = graph.adjacency
+    found = search(adjacency, graph.lengths, recipe.method, pairs)
+    if (false := ~found.snarls.genuine).any():
+        ids = snarl_ids(graph.names, found.snarls.start[false], found.snarls.end[false])
+        log.warning(
+            "%s given pair(s), such as %s, are not snarls of this graph; --all lists them with the "
+            "reason not-a-snarl.",
+            f"{len(ids):,}",
+            ids[0],
+        )
+    analysis = Analysis(graph, found, recipe.reference)
+    if recipe.reference is not None:
+        _ = analysis.reference  # refuse a wrong name even if the output has no positions
+    return analysis

@@ -1,0 +1,179 @@
+"""The jobs on a Neo4j database. Each imports its own code, so that a query loads no numba."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Mapping
+from contextlib import nullcontext
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self
+
+from ultralca.api.explaining import explain
+from ultralca.api.options import CACTUS, PathLike, Recipe
+from ultralca.api.summaries import GraphInfo, Statistics, graph_info
+from ultralca.api.warm_up import compiling_meanwhile
+from ultralca.engine.choices import Method
+from ultralca.engine.parallel import using_threads
+from ultralca.server.local import USER, LocalServer
+from ultralca.store import catalog, lookups, removal
+from ultralca.store.connection import Connection
+from ultralca.store.querying import QueryResult, run_query
+from ultralca.store.writer import writing
+
+if TYPE_CHECKING:
+    from ultralca.api.results import Results
+
+
+class Database:
+    """Graphs in Neo4j. It connects when first needed; close it, or use it in a `with`.
+
+    Arguments default to NEO4J_URI, NEO4J_USERNAME, NEO4J_PASSWORD and NEO4J_DATABASE. With no
+    address it uses the local server, which it fetches and starts if need be, and leaves running.
+    """
+
+    def __init__(
+        self,
+        uri: str | None = None,
+        *,
+        user: str | None = None,
+        password: str | None = None,
+        database: str | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self._uri = uri or os.environ.get("NEO4J_URI")
+        self._user = user or os.environ.get("NEO4J_USERNAME") or USER
+        self._password = password or os.environ.get("NEO4J_PASSWORD")
+        self._database = database or os.environ.get("NEO4J_DATABASE") or None
+        self._threads = threads
+        self._opened: Connection | None = None
+        self._opening = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._opened is not None:
+            self._opened.close()
+            self._opened = None
+
+    def run(
+        self,
+        gfa: PathLike,
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        method: Method = "lca",
+        snarls: PathLike = CACTUS,
+        reference: str | None = None,
+    ) -> GraphInfo:
+        """`load`, then `classify`."""
+        return self._load(gfa, name, replace, Recipe(method, snarls, reference))
+
+    def load(self, gfa: PathLike, *, name: str | None = None, replace: bool = False) -> GraphInfo:
+        """Store a GFA file, by default under its own name. `replace` keeps the old graph until
+        the new one is complete."""
+        return self._load(gfa, name, replace, None)
+
+    def classify(
+        self,
+        name: str,
+        *,
+        method: Method = "lca",
+        snarls: PathLike = CACTUS,
+        reference: str | None = None,
+    ) -> GraphInfo:
+        """Find the ultrabubbles of the graph as it is stored now, and write them back."""
+        from ultralca.api.storing import classify
+
+        recipe = Recipe(method, snarls, reference)
+        with using_threads(self._threads):
+            classify(self._connect(compiling=True), name, recipe)
+        return self.info(name)
+
+    def graphs(self) -> list[GraphInfo]:
+        return [graph_info(g, catalog.remedy(g)) for g in catalog.all_graphs(self._connect())]
+
+    def info(self, name: str) -> GraphInfo:
+        record = catalog.get(self._connect(), name)
+        return graph_info(record, catalog.remedy(record))
+
+    def stats(self, name: str) -> Statistics:
+        """The counts of the paper's Tables 2 and 3."""
+        connection = self._connect()
+        with catalog.reading(connection, name, results=True):
+            tables = ("components", "closing_edges")
+            return Statistics(*(lookups.read_rows(connection, name, table) for table in tables))
+
+    def results(self, name: str, *, reference: str | None = None) -> Results:
+        """The stored results. Another `reference` applies to these alone, and is not stored."""
+        from ultralca.api.results import Results
+        from ultralca.api.stored import InDatabase
+
+        catalog.get(self._connect(), name)
+        return Results(InDatabase(self._connect(), name, reference), self._threads)
+
+    def explain(self, name: str, id: str) -> str:
+        """Why a snarl is or is not an ultrabubble, in plain words."""
+        with catalog.reading(self._connect(), name, results=True):
+            return explain(lookups.find_snarl(self._connect(), name, id))
+
+    def lca(self, name: str, side: str, other: str) -> str | None:
+        """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
+        from ultralca.api.stored import InDatabase, lowest_common_ancestor
+
+        with using_threads(self._threads), InDatabase(self._connect(), name, None).graph() as graph:
+            return lowest_common_ancestor(graph, side, other)
+
+    def verify(self, name: str, gfa: PathLike | None = None) -> list[str]:
+        """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way."""
+        from ultralca.api.verifying import verify
+
+        with using_threads(self._threads):
+            return verify(self._connect(), name, gfa)
+
+    def drop(self, name: str) -> None:
+        connection = self._connect()
+        catalog.get(connection, name)
+        with using_threads(self._threads), writing(connection, name) as writer:
+            removal.drop_with_incoming(writer)
+
+    def query(
+        self, cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+    ) -> QueryResult:
+        """Run Cypher, which may change nothing unless `write` is set."""
+        return run_query(self._connect(any_format=True), cypher, parameters or {}, write=write)
+
+    def _load(
+        self, gfa: PathLike, name: str | None, replace: bool, recipe: Recipe | None
+    ) -> GraphInfo:
+        from ultralca.api.storing import load
+
+        with using_threads(self._threads):
+            name = load(lambda: self._connect(compiling=True), gfa, name, replace, recipe)
+        return self.info(name)
+
+    def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:
+        with self._opening:
+            if self._opened is None:
+                self._opened = self._open(compiling)
+        if not any_format:
+            catalog.check_format(self._opened)
+        return self._opened
+
+    def _open(self, compiling: bool) -> Connection:
+        if self._uri:
+            return Connection(self._uri, self._user, self._password, self._database)
+        server = LocalServer()
+        waits = compiling and not server.status().running
+        with compiling_meanwhile() if waits else nullcontext():
+            status = server.start()
+        return Connection(str(status.bolt_uri), status.user, server.password(), "neo4j")

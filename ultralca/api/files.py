@@ -1,0 +1,72 @@
+"""The jobs that need only a file: no database and no Java."""
+
+from ultralca.api.analysing import analyse, candidate_pairs, read
+from ultralca.api.options import CACTUS, PathLike, Recipe
+from ultralca.api.results import Results
+from ultralca.api.sheets import InMemory
+from ultralca.api.summaries import Statistics
+from ultralca.engine import statistics
+from ultralca.engine.choices import Method
+from ultralca.engine.parallel import using_threads
+from ultralca.engine.table import to_records
+from ultralca.errors import InputError
+from ultralca.formats.output import Destination, open_output
+
+
+def find(
+    gfa: PathLike,
+    *,
+    method: Method = "lca",
+    snarls: PathLike = CACTUS,
+    reference: str | None = None,
+    threads: int | None = None,
+) -> Results:
+    """Find the ultrabubbles of a GFA file, or of standard input for `-`.
+
+    `snarls` is `cactus`, `brute-force`, or a file of vg's JSON or of pairs.
+    """
+    recipe = Recipe(method, snarls, reference)
+    with using_threads(threads):
+        graph = read(gfa)
+        return Results(InMemory(analyse(graph, recipe, candidate_pairs(graph, snarls))), threads)
+
+
+def stats(gfa: PathLike, *, snarls: PathLike = CACTUS, threads: int | None = None) -> Statistics:
+    """The counts of the paper's Tables 2 and 3."""
+    with using_threads(threads):
+        graph = read(gfa)
+        found = analyse(graph, Recipe(), candidate_pairs(graph, snarls)).search
+        tables = (
+            statistics.component_table(found),
+            statistics.closing_edge_table(found, graph.names),
+        )
+        return Statistics(*map(to_records, tables))
+
+
+def convert(
+    gfa: PathLike,
+    output: Destination,
+    *,
+    component: int | None = None,
+    drop_inversions: bool = False,
+    forward: bool = False,
+    add_root: bool = False,
+    add_sink: bool = False,
+) -> None:
+    """Write a changed copy of a graph. The changes apply in the order of these arguments."""
+    from ultralca.engine import convert as changes
+    from ultralca.formats.gfa.writer import write_gfa
+
+    if forward and drop_inversions:
+        raise InputError("Choose --forward or --drop-inversions: each does away with inversions.")
+    graph = read(gfa)
+    if component is not None:
+        graph = changes.component(graph, component)
+    if drop_inversions:
+        graph = changes.drop_inversions(graph)
+    if forward:
+        graph = changes.forward(graph)
+    if add_root or add_sink:
+        graph = changes.add_ends(graph, root=add_root, sink=add_sink)
+    with open_output(output) as out:
+        write_gfa(graph, out)

@@ -1,0 +1,90 @@
+"""Loads and classifies graphs in the database."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from ultralca.api.analysing import analyse, candidate_pairs
+from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
+from ultralca.engine.arrays import Int32
+from ultralca.engine.pangenome import Pangenome
+from ultralca.engine.variation.reference import check_reference
+from ultralca.formats.gfa.reader import read_gfa
+from ultralca.formats.source import open_source
+from ultralca.store import catalog, removal
+from ultralca.store.connection import Connection, Row
+from ultralca.store.export import read_graph
+from ultralca.store.ingest import check_storable, store_graph
+from ultralca.store.results import store_results
+from ultralca.store.writer import Writer, writing
+from ultralca.version import __version__
+
+_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
+
+
+def name_of(gfa: PathLike) -> str:
+    """The file's name without its suffixes."""
+    if gfa == "-":
+        return "stdin"
+    return _SUFFIXES.sub("", Path(gfa).name, count=1)
+
+
+def load(
+    connect: Callable[[], Connection],
+    gfa: PathLike,
+    name: str | None,
+    replace: bool,
+    recipe: Recipe | None,
+) -> str:
+    """Store a file, and with a recipe classify it too. Bad input is refused before connecting."""
+    source = open_source(gfa)
+    name = name_of(gfa) if name is None else name
+    catalog.check_name(name)
+    graph = read_gfa(source)
+    check_storable(graph, source.name)
+    pairs = candidate_pairs(graph, recipe.snarls) if recipe else None
+    if recipe and recipe.reference is not None:
+        check_reference(graph, recipe.reference)
+    provenance = {
+        "source": Path(source.name).name,
+        "sha256": source.sha256(),
+        "version": __version__,
+    }
+    with writing(connect(), name) as writer:
+        state = catalog.CLASSIFYING if recipe else catalog.LOADED
+        store_graph(writer, graph, provenance, replace=replace, state=state)
+        del graph, source
+        if recipe:
+            _classify(writer, recipe, lambda graph: pairs)
+    return name
+
+
+def classify(connection: Connection, name: str, recipe: Recipe) -> None:
+    catalog.get(connection, name)
+    with writing(connection, name) as writer:
+        removal.settle(writer)
+        _classify(writer, recipe, lambda graph: candidate_pairs(graph, recipe.snarls))
+
+
+def recipe_properties(recipe: Recipe) -> Row:
+    source = recipe.snarls if recipe.snarls in (CACTUS, BRUTE_FORCE) else _file_label(recipe.snarls)
+    return {
+        "method": recipe.method,
+        "snarl_source": source,
+        "reference_asked": recipe.reference,
+        "results_version": __version__,
+    }
+
+
+def _file_label(path: PathLike) -> str:
+    return "file " + os.fsencode(Path(path).name).decode(errors="replace")
+
+
+def _classify(writer: Writer, recipe: Recipe, pairs: Callable[[Pangenome], Int32 | None]) -> None:
+    record = catalog.get(writer.connection, writer.name)
+    catalog.require(record, results=False)
+    stored = read_graph(writer.connection, record)
+    analysis = analyse(stored.graph, recipe, pairs(stored.graph))
+    analysis.complete()
+    store_results(writer, record, stored, analysis, recipe_properties(recipe))

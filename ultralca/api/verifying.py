@@ -1,0 +1,69 @@
+"""Checks a stored graph against its source, and its results against a fresh computation."""
+
+import numpy as np
+
+from ultralca.api.options import PathLike
+from ultralca.api.stored import analyse_again
+from ultralca.engine.names import NameIndex, same_texts
+from ultralca.engine.pangenome import Pangenome
+from ultralca.engine.texts import Texts
+from ultralca.formats.gfa.reader import read_gfa
+from ultralca.formats.gfa.writer import link_lines
+from ultralca.formats.source import open_source, quoted
+from ultralca.progress import log, stage
+from ultralca.store import catalog
+from ultralca.store.connection import Connection
+from ultralca.store.export import read_graph
+from ultralca.store.results import find_staleness
+
+
+def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]:
+    problems: list[str] = []
+    with catalog.reading(connection, name, results=False) as record:
+        stored = read_graph(connection, record)
+        if gfa is not None:
+            source = open_source(gfa)
+            with stage("Comparing with the file"):
+                problems += _differences(read_gfa(source), stored.graph)
+            if source.sha256() != record["sha256"]:
+                log.info("%s has another checksum than the file that was loaded.", source.name)
+        if record["state"] == catalog.LOADED:
+            log.info("The graph has no results to check.")
+            return problems
+        catalog.require(record, results=True)
+        analysis = analyse_again(connection, record, stored.graph)
+        analysis.complete()
+        stale = find_staleness(connection, record, stored, analysis, {})
+    return problems + [f"A fresh computation differs in {what}." for what in stale.describe()]
+
+
+def _differences(file: Pangenome, stored: Pangenome) -> list[str]:
+    problems = _unmatched("segment", file.names, stored.names)
+    problems += _unmatched("link", *(link_lines(graph, slice(None)) for graph in (file, stored)))
+    problems += _unmatched("header line", Texts.of(file.header), Texts.of(stored.header))
+    problems += _unmatched("line", file.other_lines(), stored.other_lines())
+    twins = NameIndex(stored.names).find(file.names)
+    shared = np.flatnonzero(twins >= 0)
+    one, other = file.segment_text(), stored.segment_text()
+    same = file.lengths[shared] == stored.lengths[twins[shared]]
+    same &= same_texts(one.sequences.take(shared), other.sequences.take(twins[shared]))
+    same &= same_texts(one.tags.take(shared), other.tags.take(twins[shared]))
+    if not same.all():
+        example = quoted(file.names[int(shared[same.argmin()])])
+        problems.append(f"{(~same).sum():,} segment(s) have another sequence or tags: {example}.")
+    paths, theirs = file.paths, stored.paths
+    alike = paths.records == theirs.records and np.array_equal(paths.offsets, theirs.offsets)
+    if not alike or not np.array_equal(
+        2 * twins[paths.steps >> 1] + (paths.steps & 1), theirs.steps
+    ):
+        problems.append("The stored paths are not those of the file.")
+    return problems
+
+
+def _unmatched(what: str, in_file: Texts, stored: Texts) -> list[str]:
+    problems = []
+    for these, those, place in ((in_file, stored, "file"), (stored, in_file, "database")):
+        if len(rows := np.flatnonzero(NameIndex(those).find(these) < 0)):
+            example = quoted(these[int(rows[0])].replace("\t", " "))
+            problems.append(f"{len(rows):,} {what}(s) are only in the {place}: {example}.")
+    return problems

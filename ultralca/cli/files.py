@@ -1,0 +1,67 @@
+"""The commands that measure and change GFA files."""
+
+from typing import Annotated
+
+import typer
+
+import ultralca
+from ultralca.api.options import CACTUS
+from ultralca.cli.options import (
+    Cycles,
+    Gfa,
+    Output,
+    Snarls,
+    TableFormatOption,
+    Threads,
+    destination,
+)
+from ultralca.cli.terminal import TableFormat, show_records
+
+
+def stats(
+    gfa: Gfa,
+    cycles: Cycles = False,
+    snarls: Snarls = CACTUS,
+    format: TableFormatOption = "table",
+    threads: Threads = None,
+) -> None:
+    """Count a file's tips, cycles, snarls and ultrabubbles, by component."""
+    show_statistics(ultralca.stats(gfa, snarls=snarls, threads=threads), cycles, format)
+
+
+def show_statistics(statistics: "ultralca.Statistics", cycles: bool, format: TableFormat) -> None:
+    if cycles:
+        show_records(statistics.cycle_edges, format, "No edge closes a cycle.")
+    else:
+        show_records(statistics.components, format, "The graph has no segments.")
+
+
+def convert(
+    gfa: Gfa,
+    forward: Annotated[
+        bool, typer.Option("--forward", help="Replace reverse steps by reverse-complement copies.")
+    ] = False,
+    drop_inversions: Annotated[
+        bool, typer.Option("--drop-inversions", help="Delete L-L and R-R links, as the paper does.")
+    ] = False,
+    add_root: Annotated[
+        bool, typer.Option("--add-root", help="Add a segment that leads to every other.")
+    ] = False,
+    add_sink: Annotated[
+        bool, typer.Option("--add-sink", help="Add a segment that every other leads to.")
+    ] = False,
+    component: Annotated[
+        int | None, typer.Option("--component", metavar="K", help="Keep component K of `stats`.")
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Write a changed copy of a GFA file."""
+    ultralca.convert(
+        gfa,
+        destination(output),
+        component=component,
+        drop_inversions=drop_inversions,
+        forward=forward,
+        add_root=add_root,
+        add_sink=add_sink,
+    )

@@ -1,0 +1,149 @@
+"""The commands that store, list, check and remove graphs."""
+
+import shlex
+import sys
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+import ultralca
+from ultralca.api.options import CACTUS
+from ultralca.cli.files import show_statistics
+from ultralca.cli.options import (
+    Cycles,
+    Gfa,
+    MethodOption,
+    Name,
+    Reference,
+    Snarls,
+    TableFormatOption,
+    Threads,
+    Uri,
+)
+from ultralca.cli.terminal import program, show, show_table, tell
+from ultralca.errors import GraphStateError, InputError
+
+NewName = Annotated[
+    str | None, typer.Option("--name", metavar="NAME", help="Default: the file's, without .gfa.")
+]
+Replace = Annotated[
+    bool, typer.Option("--replace", help="Take the place of a graph that has this name.")
+]
+
+_LISTED = ("name", "state", "segments", "links", "paths", "ultrabubbles", "source", "loaded_at")
+
+
+def run(
+    gfa: Gfa,
+    name: NewName = None,
+    replace: Replace = False,
+    reference: Reference = None,
+    method: MethodOption = "lca",
+    snarls: Snarls = CACTUS,
+    threads: Threads = None,
+    uri: Uri = None,
+) -> None:
+    """Load a GFA file into Neo4j and label its ultrabubbles."""
+    with ultralca.Database(uri, threads=threads) as database:
+        graph = database.run(
+            gfa, name=name, replace=replace, method=method, snarls=snarls, reference=reference
+        )
+    _summarise(graph)
+    name, own = shlex.quote(graph.name), f" --uri {shlex.quote(uri)}" if uri else ""
+    steps = [f"query largest --param graph={name}", f"browse {name}", f"export {name} --format tsv"]
+    tell("Try next:" + "".join(f"\n  {program()} {step}{own}" for step in steps))
+
+
+def load(
+    gfa: Gfa,
+    name: NewName = None,
+    replace: Replace = False,
+    threads: Threads = None,
+    uri: Uri = None,
+) -> None:
+    """Load a GFA file into Neo4j."""
+    with ultralca.Database(uri, threads=threads) as database:
+        _summarise(database.load(gfa, name=name, replace=replace))
+
+
+def classify(
+    name: Name,
+    reference: Reference = None,
+    method: MethodOption = "lca",
+    snarls: Snarls = CACTUS,
+    threads: Threads = None,
+    uri: Uri = None,
+) -> None:
+    """Label the ultrabubbles of a graph as it is stored now."""
+    with ultralca.Database(uri, threads=threads) as database:
+        _summarise(database.classify(name, method=method, snarls=snarls, reference=reference))
+
+
+def list_graphs(format: TableFormatOption = "table", uri: Uri = None) -> None:
+    """List the stored graphs."""
+    with ultralca.Database(uri) as database:
+        graphs = database.graphs()
+    show_table(_LISTED, [[getattr(graph, key) for key in _LISTED] for graph in graphs], format)
+    for graph in graphs:
+        if graph.unfinished:
+            tell(graph.unfinished)
+
+
+def info(
+    name: Name, cycles: Cycles = False, format: TableFormatOption = "table", uri: Uri = None
+) -> None:
+    """Show where a stored graph came from, and its counts by component."""
+    with ultralca.Database(uri) as database:
+        graph = database.info(name)
+        if format == "table" and not cycles:
+            facts = {k: v for k, v in asdict(graph).items() if v is not None and k != "unfinished"}
+            show("".join(f"{key:<15} {value}\n" for key, value in facts.items()))
+            if graph.unfinished:
+                tell(graph.unfinished)
+                return
+        show_statistics(database.stats(name), cycles, format)
+
+
+def verify(
+    name: Name,
+    gfa: Annotated[str | None, typer.Argument(metavar="[GFA]", help="Its source.")] = None,
+    threads: Threads = None,
+    uri: Uri = None,
+) -> None:
+    """Check a stored graph against its source, and its results against fresh ones."""
+    with ultralca.Database(uri, threads=threads) as database:
+        problems = database.verify(name, gfa)
+    for problem in problems:
+        show(problem)
+    if problems:
+        raise GraphStateError(
+            f"The graph {name!r} does not verify; classify it again to renew its results, or load "
+            "it with --replace."
+        )
+    show(f"{name}: no differences.")
+
+
+def drop(
+    name: Name,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    uri: Uri = None,
+) -> None:
+    """Remove a graph and its results."""
+    with ultralca.Database(uri) as database:
+        question = f"Drop {name!r}, with its {database.info(name).segments:,} segments?"
+        if not yes and not sys.stdin.isatty():
+            raise InputError(f"There is no terminal to ask on; add --yes to drop {name!r}.")
+        if not yes:
+            typer.confirm(question, abort=True, err=True)
+        database.drop(name)
+    tell(f"Dropped {name!r}.")
+
+
+def _summarise(graph: "ultralca.GraphInfo") -> None:
+    show(f"{graph.name}: {graph.segments:,} segments, {graph.links:,} links, {graph.paths:,} paths")
+    if graph.snarls is not None and graph.ultrabubbles is not None:
+        show(
+            f"{graph.ultrabubbles:,} ultrabubbles ({graph.trivial:,} trivial), "
+            f"{graph.snarls - graph.ultrabubbles:,} rejected snarls"
+        )

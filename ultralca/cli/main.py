@@ -1,0 +1,105 @@
+"""The `ultralca` command: its subcommands, and how a failure reaches the user."""
+
+import errno
+import functools
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from ultralca.cli import asking, exporting, files, graphs, server
+from ultralca.cli.terminal import report_to_terminal, tell
+from ultralca.errors import UltraLCAError
+from ultralca.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,  # plain help is much quicker
+    pretty_exceptions_enable=False,  # those tracebacks can show a password
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": graphs.run,
+    "find": exporting.find,
+    "load": graphs.load,
+    "classify": graphs.classify,
+    "export": exporting.export,
+    "query": asking.query,
+    "explain": asking.explain,
+    "lca": asking.lca,
+    "list": graphs.list_graphs,
+    "info": graphs.info,
+    "verify": graphs.verify,
+    "drop": graphs.drop,
+    "stats": files.stats,
+    "convert": files.convert,
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"ultralca {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _set_up(
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Only warnings and errors.")] = False,
+    timings: Annotated[bool, typer.Option("--timings", help="Print each stage's time.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Find the ultrabubbles of a pangenome graph, and explore them in Neo4j."""
+    report_to_terminal(timings=timings, quiet=quiet)
+
+
+def _explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def explained(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+            sys.stdout.flush()
+        except UltraLCAError as error:
+            _fail(str(error))
+        except KeyboardInterrupt:
+            _fail("Interrupted; run the same command again to finish.", 128 + signal.SIGINT)
+        except MemoryError:
+            _fail("Out of memory; docs/performance.md says how much a graph needs.")
+        except OSError as error:
+            _fail_on_output(error)
+
+    return explained
+
+
+def _fail_on_output(error: OSError) -> NoReturn:
+    # Else Python tries again, and complains, as it exits.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if error.errno == errno.EPIPE:
+        _fail("The output pipe was closed early; use -o FILE to get all of it.", 141)
+    place = f" ({error.filename})" if error.filename else ""
+    _fail(f"{error.strerror or error}{place}; free some space or check permissions, and try again.")
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    tell(f"error: {message}")
+    raise typer.Exit(status)
+
+
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_explaining_failures(_command))
+_server = typer.Typer(help="Manage the local Neo4j.", no_args_is_help=True)
+for _action in server.COMMANDS:
+    _server.command()(_explaining_failures(_action))
+app.add_typer(_server, name="server")
+
+
+def main() -> None:
+    # No linear algebra is done, and starting OpenBLAS's threads takes time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    app(prog_name="ultralca")

@@ -1,0 +1,59 @@
+"""The arguments and options that several commands share, each declared once."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, BinaryIO
+
+import typer
+
+from ultralca.cli.terminal import TableFormat
+from ultralca.engine.choices import Method
+
+Gfa = Annotated[
+    str, typer.Argument(metavar="GFA", help="A GFA file, compressed or not, or - for stdin.")
+]
+Name = Annotated[str, typer.Argument(metavar="NAME", help="A stored graph.")]
+SnarlId = Annotated[str, typer.Argument(metavar="ID", help="A snarl, such as '>1>3' (in quotes).")]
+
+Uri = Annotated[
+    str | None,
+    typer.Option(
+        "--uri",
+        metavar="URI",
+        help="Your own Neo4j, with NEO4J_USERNAME and NEO4J_PASSWORD. Default: NEO4J_URI, else "
+        "the local server.",
+    ),
+]
+Threads = Annotated[
+    int | None, typer.Option("--threads", min=1, metavar="N", help="Default: the cores, up to 8.")
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Default: stdout. A .gz is bgzipped."),
+]
+MethodOption = Annotated[
+    Method,
+    typer.Option(
+        "--method", help="Test two ftip nodes a snarl, all of them, or search each snarl."
+    ),
+]
+Snarls = Annotated[
+    str,
+    typer.Option(
+        "--snarls", metavar="SOURCE", help="cactus, brute-force, or a file of vg's JSON or pairs."
+    ),
+]
+Reference = Annotated[
+    str | None,
+    typer.Option(
+        "--reference",
+        metavar="NAME",
+        help="A sample or path. Default: the RS tag, else rGFA's rank 0, else the first path.",
+    ),
+]
+TableFormatOption = Annotated[TableFormat, typer.Option("--format", help="How to print.")]
+Cycles = Annotated[bool, typer.Option("--cycles", help="List the cycle-closing edges instead.")]
+
+
+def destination(output: Path | None) -> Path | BinaryIO:
+    return sys.stdout.buffer if output is None or str(output) == "-" else output

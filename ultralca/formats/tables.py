@@ -1,0 +1,104 @@
+"""The snarl table as pairs, TSV, JSON and BED."""
+
+import json
+from collections.abc import Callable, Sequence
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ultralca.engine.arrays import NONE, Integers, evenly
+from ultralca.engine.choices import COLUMN_TYPES
+from ultralca.engine.names import NameIndex
+from ultralca.engine.parallel import in_parallel
+from ultralca.engine.table import ReadRows, Table, as_texts, presence, to_records
+from ultralca.engine.texts import Texts, join
+from ultralca.progress import log, stage
+
+PAIR_COLUMNS = ("start", "end")
+TSV_COLUMNS = tuple(name for name in COLUMN_TYPES if not name.startswith("call_"))
+JSON_COLUMNS = tuple(COLUMN_TYPES)
+BED_COLUMNS = ("contig", "ref_start", "ref_end", "id", "kind", "on_reference", "depth")
+
+_BATCH = 1 << 15
+
+
+def write_pairs(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
+    out.write(f"{len(rows)}\n".encode())
+    write_batches(rows, out, lambda batch: _lines(read(batch, PAIR_COLUMNS), " "))
+
+
+def write_tsv(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
+    out.write(("\t".join(TSV_COLUMNS) + "\n").encode())
+    write_batches(rows, out, lambda batch: _lines(read(batch, TSV_COLUMNS), "\t"))
+
+
+def write_json(read: ReadRows, rows: Integers, haplotypes: Sequence[str], out: BinaryIO) -> None:
+    def objects(batch: Integers) -> bytes:
+        records = (with_carriers(r, haplotypes) for r in to_records(read(batch, JSON_COLUMNS)))
+        lead = "\n" if batch[0] == rows[0] else ",\n"
+        return (lead + ",\n".join(map(json.dumps, records))).encode()
+
+    out.write(b"[")
+    write_batches(rows, out, objects, _BATCH // 8)
+    out.write(b"\n]\n")
+
+
+def with_carriers(record: dict[str, Any], haplotypes: Sequence[str]) -> dict[str, Any]:
+    """Replace a snarl's calls by names: `carriers` for each allele, and `ends_inside`."""
+    carriers: list[list[str]] = [[] for _ in record["alleles"] or ()]
+    ends_inside: list[str] = []
+    calls = record.pop("call_haplotypes") or (), record.pop("call_alleles") or ()
+    for haplotype, allele in zip(*calls, strict=True):
+        (ends_inside if allele == NONE else carriers[allele]).append(haplotypes[haplotype])
+    del record["call_crossings"]
+    return {**record, "carriers": carriers or None, "ends_inside": ends_inside or None}
+
+
+def write_bed(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
+    """BED6 with three more columns, sorted as `LC_ALL=C sort -k1,1 -k2,2n -k3,3n` does."""
+
+    def lines(batch: Integers) -> memoryview:
+        table = read(batch, BED_COLUMNS)
+        cells = [as_texts(table[name]) for name in BED_COLUMNS]
+        dots = (
+            Texts.of(["."]).take(np.zeros(len(batch), np.int8)).only(c.sizes == 0) for c in cells
+        )
+        filled = [join([cell, dot]) for cell, dot in zip(cells, dots, strict=True)]
+        return _joined([*filled[:4], "0", ".", *filled[4:]], "\t")
+
+    placed = rows[presence(read(rows, ["contig"])["contig"])]
+    if len(placed) < len(rows):
+        log.warning("Left out %s with no place on the reference.", f"{len(rows) - len(placed):,}")
+    contigs, begin, end = read(placed, BED_COLUMNS[:3]).values()
+    columns: Any = end, begin
+    order = np.lexsort((*(column.values for column in columns), _sorted_ranks(as_texts(contigs))))
+    write_batches(placed[order], out, lines)
+
+
+def write_batches(
+    rows: Integers,
+    out: BinaryIO,
+    formatted: Callable[[Integers], bytes | memoryview],
+    size: int = _BATCH,
+) -> None:
+    batches = [rows[batch] for batch in evenly(len(rows), size)]
+    with stage("Writing", len(batches)) as advance:
+        # The first batch alone, as it computes the parts of an analysis that the others share.
+        for part in (map(formatted, batches[:1]), in_parallel(formatted, batches[1:])):
+            for data in part:
+                out.write(data)
+                advance(1)
+
+
+def _lines(table: Table, separator: str) -> memoryview:
+    return _joined([as_texts(column) for column in table.values()], separator)
+
+
+def _joined(cells: Sequence[Texts | str], separator: str) -> memoryview:
+    pieces = [piece for cell in cells for piece in (cell, separator)]
+    return join([*pieces[:-1], "\n"]).data.data
+
+
+def _sorted_ranks(texts: Texts) -> Integers:
+    firsts, inverse = np.unique(NameIndex(texts).find(texts), return_inverse=True)
+    return np.argsort(np.argsort(np.array(texts.take(firsts).to_list(), object)))[inverse]
