@@ -40,6 +40,7 @@ class Design:
                 raise InputError(
                     f"--{name} must be a whole number from {least} to {most:,}, not {value!r}."
                 )
+            object.__setattr__(self, name, int(value))  # numpy's small integers would overflow
         if not 0 <= self.density <= 1:
             raise InputError(f"--density must be a chance from 0 to 1, not {self.density}.")
         if self.segments < self.reserved:

@@ -41,7 +41,7 @@ class _Population:
     def __init__(self, layout: Layout, crossings: Int32, count: int, dice: Dice) -> None:
         sites, self._layout, self._dice = len(layout), layout, dice
         # Halving a frequency a random number of times comes near the neutral spectrum, 1 / f.
-        halvings = dice.below("halvings", sites, int(count).bit_length())
+        halvings = dice.below("halvings", sites, count.bit_length())
         self._frequencies = dice.rolls("frequencies", sites) >> halvings
         self._founders = 1 + dice.below("founders", sites, max(count - 1, 1))
         self._has_empty = layout.is_a(INDEL, LONG_INDEL, OPEN)

@@ -48,7 +48,7 @@ def _common_sites(design: Design, dice: Dice) -> Layout:
         [np.isin(kinds, (SNP, MNP)), kinds == INDEL, kinds == LONG_INDEL], [alleles, alleles - 1, 1]
     )
     closing = dice.chances("closing", budget, _CHANCE_TO_CLOSE)
-    count = _balance(kinds, widths, closing, int(design.nesting), int(budget))
+    count = _balance(kinds, widths, closing, design.nesting, budget)
     return Layout(kinds[:count], widths[:count])
 
 
