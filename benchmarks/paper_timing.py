@@ -1,0 +1,114 @@
+"""Times each stage on one graph, and checks its answers."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import median
+from typing import TypeVar
+
+import numpy as np
+
+from benchmarks.paper_graphs import Case
+from ultralca.api.analysing import candidate_pairs
+from ultralca.api.options import CACTUS
+from ultralca.engine.arrays import Flags
+from ultralca.engine.bfs_tree import build_tree
+from ultralca.engine.choices import Method
+from ultralca.engine.classify import classify
+from ultralca.engine.lca import build_lca_table
+from ultralca.engine.orientation import orient
+from ultralca.engine.search import Search, search
+from ultralca.engine.snarls import Snarls
+from ultralca.engine.snarls.cactus import decompose
+from ultralca.engine.snarls.contraction import contract
+from ultralca.engine.statistics import component_table
+from ultralca.engine.table import to_records
+
+Result = TypeVar("Result")
+
+METHODS: tuple[Method, ...] = ("lca", "paper", "naive")
+_SAMPLE = 2_000_000  # tests of a snarl against an ftip node, to predict the paper method's time
+
+
+class WrongAnswerError(Exception):
+    """A count is not the paper's, or two ways to the ultrabubbles disagree."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    repeats: int
+    limit: float  # seconds: a stage is not repeated past it, nor begun if predicted to pass it
+
+    def timed(self, work: Callable[[], Result]) -> tuple[float, Result]:
+        times: list[float] = []
+        while True:
+            begin = time.perf_counter()
+            result = work()
+            times.append(time.perf_counter() - begin)
+            if len(times) >= self.repeats or sum(times) > self.limit:
+                return median(times), result
+
+
+@dataclass(frozen=True)
+class Measurement:
+    name: str
+    counts: dict[str, int]
+    seconds: dict[str, float]  # of "find snarls", "build table", and each method that was run
+    predicted: float  # the paper method's seconds on one thread
+
+
+def measure(case: Case, effort: Effort) -> Measurement:
+    adjacency = case.graph.adjacency
+    found = search(adjacency, case.graph.lengths, pairs=candidate_pairs(case.graph, case.snarls))
+    components = to_records(component_table(found))
+    counts = {name: sum(row[name] for row in components) for name in components[0]}
+    _check(case, found, counts)
+    seconds = {
+        "find snarls": effort.timed(partial(_find_snarls, case, found))[0],
+        "build table": effort.timed(partial(_build_table, found))[0],
+    }
+    predicted = _predict_paper(found)
+    for method in METHODS:
+        if method != "paper" or predicted <= effort.limit:
+            seconds[method], verdicts = effort.timed(partial(_test, found, found.snarls, method))
+            if not np.array_equal(verdicts, found.ultrabubble):
+                raise WrongAnswerError(f"{case.name}: the methods {method} and lca disagree.")
+    return Measurement(case.name, counts, seconds, predicted)
+
+
+def _check(case: Case, found: Search, counts: dict[str, int]) -> None:
+    for name, expected in case.expected.items():
+        if counts[name] != expected:
+            raise WrongAnswerError(f"{case.name}: {counts[name]} {name}, not {expected}.")
+    pairs = np.column_stack((found.snarls.start, found.snarls.end))[found.ultrabubble]
+    if case.truth is not None and not np.array_equal(pairs, case.truth):
+        raise WrongAnswerError(f"{case.name}: the ultrabubbles are not those built in.")
+
+
+def _find_snarls(case: Case, found: Search) -> object:
+    if case.snarls != CACTUS:
+        return candidate_pairs(case.graph, case.snarls)
+    return decompose(contract(found.adjacency), found.tree.orientation.starts, case.graph.lengths)
+
+
+def _build_table(found: Search) -> object:
+    return build_lca_table(build_tree(found.adjacency, orient(found.adjacency)).parent_time)
+
+
+def _test(found: Search, snarls: Snarls, method: Method) -> Flags:
+    return classify(found.adjacency, found.tree, found.table, snarls, method)
+
+
+def _predict_paper(found: Search) -> float:
+    snarls = found.snarls
+    rows = np.arange(0, len(snarls), len(snarls) * len(found.tree.ftip) // _SAMPLE + 1)
+    sample = replace(
+        snarls, start=snarls.start[rows], end=snarls.end[rows], genuine=snarls.genuine[rows]
+    )
+    begin = time.process_time()  # other programs disturb this clock least
+    verdicts = _test(found, sample, "paper")
+    seconds = time.process_time() - begin
+    if not np.array_equal(verdicts, found.ultrabubble[rows]):
+        raise WrongAnswerError("The methods paper and lca disagree on a sample of snarls.")
+    return seconds * len(snarls) / len(sample)
