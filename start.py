@@ -8,6 +8,7 @@ python3 start.py test [pytest arguments]  the tests
 # Old Pythons must get as far as the version check: no f-strings, no newer annotations.
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -31,6 +32,8 @@ def main(arguments: "list[str]") -> None:
         hand_over([str(PYTHON), "-m", "pytest", *arguments[1:]])
     else:
         set_up("")
+        if not shutil.which("ultralca"):  # so that its hints name a command that works
+            os.environ["ULTRALCA_COMMAND"] = Path(sys.executable).name + " " + sys.argv[0]
         hand_over([str(SCRIPTS / "ultralca"), *arguments])
 
 

@@ -7,7 +7,9 @@ MATCH (l)-[:BLACK]-(r)
 WITH collect(l) + collect(r) AS sides,
   collect(l.segment) AS segment,
   collect(coalesce(l.ordinal, -1)) AS ordinal,
-  collect(coalesce(size(l.sequence), l.length, 0)) AS length,
+  collect(CASE
+    WHEN l.sequence IS :: STRING THEN coalesce(size(l.sequence), l.length, 0) ELSE 'wrong type'
+  END) AS length,
   count(CASE WHEN r:R AND r.segment = l.segment AND r.graph = $graph THEN 1 END) AS sound
 CALL (sides) {
   UNWIND sides AS side

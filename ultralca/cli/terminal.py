@@ -34,7 +34,7 @@ def show(text: str) -> None:
 
 def tell(text: str) -> None:
     """A message, to standard error."""
-    print(printable(text), file=sys.stderr, flush=True)
+    print(printable(text).replace("`ultralca ", f"`{program()} "), file=sys.stderr, flush=True)
 
 
 def show_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], format: TableFormat) -> None:

@@ -26,8 +26,8 @@ class Texts:
         data = self.data.view()
         data.flags.writeable = False
         object.__setattr__(self, "data", data)
-        object.__setattr__(self, "begin", np.require(self.begin, np.int64, ["C", "W"]))
-        object.__setattr__(self, "end", np.require(self.end, np.int64, ["C", "W"]))
+        object.__setattr__(self, "begin", _plain(self.begin))
+        object.__setattr__(self, "end", _plain(self.end))
 
     @classmethod
     def packed(cls, data: Bytes, offsets: Int64) -> Texts:
@@ -49,7 +49,7 @@ class Texts:
     @classmethod
     def decimal(cls, numbers: Integers) -> Texts:
         """The digits of each number. A negative number, which stands for none, gives no text."""
-        values = np.require(numbers, np.int64, ["C", "W"])
+        values = _plain(numbers)
         width = len(str(int(values.max(initial=0))))
         data, begin = np.empty(len(values) * width, np.uint8), np.empty_like(values)
         _write_digits(values, width, data, begin)
@@ -103,6 +103,11 @@ def join(pieces: Sequence[Texts | str]) -> Texts:
         else:
             _append_constant(np.frombuffer(piece.encode(), np.uint8), joined, cursor)
     return Texts.packed(joined, offsets)
+
+
+def _plain(numbers: Integers) -> Int64:
+    plain = np.ascontiguousarray(numbers, np.int64)
+    return plain if plain.flags.writeable else plain.copy()
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ultralca.engine.arrays import Int32, Int64, Integers, by_weight
+from ultralca.engine.arrays import Int32, Int64, Integers, by_weight, evenly
 from ultralca.engine.grouping import group_by
 from ultralca.engine.parallel import Item, Result, in_parallel, thread_count, using_threads
 from ultralca.engine.table import Column, presence, to_python
@@ -24,9 +24,13 @@ def concurrently(work: Callable[[Item], Result], items: Iterable[Item]) -> list[
         return list(in_parallel(work, items))
 
 
-def cut(text_bytes: Integers, rows: int = BATCH_ROWS) -> list[slice]:
+def cut(text_bytes: Integers, rows: int | None = None) -> list[slice]:
     """Batches of at most so many rows, and fewer where rows hold much text."""
-    return by_weight(text_bytes + _ROW_BYTES, rows * _ROW_BYTES)
+    return by_weight(text_bytes + _ROW_BYTES, (rows or BATCH_ROWS) * _ROW_BYTES)
+
+
+def cut_rows(count: int) -> list[slice]:
+    return evenly(count, BATCH_ROWS)
 
 
 def parameter(column: Column) -> list[Any]:

@@ -15,6 +15,7 @@ Row = dict[str, Any]
 Result = TypeVar("Result")
 
 OLDEST_SERVER = (5, 26)
+_BOLT_ADDRESS = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?://")
 _RETRY_SECONDS = 12
 # Frees the locks of a client that froze in a batch, and overrides a server's shorter default.
 _TRANSACTION_SECONDS = 900
@@ -34,6 +35,8 @@ class Connection:
             raise DatabaseError(
                 "The address must hold no user or password; set NEO4J_USERNAME and NEO4J_PASSWORD."
             )
+        if not _BOLT_ADDRESS.match(uri):
+            raise DatabaseError(f"Cannot use {uri!r}: give Neo4j's address like bolt://host:7687.")
         self.uri, self.database = uri, database
         # Lets each read see this client's earlier writes, on whichever member of a cluster.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()

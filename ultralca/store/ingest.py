@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import Int32, Int64, Integers, evenly
+from ultralca.engine.arrays import Int32, Int64, Integers
 from ultralca.engine.locality import breadth_first_order, is_scattered
 from ultralca.engine.pangenome import Pangenome
 from ultralca.engine.texts import Texts
 from ultralca.errors import GraphStateError, InputError
 from ultralca.progress import stage
 from ultralca.store import catalog, removal
-from ultralca.store.batches import BATCH_ROWS, EdgePlan, batch_numbers, concurrently, cut, parameter
+from ultralca.store.batches import EdgePlan, batch_numbers, concurrently, cut, cut_rows, parameter
 from ultralca.store.connection import Row
 from ultralca.store.grey import GreyEdges
 from ultralca.store.paths import write_paths
@@ -125,9 +125,7 @@ def _write_segments(
 def _write_links(writer: Writer, grey: GreyEdges, ids: Int64, links: Int64) -> None:
     links = links[np.argsort(ids[grey.ends[links, 0]])]
     with stage("Storing long-range links", len(links)) as advance:
-        for batch in evenly(
-            len(links), BATCH_ROWS
-        ):  # in turn, as batches that share a node would deadlock
+        for batch in cut_rows(len(links)):  # in turn: batches that share a node would deadlock
             source, target = ids[grey.ends[links[batch]]].T.tolist()
             details = grey.details(links[batch])
             writer.write("ingest/links", source=source, target=target, details=details)

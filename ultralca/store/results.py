@@ -12,7 +12,7 @@ from ultralca.engine.spelling import snarl_ids
 from ultralca.engine.table import Table, row_count, take_rows, to_python
 from ultralca.progress import stage
 from ultralca.store import catalog, removal
-from ultralca.store.batches import BATCH_ROWS
+from ultralca.store.batches import cut_rows
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import StoredGraph
 from ultralca.store.lookups import read_blocks
@@ -77,7 +77,7 @@ def store_results(
         return
     issued = max(record["ordinals"], int(stored.ordinals.max(initial=NONE)) + 1)
     catalog.update(writer, name, state=catalog.CLASSIFYING, ordinals=issued)
-    for rows in evenly(len(stored.unnumbered), BATCH_ROWS):
+    for rows in cut_rows(len(stored.unnumbered)):
         added = stored.unnumbered[rows]
         ids, ordinals = stored.node_ids[2 * added].tolist(), stored.ordinals[added].tolist()
         writer.write("results/write_ordinals", ids=ids, ordinal=ordinals)
@@ -124,7 +124,7 @@ def _marked_ids(stored: StoredGraph, analysis: Analysis) -> tuple[Int64, Int64]:
 
 def _write_marks(writer: Writer, ids: Int64, tips: Int64, closing: Int64) -> None:
     is_tip, is_closing = np.isin(ids, tips), np.isin(ids, closing)
-    for rows in evenly(len(ids), BATCH_ROWS):
+    for rows in cut_rows(len(ids)):
         labels = {"tip": is_tip[rows].tolist(), "closing": is_closing[rows].tolist()}
         writer.write("results/write_marks", ids=ids[rows].tolist(), **labels)
 

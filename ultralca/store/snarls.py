@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE, Int64, Integers, evenly
+from ultralca.engine.arrays import NONE, Int64, Integers
 from ultralca.engine.choices import COLUMN_TYPES
 from ultralca.engine.columns import snarl_table
 from ultralca.engine.table import (
@@ -22,11 +22,11 @@ from ultralca.engine.table import (
 from ultralca.errors import GraphStateError
 from ultralca.progress import stage
 from ultralca.store.batches import (
-    BATCH_ROWS,
     EdgePlan,
     batch_numbers,
     concurrently,
     cut,
+    cut_rows,
     page_starts,
     parameter,
 )
@@ -83,9 +83,7 @@ def create_snarls(writer: Writer, analysis: Analysis, node_ids: Int64) -> None:
     with stage("Storing snarls", len(snarls)) as advance:
         concurrently(write, range(len(batches)))
     with stage("Linking parents", len(waiting)) as advance:
-        for rows in evenly(
-            len(waiting), BATCH_ROWS
-        ):  # in turn, as batches that share a node would deadlock
+        for rows in cut_rows(len(waiting)):  # in turn: batches that share a node would deadlock
             source, target = ids[waiting[rows]].tolist(), ids[parent[waiting[rows]]].tolist()
             writer.write("results/link_parents", source=source, target=target)
             advance(len(source))

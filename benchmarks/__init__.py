@@ -1,0 +1,1 @@
+"""Benchmarks: whole processes, side by side. docs/performance.md has the figures."""
