@@ -1,0 +1,131 @@
+"""`find` beside BubbleFinder (if it is on PATH), BubbleGun and `gzip -1`."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks import inputs
+from benchmarks.measure import (
+    ULTRALCA,
+    Command,
+    Timing,
+    measure,
+    print_machine,
+    print_stages,
+    print_table,
+    side_by_side,
+)
+
+_BUBBLEGUN = "BubbleGun==1.1.9"
+_OURS = "UltraLCA"
+
+
+def main() -> None:
+    options = inputs.parser(__doc__).parse_args()
+    work, size = options.work, options.segments
+    graphs = {
+        "a tenth": inputs.tiled(work, size // 10),
+        "plain": inputs.tiled(work, size),
+        "8 haplotypes": inputs.tiled(work, size, 8),
+        "shuffled names": inputs.shuffled(work, size),
+    }
+    print_machine()
+    results = {
+        label: side_by_side(_commands(work, label, g), options.runs) for label, g in graphs.items()
+    }
+    results["a tenth"]["BubbleGun (one run)"] = _bubblegun(work, graphs["a tenth"])
+    # Only now: a child's peak memory starts from that of this process.
+    counts = {label: _agreed_count(work, label) for label in graphs}
+    _check_bubblegun(work, graphs["a tenth"])
+    print_table(
+        ["graph", "ultrabubbles", "tool", "seconds", "peak MB", "UltraLCA's time ÷ its time"],
+        (
+            [
+                label,
+                f"{counts[label]:,}",
+                tool,
+                t.seconds,
+                f"{t.megabytes:,.0f}",
+                tools[_OURS].seconds / t.seconds,
+            ]
+            for label, tools in results.items()
+            for tool, t in tools.items()
+        ),
+    )
+    print_stages({label: tools[_OURS] for label, tools in results.items()})
+    _plot(results, work / "peers.svg")
+
+
+def _commands(work: Path, label: str, graph: Path) -> dict[str, Command]:
+    ours = ["find", graph, "--format", "pairs", "--threads", 2, "-o", work / f"{label}.ours"]
+    commands: dict[str, Command] = {_OURS: [*ULTRALCA, *ours]}
+    for stale in work.glob(f"{label}.peer*"):
+        stale.unlink()
+    if shutil.which("BubbleFinder"):
+        peer: Command = ["BubbleFinder", "ultrabubbles", "-T", "-j", 2, "-g", graph, "-o"]
+        commands["BubbleFinder"] = [*peer, work / f"{label}.peer"]
+        if "shuffled" not in label:
+            numeric = ["env", "BF_GFA_NUMERIC_PARSE=1", *peer, work / f"{label}.peer2"]
+            commands["BubbleFinder, numeric parser"] = numeric
+    if label == "plain":
+        commands["gzip -1"] = ["gzip", "-1", "--stdout", graph]
+    return commands
+
+
+def _boundaries(pairs: Path) -> list[list[str]]:
+    """Without signs, which the peers write in other ways or not at all."""
+    _, *lines = pairs.read_text().splitlines()
+    return sorted(sorted(side[:-1] for side in line.split()) for line in lines)
+
+
+def _agreed_count(work: Path, label: str) -> int:
+    ours = _boundaries(work / f"{label}.ours")
+    if any(_boundaries(theirs) != ours for theirs in work.glob(f"{label}.peer*")):
+        sys.exit(f"UltraLCA and BubbleFinder disagree on the graph '{label}'.")
+    return len(ours)
+
+
+def _bubblegun(work: Path, graph: Path) -> Timing:
+    if not (program := work / "bubblegun" / "bin" / "BubbleGun").exists():
+        subprocess.run([sys.executable, "-m", "venv", work / "bubblegun"], check=True)
+        subprocess.run([program.with_name("pip"), "install", "-q", _BUBBLEGUN], check=True)
+    start = [program, "--log_file", work / "bubblegun.log", "-g", graph]
+    return measure([*start, "bchains", "--bubble_json", work / "bubblegun.json"])
+
+
+def _check_bubblegun(work: Path, graph: Path) -> None:
+    ours = work / "nontrivial.pairs"
+    measure([*ULTRALCA, "find", graph, "--format", "pairs", "--no-trivial", "-o", ours])
+    chains = json.loads((work / "bubblegun.json").read_text()).values()
+    theirs = sorted(sorted(bubble["ends"]) for chain in chains for bubble in chain["bubbles"])
+    if theirs != _boundaries(ours):
+        sys.exit("UltraLCA and BubbleGun disagree.")
+
+
+def _plot(results: dict[str, dict[str, Timing]], path: Path) -> None:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    bars = [
+        (g, tool, t) for g, tools in results.items() if g != "a tenth" for tool, t in tools.items()
+    ]
+    labels = [f"{graph}: {tool}" for graph, tool, _ in bars]
+    colours = ["#d95f02" if tool == _OURS else "#999999" for _, tool, _ in bars]
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    left, right = figure.subplots(1, 2, sharey=True)
+    left.bar_label(left.barh(labels, [t.seconds for *_, t in bars], color=colours), fmt=" %.1f")
+    right.bar_label(right.barh(labels, [t.megabytes for *_, t in bars], color=colours), fmt=" %.0f")
+    for axes, unit in ((left, "seconds"), (right, "peak MB")):
+        axes.set_xlabel(unit)
+        axes.margins(x=0.15)
+        axes.spines[["top", "right"]].set_visible(False)
+    left.invert_yaxis()
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(path, metadata={"Date": None, "Creator": None})
+    print(f"The plot is {path}.")
+
+
+if __name__ == "__main__":
+    main()
