@@ -10,6 +10,8 @@ from ultralca.engine.kernel import kernel
 from ultralca.engine.orientation import Orientation
 from ultralca.engine.roots import MERGE, Roots, find_roots
 
+BLOCK_SHIFT = 5  # the tour is indexed in blocks of 32 times
+
 
 @dataclass(frozen=True, eq=False)
 class BfsTree:
@@ -27,6 +29,8 @@ class BfsTree:
     rival: Int32  # for a side marked MERGE, the other branch that it is linked to
     marks: Bytes  # for each side, why it is in ftip; 0 when it is not
     ftip: Int32  # its sides, in tour order
+    ftip_times: Int32
+    ftip_from: Int32  # for each block of the tour, the first place in ftip that is not before it
 
 
 def build_tree(adjacency: Adjacency, orientation: Orientation) -> BfsTree:
@@ -43,7 +47,10 @@ def build_tree(adjacency: Adjacency, orientation: Orientation) -> BfsTree:
     _tour(queue, parent, enter, leave, parent_time)
     ftip = np.flatnonzero(marks).astype(np.int32)
     ftip = ftip[np.argsort(enter[ftip])]
-    return BfsTree(orientation, roots, enter, leave, parent_time, branch, rival, marks, ftip)
+    times = enter[ftip]
+    per_block = np.bincount((times >> BLOCK_SHIFT) + 1, minlength=(sides >> BLOCK_SHIFT) + 2)
+    index = ftip, times, np.cumsum(per_block, dtype=np.int32)
+    return BfsTree(orientation, roots, enter, leave, parent_time, branch, rival, marks, *index)
 
 
 @kernel

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import NONE, Bytes, Flags, Int32, Integers, nones
+from ultralca.engine.arrays import NONE, Bytes, Flags, Int32, Integers, evenly, nones
 from ultralca.engine.bfs_tree import BfsTree
 from ultralca.engine.choices import REASONS, TYPES, Method
 from ultralca.engine.lca import LcaTable, find_witnesses, lowest_common_ancestors
@@ -14,7 +14,7 @@ from ultralca.engine.parallel import in_parallel
 from ultralca.engine.roots import INVERSION, MERGE, TIP
 from ultralca.engine.snarls import Snarls
 
-_BATCH = 1 << 16  # snarls whose working arrays stay in the processor's cache
+_BATCH = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +36,14 @@ def classify(
         verdicts[real] = search_snarls(adjacency, snarls.start[real], snarls.end[real])
         return verdicts
 
-    def test(begin: int) -> Flags:
-        rows = slice(begin, begin + _BATCH)
-        sn1, sn2, mixed = _right_then_left(tree, snarls.start[rows], snarls.end[rows])
-        verdicts = mixed & snarls.genuine[rows]
-        found = _witnesses(tree, table, ftip, sn1[verdicts], sn2[verdicts], method == "paper")
-        verdicts[verdicts] = found == NONE
-        return verdicts
+    def test(rows: slice) -> Int32:
+        start, end = snarls.start[rows], snarls.end[rows]
+        return find_witnesses(table, tree, start, end, every=method == "paper")
 
-    ftip = tree.enter[tree.ftip]
-    return np.concatenate(list(in_parallel(test, range(0, len(snarls) + 1, _BATCH))))
+    batches = evenly(len(snarls), _BATCH)
+    found = test(slice(None)) if len(batches) < 2 else np.concatenate([*in_parallel(test, batches)])
+    passed: Flags = (found == NONE) & snarls.genuine
+    return passed
 
 
 def find_causes(tree: BfsTree, table: LcaTable, snarls: Snarls, ultrabubble: Flags) -> Causes:
@@ -63,7 +61,7 @@ def find_causes(tree: BfsTree, table: LcaTable, snarls: Snarls, ultrabubble: Fla
     # Where the root reaches an L frontier without passing the R one, its branch begins inside.
     witness = np.where(has_left, tree.branch[left >> 1], NONE)
     tested = np.flatnonzero(types == TYPES.index("R-L"))
-    found = _witnesses(tree, table, tree.enter[tree.ftip], right[tested], left[tested], False)
+    found = find_witnesses(table, tree, right[tested], left[tested])
     in_ftip = (found != NONE) & (found < len(tree.ftip))
     sides = tree.ftip[found[in_ftip]]
     witness[tested[in_ftip]] = np.where(tree.marks[sides] == MERGE, tree.rival[sides], sides)
@@ -80,13 +78,6 @@ def _right_then_left(tree: BfsTree, start: Int32, end: Int32) -> tuple[Int32, In
     starts_right = tree.orientation.is_right(start)
     mixed = starts_right != tree.orientation.is_right(end)
     return np.where(starts_right, start, end), np.where(starts_right, end, start), mixed
-
-
-def _witnesses(
-    tree: BfsTree, table: LcaTable, ftip: Int32, sn1: Int32, sn2: Int32, every: bool
-) -> Int32:
-    times = tree.enter[sn1], tree.enter[sn2], tree.leave[sn2]
-    return find_witnesses(table, ftip, *times, every=every)
 
 
 def _reasons(tree: BfsTree, sides: Integers) -> Integers:

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Int32, Integers
+from ultralca.engine.arrays import NONE, Bytes, Int32, Integers
+from ultralca.engine.bfs_tree import BLOCK_SHIFT, BfsTree
 from ultralca.engine.kernel import inline, kernel, wide
-
-_SHIFT = 5
 
 
 class LcaTable(NamedTuple):
@@ -22,7 +21,7 @@ class LcaTable(NamedTuple):
 
 
 def build_lca_table(parent_time: Int32) -> LcaTable:
-    blocks = (len(parent_time) >> _SHIFT) + 1
+    blocks = (len(parent_time) >> BLOCK_SHIFT) + 1
     minima = np.empty((blocks.bit_length(), blocks), np.int32)
     _block_minima(parent_time, minima[0])
     for level in range(1, len(minima)):
@@ -38,21 +37,17 @@ def lowest_common_ancestors(table: LcaTable, a: Integers, b: Integers) -> Int32:
 
 
 def find_witnesses(
-    table: LcaTable, ftip: Int32, sn1: Int32, sn2: Int32, after_sn2: Int32, *, every: bool = False
+    table: LcaTable, tree: BfsTree, one: Int32, other: Int32, *, every: bool = False
 ) -> Int32:
-    """For each R-L snarl, the place in `ftip` of the first node between its frontiers.
+    """For each snarl, the place in ftip of the first node between its two frontiers.
 
-    All arguments are times, and `ftip` is sorted. NONE marks an ultrabubble, and `len(ftip)` a
-    snarl whose sn1 is no ancestor of its sn2. `every` tests all of ftip, as Algorithm 1 does, where
-    the default tests the only two nodes that can decide.
+    NONE marks an ultrabubble. `len(ftip)` marks a snarl that is not R-L, or whose sn1 is no
+    ancestor of its sn2. `every` tests all of ftip, as Algorithm 1 does, where the default tests
+    the only two nodes that can decide.
     """
-    found = np.empty(len(sn1), np.int32)
-    if every:
-        _test_every_node(*table, ftip, sn1, sn2, found)
-    else:
-        blocks = np.arange(table.minima.shape[1], dtype=np.int32) << _SHIFT
-        ftip_from = np.searchsorted(ftip, blocks)
-        _test_two_nodes(*table, ftip, ftip_from, sn1, sn2, after_sn2, found)
+    found = np.empty(len(one), np.int32)
+    tour = tree.orientation.flipped, tree.enter, tree.leave, tree.ftip_times, tree.ftip_from
+    _test_snarls(*table, *tour, one, other, every, found)
     return found
 
 
@@ -69,13 +64,13 @@ def _lca(parent_time: Int32, minima: Int32, level: Int32, a: int, b: int) -> int
     if a == b:
         return a
     begin, end = min(a, b) + 1, max(a, b) + 1
-    low, high = (begin >> _SHIFT) + 1, end >> _SHIFT
+    low, high = (begin >> BLOCK_SHIFT) + 1, end >> BLOCK_SHIFT
     if low >= high:
         return _least(parent_time, begin, end)
     k = level[high - low]
     middle = min(minima[k, low], minima[k, high - (1 << k)])
-    head = _least(parent_time, begin, low << _SHIFT)
-    return min(head, middle, _least(parent_time, high << _SHIFT, end))
+    head = _least(parent_time, begin, low << BLOCK_SHIFT)
+    return min(head, middle, _least(parent_time, high << BLOCK_SHIFT, end))
 
 
 @inline
@@ -90,8 +85,8 @@ def _is_between(
 @kernel
 def _block_minima(parent_time: Int32, minima: Int32) -> None:
     for block in range(len(minima)):
-        end = min((block + 1) << _SHIFT, len(parent_time))
-        minima[block] = _least(parent_time, block << _SHIFT, end)
+        end = min((block + 1) << BLOCK_SHIFT, len(parent_time))
+        minima[block] = _least(parent_time, block << BLOCK_SHIFT, end)
 
 
 @kernel
@@ -102,52 +97,46 @@ def _query_each(
         found[query] = _lca(parent_time, minima, level, a[query], b[query])
 
 
-@kernel
-def _test_two_nodes(
-    parent_time: Int32,
-    minima: Int32,
-    level: Int32,
-    ftip: Int32,
-    ftip_from: Integers,
-    sn1: Int32,
-    sn2: Int32,
-    after_sn2: Int32,
-    found: Int32,
-) -> None:
-    for snarl in range(len(found)):
-        entry, exit_ = sn1[snarl], sn2[snarl]
-        found[snarl] = NONE
-        if _lca(parent_time, minima, level, entry, exit_) != entry:
-            found[snarl] = len(ftip)
-            continue
-        for time in (entry, after_sn2[snarl]):
-            place = ftip_from[time >> _SHIFT]
-            while place < len(ftip) and ftip[place] < time:  # at most one block's nodes
-                place += 1
-            if place < len(ftip) and _is_between(
-                parent_time, minima, level, ftip[place], entry, exit_
-            ):
-                found[snarl] = place
-                break
+@inline
+def _first_from(ftip: Int32, ftip_from: Int32, time: int) -> int:
+    place = ftip_from[time >> BLOCK_SHIFT]
+    while place < len(ftip) and ftip[place] < time:  # at most one block's nodes
+        place += 1
+    return wide(place)
 
 
 @kernel
-def _test_every_node(
+def _test_snarls(
     parent_time: Int32,
     minima: Int32,
     level: Int32,
+    flipped: Bytes,
+    enter: Int32,
+    leave: Int32,
     ftip: Int32,
-    sn1: Int32,
-    sn2: Int32,
+    ftip_from: Int32,
+    one: Int32,
+    other: Int32,
+    every: bool,
     found: Int32,
 ) -> None:
     for snarl in range(len(found)):
-        entry, exit_ = sn1[snarl], sn2[snarl]
-        found[snarl] = NONE
-        if _lca(parent_time, minima, level, entry, exit_) != entry:
-            found[snarl] = len(ftip)
+        right, left = one[snarl], other[snarl]
+        if right & 1 == flipped[right >> 1]:
+            right, left = left, right
+        sn1, sn2, found[snarl] = enter[right], enter[left], len(ftip)
+        if right & 1 == flipped[right >> 1] or left & 1 != flipped[left >> 1]:
             continue
-        for place in range(len(ftip)):
-            if _is_between(parent_time, minima, level, ftip[place], entry, exit_):
+        if _lca(parent_time, minima, level, sn1, sn2) != sn1:
+            continue
+        found[snarl], begin, end = NONE, 0, len(ftip)
+        if not every:
+            # The tour meets the snarl in two stretches: up to sn2, and after sn2's subtree.
+            begin = _first_from(ftip, ftip_from, sn1)
+            if begin < end and ftip[begin] > sn2:
+                begin = _first_from(ftip, ftip_from, leave[left])
+            end = begin + (begin < end and ftip[begin] < leave[right])
+        for place in range(begin, end):
+            if _is_between(parent_time, minima, level, ftip[place], sn1, sn2):
                 found[snarl] = place
                 break
