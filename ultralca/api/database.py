@@ -15,14 +15,18 @@ from ultralca.api.summaries import GraphInfo, Statistics, graph_info
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.engine.choices import Method
 from ultralca.engine.parallel import using_threads
+from ultralca.errors import InputError
+from ultralca.formats.output import Destination
 from ultralca.server.local import USER, LocalServer
-from ultralca.store import catalog, lookups, removal
+from ultralca.store import catalog, library, lookups, removal
 from ultralca.store.connection import Connection
-from ultralca.store.querying import QueryResult, run_query
+from ultralca.store.querying import QueryResult, run_library_query, run_query
 from ultralca.store.writer import writing
 
 if TYPE_CHECKING:
+    from ultralca.api.browsing import BrowserPage
     from ultralca.api.results import Results
+    from ultralca.store.subgraphs import Subgraph
 
 
 class Database:
@@ -126,6 +130,24 @@ class Database:
         with catalog.reading(self._connect(), name, results=True):
             return explain(lookups.find_snarl(self._connect(), name, id))
 
+    def describe(self, name: str, id: str) -> str:
+        """A snarl's alleles and their carriers, or its witness, as text."""
+        from ultralca.api.showing import describe
+
+        return describe(self._connect(), name, id)
+
+    def draw(self, name: str, id: str, output: Destination) -> None:
+        """Draw a snarl as SVG."""
+        from ultralca.api.showing import draw
+
+        draw(self._connect(), name, id, output)
+
+    def report(self, name: str, output: Destination) -> None:
+        """Write one offline HTML page on a graph's variation."""
+        from ultralca.api.reporting import report
+
+        report(self._connect(), name, output)
+
     def lca(self, name: str, side: str, other: str) -> str | None:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
         from ultralca.api.stored import InDatabase, lowest_common_ancestor
@@ -147,10 +169,43 @@ class Database:
             removal.drop_with_incoming(writer)
 
     def query(
-        self, cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+        self, query: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
     ) -> QueryResult:
-        """Run Cypher, which may change nothing unless `write` is set."""
-        return run_query(self._connect(any_format=True), cypher, parameters or {}, write=write)
+        """Run a library query by name, or Cypher, which changes nothing unless `write` is set."""
+        if not library.is_name(query):
+            return run_query(self._connect(any_format=True), query, parameters or {}, write=write)
+        named = library.get_query(query)
+        arguments = named.bind(parameters or {})
+        return run_library_query(self._connect(), named, arguments)
+
+    def subgraph(
+        self, name: str, *, bubble: str | None = None, region: str | None = None
+    ) -> Subgraph:
+        """A copy of one snarl, or of those in a region such as `chr6:100-200`."""
+        from ultralca.store import subgraphs
+
+        if bubble is not None and region is None:
+            return subgraphs.of_snarl(self._connect(), name, bubble)
+        if region is not None and bubble is None:
+            return subgraphs.of_region(self._connect(), name, region)
+        raise InputError("A subgraph needs either a bubble or a region.")
+
+    def browser_page(
+        self,
+        name: str | None = None,
+        *,
+        bubble: str | None = None,
+        style: bool = False,
+        address: str | None = None,
+    ) -> BrowserPage:
+        """A page of Neo4j Browser, ready to draw a bubble or else to set the `style`.
+
+        `address` is where the Browser is served, if not on the usual port of the server's host.
+        """
+        from ultralca.api import browsing
+
+        command = browsing.command(self._connect, name, bubble, style)
+        return browsing.page(self._connect(), self._user if self._uri else USER, address, command)
 
     def _load(
         self, gfa: PathLike, name: str | None, replace: bool, recipe: Recipe | None

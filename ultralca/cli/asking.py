@@ -1,6 +1,7 @@
 """The commands that answer questions about a stored graph."""
 
 import json
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -9,26 +10,41 @@ import ultralca
 from ultralca.cli.options import Name, SnarlId, TableFormatOption, Threads, Uri
 from ultralca.cli.terminal import show, show_table, tell
 from ultralca.errors import InputError
+from ultralca.store import library
 
 Side = Annotated[str, typer.Argument(metavar="SIDE", help="a+ is a's right end, a- its left.")]
 
 
 def query(
-    cypher: Annotated[str, typer.Argument(metavar="CYPHER", help="A statement.")],
+    text: Annotated[
+        str | None, typer.Argument(metavar="QUERY", help="A name from --list, or Cypher.")
+    ] = None,
     parameters: Annotated[
         list[str] | None,
-        typer.Option("--param", metavar="K=V", help="A value for $K: JSON if it is, else text."),
+        typer.Option(
+            "--param", metavar="K=V", help="A value for $K. In your own Cypher, JSON if it is."
+        ),
     ] = None,
+    listing: Annotated[bool, typer.Option("--list", help="List the library's queries.")] = False,
     format: TableFormatOption = "table",
     write: Annotated[bool, typer.Option("--write", help="Allow changes.")] = False,
     uri: Uri = None,
 ) -> None:
-    """Run Cypher."""
-    values = dict(map(_parameter, parameters or ()))
+    """Run a query of the library, or your own Cypher."""
+    if listing:
+        rows = [[named.name, named.signature, named.purpose] for named in library.all_queries()]
+        show_table(["name", "parameters", "purpose"], rows, format)
+        return
+    if text is None:
+        raise InputError("Give a query's name or Cypher; `ultralca query --list` shows the names.")
+    given, named = dict(map(_assignment, parameters or ())), library.is_name(text)
+    values = library.get_query(text).bind(given) if named else _guess_types(given)
     with ultralca.Database(uri) as database:
-        result = database.query(cypher, values, write=write)
+        result = database.query(text, values, write=write)
     if result.columns:
         show_table(result.columns, result.rows, format)
+    if named and len(result.rows) == values.get("limit"):
+        tell(f"These are the first {len(result.rows):,}; --param limit=N gives up to N.")
     for change, count in result.changes.items():
         tell(f"{change.replace('_', ' ')}: {count:,}")
 
@@ -45,11 +61,16 @@ def lca(name: Name, side: Side, other: Side, threads: Threads = None, uri: Uri =
         show(database.lca(name, side, other) or "the artificial root")
 
 
-def _parameter(assignment: str) -> tuple[str, Any]:
-    key, equals, text = assignment.partition("=")
+def _assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
     if not key or not equals:
-        raise InputError(f"{assignment!r} is no parameter; write --param name=value.")
-    try:
-        return key, json.loads(text, parse_constant=str)
-    except ValueError:
-        return key, text
+        raise InputError(f"{text!r} is no parameter; write --param name=value.")
+    return key, value
+
+
+def _guess_types(given: dict[str, str]) -> dict[str, Any]:
+    values: dict[str, Any] = dict(given)
+    for key, text in given.items():
+        with suppress(ValueError):
+            values[key] = json.loads(text, parse_constant=str)
+    return values

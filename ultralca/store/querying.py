@@ -1,13 +1,16 @@
-"""Runs a user's own statement, and gives its values as plain Python."""
+"""Runs a library query or a user's own statement, and gives its values as plain Python."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import neo4j.graph
 
 from ultralca.errors import InputError
-from ultralca.store.connection import Connection
+from ultralca.store import catalog, lookups
+from ultralca.store.connection import Connection, Row
+from ultralca.store.library import Arguments, Query
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,54 @@ def run_query(
         columns, rows = list(result.keys()), [[_plain(v) for v in record] for record in result]
         counters = vars(result.consume().counters).items()
     return QueryResult(columns, rows, {k: n for k, n in counters if n and not k.startswith("_")})
+
+
+def run_library_query(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
+    with checked(connection, query, arguments) as resolved:
+        return run_query(connection, query.cypher, resolved, write=False)
+
+
+@contextmanager
+def checked(connection: Connection, query: Query, arguments: Arguments) -> Iterator[Arguments]:
+    """Refuse names that are not stored, where Cypher alone would give no rows and no reason."""
+    if int(arguments.get("end", 0)) < int(arguments.get("start", 0)):
+        raise InputError("The region ends before it starts.")
+    texts = {p: str(arguments[p.name]) for p in query.parameters if p.type != "integer"}
+    with ExitStack() as stack:
+        graphs = {
+            p.name: stack.enter_context(catalog.reading(connection, text, results=True))
+            for p, text in texts.items()
+            if p.type == "graph"
+        }
+        yield arguments | {
+            p.name: _as_stored(connection, graphs["graph"], p.type, text)
+            for p, text in texts.items()
+        }
+
+
+def names_contig(name: str, contigs: Sequence[str]) -> bool:
+    return any(contig == name or contig.endswith(f"#{name}") for contig in contigs)
+
+
+def _as_stored(connection: Connection, graph: Row, kind: str, text: str) -> str:
+    name = graph["name"]
+    if kind == "snarl":
+        return str(lookups.find_snarl(connection, name, text)["id"])
+    if kind == "sample" and text not in graph["samples"]:
+        raise _unknown(graph, kind, text, graph["samples"])
+    if kind == "contig" and not names_contig(text, graph["contigs"]):
+        raise _unknown(graph, "reference contig", text, graph["contigs"])
+    if kind == "segment" and not connection.read(
+        "queries/internal/has_segment", graph=name, segment=text
+    ):
+        raise InputError(f"The graph {name!r} has no segment {text!r}.")
+    return text
+
+
+def _unknown(graph: Row, kind: str, text: str, known: Sequence[str]) -> InputError:
+    names = list(dict.fromkeys(known))
+    listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "") or "none"
+    return InputError(f"The graph {graph['name']!r} has no {kind} {text!r} (it has: {listed}).")
 
 
 def _plain(value: Any) -> Any:

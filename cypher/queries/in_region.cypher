@@ -1,0 +1,24 @@
+// The snarls that overlap a region of the reference.
+// An insertion lies on the base before it. A snarl off the reference lies where its ancestor does.
+//
+// graph (graph): the graph's name
+// contig (contig): such as chr6 or CHM13#0#chr6
+// start (integer = 1): the first base, counted from 1
+// end (integer = 1000000000000): the last base
+//
+// :params {"graph": "demo", "contig": "chr1", "start": 1, "end": 1000}
+MATCH (g:UltraLCA {name: $graph})
+USING INDEX SEEK g:UltraLCA(name)
+UNWIND [name IN g.contigs WHERE name = $contig OR name ENDS WITH '#' + $contig] AS contig
+// A snarl is no longer than its size class, which bounds how early it can start.
+UNWIND [power IN range(0, 15) | toInteger(16 ^ power)] AS span
+WITH contig, span, toInteger($start) AS first, toInteger($end) AS last
+MATCH (snarl:Snarl {graph: $graph, contig: contig, ref_span: span})
+USING INDEX SEEK snarl:Snarl(graph, contig, ref_span, ref_start)
+WHERE first - span <= snarl.ref_start <= last
+WITH snarl WHERE snarl.ref_end >= first AND (snarl.ref_start < last OR snarl.ref_end = last)
+RETURN snarl.id AS id, coalesce(snarl.kind, 'rejected') AS kind, snarl.depth AS depth,
+  snarl.segments AS segments, snarl.contig AS contig, snarl.ref_start AS ref_start,
+  snarl.ref_end AS ref_end, snarl.on_reference AS on_reference,
+  head([(snarl)-[:PARENT]->(parent) | parent.id]) AS parent
+ORDER BY contig, ref_start, depth, id

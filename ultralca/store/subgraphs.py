@@ -1,0 +1,61 @@
+"""Snarls as py2neo objects. The driver fetches the data; py2neo never connects."""
+
+import re
+
+import neo4j.graph
+from py2neo import Node, Relationship, Subgraph
+
+from ultralca.errors import InputError
+from ultralca.store import catalog, lookups
+from ultralca.store.connection import Connection, Row
+from ultralca.store.library import LARGEST_INTEGER, get_query
+from ultralca.store.querying import names_contig, run_library_query
+
+__all__ = ["Subgraph", "of_region", "of_snarl"]
+
+_REGION = re.compile(r"(.+):([0-9,]+)(?:-([0-9,]+)?)?", re.S)
+
+
+def of_snarl(connection: Connection, name: str, snarl_id: str) -> Subgraph:
+    with catalog.reading(connection, name, results=True):
+        return _copy(connection, name, [lookups.find_snarl(connection, name, snarl_id)["id"]])
+
+
+def of_region(connection: Connection, name: str, region: str) -> Subgraph:
+    """The ultrabubbles that overlap it, and the rejected snarls that lie wholly in it."""
+    query = get_query("in_region")
+    with catalog.reading(connection, name, results=True) as graph:
+        arguments = query.bind({"graph": name, **_parse_region(region, graph["contigs"])})
+        first, last = int(arguments["start"]), int(arguments["end"])
+        # A rejected snarl that only overlaps may span the whole chromosome.
+        parents = {
+            row["id"]: row["parent"]
+            for row in run_library_query(connection, query, arguments).records()
+            if row["kind"] != "rejected" or first - 1 <= row["ref_start"] <= row["ref_end"] <= last
+        }
+        outermost = [snarl for snarl, parent in parents.items() if parent not in parents]
+        if not outermost:  # and py2neo has no empty Subgraph
+            raise InputError(f"No bubble lies in the region {region!r}; give a wider one.")
+        return _copy(connection, name, outermost)
+
+
+def _parse_region(region: str, contigs: list[str]) -> Row:
+    found = _REGION.fullmatch(region)
+    if not found or names_contig(region, contigs):
+        return {"contig": region}
+    return {"contig": found[1], "start": found[2], "end": found[3] or LARGEST_INTEGER}
+
+
+def _copy(connection: Connection, name: str, ids: list[str]) -> Subgraph:
+    nodes: dict[str, Node] = {}
+
+    def node(stored: neo4j.graph.Node) -> Node:
+        if stored.element_id not in nodes:
+            nodes[stored.element_id] = Node(*stored.labels, **stored)
+        return nodes[stored.element_id]
+
+    edges = [
+        Relationship(node(row["source"]), row["edge"].type, node(row["target"]), **row["edge"])
+        for row in connection.read("queries/internal/whole_snarls", graph=name, ids=ids)
+    ]
+    return Subgraph(nodes.values(), edges)
