@@ -2,7 +2,7 @@
 CYPHER 5
 MATCH (l:L {graph: $graph})
 WHERE l.segment >= $first
-WITH l ORDER BY l.segment LIMIT $size
+WITH l ORDER BY l.graph, l.segment LIMIT $size
 MATCH (l)-[:BLACK]-(r)
 WITH collect(l) + collect(r) AS sides,
   collect(l.segment) AS segment,

@@ -1,5 +1,6 @@
 // The id with which the next page of snarls begins.
+// Ordering by both keys lets the index give the order, with no sort.
 MATCH (snarl:Snarl {graph: $graph})
 WHERE snarl.id >= $first
 RETURN snarl.id AS first
-ORDER BY snarl.id SKIP $size LIMIT 1
+ORDER BY snarl.graph, snarl.id SKIP $size LIMIT 1

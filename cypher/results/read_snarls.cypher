@@ -1,7 +1,7 @@
 // A page of snarls: their frontiers, verdicts and parents, and a column for each key.
 MATCH (snarl:Snarl {graph: $graph})
 WHERE snarl.id >= $first
-WITH snarl ORDER BY snarl.id LIMIT $size
+WITH snarl ORDER BY snarl.graph, snarl.id LIMIT $size
 WITH snarl WHERE snarl.number IS NOT NULL
 OPTIONAL MATCH (snarl)-[:START]->(start)
 OPTIONAL MATCH (snarl)-[:END]->(end)
