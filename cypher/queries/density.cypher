@@ -10,7 +10,7 @@ MATCH (bubble:ULTRABUBBLE {graph: $graph})
 USING INDEX SEEK bubble:ULTRABUBBLE(graph)
 WHERE bubble.on_reference AND NOT bubble.trivial
 WITH bubble, toInteger($window) AS window,
-  CASE WHEN bubble.ref_end > bubble.ref_start THEN bubble.ref_start ELSE bubble.ref_end - 1 END AS at
+  bubble.ref_start - toInteger(bubble.ref_start = bubble.ref_end) AS at
 WITH bubble.contig AS contig, at - at % window AS before, window, bubble.kind AS kind
 RETURN contig, before + 1 AS start, before + window AS end, count(*) AS ultrabubbles,
   count(CASE kind WHEN 'SNP' THEN 1 END) AS SNP,
