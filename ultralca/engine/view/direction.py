@@ -9,13 +9,13 @@ from ultralca.engine.view.traffic import Use
 
 def direct(diagram: Diagram) -> None:
     _turn_boxes(diagram)
-    _tie_loose_ends(diagram)
     for wire in diagram.wires:
         if wire.tail.east == wire.head.east:
             wire.course = "inverting"
         elif wire.head.east:
             wire.tail, wire.head = wire.head, wire.tail
     _mark_back_wires(diagram)
+    _tie_loose_ends(diagram)  # only now, as a way round through the rest need not be a cycle
     _direct_inverting_wires(diagram)
 
 
@@ -52,9 +52,21 @@ def _tie_loose_ends(diagram: Diagram) -> None:
     after = Box("rest", diagram.root) if diagram.aside else before
     for port, reference in diagram.loose.items():
         rest = after if port.east == (port.box.name in diagram.aside) else before
-        diagram.wires.append(Wire(port, Port(rest, not port.east), Use(None, reference)))
+        tail, head = (port, Port(rest, False)) if port.east else (Port(rest, True), port)
+        returns = tail.box in _downstream(diagram, head.box)
+        diagram.wires.append(
+            Wire(tail, head, Use(None, reference), "back" if returns else "onward")
+        )
         if rest not in diagram.boxes:
             diagram.boxes.append(rest)
+
+
+def _downstream(diagram: Diagram, box: Box) -> set[Box]:
+    onward = [wire for wire in diagram.wires if wire.course == "onward"]
+    reached = {box}
+    while more := {wire.head.box for wire in onward if wire.tail.box in reached} - reached:
+        reached |= more
+    return reached
 
 
 def _mark_back_wires(diagram: Diagram) -> None:

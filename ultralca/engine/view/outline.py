@@ -74,11 +74,12 @@ def _opened(flood: Flood, fold: Fold, room: int) -> Flood:
 def _chains(children: Sequence[Snarl], parent: Snarl) -> Iterator[Fold]:
     ordered = sorted(children, key=lambda snarl: (snarl.chain, snarl.chain_rank))
     for _, chain in groupby(ordered, lambda snarl: snarl.chain):
-        yield from (run for run in _unbroken_runs(list(chain), parent) if not _is_one_link(run))
+        yield from (run for run in _unbroken_runs(list(chain), parent) if not _is_plain(run))
 
 
-def _is_one_link(fold: Fold) -> bool:
-    return len(fold.snarls) == 1 and fold.snarls[0].trivial
+def _is_plain(fold: Fold) -> bool:
+    """A link or a lone segment takes no more room than its fold would."""
+    return len(fold.snarls) <= 2 and all(snarl.trivial for snarl in fold.snarls)
 
 
 def _unbroken_runs(chain: list[Snarl], parent: Snarl) -> Iterator[Fold]:
