@@ -57,7 +57,7 @@ def _box_mark(box: Box, root: Snarl) -> BoxMark:
     classes = ["segment", *(trait for trait, holds in traits.items() if holds)]
     name = ("<" if box.reversed else "") + shorten(box.name, _LONGEST_NAME)
     if (segment := box.segment) is None:
-        return BoxMark(classes, name, "deleted")
+        return BoxMark(classes, name, "deleted", "deleted since the graph was classified")
     length = f"{segment.length:,} bp"
     bases = segment.opening(not box.reversed) if segment.length <= _SPELLED_BASES else ""
     ends = tuple(right != box.reversed for right in (False, True) if not segment.links[right])
