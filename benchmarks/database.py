@@ -35,7 +35,7 @@ class Bench:
     @contextmanager
     def server(self, heap: str | None = None, *, start: bool = True) -> Iterator[LocalServer]:
         with tempfile.TemporaryDirectory(dir=self.work) as home:
-            server = LocalServer(Path(home), ports=ANY_PORTS)
+            server = LocalServer(Path(home), _ports=ANY_PORTS)
             try:
                 if start:
                     server.start(heap=heap)

@@ -1,5 +1,6 @@
 import logging
 import os
+import signal
 import sys
 
 import pytest
@@ -22,6 +23,12 @@ def own_settings(tmp_path_factory):
         patch.delenv("ULTRALCA_COMMAND", raising=False)
         patch.setenv("ULTRALCA_HOME", str(tmp_path_factory.mktemp("unused home")))
         yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def stop_servers_on_sigterm():
+    """The servers are detached, so only the fixtures' teardown ends them."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def open_database(server, **options):

@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import neo4j
@@ -18,13 +19,16 @@ LTS = Distribution(
     version="5.26.30",
     main_class="org.neo4j.server.CommunityEntryPoint",
     pin_file=Path(__file__).parent / "server" / "neo4j-lts.jars",
-    settings={"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"},
+    settings={
+        "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
+        "browser.post_connect_cmd": "",  # like a user's own server, it has none of our style
+    },
 )
 
 
 def require_jars(distribution: Distribution = PINNED) -> None:
     """Fail rather than download: tests talk only to loopback."""
-    if not LocalServer(distribution=distribution).installed():
+    if not LocalServer(_distribution=distribution).installed():
         pytest.fail(
             f"The jars of Neo4j {distribution.version} are not in the cache; run the tests with "
             "`python3 start.py test`, or fetch the jars with `python -m tests.servers`.",
@@ -47,9 +51,12 @@ def throwaway_server(
     """
     require_jars(distribution)
     with tempfile.TemporaryDirectory(prefix="ultralca test ") as home:
-        server = LocalServer(Path(home), distribution=distribution, ports=ANY_PORTS)
+        # A test server's life is too short to pay for the optimising compiler, or for new plans.
+        quick = replace(distribution, jvm_flags=("-XX:TieredStopAtLevel=1",))
+        server = LocalServer(Path(home), _distribution=quick, _ports=ANY_PORTS)
         server.status().settings_file.write_text(
             f"server.memory.heap.max_size={heap}\n"
+            "dbms.cypher.min_replan_interval=1h\n"
             f"server.memory.pagecache.size={page_cache}\n{settings}\n"
         )
         try:
@@ -80,7 +87,7 @@ def lts_server() -> Iterator[LocalServer]:
 
 def fetch_jars() -> None:
     for distribution in (PINNED, LTS):
-        server = LocalServer(distribution=distribution)
+        server = LocalServer(_distribution=distribution)
         if not server.installed():
             print(f"Downloading Neo4j {distribution.version} for the tests.", file=sys.stderr)
         server.install()

@@ -11,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.conftest import open_database
 from tests.queries import graphs
+from tests.servers import LTS
 from ultralca.store import library
 
 AWKWARD = "it's \"a\" `b` $id <script>alert(1)</script> \\ \\u0027 \\' ; & # + %26 // é😀"
@@ -154,14 +155,17 @@ def test_the_browser_draws_a_bubble_in_our_style(tab, cli, server, awkward, tmp_
         own = ["--print", "--browser-url", server.status().browser_url]
         tab.goto(cli("browse", *arguments, *own, server=server).stdout.strip())
 
-    visit("--style")
-    log_in(tab, server)
-    run_editor(tab, ":style")
-    tab.get_by_text("shaft-width: 9px").wait_for()
-    tab.wait_for_function("localStorage['neo4j.grass']?.includes('ULTRABUBBLE')")
-
-    visit(awkward, "--bubble", BUBBLE)
-    tab.get_by_text("You are connected as").first.wait_for()
+    if server.status().version == LTS.version:
+        visit("--style")
+        log_in(tab, server)
+        run_editor(tab, ":style")
+        tab.get_by_text("shaft-width: 9px").wait_for()
+        tab.wait_for_function("localStorage['neo4j.grass']?.includes('ULTRABUBBLE')")
+        visit(awkward, "--bubble", BUBBLE)
+        tab.get_by_text("You are connected as").first.wait_for()
+    else:
+        visit(awkward, "--bubble", BUBBLE)
+        log_in(tab, server)
     run_editor(tab, "MATCH")
     expect(tab.locator("g.node")).to_have_count(14)
     for colour, count in {"#CDE8F8": 6, "#0072B2": 6, "#FFB000": 2}.items():

@@ -63,6 +63,7 @@ def test_the_expected_pairs(cli, graph):
         ("cycle-inside", ">a>d", "cycle", "b"),
         ("source-cycle-inside", ">a>d", "cycle", "y"),
         ("self-loop", ">a>c", "cycle", "b"),
+        ("inversion", ">a>c", "inversion", "b"),
         ("self-loop-on-boundary", ">a>d", "inversion", "d"),
     ],
 )

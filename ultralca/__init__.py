@@ -10,8 +10,10 @@ from ultralca.errors import DatabaseError, GraphStateError, InputError, UltraLCA
 from ultralca.version import __version__
 
 if TYPE_CHECKING:
+    from ultralca.api.browsing import BrowserPage
     from ultralca.api.database import Database
     from ultralca.api.files import convert, find, stats
+    from ultralca.api.generating import generate
     from ultralca.api.options import Selection
     from ultralca.api.results import Results
     from ultralca.api.summaries import GraphInfo, Statistics
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from ultralca.store.querying import QueryResult
 
 __all__ = [
+    "BrowserPage",
     "Database",
     "DatabaseError",
     "GraphInfo",
@@ -34,13 +37,16 @@ __all__ = [
     "__version__",
     "convert",
     "find",
+    "generate",
     "stats",
 ]
 
 # Imported on first use: numba and the driver each take a good part of a second.
 _MODULES = {
+    "api.browsing": ("BrowserPage",),
     "api.database": ("Database",),
     "api.files": ("convert", "find", "stats"),
+    "api.generating": ("generate",),
     "api.options": ("Selection",),
     "api.results": ("Results",),
     "api.summaries": ("GraphInfo", "Statistics"),

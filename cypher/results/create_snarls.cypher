@@ -1,27 +1,29 @@
 // A batch of snarls with the PARENT links among them. Returns the ids that other batches need.
 // Lists are columns. One that is empty gives null, and so no property, in every row.
+// They come in one map, as Neo4j would plan anew for each mix of their sizes.
 CYPHER 5
-UNWIND range(0, size($id) - 1) AS i
-MATCH (start) WHERE id(start) = $start[i]
-MATCH (end) WHERE id(end) = $end[i]
+UNWIND range(0, size($batch.id) - 1) AS i
+MATCH (start) WHERE id(start) = $batch.start[i]
+MATCH (end) WHERE id(end) = $batch.end[i]
 CREATE (start)<-[:START]-(snarl:Snarl:ULTRABUBBLE {
-  graph: $graph, id: $id[i],
-  number: $number[i], type: $type[i], trivial: $trivial[i], reason: $reason[i],
-  witness: $witness[i], depth: $depth[i], top_level: $top_level[i], chain: $chain[i],
-  chain_rank: $chain_rank[i], segments: $segments[i], bases: $bases[i], kind: $kind[i],
-  walks: $walks[i], walks_saturated: $walks_saturated[i], min_length: $min_length[i],
-  max_length: $max_length[i], contig: $contig[i], ref_start: $ref_start[i], ref_end: $ref_end[i],
-  ref_span: $ref_span[i], on_reference: $on_reference[i], alleles: $alleles[i],
-  allele_lengths: $allele_lengths[i], allele_counts: $allele_counts[i],
-  call_haplotypes: $call_haplotypes[i], call_alleles: $call_alleles[i],
-  call_crossings: $call_crossings[i]
+  graph: $graph, id: $batch.id[i], number: $batch.number[i], type: $batch.type[i],
+  trivial: $batch.trivial[i], reason: $batch.reason[i], witness: $batch.witness[i],
+  depth: $batch.depth[i], top_level: $batch.top_level[i], chain: $batch.chain[i],
+  chain_rank: $batch.chain_rank[i], segments: $batch.segments[i], bases: $batch.bases[i],
+  kind: $batch.kind[i], walks: $batch.walks[i], walks_saturated: $batch.walks_saturated[i],
+  min_length: $batch.min_length[i], max_length: $batch.max_length[i], contig: $batch.contig[i],
+  ref_start: $batch.ref_start[i], ref_end: $batch.ref_end[i], ref_span: $batch.ref_span[i],
+  on_reference: $batch.on_reference[i], alleles: $batch.alleles[i],
+  allele_lengths: $batch.allele_lengths[i], allele_counts: $batch.allele_counts[i],
+  call_haplotypes: $batch.call_haplotypes[i], call_alleles: $batch.call_alleles[i],
+  call_crossings: $batch.call_crossings[i]
 })-[:END]->(end)
 WITH collect(snarl) AS snarls
-FOREACH (snarl IN [i IN $rejected | snarls[i]] | REMOVE snarl:ULTRABUBBLE)
+FOREACH (snarl IN [i IN $batch.rejected | snarls[i]] | REMOVE snarl:ULTRABUBBLE)
 WITH snarls
 CALL (snarls) {
-  UNWIND range(0, size($source) - 1) AS i
-  WITH snarls[$source[i]] AS child, snarls[$target[i]] AS parent
+  UNWIND range(0, size($batch.source) - 1) AS i
+  WITH snarls[$batch.source[i]] AS child, snarls[$batch.target[i]] AS parent
   CREATE (child)-[:PARENT]->(parent)
 }
-RETURN [i IN $wanted | id(snarls[i])] AS ids
+RETURN [i IN $batch.wanted | id(snarls[i])] AS ids

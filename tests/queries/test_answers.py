@@ -170,7 +170,7 @@ def test_private_variants(ask):
 def test_rejected(ask):
     assert ask("rejected", "id reason ref_start") == [(">9>11", "inversion", 13)]
     # Each of these has a link that changes strand.
-    assert ask("rejected", "witness")[0] in {"9", "10", "11"}
+    assert ask("rejected", "witness")[0] == "10"
 
 
 def test_a_tip_is_its_snarls_witness(ask, database, tmp_path):

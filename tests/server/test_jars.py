@@ -33,7 +33,7 @@ def server(tmp_path, monkeypatch):
     pins = [line for line in PINNED.pin_file.read_text().splitlines() if "transport-native" in line]
     (tmp_path / "pins").write_text("\n".join(pins))
     monkeypatch.setenv("ULTRALCA_CACHE", str(tmp_path / "cache"))
-    return LocalServer(tmp_path / "home", distribution=replace(PINNED, pin_file=tmp_path / "pins"))
+    return LocalServer(tmp_path / "home", _distribution=replace(PINNED, pin_file=tmp_path / "pins"))
 
 
 @pytest.fixture

@@ -35,7 +35,10 @@ def prepared(database, prefix, folder):
     return interruptions
 
 
-def test_sigint_at_every_stage(pinned_server, name, tmp_path, hooked):
+def test_sigint_at_every_stage(pinned_server, name, tmp_path, hooked, request):
+    # A shell's background job starts with this signal ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     with open_database(pinned_server, threads=1) as database:
         before = census(database)
         for interruption in prepared(database, name, tmp_path):

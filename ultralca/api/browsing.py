@@ -1,7 +1,6 @@
 """Links that open Neo4j Browser with a command ready, and the library as its favourites."""
 
 import io
-import json
 import re
 import zipfile
 from collections.abc import Callable, Mapping
@@ -12,12 +11,11 @@ from urllib.parse import quote, urlencode, urlsplit
 
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
+from ultralca.server.browser_style import style_as_json
 from ultralca.server.local import LocalServer
 from ultralca.store import catalog, library, lookups
 from ultralca.store.connection import Connection
 from ultralca.store.statements import statement
-
-STYLE_SHEET = Path(__file__).parent / "data" / "ultralca.grass"
 
 _BOLT_PORT = 7687
 _WEB_PORTS = {"http": 80, "https": 443}
@@ -29,6 +27,8 @@ _UNSAFE = re.compile(r"[^A-Za-z0-9 _.:<>-]|(?<=\\)[uU]")
 
 @dataclass(frozen=True)
 class BrowserPage:
+    """An address that opens Neo4j Browser with a command ready, and how to log in."""
+
     url: str
     user: str
     password_file: Path | None  # None for the user's own server
@@ -44,7 +44,7 @@ def command(
     if name is None and bubble is not None:
         raise InputError("A bubble belongs to a graph; give the graph's name too.")
     if style:
-        return _style_command()
+        return ":style " + style_as_json().replace("#", "\\u0023")
     if name is None:
         return _filled_in(statement("queries/internal/graphs"), {})
     return _drawing(connect(), name, bubble)
@@ -107,13 +107,6 @@ def _escape(character: str) -> str:
         return "\\" + character
     units = character.encode("utf-16-be").hex(" ", 2).split()
     return "".join(f"\\u{unit}" for unit in units)
-
-
-def _style_command() -> str:
-    """As JSON, which the Browser also takes, and in which a colour's # can be escaped."""
-    blocks = re.findall(r"(\S+) \{\n(.*?)\n\}", STYLE_SHEET.read_text(encoding="utf-8"), re.S)
-    rules = {name: dict(re.findall(r'(\S+): "?(.*?)"?;', body)) for name, body in blocks}
-    return ":style " + json.dumps(rules, separators=(",", ":")).replace("#", "\\u0023")
 
 
 def _usual_address(uri: str) -> str:

@@ -5,16 +5,13 @@ import socket
 import sys
 import webbrowser
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import ultralca
 from ultralca.cli.options import Uri
 from ultralca.cli.terminal import program, show, tell
-
-if TYPE_CHECKING:
-    from ultralca.api.browsing import BrowserPage
 
 
 def browse(
@@ -24,7 +21,7 @@ def browse(
         typer.Option("--bubble", metavar="ID", help="Such as '>1>3'. Default: a small one."),
     ] = None,
     style: Annotated[
-        bool, typer.Option("--style", help="Open the page that sets the colours instead.")
+        bool, typer.Option("--style", help="With --uri: open the page that sets the colours.")
     ] = False,
     favourites: Annotated[
         Path | None,
@@ -50,7 +47,7 @@ def browse(
     show(page.url)
     password = f"the password in {page.password_file}" if page.password_file else "its password"
     tell(f"Log in as {page.user} with {password}, then press the blue run button.")
-    if not style:
+    if not style and not page.password_file:  # the local server sets the style at login
         tell(f"For UltraLCA's colours, do that once with `{program()} browse --style`.")
     if only_print or not _has_screen() or not webbrowser.open(page.url):
         _explain_forwarding(page)
@@ -70,7 +67,7 @@ def _has_screen() -> bool:
     return sys.platform in ("darwin", "win32") and "SSH_CONNECTION" not in os.environ
 
 
-def _explain_forwarding(page: "BrowserPage") -> None:
+def _explain_forwarding(page: "ultralca.BrowserPage") -> None:
     tell("Open the address above in a web browser.")
     if forwards := " ".join(f"-L {port}:127.0.0.1:{port}" for port in page.loopback_ports):
         tell(f"From another machine, first run there: ssh -N {forwards} {socket.gethostname()}")

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ultralca.cli import asking, exporting, files, graphs, server
+from ultralca.cli import asking, browsing, exporting, files, generating, graphs, pictures, server
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
 from ultralca.version import __version__
@@ -30,6 +30,9 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "classify": graphs.classify,
     "export": exporting.export,
     "query": asking.query,
+    "browse": browsing.browse,
+    "show": pictures.show_snarl,
+    "report": pictures.report,
     "explain": asking.explain,
     "lca": asking.lca,
     "list": graphs.list_graphs,
@@ -38,6 +41,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "drop": graphs.drop,
     "stats": files.stats,
     "convert": files.convert,
+    "generate": generating.generate,
 }
 
 

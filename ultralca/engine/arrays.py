@@ -20,7 +20,7 @@ def nones(size: int) -> Int32:
     return np.full(size, NONE, np.int32)
 
 
-def offsets_of(sizes: Integers) -> Int64:
+def offsets_of(sizes: Integers | Flags) -> Int64:
     """Where each of the consecutive runs of these sizes begins, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])

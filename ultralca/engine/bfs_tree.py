@@ -26,7 +26,7 @@ class BfsTree:
     leave: Int32  # for each side, the first time after its subtree
     parent_time: Int32  # for each time, when the tour reached that node's parent
     branch: Int32  # for each segment, the child of the artificial root above it
-    rival: Int32  # for a side marked MERGE, the other branch that it is linked to
+    rival: Int32  # an R side's other end of an inversion; else, for a MERGE, the other branch
     marks: Bytes  # for each side, why it is in ftip; 0 when it is not
     ftip: Int32  # its sides, in tour order
     ftip_times: Int32
@@ -77,14 +77,16 @@ def _search(
         for at in range(first[side], first[side + 1]):
             left = neighbours[at]
             if left & 1 != flipped[left >> 1]:
-                continue
-            if parent[left] == NONE:
+                rival[side] = left
+            elif parent[left] == NONE:
                 parent[left], branch[left >> 1], queue[queued] = side, own, left
                 queued += 1
             elif branch[left >> 1] != own:
                 marks[side] |= MERGE
                 marks[left] |= MERGE
-                rival[side], rival[left] = branch[left >> 1], own
+                rival[left] = own
+                if marks[side] == MERGE:
+                    rival[side] = branch[left >> 1]
 
 
 @kernel

@@ -64,7 +64,10 @@ def find_causes(tree: BfsTree, table: LcaTable, snarls: Snarls, ultrabubble: Fla
     found = find_witnesses(table, tree, right[tested], left[tested])
     in_ftip = (found != NONE) & (found < len(tree.ftip))
     sides = tree.ftip[found[in_ftip]]
-    witness[tested[in_ftip]] = np.where(tree.marks[sides] == MERGE, tree.rival[sides], sides)
+    # An inversion at the entry says more by its other end, the segment that is inverted.
+    inverted = (sides == right[tested[in_ftip]]) & (tree.marks[sides] & INVERSION > 0)
+    passed_on = inverted | (tree.marks[sides] == MERGE)
+    witness[tested[in_ftip]] = np.where(passed_on, tree.rival[sides], sides)
     reasons = np.where(types == TYPES.index("R-L"), _reasons(tree, witness), REASONS.index("type"))
     genuine = snarls.genuine[rows]
     causes.types[rows] = types

@@ -47,7 +47,7 @@ def find_witnesses(
     """
     found = np.empty(len(one), np.int32)
     tour = tree.orientation.flipped, tree.enter, tree.leave, tree.ftip_times, tree.ftip_from
-    _test_snarls(*table, *tour, one, other, every, found)
+    _test_snarls(table.parent_time, table.minima, table.level, *tour, one, other, every, found)
     return found
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from ultralca.errors import DatabaseError
 from ultralca.progress import log
 from ultralca.server import settings
+from ultralca.server.browser_style import style_as_json
 from ultralca.server.distribution import Distribution
 from ultralca.server.files import write_private
 from ultralca.server.home import Home
@@ -56,7 +57,8 @@ class Config:
             "server.bolt.advertised_address": f"{settings.LOOPBACK}:{ports.bolt}",
             "server.http.advertised_address": f"{settings.LOOPBACK}:{ports.http}",
         }
-        merged = {**settings.TUNING, **self._own, **self._fixed, **chosen}
+        style = {"browser.post_connect_cmd": f"style {style_as_json()}"}
+        merged = {**settings.TUNING, **style, **self._own, **self._fixed, **chosen}
         # A bare backslash at the end of a value would swallow the next setting.
         lines = "".join(f"{name}={value}\n" for name, value in merged.items()).replace("\\", "\\\\")
         header = f"# Written at each start. Put your own in {self._home.settings_file.name}.\n"

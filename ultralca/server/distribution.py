@@ -38,6 +38,7 @@ class Distribution:
     main_class: str
     pin_file: Path
     settings: Mapping[str, str]
+    jvm_flags: tuple[str, ...] = ()
 
     def jars(self) -> list[Jar]:
         lines = self.pin_file.read_text(encoding="utf-8").splitlines()

@@ -41,21 +41,22 @@ class ServerStatus:
 class LocalServer:
     """The server of one home folder. Any number of processes may share it.
 
-    `home`, `cache` and the preferred `ports` default to the environment's, then the platform's.
+    `home` and `cache` default to the environment's, then the platform's. The other arguments are
+    private, for tests and benchmarks.
     """
 
     def __init__(
         self,
         home: Path | None = None,
         *,
-        distribution: Distribution = PINNED,
         cache: Path | None = None,
-        ports: Ports | None = None,
+        _distribution: Distribution = PINNED,
+        _ports: Ports | None = None,
     ) -> None:
         self._home = Home(home or default_home())
-        self._distribution = distribution
-        self._jars = JarCache(cache or default_cache(), distribution)
-        self._ports = ports
+        self._distribution = _distribution
+        self._jars = JarCache(cache or default_cache(), _distribution)
+        self._ports = _ports
 
     @property
     def home(self) -> Path:
@@ -121,6 +122,7 @@ class LocalServer:
         preferred = self._ports or preferred_ports()
         admin = self._prepare(config)
         arguments = [
+            *self._distribution.jvm_flags,
             self._distribution.main_class,
             f"--home-dir={home.neo4j}",
             f"--config-dir={home.conf}",

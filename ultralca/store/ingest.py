@@ -102,19 +102,20 @@ def _write_segments(
         plain, detailed = grey.ends[links[~grey.detailed[links]]], links[grey.detailed[links]]
         sides = np.concatenate((2 * segments, 2 * segments + 1))
         wanted, (sources, targets) = sides[needed[sides]], grey.ends[detailed].T
-        ids[wanted] = writer.write(
-            "ingest/segments",
-            graph=name,
-            segment=graph.names.take(segments).to_list(),
-            ordinal=segments.tolist(),
-            length=graph.lengths[segments].tolist(),
-            sequence=parameter(_without_stars(text.sequences.take(segments))),
-            tags=parameter(text.tags.take(segments)),
-            source=local(plain[:, 0]),
-            target=local(plain[:, 1]),
-            detailed=list(zip(local(sources), local(targets), grey.details(detailed), strict=True)),
-            wanted=local(wanted),
-        )[0]["ids"]
+        columns = {
+            "segment": graph.names.take(segments).to_list(),
+            "ordinal": segments.tolist(),
+            "length": graph.lengths[segments].tolist(),
+            "sequence": parameter(_without_stars(text.sequences.take(segments))),
+            "tags": parameter(text.tags.take(segments)),
+            "source": local(plain[:, 0]),
+            "target": local(plain[:, 1]),
+            "detailed": list(
+                zip(local(sources), local(targets), grey.details(detailed), strict=True)
+            ),
+            "wanted": local(wanted),
+        }
+        ids[wanted] = writer.write("ingest/segments", graph=name, batch=columns)[0]["ids"]
         advance(len(segments))
 
     with stage("Storing segments and links", len(order)) as advance:

@@ -67,9 +67,7 @@ def create_snarls(writer: Writer, analysis: Analysis, node_ids: Int64) -> None:
     def write(batch: int) -> None:
         rows, first = order[batches[batch]], batches[batch].start
         nested = children[plan.within(batch)]
-        ids[rows[needed[rows]]] = writer.write(
-            "results/create_snarls",
-            graph=writer.name,
+        columns = dict(
             start=node_ids[snarls.start[rows]].tolist(),
             end=node_ids[snarls.end[rows]].tolist(),
             rejected=np.flatnonzero(~ultrabubble[rows]).tolist(),
@@ -77,7 +75,9 @@ def create_snarls(writer: Writer, analysis: Analysis, node_ids: Int64) -> None:
             target=(place[parent[nested]] - first).tolist(),
             wanted=np.flatnonzero(needed[rows]).tolist(),
             **_parameters(analysis, rows),
-        )[0]["ids"]
+        )
+        made = writer.write("results/create_snarls", graph=writer.name, batch=columns)
+        ids[rows[needed[rows]]] = made[0]["ids"]
         advance(len(rows))
 
     with stage("Storing snarls", len(snarls)) as advance:
@@ -92,7 +92,7 @@ def create_snarls(writer: Writer, analysis: Analysis, node_ids: Int64) -> None:
 def update_snarls(writer: Writer, analysis: Analysis, rows: Int64) -> None:
     def write(batch: slice) -> None:
         writer.write(
-            "results/update_snarls", graph=writer.name, **_parameters(analysis, rows[batch])
+            "results/update_snarls", graph=writer.name, batch=_parameters(analysis, rows[batch])
         )
         advance(len(rows[batch]))
 

@@ -64,7 +64,7 @@ def merge_alike(spelled: SpelledAlleles) -> tuple[Flags, Int64]:
     labelled = join([Texts.decimal(bubbles), plain_bases(spelled.sequences)])
     first = NameIndex(labelled).find(labelled)
     distinct: Flags = first == np.arange(len(first))
-    before = offsets_of(distinct.astype(np.int8))
+    before = offsets_of(distinct)
     return distinct, before[first] - before[spelled.offsets[bubbles]]
 
 

@@ -35,7 +35,7 @@ class Records:
         placement = self.analysis.placement
         spelled = sites.spell_alleles(self.analysis, self.sequences, rows, placement.backward[rows])
         distinct, numbers = sites.merge_alike(spelled)
-        offsets = offsets_of(distinct.astype(np.int8))[spelled.offsets]
+        offsets = offsets_of(distinct)[spelled.offsets]
         calls = sites.genotypes(self.analysis, rows, spelled, numbers)[:, self.samples.haplotypes]
         padded = _lengths_differ(spelled)
         alleles = self._padded(rows, spelled, padded).take(distinct)

@@ -1,0 +1,75 @@
+"""What earlier releases stored opens whole. Each format_N/ holds a dump that never changes."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.plain_gfa import records_of
+from tests.servers import connect
+from tests.store.tools import census, written
+from tests.test_find import SITES
+from ultralca.store.catalog import FORMAT_VERSION
+from ultralca.store.statements import CYPHER, statement
+
+FIXTURES = Path(__file__).parent
+
+
+def restore(database, dump):
+    def decoded(properties):
+        return {
+            k: bytes.fromhex(v["hex"]) if isinstance(v, dict) else v for k, v in properties.items()
+        }
+
+    nodes = [{**node, "properties": decoded(node["properties"])} for node in dump["nodes"]]
+    database.query(
+        """
+        UNWIND $nodes AS node CREATE (n:$(node.labels)) SET n = node.properties
+        WITH collect(n) AS nodes UNWIND $relationships AS r
+        WITH r, nodes[r.source] AS source, nodes[r.target] AS target
+        CREATE (source)-[made:$(r.type)]->(target) SET made = r.properties
+        """,
+        {"nodes": nodes, "relationships": dump["relationships"]},
+        write=True,
+    )
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_stored_format_opens_whole(database, version):
+    folder, name = FIXTURES / f"format_{version}", f"format {version}"
+    dump = json.loads((folder / "dump.json").read_text())
+    for schema in dump["schema"]:
+        database.query(schema, write=True)
+    database.query("CALL db.awaitIndexes()")
+    before = census(database)
+    restore(database, dump)
+    results = database.results(name)
+    assert records_of(written(results, "gfa")) == records_of((folder / "source.gfa").read_text())
+    expected = json.loads((folder / "snarls.json").read_text())
+    for row, stored in zip(expected, json.loads(written(results, "json")), strict=True):
+        assert row.items() <= stored.items()
+    assert database.verify(name, folder / "source.gfa") == []
+    holders = database.query("holders", {"graph": name, "segment": "6"}).records()
+    assert [row["id"] for row in holders] == [">5>8", ">4>9"]
+    assert database.classify(name, reference="a#1").snarls == len(expected)
+    database.drop(name)
+    assert census(database) == before
+
+
+def test_no_statement_scans_other_graphs(server, database, name, gfa):
+    def operators(plan):
+        yield plan["operatorType"], plan["args"].get("Details", "")
+        for child in plan.get("children", ()):
+            yield from operators(child)
+
+    database.run(gfa(SITES), name=name)
+    folders = "export", "graphs", "ingest", "locks", "remove", "results"
+    files = [path for folder in folders for path in (CYPHER / folder).glob("*.cypher")]
+    assert len(files) > 30
+    with connect(server) as driver:
+        for path in files:
+            text = statement(f"{path.parent.name}/{path.stem}").replace("CYPHER 5\n", "")
+            plan = driver.execute_query(f"CYPHER 5 EXPLAIN {text}").summary.plan
+            for operator, details in operators(plan):
+                assert "Scan" not in operator or "UltraLCA" in details, (path.name, operator)
+                assert not (operator.startswith(("Sort", "Top")) and "$size" in text), path.name

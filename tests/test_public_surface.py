@@ -1,0 +1,75 @@
+"""What programs may rely on. `python -m tests.test_public_surface` prints it as it is now."""
+
+import dataclasses
+import inspect
+
+import typer
+
+import ultralca
+from tests.data import ROOT
+from ultralca.api.options import FORMATS
+from ultralca.cli.main import app
+from ultralca.engine.choices import KINDS
+from ultralca.formats.tables import TSV_COLUMNS
+from ultralca.store.statements import CYPHER
+
+
+def callable_surface(name, function):
+    yield name
+    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    parameters = [parameter for parameter in parameters if not parameter.name.startswith("_")]
+    for place, parameter in enumerate(parameters):
+        position = "" if parameter.kind == parameter.KEYWORD_ONLY else f"{place}: "
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        if isinstance(parameter.default, ultralca.Selection):
+            default = " = Selection()"
+        yield f"{name}({position}{parameter.name}{default})"
+
+
+def api_surface():
+    for name in ultralca.__all__:
+        thing = getattr(ultralca, name)
+        if inspect.isfunction(thing) or name in ("Database", "LocalServer", "Selection"):
+            yield from callable_surface(name, thing)
+        else:
+            yield name
+        if dataclasses.is_dataclass(thing):
+            yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
+        for member, value in vars(thing).items() if inspect.isclass(thing) else ():
+            if inspect.isfunction(value) and not member.startswith("_"):
+                yield from callable_surface(f"{name}.{member}", value)
+
+
+def command_surface(name, command):
+    yield name
+    arguments = [p for p in command.params if p.param_type_name == "argument"]
+    for place, argument in enumerate(arguments):
+        yield f"{name} argument {place}: {argument.name}{'' if argument.required else ' (optional)'}"
+    for option in (p for p in command.params if p not in arguments):
+        yield from (f"{name} {flag} = {option.default}" for flag in option.opts)
+    for child, subcommand in getattr(command, "commands", {}).items():
+        yield from command_surface(f"{name} {child}", subcommand)
+
+
+def surface():
+    return [
+        *api_surface(),
+        *command_surface("ultralca", typer.main.get_command(app)),
+        *(f"format {format}" for format in FORMATS),
+        *(f"kind {kind}" for kind in KINDS),
+        *(f"tsv column {place}: {column}" for place, column in enumerate(TSV_COLUMNS)),
+        *(f"query {path.stem}" for path in sorted((CYPHER / "queries").glob("*.cypher"))),
+    ]
+
+
+def test_nothing_public_is_lost_and_nothing_is_added_by_accident():
+    pinned, now = (
+        set((ROOT / "tests" / "public_surface.txt").read_text().splitlines()),
+        set(surface()),
+    )
+    assert pinned - now == set(), "released, so it must keep working"
+    assert now - pinned == set(), "add it to public_surface.txt if it is meant to be kept for good"
+
+
+if __name__ == "__main__":
+    print(*surface(), sep="\n")
