@@ -6,6 +6,7 @@ python3 start.py test [pytest arguments]  the tests
 """
 
 # Old Pythons must get as far as the version check: no f-strings, no newer annotations.
+import compileall
 import hashlib
 import os
 import shutil
@@ -57,6 +58,7 @@ def set_up(extra: str) -> None:
         [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS, "-e", project],
         "pip could not install UltraLCA; check the network and the messages above, then retry.",
     )
+    compileall.compile_dir(ROOT / "ultralca", quiet=2)  # pip does this for all but editable code
     stamp("").touch()
     stamp(extra).touch()
 

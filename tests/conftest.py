@@ -9,8 +9,9 @@ from typer.testing import CliRunner
 import ultralca
 from tests.servers import lts_server, pinned_server  # noqa: F401
 from ultralca import progress
-from ultralca.cli.main import app
+from ultralca.cli.main import build_app
 
+app = build_app()
 ULTRALCA = [sys.executable, "-m", "ultralca"]
 
 

@@ -6,9 +6,9 @@ import inspect
 import typer
 
 import ultralca
+from tests.conftest import app
 from tests.data import ROOT
 from ultralca.api.options import FORMATS
-from ultralca.cli.main import app
 from ultralca.engine.choices import KINDS
 from ultralca.formats.tables import TSV_COLUMNS
 from ultralca.store.statements import CYPHER

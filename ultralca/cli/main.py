@@ -2,6 +2,7 @@
 
 import errno
 import functools
+import gc
 import os
 import signal
 import sys
@@ -14,14 +15,6 @@ from ultralca.cli import asking, browsing, exporting, files, generating, graphs,
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
 from ultralca.version import __version__
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,  # plain help is much quicker
-    pretty_exceptions_enable=False,  # those tracebacks can show a password
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": graphs.run,
@@ -51,7 +44,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _set_up(
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Only warnings and errors.")] = False,
     timings: Annotated[bool, typer.Option("--timings", help="Print each stage's time.")] = False,
@@ -95,15 +87,33 @@ def _fail(message: str, status: int = 1) -> NoReturn:
     raise typer.Exit(status)
 
 
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_explaining_failures(_command))
-_server = typer.Typer(help="Manage the local Neo4j.", no_args_is_help=True)
-for _action in server.COMMANDS:
-    _server.command()(_explaining_failures(_action))
-app.add_typer(_server, name="server")
+def build_app(only: str | None = None) -> typer.Typer:
+    """The whole command, or with `only` one subcommand, which takes far less time to set up."""
+    app = typer.Typer(
+        callback=_set_up,
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,  # plain help is much quicker
+        pretty_exceptions_enable=False,  # those tracebacks can show a password
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    for name, command in _COMMANDS.items():
+        if only in (None, name):
+            app.command(name)(_explaining_failures(command))
+    if only is None:
+        group = typer.Typer(help="Manage the local Neo4j.", no_args_is_help=True)
+        for action in server.COMMANDS:
+            group.command()(_explaining_failures(action))
+        app.add_typer(group, name="server")
+    return app
 
 
 def main() -> None:
     # No linear algebra is done, and starting OpenBLAS's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="ultralca")
+    gc.set_threshold(100_000)  # imports and batches make many objects, and few cycles
+    words = [word for word in sys.argv[1:] if word not in ("-q", "--quiet", "--timings")]
+    try:
+        build_app(words[0] if words and words[0] in _COMMANDS else None)(prog_name="ultralca")
+    finally:
+        gc.freeze()  # else Python spends a third of a second on numba's objects as it exits

@@ -11,6 +11,7 @@ from ultralca.engine.orientation import Orientation
 from ultralca.engine.roots import MERGE, Roots, find_roots
 
 BLOCK_SHIFT = 5  # the tour is indexed in blocks of 32 times
+_CUT, _CUT_AND_MET = 1, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +37,17 @@ class BfsTree:
 def build_tree(adjacency: Adjacency, orientation: Orientation) -> BfsTree:
     sides = adjacency.sides
     roots = find_roots(adjacency, orientation.flipped, orientation.order)
-    fed = np.concatenate((roots.sources, roots.cut))
-    queue, parent = np.empty(sides, np.int32), nones(sides)
-    branch, rival = np.empty(sides // 2, np.int32), np.zeros(sides, np.int32)
-    queue[: len(fed)], parent[fed], branch[fed >> 1] = fed, sides, fed
-    marks = roots.marks.copy()
-    _search(*adjacency, orientation.flipped, len(fed), queue, parent, branch, rival, marks)
-    enter, parent_time = np.zeros(sides + 1, np.int32), np.zeros(sides + 1, np.int32)
-    leave = np.ones(sides + 1, np.int32)
-    _tour(queue, parent, enter, leave, parent_time)
+    fed = np.concatenate((roots.cut, roots.sources))
+    # An entry of the queue is an L side with its R side, or one half of a cut segment.
+    queue, above = np.empty((2, sides // 2 + len(roots.cut)), np.int32)
+    branch, rival = nones(sides // 2), np.zeros(sides, np.int32)
+    cut, marks = np.zeros(sides // 2, np.uint8), roots.marks.copy()
+    queue[: len(fed)], above[: len(fed)], branch[fed >> 1] = fed, len(queue), fed
+    cut[roots.cut >> 1] = _CUT
+    _search(*adjacency, orientation.flipped, cut, len(fed), queue, above, branch, rival, marks)
+    enter, leave, parent_time = np.zeros((3, sides + 1), np.int32)
+    sizes, lower = np.zeros((2, len(queue) + 1), np.int32)
+    _tour(queue, above, cut, sizes, lower, enter, leave, parent_time)
     ftip = np.flatnonzero(marks).astype(np.int32)
     ftip = ftip[np.argsort(enter[ftip])]
     times = enter[ftip]
@@ -58,46 +61,60 @@ def _search(
     first: Int32,
     neighbours: Int32,
     flipped: Bytes,
+    cut: Bytes,
     queued: int,
     queue: Int32,
-    parent: Int32,
+    above: Int32,
     branch: Int32,
     rival: Int32,
     marks: Bytes,
 ) -> None:
     """Breadth first over black edges and R-to-L links, marking links that join two branches."""
     for head in range(len(queue)):
-        side = queue[head]
-        if side & 1 == flipped[side >> 1]:
-            if parent[side ^ 1] == NONE:
-                parent[side ^ 1], queue[queued] = side, side ^ 1
-                queued += 1
+        segment = queue[head] >> 1
+        right, own = 2 * segment + 1 - flipped[segment], branch[segment]
+        if queue[head] != right and cut[segment]:
             continue
-        own = branch[side >> 1]
-        for at in range(first[side], first[side + 1]):
+        for at in range(first[right], first[right + 1]):
             left = neighbours[at]
             if left & 1 != flipped[left >> 1]:
-                rival[side] = left
-            elif parent[left] == NONE:
-                parent[left], branch[left >> 1], queue[queued] = side, own, left
+                rival[right] = left
+            elif branch[left >> 1] == NONE or cut[left >> 1] == _CUT:
+                if cut[left >> 1]:
+                    cut[left >> 1] = _CUT_AND_MET
+                branch[left >> 1], queue[queued], above[queued] = own, left, head
                 queued += 1
             elif branch[left >> 1] != own:
-                marks[side] |= MERGE
+                marks[right] |= MERGE
                 marks[left] |= MERGE
                 rival[left] = own
-                if marks[side] == MERGE:
-                    rival[side] = branch[left >> 1]
+                if marks[right] == MERGE:
+                    rival[right] = branch[left >> 1]
 
 
 @kernel
-def _tour(queue: Int32, parent: Int32, enter: Int32, leave: Int32, parent_time: Int32) -> None:
-    # `leave` holds each subtree's size at first, and then the time for the node's next child.
+def _tour(
+    queue: Int32,
+    above: Int32,
+    cut: Bytes,
+    sizes: Int32,
+    lower: Int32,
+    enter: Int32,
+    leave: Int32,
+    parent_time: Int32,
+) -> None:
+    """`lower` is the time of each entry's lower side. Its children are neighbours in the queue."""
     for head in range(len(queue) - 1, -1, -1):
-        leave[parent[queue[head]]] += leave[queue[head]]
-    leave[len(queue)] = 1
-    for side in queue:
-        above = parent[side]
-        time = enter[side] = leave[above]
-        parent_time[time] = enter[above]
-        leave[above] += leave[side]
-        leave[side] = time + 1
+        sizes[head] += 1 if cut[queue[head] >> 1] else 2
+        sizes[above[head]] += sizes[head]
+    time = 0
+    for head in range(len(queue)):
+        side, parent = queue[head], lower[above[head]]
+        if head == 0 or above[head] != above[head - 1]:
+            time = parent + 1
+        enter[side], leave[side], parent_time[time] = time, time + sizes[head], parent
+        lower[head] = time
+        if not cut[side >> 1]:
+            enter[side ^ 1], leave[side ^ 1] = time + 1, time + sizes[head]
+            parent_time[time + 1], lower[head] = time, time + 1
+        time += sizes[head]
