@@ -1,4 +1,7 @@
-"""A chromosome-sized graph in Neo4j, beside the offline importer. Each part has a new server."""
+"""A chromosome-sized graph in Neo4j, beside the offline importer.
+
+Each part has a new server with a 2 GB heap.
+"""
 
 import filecmp
 import statistics
@@ -20,7 +23,7 @@ from benchmarks.offline_import import import_seconds
 from ultralca import Database, LocalServer
 from ultralca.server.ports import ANY_PORTS
 
-_PARTS = ("import", "run", "small-heap", "haplotypes")
+_PARTS = ("import", "run", "haplotypes")
 _SMALL = inputs.SHARED / "graphs" / "LPA.gfa.gz"
 _CHECKPOINTS_SECONDS = 65
 
@@ -33,12 +36,12 @@ class Bench:
     server_megabytes: dict[str, float] = field(default_factory=dict)
 
     @contextmanager
-    def server(self, heap: str | None = None, *, start: bool = True) -> Iterator[LocalServer]:
+    def server(self, *, start: bool = True) -> Iterator[LocalServer]:
         with tempfile.TemporaryDirectory(dir=self.work) as home:
             server = LocalServer(Path(home), _ports=ANY_PORTS)
             try:
                 if start:
-                    server.start(heap=heap)
+                    server.start(heap="2g")
                 yield server
             finally:
                 server.stop()
@@ -54,7 +57,7 @@ class Bench:
         self.timings[label] = _command(server, *arguments)
         done.set()
         self.server_megabytes[label] = max(sizes) / 1e6
-        print(f"{label}: {self.timings[label].seconds:.1f} s", file=sys.stderr)
+        print(f"{label}: {self.timings[label]}", file=sys.stderr)
 
     def small_graph_seconds(self, server: LocalServer) -> float:
         """The server gets warm on the first rounds, which are not counted."""
@@ -79,10 +82,6 @@ def main() -> None:
         print(f"The offline import takes {yardstick:.1f} s.\n", flush=True)
     if "run" in options.only:
         _run_and_drop(bench, graph)
-    if "small-heap" in options.only:
-        with bench.server("2g") as server:
-            bench.time("load, 2 GB heap", server, "load", graph, "--name", "big")
-            bench.time("classify, 2 GB heap", server, "classify", "big")
     if "haplotypes" in options.only:
         with bench.server() as server:
             with_paths = inputs.tiled(options.work, options.segments, 8)

@@ -1,4 +1,4 @@
-"""The yardstick for ingest: Neo4j's offline importer on the same segments and links."""
+"""The yardstick for ingest: Neo4j's offline importer on the same nodes and properties."""
 
 import time
 from contextlib import ExitStack
@@ -7,9 +7,9 @@ from pathlib import Path
 from ultralca import LocalServer
 
 _HEADERS = {
-    "L": ":ID,segment",
-    "R": ":ID,segment",
-    "BLACK": ":START_ID,:END_ID,sequence",
+    "L": ":ID,graph,segment,ordinal:long,sequence",
+    "R": ":ID,graph,segment",
+    "BLACK": ":START_ID,:END_ID",
     "GREY": ":START_ID,:END_ID",
 }
 
@@ -38,9 +38,9 @@ def _write_tables(graph: Path, paths: dict[str, Path]) -> None:
         for kind, *fields in map(str.split, stack.enter_context(graph.open())):
             if kind == "S":
                 left = 2 * int(fields[0])
-                out["L"].write(f"{left},{fields[0]}\n")
-                out["R"].write(f"{left + 1},{fields[0]}\n")
-                out["BLACK"].write(f"{left},{left + 1},{fields[1]}\n")
+                out["L"].write(f"{left},big,{fields[0]},{left // 2},{fields[1]}\n")
+                out["R"].write(f"{left + 1},big,{fields[0]}\n")
+                out["BLACK"].write(f"{left},{left + 1}\n")
             elif kind == "L":
                 one, other = 2 * int(fields[0]), 2 * int(fields[2])
                 out["GREY"].write(f"{one + (fields[1] == '+')},{other + (fields[3] == '-')}\n")

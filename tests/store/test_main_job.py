@@ -47,7 +47,7 @@ def test_the_data_model(database, name, gfa):
     ]
     segment = "MATCH (l:L {graph: $g, segment: '01'})-[black:BLACK]->(r:R) RETURN [l, black, r]"
     assert [part["properties"] for part in value(database, segment, g=name)] == [
-        {"graph": name, "segment": "01", "ordinal": 1, "length": 1, "sequence": "c"},
+        {"graph": name, "segment": "01", "ordinal": 1, "sequence": "c"},
         {},
         {"graph": name, "segment": "01"},
     ]

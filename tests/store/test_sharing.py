@@ -45,7 +45,7 @@ def test_a_silent_writer_loses_its_lock_and_writes_no_more(
     monkeypatch.setattr(writer, "SILENCE_SECONDS", 0.5)
     with monkeypatch.context() as frozen:
         frozen.setattr(writer, "_beat", lambda *arguments: None)
-        finish = waiting_at(database, "classify", "export/count_sides")
+        finish = waiting_at(database, "classify", "export/paths")
     database.run(gfa(OLD), name=name, replace=True)
     (error,) = finish()
     assert isinstance(error, ultralca.GraphStateError)
@@ -53,7 +53,7 @@ def test_a_silent_writer_loses_its_lock_and_writes_no_more(
 
 
 def test_a_writer_that_lost_its_lock_cannot_commit(database, name, waiting_at):
-    finish = waiting_at(database, "classify", "export/count_sides")
+    finish = waiting_at(database, "classify", "export/paths")
     edit(database, name, "MATCH (lock:UltraLCALock {name: $g}) DELETE lock")
     (error,) = finish()
     assert "took over the graph" in str(error)

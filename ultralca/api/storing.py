@@ -1,7 +1,9 @@
 """Loads and classifies graphs in the database."""
 
+import ctypes
 import os
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from ultralca.engine.pangenome import Pangenome
 from ultralca.engine.variation.reference import check_reference
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import open_source
+from ultralca.progress import stage
 from ultralca.store import catalog, removal
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import read_graph
@@ -55,6 +58,7 @@ def load(
         state = catalog.CLASSIFYING if recipe else catalog.LOADED
         store_graph(writer, graph, provenance, replace=replace, state=state)
         del graph, source
+        _return_freed_memory()
         if recipe:
             _classify(writer, recipe, lambda graph: pairs)
     return name
@@ -81,10 +85,19 @@ def _file_label(path: PathLike) -> str:
     return "file " + os.fsencode(Path(path).name).decode(errors="replace")
 
 
+@stage("Classifying")
 def _classify(writer: Writer, recipe: Recipe, pairs: Callable[[Pangenome], Int32 | None]) -> None:
     record = catalog.get(writer.connection, writer.name)
     catalog.require(record, results=False)
     stored = read_graph(writer.connection, record)
+    _return_freed_memory()
     analysis = analyse(stored.graph, recipe, pairs(stored.graph))
     analysis.complete()
+    _return_freed_memory()
     store_results(writer, record, stored, analysis, recipe_properties(recipe))
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps what the batches freed, which can be as much as the next stage needs."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)

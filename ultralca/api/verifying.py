@@ -14,7 +14,7 @@ from ultralca.progress import log, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Connection
 from ultralca.store.export import read_graph
-from ultralca.store.results import find_staleness
+from ultralca.store.results import find_staleness, summarise
 
 
 def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]:
@@ -33,7 +33,7 @@ def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]
         catalog.require(record, results=True)
         analysis = analyse_again(connection, record, stored.graph)
         analysis.complete()
-        stale = find_staleness(connection, record, stored, analysis, {})
+        stale = find_staleness(connection, record, stored, analysis, summarise(stored, analysis))
     return problems + [f"A fresh computation differs in {what}." for what in stale.describe()]
 
 

@@ -111,7 +111,6 @@ def build_app(only: str | None = None) -> typer.Typer:
 def main() -> None:
     # No linear algebra is done, and starting OpenBLAS's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # imports and batches make many objects, and few cycles
     words = [word for word in sys.argv[1:] if word not in ("-q", "--quiet", "--timings")]
     try:
         build_app(words[0] if words and words[0] in _COMMANDS else None)(prog_name="ultralca")

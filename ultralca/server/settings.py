@@ -9,6 +9,8 @@ TUNING = {
     "db.tx_log.rotation.retention_policy": "keep_none",
     # Else an empty database takes hundreds of MB.
     "db.tx_log.preallocate": "false",
+    # By default a small machine builds an index on one core.
+    "internal.dbms.index_population.workers": "0",
     # Else LOAD CSV reads any file of the user's.
     "server.directories.import": "import",
 }
@@ -25,6 +27,16 @@ JVM_FLAGS = (
     "--enable-native-access=ALL-UNNAMED",
     "--sun-misc-unsafe-memory-access=allow",
     "-XX:+UseParallelGC",
+    # A bulk write makes objects that live for one transaction: let them die young, and keep them
+    # small and on huge pages. The last flag exists only on Linux.
+    "-XX:NewRatio=1",
+    "-XX:+UseCompactObjectHeaders",
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:+UseTransparentHugePages",
+    # Keeps the optimising compiler off the query planner, and so on the code that writes.
+    "-XX:Tier4InvocationThreshold=30000",
+    "-XX:Tier4MinInvocationThreshold=3000",
+    "-XX:Tier4CompileThreshold=60000",
     "-Djava.awt.headless=true",
 )
 

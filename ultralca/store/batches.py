@@ -13,14 +13,13 @@ from ultralca.engine.table import Column, presence, to_python
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import LANES
 
-BATCH_ROWS = 4000
+BATCH_ROWS = 2500
 _ROW_BYTES = 1000  # text that takes the server as much memory as one node
 
 
 def concurrently(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """With one thread to spare, which packs its batch while the server writes the others."""
-    threads = thread_count()
-    with using_threads(min(threads + (threads > 1), LANES)):
+    """Each thread packs its next batch while the server works on the others'."""
+    with using_threads(min(thread_count(), LANES)):
         return list(in_parallel(work, items))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ultralca.engine.arrays import NONE, Int32, Int64, nones
 from ultralca.engine.names import NameIndex
 from ultralca.engine.pangenome import LinkText, Pangenome, SegmentText
+from ultralca.engine.parallel import both
 from ultralca.engine.sequences import overlap_lengths
 from ultralca.engine.texts import Texts
 from ultralca.errors import GraphStateError
@@ -54,9 +55,12 @@ def read_graph(connection: Connection, record: Row) -> StoredGraph:
     name = record["name"]
     with stage("Exporting the graph", record["segments"]) as advance:
         starts = page_starts(connection, "export/next_segment_page", name, PAGE_SEGMENTS)
-        pages = concurrently(partial(_read_page, connection, record, advance), starts)
+        pages, counts = both(
+            lambda: concurrently(partial(_read_page, connection, record, advance), starts),
+            lambda: connection.read("export/count_sides", graph=name)[0],
+        )
         names = Texts.stack([page.names for page in pages])
-        _check_segments(connection, name, pages, names)
+        _check_segments(connection, name, pages, names, counts)
         ordinals = np.concatenate([page.ordinals for page in pages])
         added = _number_added_segments(record, names, ordinals)
         order = np.argsort(ordinals)
@@ -103,8 +107,9 @@ def _read_page(connection: Connection, record: Row, advance: Advance, page: Row)
     )
 
 
-def _check_segments(connection: Connection, name: str, pages: list[_Page], names: Texts) -> None:
-    counts = connection.read("export/count_sides", graph=name)[0]
+def _check_segments(
+    connection: Connection, name: str, pages: list[_Page], names: Texts, counts: Row
+) -> None:
     repeats = NameIndex(names).repeats
     whole = counts["lefts"] == counts["rights"] == len(names) and names.sizes.all()
     if len(repeats) or not whole or not all(page.sound for page in pages):

@@ -5,6 +5,7 @@ import numpy as np
 from ultralca.engine.arrays import Int32, Int64, Integers
 from ultralca.engine.locality import breadth_first_order, is_scattered
 from ultralca.engine.pangenome import Pangenome
+from ultralca.engine.table import Values
 from ultralca.engine.texts import Texts
 from ultralca.errors import GraphStateError, InputError
 from ultralca.progress import stage
@@ -13,7 +14,7 @@ from ultralca.store.batches import EdgePlan, batch_numbers, concurrently, cut, c
 from ultralca.store.connection import Row
 from ultralca.store.grey import GreyEdges
 from ultralca.store.paths import write_paths
-from ultralca.store.schema import MAX_NAME_BYTES, SIDE_INDEXES, ensure_indexes
+from ultralca.store.schema import MAX_NAME_BYTES, SIDE_INDEXES, create_indexes, ensure_indexes
 from ultralca.store.writer import Writer
 
 
@@ -72,6 +73,7 @@ def _write(writer: Writer, name: str, graph: Pangenome, provenance: Row) -> None
     }
     writer.write("graphs/create", graph=name, properties=properties)
     ids, waiting = _write_segments(writer, name, graph, grey)
+    create_indexes(writer.connection, SIDE_INDEXES)
     _write_links(writer, grey, ids, waiting)
     write_paths(writer, name, graph.paths)
     lines = graph.other_lines()
@@ -102,11 +104,13 @@ def _write_segments(
         plain, detailed = grey.ends[links[~grey.detailed[links]]], links[grey.detailed[links]]
         sides = np.concatenate((2 * segments, 2 * segments + 1))
         wanted, (sources, targets) = sides[needed[sides]], grey.ends[detailed].T
+        sequences = _without_stars(text.sequences.take(segments))
         columns = {
             "segment": graph.names.take(segments).to_list(),
             "ordinal": segments.tolist(),
-            "length": graph.lengths[segments].tolist(),
-            "sequence": parameter(_without_stars(text.sequences.take(segments))),
+            # One property fewer saves Neo4j a record for most segments.
+            "length": parameter(Values(graph.lengths[segments], sequences.sizes == 0)),
+            "sequence": parameter(sequences),
             "tags": parameter(text.tags.take(segments)),
             "source": local(plain[:, 0]),
             "target": local(plain[:, 1]),

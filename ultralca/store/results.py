@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ultralca.store.batches import cut_rows
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import StoredGraph
 from ultralca.store.lookups import read_blocks
-from ultralca.store.schema import RESULT_INDEXES, ensure_indexes
+from ultralca.store.schema import RESULT_INDEXES, create_indexes, ensure_indexes
 from ultralca.store.snarls import Difference, compare_snarls, create_snarls, update_snarls
 from ultralca.store.writer import Writer
 
@@ -45,18 +46,20 @@ class Staleness:
 
 
 def find_staleness(
-    connection: Connection, record: Row, stored: StoredGraph, analysis: Analysis, options: Row
+    connection: Connection, record: Row, stored: StoredGraph, analysis: Analysis, summary: Row
 ) -> Staleness:
     name, (tips, closing) = record["name"], _marked_ids(stored, analysis)
     marks = connection.read("results/read_marks", graph=name)[0]
     wrong = np.union1d(np.setxor1d(tips, marks["tips"]), np.setxor1d(closing, marks["closing"]))
-    summary = _summary(stored, analysis, options)
     return Staleness(
         compare_snarls(connection, record, analysis),
         wrong.astype(np.int64),
-        any(
-            read_blocks(connection, name, table) != list(_blocks(stored, analysis, table))
+        not all(
+            kept == fresh
             for table in _TABLES
+            for kept, fresh in zip_longest(
+                read_blocks(connection, name, table), _blocks(stored, analysis, table)
+            )
         ),
         [key for key, value in summary.items() if record.get(key) != value],
     )
@@ -66,8 +69,8 @@ def store_results(
     writer: Writer, record: Row, stored: StoredGraph, analysis: Analysis, options: Row
 ) -> None:
     """`options` are the properties that say how the analysis was made."""
-    name = writer.name
-    stale = find_staleness(writer.connection, record, stored, analysis, options)
+    name, summary = writer.name, {**options, **summarise(stored, analysis)}
+    stale = find_staleness(writer.connection, record, stored, analysis, summary)
     if (
         record["state"] == catalog.CLASSIFIED
         and not stale.describe()
@@ -87,17 +90,17 @@ def store_results(
     else:
         update_snarls(writer, analysis, stale.snarls.rows)
     _write_marks(writer, stale.marks, *_marked_ids(stored, analysis))
+    create_indexes(writer.connection, RESULT_INDEXES)
     if stale.blocks:
         _write_blocks(writer, stored, analysis)
     ensure_indexes(writer.connection, RESULT_INDEXES)
-    catalog.update(writer, name, state=catalog.CLASSIFIED, **_summary(stored, analysis, options))
+    catalog.update(writer, name, state=catalog.CLASSIFIED, **summary)
 
 
-def _summary(stored: StoredGraph, analysis: Analysis, options: Row) -> Row:
+def summarise(stored: StoredGraph, analysis: Analysis) -> Row:
     graph, search, (first, neighbours) = stored.graph, analysis.search, stored.graph.adjacency
     self_links = neighbours == np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
     return {
-        **options,
         "topology": graph.fingerprint,
         "segments": len(graph.names),
         "links": (len(neighbours) + int(self_links.sum())) // 2,
@@ -134,7 +137,7 @@ def _write_blocks(writer: Writer, stored: StoredGraph, analysis: Analysis) -> No
         removal.remove_blocks(writer, writer.name)
         for table in _TABLES:
             blocks = _blocks(stored, analysis, table)
-            while batch := [block for _, block in zip(range(16), blocks, strict=False)]:
+            while batch := list(islice(blocks, 16)):
                 writer.write("results/write_blocks", graph=writer.name, blocks=batch)
 
 

@@ -18,9 +18,14 @@ def ensure_constraints(connection: Connection) -> None:
     _create(connection, "unique", ("graph", "lock"))
 
 
+def create_indexes(connection: Connection, names: Sequence[str]) -> None:
+    """Begin those that are missing. Neo4j builds them in the background."""
+    _create(connection, "index", names)
+
+
 def ensure_indexes(connection: Connection, names: Sequence[str]) -> None:
     """Create those that are missing, and wait until all can be used."""
-    _create(connection, "index", names)
+    create_indexes(connection, names)
     if not _building(connection, names):
         return
     with stage("Building indexes", 100) as advance:
