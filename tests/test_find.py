@@ -30,14 +30,26 @@ S	10	G
 S	11	G
 S	12	AA
 S	13	CC
-""" + "".join(
-    "L\t{}\t+\t{}\t+\t0M\n".format(*link.split("-"))
-    for link in "1-2 1-3 2-4 3-4 4-5 4-9 5-6 5-7 6-8 7-8 8-9 9-10 9-11 10-12 9-12 12-13".split()
-) + """\
+L	1	+	2	+	0M
+L	1	+	3	+	0M
+L	2	+	4	+	0M
+L	3	+	4	+	0M
+L	4	+	5	+	0M
+L	4	+	9	+	0M
+L	5	+	6	+	0M
+L	5	+	7	+	0M
+L	6	+	8	+	0M
+L	7	+	8	+	0M
+L	8	+	9	+	0M
+L	9	+	10	+	0M
+L	9	+	11	+	0M
+L	10	+	12	+	0M
+L	9	+	12	+	0M
+L	12	+	13	+	0M
 W	ref	0	chr1	100	113	>1>2>4>9>12>13
 W	a	1	x	0	16	>1>3>4>5>6>8>9>12>13
 W	a	2	y	0	12	<9<8<7<5<4<2<1
-"""  # fmt: skip
+"""
 
 
 @pytest.fixture
@@ -105,12 +117,31 @@ def test_json_has_the_columns_of_tsv_and_the_carriers(cli, sites):
     assert list(objects[0]) == [*tsv_rows(cli("find", sites).stdout)[0], "carriers", "ends_inside"]
     assert objects[2] == {
         **dict.fromkeys(("reason", "witness", "ends_inside")),
-        **{"id": ">5>8", "start": "5+", "end": "8-", "type": "R-L", "kind": "SNP"},
-        **{"ultrabubble": True, "trivial": False, "top_level": False, "on_reference": False},
-        **{"depth": 1, "parent": ">4>9", "chain": 1, "chain_rank": 0, "segments": 2, "bases": 2},
-        **{"walks": 2, "walks_saturated": False, "min_length": 1, "max_length": 1},
-        **{"contig": "ref#0#chr1", "ref_start": 107, "ref_end": 107},
-        **{"alleles": [">5>6>8", ">5>7>8"], "allele_lengths": [1, 1], "allele_counts": [1, 1]},
+        "id": ">5>8",
+        "start": "5+",
+        "end": "8-",
+        "type": "R-L",
+        "kind": "SNP",
+        "ultrabubble": True,
+        "trivial": False,
+        "top_level": False,
+        "on_reference": False,
+        "depth": 1,
+        "parent": ">4>9",
+        "chain": 1,
+        "chain_rank": 0,
+        "segments": 2,
+        "bases": 2,
+        "walks": 2,
+        "walks_saturated": False,
+        "min_length": 1,
+        "max_length": 1,
+        "contig": "ref#0#chr1",
+        "ref_start": 107,
+        "ref_end": 107,
+        "alleles": [">5>6>8", ">5>7>8"],
+        "allele_lengths": [1, 1],
+        "allele_counts": [1, 1],
         "carriers": [["a#1"], ["a#2"]],
     }
 
@@ -172,8 +203,12 @@ def test_one_bubble_as_gfa_with_colours(cli, sites, tmp_path):
     )
     roles = {row["Name"]: row["Role"] for row in csv.DictReader((tmp_path / "b.csv").open())}
     assert roles == {
-        **{"4": "context", "5": "boundary", "6": "inside"},
-        **{"7": "inside", "8": "boundary", "9": "context"},
+        "4": "context",
+        "5": "boundary",
+        "6": "inside",
+        "7": "inside",
+        "8": "boundary",
+        "9": "context",
     }
     part = PlainGfa.parse((tmp_path / "b.gfa").read_text())
     assert set(part.sequences) == set(roles)

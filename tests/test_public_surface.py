@@ -44,7 +44,8 @@ def command_surface(name, command):
     yield name
     arguments = [p for p in command.params if p.param_type_name == "argument"]
     for place, argument in enumerate(arguments):
-        yield f"{name} argument {place}: {argument.name}{'' if argument.required else ' (optional)'}"
+        need = "" if argument.required else " (optional)"
+        yield f"{name} argument {place}: {argument.name}{need}"
     for option in (p for p in command.params if p not in arguments):
         yield from (f"{name} {flag} = {option.default}" for flag in option.opts)
     for child, subcommand in getattr(command, "commands", {}).items():

@@ -2,6 +2,7 @@
 
 import random
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -127,7 +128,7 @@ def bubble(*alleles, overlap=0):
     for number, allele in enumerate(alleles):
         stops = ["a", f"x{number}", "z"] if allele else ["a", "z"]
         lines += [f"S\tx{number}\t{allele}"] * bool(allele)
-        lines += [f"L\t{a}\t+\t{b}\t+\t{overlap}M" for a, b in zip(stops, stops[1:], strict=False)]
+        lines += [f"L\t{a}\t+\t{b}\t+\t{overlap}M" for a, b in pairwise(stops)]
     return "\n".join(lines) + "\n"
 
 

@@ -105,7 +105,7 @@ def test_verify_notices_changed_results_and_classify_mends_them(
 def test_damaged_steps_are_refused(database, name, gfa):
     database.run(gfa(SITES), name=name)
     edit(database, name, "MATCH (:Path {graph: $g, sample: 'ref'})-->(s:Steps) SET s.first = 99")
-    with pytest.raises(ultralca.GraphStateError, match="path 'ref#0#chr1:100-113'.* damaged"):
+    with pytest.raises(ultralca.GraphStateError, match=r"path 'ref#0#chr1:100-113'.* damaged"):
         database.classify(name)
 
 
@@ -115,7 +115,8 @@ def test_nodes_that_are_not_ours_survive_every_command(database, name, gfa):
         name,
         """
         UNWIND ['L', 'R', 'Graph', 'Snarl', 'ULTRABUBBLE', 'TIP', 'Path', 'Steps', 'Block'] AS label
-        CREATE (:$(label) {owner: $g, name: $g, graph: $g})-[:GREY]->(:$(label) {owner: $g, segment: '1'})
+        CREATE (:$(label) {owner: $g, name: $g, graph: $g})
+          -[:GREY]->(:$(label) {owner: $g, segment: '1'})
         """,
     )
     theirs = "MATCH (a {owner: $g})-[r]->(b {owner: $g}) RETURN a, r, b ORDER BY labels(a)"

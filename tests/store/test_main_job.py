@@ -93,8 +93,15 @@ def test_shuffled_lines_are_stored_in_graph_order(database, name, gfa):
 
 @pytest.mark.parametrize(
     "options",
-    ["--format vcf", "--format bed --reference a#2", "--format fasta", "--format vg-json --all"]
-    + ["--format gfa --bubble >4>9", "--region chr1:107-107 --kind SNP", "--format fasta --paths"],
+    [
+        "--format vcf",
+        "--format bed --reference a#2",
+        "--format fasta",
+        "--format vg-json --all",
+        "--format gfa --bubble >4>9",
+        "--region chr1:107-107 --kind SNP",
+        "--format fasta --paths",
+    ],
 )
 def test_export_and_find_agree(cli, server, name, gfa, options):
     cli("run", "-", "--name", name, server=server, input=SITES)
@@ -175,7 +182,7 @@ def test_a_refusal_leaves_the_database_as_it_was(cli, server, database, name, te
 
 
 def test_the_longest_names_fit_the_indexes(database, name, gfa):
-    a, b, path, name = "é" * 1500, "b" * 3000, "p" * 3000, name.ljust(200, "𝔤")
+    a, b, path, name = "é" * 1500, "b" * 3000, "p" * 3000, name.ljust(200, "🧬")
     text = f"S\t{a}\tA\nS\t{b}\tC\nL\t{a}\t+\t{b}\t+\t0M\nP\t{path}\t{a}+,{b}+\t*\n"
     assert database.run(gfa(text), name=name).ultrabubbles == 1
 
