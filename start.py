@@ -22,6 +22,7 @@ PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 CONSTRAINTS = "constraints.txt"
 OLDEST_PYTHON = (3, 11)
 STANDARD_ERROR = 2
+TWO_WORKERS = ["-n", "2", "--dist", "loadgroup"]
 
 
 def main(arguments: "list[str]") -> None:
@@ -30,7 +31,7 @@ def main(arguments: "list[str]") -> None:
         set_up("test")
         run_step([str(PYTHON), "-m", "tests.servers"], "The test servers could not be fetched.")
         os.chdir(ROOT)
-        hand_over([str(PYTHON), "-m", "pytest", *arguments[1:]])
+        hand_over([str(PYTHON), "-m", "pytest", *(arguments[1:] or TWO_WORKERS)])
     else:
         set_up("")
         if not shutil.which("ultralca"):  # so that its hints name a command that works

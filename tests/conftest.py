@@ -9,9 +9,8 @@ from typer.testing import CliRunner
 import ultralca
 from tests.servers import lts_server, pinned_server  # noqa: F401
 from ultralca import progress
-from ultralca.cli.main import build_app
+from ultralca.cli.main import app_for
 
-app = build_app()
 ULTRALCA = [sys.executable, "-m", "ultralca"]
 
 
@@ -30,6 +29,17 @@ def own_settings(tmp_path_factory):
 def stop_servers_on_sigterm():
     """The servers are detached, so only the fixtures' teardown ends them."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """With several workers, only one starts each server, and a file's tests stay together."""
+    for item in items:
+        group = getattr(getattr(item, "callspec", None), "params", {}).get("server")
+        for version in ("lts", "pinned"):
+            if f"{version}_server" in item.fixturenames:
+                group = group or version
+        item.add_marker(pytest.mark.xdist_group(group or item.path.stem))
 
 
 def open_database(server, **options):
@@ -59,9 +69,10 @@ def cli():
 
     def run(*arguments, status=0, server=None, input=None):
         environment = environment_for(server) if server else None
+        words = list(map(str, arguments))
         try:
             result = CliRunner().invoke(
-                app, list(map(str, arguments)), input, environment, catch_exceptions=False
+                app_for(words), words, input, environment, catch_exceptions=False
             )
         finally:
             progress.log.handlers.clear()

@@ -160,7 +160,7 @@ def test_the_browser_draws_a_bubble_in_our_style(tab, cli, server, awkward, tmp_
         log_in(tab, server)
         run_editor(tab, ":style")
         tab.get_by_text("shaft-width: 9px").wait_for()
-        tab.wait_for_function("localStorage['neo4j.grass']?.includes('ULTRABUBBLE')")
+        tab.wait_for_function("() => localStorage['neo4j.grass']?.includes('ULTRABUBBLE')")
         visit(awkward, "--bubble", BUBBLE)
         tab.get_by_text("You are connected as").first.wait_for()
     else:

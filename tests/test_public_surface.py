@@ -6,9 +6,9 @@ import inspect
 import typer
 
 import ultralca
-from tests.conftest import app
 from tests.data import ROOT
 from ultralca.api.options import FORMATS
+from ultralca.cli.main import app_for
 from ultralca.engine.choices import KINDS
 from ultralca.formats.tables import TSV_COLUMNS
 from ultralca.store.statements import CYPHER
@@ -55,7 +55,7 @@ def command_surface(name, command):
 def surface():
     return [
         *api_surface(),
-        *command_surface("ultralca", typer.main.get_command(app)),
+        *command_surface("ultralca", typer.main.get_command(app_for([]))),
         *(f"format {format}" for format in FORMATS),
         *(f"kind {kind}" for kind in KINDS),
         *(f"tsv column {place}: {column}" for place, column in enumerate(TSV_COLUMNS)),

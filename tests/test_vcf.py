@@ -136,7 +136,7 @@ def test_a_bubble_inside_an_inversion_is_a_site(cli):
 
 
 def test_haplotypes_are_rebuilt_from_random_pangenomes(cli):
-    texts = [random_pangenome(seed)[0] for seed in range(1000)] + [shapes.nested(40)]
+    texts = [random_pangenome(seed, paths=30)[0] for seed in range(400)] + [shapes.nested(40)]
     assert sum(check_against_paths(vcf_of(cli, text).stdout, text) for text in texts) > 100
 
 

@@ -25,20 +25,20 @@ def bubbles(tmp_path):
     return find
 
 
-def random_pangenome(seed):
+def random_pangenome(seed, paths=5):
     """Paths wander on either strand, stop anywhere, and now and then step over a missing link."""
     rng = random.Random(seed)
     segments, links = definition.random_graph(seed)
     neighbours = definition.neighbours_of(segments, links)
     sequences = ["".join(rng.choices("ACGT", k=rng.choice((1, 1, 2, 30)))) for _ in range(segments)]
     text = definition.as_gfa(segments, links, sequences)
-    for number in range(5):
+    for number in range(paths):
         steps = [rng.randrange(2 * segments)]
         while neighbours[steps[-1] ^ 1] and rng.random() < 0.95:
             follows = sorted(neighbours[steps[-1] ^ 1]) if rng.random() < 0.97 else [0, 1]
             steps.append(rng.choice(follows))
         walk = ",".join(f"{(step >> 1) + 1}{'+-'[step & 1]}" for step in steps)
-        text += f"P\ts{rng.randrange(3)}#1#c{number}\t{walk}\t*\n"
+        text += f"P\ts{rng.randrange(paths - 2)}#1#c{number}\t{walk}\t*\n"
     return text, neighbours, sequences
 
 

@@ -87,9 +87,8 @@ def _file_label(path: PathLike) -> str:
 
 @stage("Classifying")
 def _classify(writer: Writer, recipe: Recipe, pairs: Callable[[Pangenome], Int32 | None]) -> None:
-    record = catalog.get(writer.connection, writer.name)
-    catalog.require(record, results=False)
-    stored = read_graph(writer.connection, record)
+    with catalog.reading(writer.connection, writer.name, results=False) as record:
+        stored = read_graph(writer.connection, record)
     _return_freed_memory()
     analysis = analyse(stored.graph, recipe, pairs(stored.graph))
     analysis.complete()

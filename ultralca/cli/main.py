@@ -87,8 +87,10 @@ def _fail(message: str, status: int = 1) -> NoReturn:
     raise typer.Exit(status)
 
 
-def build_app(only: str | None = None) -> typer.Typer:
-    """The whole command, or with `only` one subcommand, which takes far less time to set up."""
+def app_for(arguments: list[str]) -> typer.Typer:
+    """Only the subcommand that is asked for, if any: setting all of them up takes time."""
+    words = [word for word in arguments if word not in ("-q", "--quiet", "--timings")]
+    only = words[0] if words and words[0] in _COMMANDS else None
     app = typer.Typer(
         callback=_set_up,
         add_completion=False,
@@ -111,8 +113,7 @@ def build_app(only: str | None = None) -> typer.Typer:
 def main() -> None:
     # No linear algebra is done, and starting OpenBLAS's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    words = [word for word in sys.argv[1:] if word not in ("-q", "--quiet", "--timings")]
     try:
-        build_app(words[0] if words and words[0] in _COMMANDS else None)(prog_name="ultralca")
+        app_for(sys.argv[1:])(prog_name="ultralca")
     finally:
         gc.freeze()  # else Python spends a third of a second on numba's objects as it exits

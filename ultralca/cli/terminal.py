@@ -86,6 +86,9 @@ class _Bars:
 
     @contextmanager
     def __call__(self, name: str, total: int | None) -> Iterator[progress.Advance]:
+        if name.startswith("Writing") and sys.stdout.isatty():
+            yield lambda done: None  # a bar would be drawn over the results
+            return
         with self._lock:
             display = self._display = self._display or self._start()
             task = display.add_task(name, total=total)

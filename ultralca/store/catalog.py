@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ultralca.errors import DatabaseError, GraphStateError, InputError, UltraLCAError
+from ultralca.errors import DatabaseError, GraphStateError, InputError
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
 
@@ -93,7 +93,7 @@ def reading(connection: Connection, name: str, *, results: bool) -> Iterator[Row
     require(graph, results=results)
     try:
         yield graph
-    except UltraLCAError:
+    except Exception:  # half of one graph and half of another can fail in any way
         check_unchanged()
         raise
     check_unchanged()
