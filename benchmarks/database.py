@@ -23,7 +23,7 @@ from benchmarks.offline_import import import_seconds
 from ultralca import Database, LocalServer
 from ultralca.server.ports import ANY_PORTS
 
-_PARTS = ("import", "run", "haplotypes")
+_PARTS = ("import", "run", "upkeep", "haplotypes")
 _SMALL = inputs.SHARED / "graphs" / "LPA.gfa.gz"
 _CHECKPOINTS_SECONDS = 65
 
@@ -80,8 +80,13 @@ def main() -> None:
         with bench.server(start=False) as server:
             yardstick = import_seconds(server, graph, options.work)
         print(f"The offline import takes {yardstick:.1f} s.\n", flush=True)
-    if "run" in options.only:
-        _run_and_drop(bench, graph)
+    if {"run", "upkeep"} & set(options.only):
+        with bench.server() as server:
+            bench.time("run", server, "run", graph, "--name", "big")
+            print(f"The store takes {_gigabytes(server, 'databases'):.1f} GB.\n", flush=True)
+            _check_answer(bench.work, server, graph)
+            if "upkeep" in options.only:
+                _classify_and_drop(bench, server)
     if "haplotypes" in options.only:
         with bench.server() as server:
             with_paths = inputs.tiled(options.work, options.segments, 8)
@@ -104,20 +109,15 @@ def main() -> None:
     print_stages(bench.timings)
 
 
-def _run_and_drop(bench: Bench, graph: Path) -> None:
-    with bench.server() as server:
-        bench.time("run", server, "run", graph, "--name", "big")
-        store = _gigabytes(server, "databases")
-        bench.time("classify again", server, "classify", "big")
-        _check_answer(bench.work, server, graph)
-        beside = bench.small_graph_seconds(server)
-        bench.time("drop", server, "drop", "big", "--yes")
-        dropped = time.monotonic()
-        alone = bench.small_graph_seconds(server)
-        time.sleep(max(0, dropped + _CHECKPOINTS_SECONDS - time.monotonic()))
-        print(f"`run` of LPA takes {beside:.2f} s beside the graph, and {alone:.2f} s alone.")
-        logs = _gigabytes(server, "transactions")
-        print(f"The store takes {store:.1f} GB. Soon after `drop`, the logs take {logs:.2f} GB.\n")
+def _classify_and_drop(bench: Bench, server: LocalServer) -> None:
+    bench.time("classify again", server, "classify", "big")
+    beside = bench.small_graph_seconds(server)
+    bench.time("drop", server, "drop", "big", "--yes")
+    dropped = time.monotonic()
+    alone = bench.small_graph_seconds(server)
+    time.sleep(max(0, dropped + _CHECKPOINTS_SECONDS - time.monotonic()))
+    print(f"`run` of LPA takes {beside:.2f} s beside the graph, and {alone:.2f} s alone.")
+    print(f"Soon after `drop`, the logs take {_gigabytes(server, 'transactions'):.2f} GB.\n")
 
 
 def _check_answer(work: Path, server: LocalServer, graph: Path) -> None:

@@ -23,14 +23,14 @@ _OURS = "UltraLCA"
 
 
 def main() -> None:
-    options = inputs.parser(__doc__).parse_args()
+    parser = inputs.parser(__doc__)
+    parser.add_argument("--plain", action="store_true", help="skip the two slowest graphs")
+    options = parser.parse_args()
     work, size = options.work, options.segments
-    graphs = {
-        "a tenth": inputs.tiled(work, size // 10),
-        "plain": inputs.tiled(work, size),
-        "8 haplotypes": inputs.tiled(work, size, 8),
-        "shuffled names": inputs.shuffled(work, size),
-    }
+    graphs = {"a tenth": inputs.tiled(work, size // 10), "plain": inputs.tiled(work, size)}
+    if not options.plain:
+        graphs["8 haplotypes"] = inputs.tiled(work, size, 8)
+        graphs["shuffled names"] = inputs.shuffled(work, size)
     print_machine()
     results = {
         label: side_by_side(_commands(work, label, g), options.runs) for label, g in graphs.items()

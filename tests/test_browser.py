@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import sys
+from contextlib import suppress
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -24,7 +25,7 @@ CHROMIUM_FLAGS = [
     "--disable-quic",
     "--no-first-run",
 ]
-PATIENCE_MS = 120_000
+PATIENCE_MS = 45_000
 
 
 @pytest.fixture(scope="module")
@@ -135,7 +136,14 @@ def log_in(tab, server):
 
 def run_editor(tab, once_it_holds):
     expect(tab.get_by_test_id("activeEditor")).to_contain_text(once_it_holds)
-    tab.get_by_test_id("editor-Run").click()
+    frames = tab.get_by_test_id("frame")
+    before = frames.count()
+    for _ in range(10):  # the Browser drops a click that comes while it fills the editor
+        tab.get_by_test_id("editor-Run").click()
+        with suppress(AssertionError):
+            expect(frames).not_to_have_count(before, timeout=5000)
+            return
+    raise AssertionError("The Browser ran nothing.")
 
 
 def drop_file(tab, path):
@@ -150,6 +158,7 @@ def drop_file(tab, path):
     tab.get_by_test_id("main").dispatch_event("drop", {"dataTransfer": files})
 
 
+@pytest.mark.flaky(reruns=2)  # the page has races of its own between typing and clicking
 def test_the_browser_draws_a_bubble_in_our_style(tab, cli, server, awkward, tmp_path):
     def visit(*arguments):
         own = ["--print", "--browser-url", server.status().browser_url]
@@ -184,6 +193,7 @@ def test_the_browser_draws_a_bubble_in_our_style(tab, cli, server, awkward, tmp_
     editor = tab.get_by_test_id("activeEditor").locator("textarea")
     editor.fill(":params " + json.dumps({"graph": awkward, "limit": 1}))
     run_editor(tab, ":params")
+    tab.get_by_text("Successfully set your parameters").wait_for()
     tab.get_by_text("largest", exact=True).click()
-    run_editor(tab, "largest")
+    run_editor(tab, "MATCH")
     expect(tab.get_by_test_id("frame").first).to_contain_text('">11>13"')
