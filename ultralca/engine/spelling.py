@@ -2,27 +2,25 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import Bytes, Int64, Integers
+from ultralca.engine.arrays import Int64, Integers
 from ultralca.engine.sequences import reverse_complement
 from ultralca.engine.texts import Texts, join
 
-_SIGNS = np.frombuffer(b"-+", np.uint8)
-_ARROWS = np.frombuffer(b"><", np.uint8)
 
-
-def _symbols(symbols: Bytes, sides: Integers) -> Texts:
-    end = (sides & 1).astype(np.int64)
-    return Texts(symbols, end, end + 1)
+def letters(alphabet: bytes, choices: Integers) -> Texts:
+    """Row i is the one letter `alphabet[choices[i]]`."""
+    begin = choices.astype(np.int64)
+    return Texts(np.frombuffer(alphabet, np.uint8), begin, begin + 1)
 
 
 def side_pieces(names: Texts, sides: Integers) -> list[Texts]:
     """For `join`: `a+` is the right end of a, and `a-` its left end."""
-    return [names.take(sides >> 1), _symbols(_SIGNS, sides)]
+    return [names.take(sides >> 1), letters(b"-+", sides & 1)]
 
 
 def step_pieces(names: Texts, steps: Integers) -> list[Texts]:
     """For `join`: `>a` or `<a`."""
-    return [_symbols(_ARROWS, steps), names.take(steps >> 1)]
+    return [letters(b"><", steps & 1), names.take(steps >> 1)]
 
 
 def snarl_ids(names: Texts, start: Integers, end: Integers) -> Texts:
@@ -51,4 +49,4 @@ def signed_decimal(numbers: Integers) -> Texts:
     digits, negative = Texts.decimal(np.abs(numbers)), numbers < 0
     if not negative.any():
         return digits
-    return join([_symbols(_SIGNS, np.zeros_like(numbers)).only(negative), digits])
+    return join([letters(b"-", np.zeros_like(numbers)).only(negative), digits])

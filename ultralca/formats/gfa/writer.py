@@ -6,9 +6,10 @@ from typing import BinaryIO
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Int32, Int64, Integers, offsets_of
+from ultralca.engine.arrays import Int32, Int64, Integers, by_weight, offsets_of
 from ultralca.engine.pangenome import LinkText, Pangenome, PathRecord, Paths
 from ultralca.engine.parallel import in_parallel
+from ultralca.engine.spelling import letters
 from ultralca.engine.texts import Texts, join
 
 _BATCH_SIZE = 1 << 21  # bytes, roughly
@@ -31,13 +32,7 @@ def link_lines(graph: Pangenome, rows: Integers | slice) -> Texts:
 
 
 def _batches(sizes: Int64) -> list[slice]:
-    starts = offsets_of(sizes + _ROW_SIZE)
-    edges = np.unique(np.searchsorted(starts, np.arange(0, starts[-1], _BATCH_SIZE))).tolist()
-    return [slice(*pair) for pair in zip(edges, [*edges[1:], len(sizes)], strict=False)]
-
-
-def _letters(letters: bytes, choices: Integers) -> Texts:
-    return Texts(np.frombuffer(letters, np.uint8), choices.astype(np.int64), choices + np.int64(1))
+    return by_weight(sizes + _ROW_SIZE, _BATCH_SIZE)
 
 
 def _optional(field: Texts) -> list[Texts]:
@@ -45,7 +40,7 @@ def _optional(field: Texts) -> list[Texts]:
     present = field.sizes > 0
     if not present.any():
         return []
-    return [_letters(b"\t", np.zeros(len(field), np.int64)).only(present), field]
+    return [letters(b"\t", np.zeros(len(field), np.int64)).only(present), field]
 
 
 def _lines(pieces: list[Texts | str]) -> tuple[int, memoryview]:
@@ -72,8 +67,8 @@ def _links(graph: Pangenome) -> Iterator[tuple[int, memoryview]]:
 def _link_pieces(graph: Pangenome, text: LinkText, rows: Integers | slice) -> list[Texts | str]:
     left, entered = graph.links[rows].T
     return [
-        *("L\t", graph.names.take(left >> 1), "\t", _letters(b"-+", left & 1)),
-        *("\t", graph.names.take(entered >> 1), "\t", _letters(b"+-", entered & 1)),
+        *("L\t", graph.names.take(left >> 1), "\t", letters(b"-+", left & 1)),
+        *("\t", graph.names.take(entered >> 1), "\t", letters(b"+-", entered & 1)),
         *_optional(text.overlaps.take(rows)),
         *_optional(text.tags.take(rows)),
     ]
@@ -114,8 +109,8 @@ def _paths(graph: Pangenome) -> Iterator[tuple[int, memoryview]]:
 
 def _step_text(names: Texts, steps: Int32, leads: Int64) -> Texts:
     """Each step after its lead, one of `,;><`. The first two are a P line's, which has signs."""
-    signs = _letters(b"+-", steps & 1).only(leads < 2)
-    return join([_letters(b",;><", leads), names.take(steps >> 1), signs])
+    signs = letters(b"+-", steps & 1).only(leads < 2)
+    return join([letters(b",;><", leads), names.take(steps >> 1), signs])
 
 
 def _part(paths: Paths, path: int, within: range, steps: memoryview) -> bytes:
