@@ -5,30 +5,31 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
 
+from benchmarks.shapes import SHAPES
 from ultralca.formats.output import open_output
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+LPA = SHARED / "graphs" / "LPA.gfa.gz"
 CHR6_SEGMENTS = 4_900_000
 
 
-def parser(description: str | None) -> argparse.ArgumentParser:
+def parser(description: str | None, runs: int = 5) -> argparse.ArgumentParser:
     options = argparse.ArgumentParser(description=description)
     folder = Path(tempfile.gettempdir()) / "ultralca-benchmarks"
     options.add_argument("--work", type=Path, default=folder, help="for graphs and results")
     options.add_argument("--segments", type=int, default=CHR6_SEGMENTS, help="of the large graph")
-    options.add_argument("--runs", type=int, default=5, help="of each short command")
+    options.add_argument("--runs", type=int, default=runs, help="of each command")
     return options
 
 
-def made(path: Path, write: Callable[[BinaryIO], object]) -> Path:
+def _made(path: Path, *command: object) -> Path:
+    """In a process of its own: a child's peak memory starts from that of its parent."""
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         with open_output(path) as out:
-            write(out)
+            subprocess.run(list(map(str, command)), stdout=out, check=True)
     return path
 
 
@@ -36,17 +37,27 @@ def tiled(work: Path, segments: int, haplotypes: int = 0) -> Path:
     """Copies of real graphs, joined end to end."""
     if not (tool := SHARED / "tools" / "tile_gfa.py").exists():
         sys.exit("This benchmark needs the public graphs and tile_gfa.py in ../shared.")
-    command = [sys.executable, str(tool), str(segments), str(haplotypes)]
     path = work / f"tiled-{segments}-{haplotypes}.gfa"
-    return made(path, lambda out: subprocess.run(command, stdout=out, check=True))
+    return _made(path, sys.executable, tool, segments, haplotypes)
 
 
 def shuffled(work: Path, segments: int) -> Path:
     """The tiled graph with names that are not numbers, and its lines in random order."""
     path, source = work / f"shuffled-{segments}.gfa", tiled(work, segments)
-    # In a process of its own: a child's peak memory starts from that of its parent.
-    command = [sys.executable, "-m", __name__, str(source)]
-    return made(path, lambda out: subprocess.run(command, stdout=out, check=True))
+    return _made(path, sys.executable, "-m", __name__, source)
+
+
+def gzipped(graph: Path) -> Path:
+    """One gzip stream, which can only be unpacked in order."""
+    return _made(graph.with_suffix(".gzip"), "gzip", "--stdout", graph)
+
+
+def shape_files(work: Path, shape: str) -> list[Path]:
+    """A shape with a tenth of its links, and at full size."""
+    full = SHAPES[shape][1]
+    tenth = int(full / 10**0.5) if shape == "dense" else full // 10
+    write = sys.executable, "-m", "benchmarks.shapes", shape
+    return [_made(work / f"{shape}-{size}.gfa", *write, size) for size in (tenth, full)]
 
 
 def _renamed(line: bytes) -> bytes:

@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import psutil
 
@@ -21,8 +21,9 @@ ULTRALCA = [sys.executable, "-m", "ultralca", "--timings"]
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    megabytes: float  # peak resident memory
-    stages: dict[str, float]
+    megabytes: float = 0  # peak resident memory
+    stages: dict[str, float] = field(default_factory=dict)
+    server_megabytes: float = 0
 
 
 def measure(command: Command, environment: Mapping[str, str] | None = None) -> Timing:
@@ -51,7 +52,7 @@ def measure(command: Command, environment: Mapping[str, str] | None = None) -> T
 def side_by_side(commands: Mapping[str, Command], runs: int) -> dict[str, Timing]:
     """Medians. The commands take turns, after a round that fills the caches and is not counted."""
     rounds = [{name: measure(c) for name, c in commands.items()} for _ in range(runs + 1)]
-    return {name: _median([round_[name] for round_ in rounds[1:]]) for name in commands}
+    return {name: median([round_[name] for round_ in rounds[1:]]) for name in commands}
 
 
 def print_machine() -> None:
@@ -78,9 +79,9 @@ def print_stages(timings: Mapping[str, Timing]) -> None:
     )
 
 
-def _median(timings: list[Timing]) -> Timing:
+def median(timings: Sequence[Timing]) -> Timing:
     return Timing(
         statistics.median(timing.seconds for timing in timings),
         statistics.median(timing.megabytes for timing in timings),
-        {s: statistics.median(t.stages[s] for t in timings) for s in timings[0].stages},
+        {s: statistics.median(t.stages.get(s, 0) for t in timings) for s in timings[0].stages},
     )

@@ -1,4 +1,4 @@
-"""The yardstick for ingest: Neo4j's offline importer on the same nodes and properties."""
+"""The yardsticks for ingest: Neo4j's offline importer on the same segments and links."""
 
 import time
 from contextlib import ExitStack
@@ -6,35 +6,42 @@ from pathlib import Path
 
 from ultralca import LocalServer
 
-_HEADERS = {
-    "L": ":ID,graph,segment,ordinal:long,sequence",
-    "R": ":ID,graph,segment",
-    "BLACK": ":START_ID,:END_ID",
-    "GREY": ":START_ID,:END_ID",
+IMPORTS = {
+    "lean import": {"L": ":ID,:IGNORE,segment,:IGNORE,sequence", "R": ":ID,:IGNORE,segment"},
+    "full import": {"L": ":ID,graph,segment,ordinal:long,sequence", "R": ":ID,graph,segment"},
 }
+"""The one keeps names and sequences alone, and the other all that UltraLCA keeps of a segment."""
+
+_EDGES = {"BLACK": ":START_ID,:END_ID", "GREY": ":START_ID,:END_ID"}
 
 
-def import_seconds(server: LocalServer, graph: Path, work: Path) -> float:
+def import_seconds(server: LocalServer, graph: Path, label: str) -> float:
     """Writing the CSV files is not counted. The graph's segments must be named by numbers."""
-    paths = {kind: (work / f"{kind}.csv").absolute() for kind in _HEADERS}
-    _write_tables(graph, paths)
-    nodes = (f"--nodes={kind}={paths[kind]}" for kind in ("L", "R"))
-    edges = (f"--relationships={kind}={paths[kind]}" for kind in ("BLACK", "GREY"))
+    tables = _tables(graph.absolute())
+    options = ["--id-type=integer", f"--report-file={(server.home / 'report').absolute()}"]
     server.install()
+    for kind, header in {**IMPORTS[label], **_EDGES}.items():
+        (header_file := (server.home / f"{kind}.header").absolute()).write_text(header + "\n")
+        option = "relationships" if kind in _EDGES else "nodes"
+        options.append(f"--{option}={kind}={header_file},{tables[kind]}")
     began = time.perf_counter()
-    report = f"--report-file={(work / 'import.report').absolute()}"
-    server.admin("database", "import", "full", "neo4j", "--id-type=integer", report, *nodes, *edges)
-    seconds = time.perf_counter() - began
-    for path in paths.values():
-        path.unlink()
-    return seconds
+    server.admin("database", "import", "full", "neo4j", *options)
+    return time.perf_counter() - began
+
+
+def _tables(graph: Path) -> dict[str, Path]:
+    folder = graph.with_suffix(".tables")
+    paths = {kind: folder / f"{kind}.csv" for kind in ("L", "R", *_EDGES)}
+    if not (done := folder / "done").exists():
+        folder.mkdir(exist_ok=True)
+        _write_tables(graph, paths)
+        done.touch()
+    return paths
 
 
 def _write_tables(graph: Path, paths: dict[str, Path]) -> None:
     with ExitStack() as stack:
         out = {kind: stack.enter_context(path.open("w")) for kind, path in paths.items()}
-        for kind, header in _HEADERS.items():
-            out[kind].write(header + "\n")
         for kind, *fields in map(str.split, stack.enter_context(graph.open())):
             if kind == "S":
                 left = 2 * int(fields[0])
