@@ -49,7 +49,9 @@ def shuffled(work: Path, segments: int) -> Path:
 
 def gzipped(graph: Path) -> Path:
     """One gzip stream, which can only be unpacked in order."""
-    return _made(graph.with_suffix(".gzip"), "gzip", "--stdout", graph)
+    if not (path := graph.with_suffix(".gfa.gz")).exists():
+        _made(graph.with_suffix(".gzip"), "gzip", "--stdout", graph).rename(path)  # not as BGZF
+    return path
 
 
 def shape_files(work: Path, shape: str) -> list[Path]:

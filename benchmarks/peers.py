@@ -24,12 +24,13 @@ _OURS = "UltraLCA"
 
 def main() -> None:
     parser = inputs.parser(__doc__)
-    parser.add_argument("--plain", action="store_true", help="skip the two slowest graphs")
+    parser.add_argument("--plain", action="store_true", help="skip the slower graphs")
     options = parser.parse_args()
     work, size = options.work, options.segments
     graphs = {"a tenth": inputs.tiled(work, size // 10), "plain": inputs.tiled(work, size)}
     if not options.plain:
         graphs["8 haplotypes"] = inputs.tiled(work, size, 8)
+        graphs["gzip"] = inputs.gzipped(graphs["plain"])
         graphs["shuffled names"] = inputs.shuffled(work, size)
     print_machine()
     results = {
@@ -66,7 +67,7 @@ def _commands(work: Path, label: str, graph: Path) -> dict[str, Command]:
     if shutil.which("BubbleFinder"):
         peer: Command = ["BubbleFinder", "ultrabubbles", "-T", "-j", 2, "-g", graph, "-o"]
         commands["BubbleFinder"] = [*peer, work / f"{label}.peer"]
-        if "shuffled" not in label:
+        if label != "shuffled names":
             numeric = ["env", "BF_GFA_NUMERIC_PARSE=1", *peer, work / f"{label}.peer2"]
             commands["BubbleFinder, numeric parser"] = numeric
     if label == "plain":
@@ -113,7 +114,7 @@ def _plot(results: dict[str, dict[str, Timing]], path: Path) -> None:
     ]
     labels = [f"{graph}: {tool}" for graph, tool, _ in bars]
     colours = ["#d95f02" if tool == _OURS else "#999999" for _, tool, _ in bars]
-    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    figure = Figure(figsize=(9, 4.2), layout="constrained")
     left, right = figure.subplots(1, 2, sharey=True)
     left.bar_label(left.barh(labels, [t.seconds for *_, t in bars], color=colours), fmt=" %.1f")
     right.bar_label(right.barh(labels, [t.megabytes for *_, t in bars], color=colours), fmt=" %.0f")

@@ -6,12 +6,13 @@ import numpy as np
 
 from ultralca.engine.adjacency import Adjacency
 from ultralca.engine.arrays import NONE, Bytes, Int32, nones
-from ultralca.engine.kernel import kernel
+from ultralca.engine.kernel import kernel, prefetch
 from ultralca.engine.orientation import Orientation
 from ultralca.engine.roots import MERGE, Roots, find_roots
 
 BLOCK_SHIFT = 5  # the tour is indexed in blocks of 32 times
 _CUT, _CUT_AND_MET = 1, 2
+_AHEAD = 8  # the queue mixes far-apart branches, so memory is asked for them early
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,13 @@ def _search(
 ) -> None:
     """Breadth first over black edges and R-to-L links, marking links that join two branches."""
     for head in range(len(queue)):
+        if head + 2 * _AHEAD < queued:
+            coming = queue[head + 2 * _AHEAD]
+            prefetch(first, coming)
+            prefetch(branch, coming >> 1)
+            prefetch(flipped, coming >> 1)
+            prefetch(cut, coming >> 1)
+            prefetch(neighbours, first[queue[head + _AHEAD] ^ 1])
         segment = queue[head] >> 1
         right, own = 2 * segment + 1 - flipped[segment], branch[segment]
         if queue[head] != right and cut[segment]:
@@ -105,10 +113,16 @@ def _tour(
 ) -> None:
     """`lower` is the time of each entry's lower side. Its children are neighbours in the queue."""
     for head in range(len(queue) - 1, -1, -1):
+        prefetch(cut, queue[max(head - _AHEAD, 0)] >> 1)
         sizes[head] += 1 if cut[queue[head] >> 1] else 2
         sizes[above[head]] += sizes[head]
     time = 0
     for head in range(len(queue)):
+        if head + _AHEAD < len(queue):
+            prefetch(enter, queue[head + _AHEAD])
+            prefetch(leave, queue[head + _AHEAD])
+            prefetch(cut, queue[head + _AHEAD] >> 1)
+            prefetch(parent_time, lower[above[head + _AHEAD]] + 2)
         side, parent = queue[head], lower[above[head]]
         if head == 0 or above[head] != above[head - 1]:
             time = parent + 1

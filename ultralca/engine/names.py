@@ -1,15 +1,11 @@
 """Finds rows by name, exactly, with no Python object a name."""
 
 import secrets
-from typing import Any
 
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba import types
-from numba.extending import intrinsic
 
 from ultralca.engine.arrays import NONE, Bytes, Flags, Int32, Int64, nones
-from ultralca.engine.kernel import inline, kernel, wide
+from ultralca.engine.kernel import inline, kernel, prefetch, wide
 from ultralca.engine.texts import Texts
 
 _MAX_DIGITS = 18  # what a 64-bit integer always holds
@@ -194,19 +190,6 @@ def _make_keys(data: Bytes, begin: Int64, end: Int64, seed: int, keys: Int64) ->
             keys[row, 0], keys[row, 1] = digest, _HASHED
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _prefetch(typing_context: Any, address: Any) -> Any:
-    """Ask for a cache line without waiting for it. Any address is safe."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(3), flag(1)])
-
-    return types.void(types.int64), generate
-
-
 @inline
 def _home(keys: Int64, row: int, seed: int, slots: int) -> int:
     return (_mixed(keys[row, 0] ^ seed ^ keys[row, 1] * _MIX) >> 33 & _ROW) * slots >> 31
@@ -215,12 +198,11 @@ def _home(keys: Int64, row: int, seed: int, slots: int) -> int:
 @kernel
 def _probe_slots(keys: Int64, seed: int, first: int, slots: Int64, found: Int32) -> None:
     """Find the row of each key. Given the `first` key's own row, a new key takes a free slot."""
-    address = np.int64(slots.ctypes.data)
     for row in range(len(found)):
         if row + _AHEAD < len(found):
-            coming = address + 16 * _home(keys, row + _AHEAD, seed, len(slots))
-            _prefetch(coming)
-            _prefetch(coming + 48)
+            coming = 2 * _home(keys, row + _AHEAD, seed, len(slots))
+            prefetch(slots, coming)
+            prefetch(slots, coming + 6)
         slot = _home(keys, row, seed, len(slots))
         while slots[slot, 1] != NONE and (
             slots[slot, 0] != keys[row, 0] or slots[slot, 1] & ~_ROW != keys[row, 1]
@@ -248,10 +230,10 @@ def _unmatch_different(
         if size < shortest or found[row] == NONE:
             continue
         if row + 2 * _AHEAD < len(found):
-            _prefetch(np.int64(name_begin.ctypes.data) + 8 * found[row + 2 * _AHEAD])
-            coming = np.int64(names.ctypes.data) + name_begin[found[row + _AHEAD]]
-            _prefetch(coming)
-            _prefetch(coming + size)
+            prefetch(name_begin, found[row + 2 * _AHEAD])
+            coming = name_begin[found[row + _AHEAD]]
+            prefetch(names, coming)
+            prefetch(names, coming + size)
         name = name_begin[found[row]]
         at, same = 0, name_end[found[row]] - name == size
         while same and at < size:

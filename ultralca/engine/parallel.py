@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _DEFAULT_MOST = 8  # memory bandwidth, not cores, limits the kernels beyond this
+_MOST_WAITING = 8
 _threads: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -63,3 +64,19 @@ def both(first: Callable[[], Item], second: Callable[[], Result]) -> tuple[Item,
     with ThreadPoolExecutor(1) as pool:
         other = pool.submit(copy_context().run, second)
         return first(), other.result()
+
+
+def hand_on(items: Iterable[Item], consume: Callable[[Item], object]) -> None:
+    """Consume each item, in order, while the next is made. Making may block, so it stays here."""
+    if thread_count() == 1:
+        for item in items:
+            consume(item)
+        return
+    with ThreadPoolExecutor(1) as pool:
+        pending: deque[Future[object]] = deque()
+        for item in items:
+            pending.append(pool.submit(consume, item))
+            if len(pending) > _MOST_WAITING:
+                pending.popleft().result()
+        for future in pending:
+            future.result()

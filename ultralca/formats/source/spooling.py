@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from ultralca.engine.parallel import hand_on
 from ultralca.errors import InputError
 
 Buffer = bytes | mmap.mmap
@@ -65,11 +66,14 @@ def _limited(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
 def _on_disk(blocks: Iterator[bytes], name: str) -> mmap.mmap:
     with _writing(name):
         file = tempfile.TemporaryFile(prefix="ultralca-", buffering=0)  # noqa: SIM115
+
+    def write(block: bytes) -> None:
+        with _writing(name):  # not around the reading, whose failures have another remedy
+            while block:
+                block = block[file.write(block) :]
+
     with file:
-        for block in blocks:  # outside `_writing`, as a failure to read has another remedy
-            with _writing(name):
-                while block:
-                    block = block[file.write(block) :]
+        hand_on(blocks, write)
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
