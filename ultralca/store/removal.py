@@ -1,17 +1,13 @@
 """Drops and replaces graphs in bounded batches. Every step can be cut short and taken up again."""
 
-from functools import partial
-from typing import Any
-
 from ultralca.progress import Advance, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Row, Transaction
+from ultralca.store.draining import Drain
 from ultralca.store.schema import RESULT_INDEXES, SIDE_INDEXES, ensure_indexes
 from ultralca.store.writer import Writer
 
 _MOST_RELATIONSHIPS = 50_000
-_BATCH = 4000
-_BATCH_OF_LARGE_NODES = {"blocks": 200, "steps": 50, "paths_and_lines": 200}
 
 _RESULTS = ("snarls", "blocks")
 _SIDES = ("segments", "rights")
@@ -58,8 +54,8 @@ def settle(writer: Writer) -> None:
         _empty(writer, old)
         catalog.update(writer, name, state=catalog.RENAMING)
     with stage("Naming the new graph", 2 * new["segments"] + new["paths"]) as advance:
-        for kind in (*_SIDES, "unrenamed_paths"):
-            _drain(writer, incoming, kind, advance, "remove/rename_nodes", name=name)
+        renaming = Drain(writer, incoming, "remove/rename_nodes", {"name": name}, advance)
+        renaming.empty(*_SIDES, "unrenamed_paths")
 
     def swap(tx: Transaction) -> None:
         tx.run("remove/delete_graph", graph=name)
@@ -77,19 +73,6 @@ def _empty(writer: Writer, graph: Row) -> None:
 
 
 def _delete(writer: Writer, graph: str, kinds: tuple[str, ...], advance: Advance) -> None:
-    for kind in kinds:
-        _drain(writer, graph, kind, advance, "remove/delete_nodes", most=_MOST_RELATIONSHIPS)
-
-
-def _drain(
-    writer: Writer, graph: str, kind: str, advance: Advance, action: str, /, **parameters: Any
-) -> None:
-    """Apply `action` to batches of one kind of node, until the graph has none."""
-
-    def batch(size: int, tx: Transaction) -> int | None:
-        ids = tx.run(f"remove/pick_{kind}", graph=graph, size=size)[0]["ids"]
-        return tx.run(action, ids=ids, **parameters)[0]["done"] if ids else None
-
-    work = partial(batch, _BATCH_OF_LARGE_NODES.get(kind, _BATCH))
-    while (done := writer.transact(work)) is not None:
-        advance(done)
+    Drain(writer, graph, "remove/delete_nodes", {"most": _MOST_RELATIONSHIPS}, advance).empty(
+        *kinds
+    )
