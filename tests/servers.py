@@ -10,6 +10,7 @@ from pathlib import Path
 import neo4j
 import pytest
 
+from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.errors import UltraLCAError
 from ultralca.server.distribution import PINNED, Distribution
 from ultralca.server.local import LocalServer
@@ -95,6 +96,7 @@ def fetch_jars() -> None:
 
 if __name__ == "__main__":
     try:
-        fetch_jars()
+        with compiling_meanwhile():  # else each worker compiles the same kernels
+            fetch_jars()
     except UltraLCAError as error:
         sys.exit(str(error))
