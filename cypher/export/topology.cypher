@@ -13,12 +13,11 @@ WITH collect(l) + collect(r) AS sides,
   count(CASE WHEN r:R AND r.segment = l.segment AND r.graph = $graph THEN 1 END) AS sound
 CALL (sides) {
   UNWIND sides AS side
-  RETURN collect(id(side)) AS ids, sum(COUNT { (side)<-[:GREY]-() }) AS arriving
-}
-CALL (sides) {
-  UNWIND sides AS side
   MATCH (side)-[grey:GREY]->(other)
-  RETURN collect(id(side)) AS source, collect(id(other)) AS target,
-    collect(properties(grey)) AS details
+  RETURN collect(id(side)) AS source, collect(id(other)) AS target, collect(grey) AS greys
 }
-RETURN segment, ordinal, length, sound, ids, arriving, source, target, details
+RETURN segment, ordinal, length, sound, source, target,
+  [side IN sides | id(side)] AS ids,
+  reduce(links = 0, side IN sides | links + COUNT { (side)<-[:GREY]-() }) AS arriving,
+  [i IN range(0, size(greys) - 1) WHERE properties(greys[i]) <> {} | [i, properties(greys[i])]]
+    AS details

@@ -6,22 +6,23 @@ from ultralca.engine.adjacency import Adjacency
 from ultralca.engine.arrays import Flags, Int32
 from ultralca.engine.kernel import kernel
 
-_SAMPLE = 4096
+_SAMPLE = 50_000
 _NEAR = 1000
 
 
-def is_scattered(adjacency: Adjacency) -> bool:
-    """Whether over a quarter of a sample of links join segments that are far apart."""
-    first, neighbours = adjacency
-    sides = np.arange(0, adjacency.sides, adjacency.sides // _SAMPLE | 1)
-    sides = sides[first[sides] < first[sides + 1]]
-    return 4 * int((np.abs(neighbours[first[sides]] - sides) > 2 * _NEAR).sum()) > len(sides)
+def compact_order(adjacency: Adjacency, links: Int32) -> Int32:
+    """The file's order or breadth first, whichever has the shorter links."""
+    in_file = np.arange(adjacency.sides // 2, dtype=np.int32)
+    flooded, place = np.empty((2, len(in_file)), np.int32)
+    _flood(*adjacency, np.zeros(len(in_file), np.bool_), flooded)
+    place[flooded] = in_file
+    sample = links[:: len(links) // _SAMPLE | 1] >> 1
+    return flooded if _stretch(place[sample]) < _stretch(sample) else in_file
 
 
-def breadth_first_order(adjacency: Adjacency) -> Int32:
-    order = np.empty(adjacency.sides // 2, np.int32)
-    _flood(*adjacency, np.zeros(len(order), np.bool_), order)
-    return order
+def _stretch(ends: Int32) -> int:
+    """All links that are far apart cost the same."""
+    return int(np.abs(ends[:, 0] - ends[:, 1]).clip(max=_NEAR).sum())
 
 
 @kernel

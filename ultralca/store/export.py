@@ -101,7 +101,7 @@ def _read_page(connection: Connection, record: Row, advance: Advance, page: Row)
         numbers[0].astype(np.int64),
         numbers[1].astype(np.int64).clip(0),
         np.array(row["ids"], np.int64).reshape(2, -1).T,
-        LinkLines.of(ends, row["details"], record["default_overlap"]),
+        LinkLines.of(ends, dict(row["details"]), record["default_overlap"]),
         row["sound"] == len(row["segment"]),
         row["arriving"] - len(ends),
     )

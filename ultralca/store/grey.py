@@ -87,9 +87,9 @@ class LinkLines:
     text: LinkText
 
     @classmethod
-    def of(cls, ends: Int64, details: list[Row], default_overlap: str) -> "LinkLines":
-        """Repeats come after the lines that are first of their link."""
-        rows = [row for row, detail in enumerate(details) if detail]
+    def of(cls, ends: Int64, details: dict[int, Row], default_overlap: str) -> "LinkLines":
+        """`details` has the rows with properties. Repeats come after the first lines of all."""
+        rows = list(details)
         turned = [row for row in rows if details[row].get("reversed")]
         ends[turned] = ends[turned, ::-1]
         overlaps = [str(details[row].get("overlap", default_overlap)) for row in rows]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import Int32, Int64, Integers
-from ultralca.engine.locality import breadth_first_order, is_scattered
+from ultralca.engine.arrays import Int64, Integers
+from ultralca.engine.locality import compact_order
 from ultralca.engine.pangenome import Pangenome
 from ultralca.engine.table import Values
 from ultralca.engine.texts import Texts
@@ -85,7 +85,7 @@ def _write_segments(
     writer: Writer, name: str, graph: Pangenome, grey: GreyEdges
 ) -> tuple[Int64, Int64]:
     """Returns the links that are left to write, after the node ids of the sides that they join."""
-    text, order = graph.segment_text(), _storage_order(graph)
+    text, order = graph.segment_text(), compact_order(graph.adjacency, grey.ends)
     place = np.empty_like(order)
     place[order] = np.arange(len(order), dtype=np.int32)
     batches = cut((text.sequences.sizes + text.tags.sizes)[order])
@@ -135,12 +135,6 @@ def _write_links(writer: Writer, grey: GreyEdges, ids: Int64, links: Int64) -> N
             details = grey.details(links[batch])
             writer.write("ingest/links", source=source, target=target, details=details)
             advance(len(details))
-
-
-def _storage_order(graph: Pangenome) -> Int32:
-    if is_scattered(graph.adjacency):
-        return breadth_first_order(graph.adjacency)
-    return np.arange(len(graph.names), dtype=np.int32)
 
 
 def _without_stars(sequences: Texts) -> Texts:

@@ -20,7 +20,8 @@ def ensure_constraints(connection: Connection) -> None:
 
 def create_indexes(connection: Connection, names: Sequence[str]) -> None:
     """Begin those that are missing. Neo4j builds them in the background."""
-    _create(connection, "index", names)
+    for job in (names[:1], names[1:]):  # it runs two jobs at a time, and each mostly on one core
+        _create(connection, "index", job)
 
 
 def ensure_indexes(connection: Connection, names: Sequence[str]) -> None:
