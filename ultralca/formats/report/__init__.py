@@ -4,21 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import jinja2
-
 from ultralca.engine.view import phrases
 from ultralca.engine.view.survey import DEPTH_BOUNDS, LENGTH_BOUNDS, Bars, Survey, class_names
 from ultralca.formats.report import charts
+from ultralca.formats.templates import templates_of
 from ultralca.version import __version__
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader(__name__, ""),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    keep_trailing_newline=True,
-)
+_TEMPLATES = templates_of(__name__)
 _TEMPLATES.filters.update(
     number=lambda value: "" if value is None else f"{value:,}",
     name=lambda text: phrases.shorten(text or "", 200),

@@ -4,28 +4,20 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-import jinja2
-
 from ultralca.engine.view.diagram import Diagram
 from ultralca.engine.view.phrases import shorten, verdict
 from ultralca.formats.svg import captions, marks
 from ultralca.formats.svg.curves import Point, Rectangle
 from ultralca.formats.svg.layout import Sizes, lay_out
+from ultralca.formats.templates import templates_of
 
 _MARGIN = 24
 _NARROWEST = 620
 _NOTE_HEIGHT = 19
 _POINT = 7  # how far a segment's outline points the way it is written
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader(__package__, ""),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    keep_trailing_newline=True,
-    finalize=lambda value: round(value, 1) if isinstance(value, float) else value,
-)
+_TEMPLATES = templates_of(__package__)
+_TEMPLATES.finalize = lambda value: round(value, 1) if isinstance(value, float) else value
 
 
 def drawing(
