@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.arrays import Int32
+from ultralca.engine.arrays import NONE, Int32
 from ultralca.engine.kernel import inline, kernel, wide
 
 _SHORT_LIST = 24
@@ -34,6 +34,27 @@ def build_adjacency(segments: int, links: Int32) -> Adjacency:
     _group_by_side(links, first, neighbours)
     first = first[:-1]
     return Adjacency(first, neighbours[: _sort_lists(first, neighbours)])
+
+
+def find_links(adjacency: Adjacency, leaves: Int32, enters: Int32) -> Int32:
+    """The place of each link in `adjacency.neighbours`, or NONE."""
+    places = np.empty(len(leaves), np.int32)
+    _bisect_each(*adjacency, leaves, enters, places)
+    return places
+
+
+@kernel
+def _bisect_each(
+    first: Int32, neighbours: Int32, leaves: Int32, enters: Int32, places: Int32
+) -> None:
+    for link in range(len(places)):
+        low = np.int64(first[np.uint64(leaves[link])])
+        size, wanted = first[np.uint64(leaves[link] + 1)] - low, enters[link]
+        while size > 1:
+            half = size >> 1
+            low += half * (neighbours[np.uint64(low + half)] <= wanted)  # no branch to mispredict
+            size -= half
+        places[link] = low if size and neighbours[np.uint64(low)] == wanted else NONE
 
 
 @kernel

@@ -1,8 +1,8 @@
 """The one way in which loops are compiled.
 
 Numba renews a cached kernel only when the kernel's own file changes, so a kernel calls no kernel
-of another file. The exception is formats/gfa/vectors.py: after editing it, touch its users. Callers
-allocate the large arrays with numpy, which asks for huge pages.
+of another file. The exceptions are `prefetch` and formats/gfa/vectors.py: after editing one, touch
+its users. Callers allocate the large arrays with numpy, which asks for huge pages.
 """
 
 from collections.abc import Callable

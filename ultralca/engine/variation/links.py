@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import NONE, Flags, Int32, Int64, offsets_of
-from ultralca.engine.kernel import kernel
+from ultralca.engine.adjacency import Adjacency, find_links
+from ultralca.engine.arrays import NONE, Flags, Int64, offsets_of
 from ultralca.engine.pangenome import Pangenome, Paths
 from ultralca.engine.parallel import in_parallel
 from ultralca.engine.sequences import overlap_lengths
@@ -32,13 +31,6 @@ def link_overlaps(graph: Pangenome) -> Int64:
     np.maximum.at(overlaps, find_links(graph.adjacency, leaves, enters), on_to)
     np.maximum.at(overlaps, find_links(graph.adjacency, enters, leaves), on_from)
     return overlaps
-
-
-def find_links(adjacency: Adjacency, leaves: Int32, enters: Int32) -> Int32:
-    """The place of each link in `adjacency.neighbours`, or NONE."""
-    places = np.empty(len(leaves), np.int32)
-    _bisect_each(*adjacency, leaves, enters, places)
-    return places
 
 
 def follow(adjacency: Adjacency, overlaps: Int64, paths: Paths) -> Junctions:
@@ -69,18 +61,3 @@ def spelled_lengths(lengths: Int64, paths: Paths, junctions: Junctions, path: in
     if len(junctions.overlap):
         added -= junctions.overlap[paths.offsets[path] : paths.offsets[path + 1]]
     return offsets_of(added)
-
-
-@kernel
-def _bisect_each(
-    first: Int32, neighbours: Int32, leaves: Int32, enters: Int32, places: Int32
-) -> None:
-    for link in range(len(places)):
-        low, high, wanted = first[leaves[link]], first[leaves[link] + 1], enters[link]
-        while high - low > 4:
-            middle = (low + high) >> 1
-            low, high = (middle, high) if neighbours[middle] <= wanted else (low, middle)
-        place = NONE
-        for at in range(low, high):
-            place = at if neighbours[at] == wanted else place
-        places[link] = place

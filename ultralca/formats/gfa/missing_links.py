@@ -3,8 +3,8 @@
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Flags, Int32, Int64
-from ultralca.engine.kernel import kernel
+from ultralca.engine.adjacency import find_links
+from ultralca.engine.arrays import NONE, Int64
 from ultralca.engine.pangenome import Pangenome
 from ultralca.engine.parallel import in_parallel
 from ultralca.formats.gfa.paths import path_label
@@ -41,7 +41,7 @@ def _first_unlinked(graph: Pangenome, advance: progress.Advance) -> dict[int, in
     def check(begin: int) -> tuple[Int64, Int64]:
         steps = paths.steps[begin : begin + _BATCH_STEPS + 1]
         unlinked = np.zeros(len(steps), np.bool_)
-        _flag_unlinked(steps, adjacency.first, adjacency.neighbours, unlinked)
+        unlinked[1:] = find_links(adjacency, steps[:-1] ^ 1, steps[1:]) == NONE
         low, high = np.searchsorted(excused, [begin, begin + len(steps)])
         unlinked[excused[low:high] - begin] = False
         found = begin + np.flatnonzero(unlinked)
@@ -54,16 +54,3 @@ def _first_unlinked(graph: Pangenome, advance: progress.Advance) -> dict[int, in
         for path, step in zip(owners.tolist(), steps.tolist(), strict=True):
             first_steps.setdefault(path, step)
     return first_steps
-
-
-@kernel
-def _flag_unlinked(steps: Int32, first: Int32, neighbours: Int32, unlinked: Flags) -> None:
-    for step in range(1, len(steps)):
-        left, entered = steps[step - 1] ^ 1, steps[step]
-        low = np.int64(first[np.uint64(left)])
-        size = first[np.uint64(left + 1)] - low
-        while size > 1:  # a binary search of the sorted list
-            half = size >> 1
-            low += half * (neighbours[np.uint64(low + half)] <= entered)
-            size -= half
-        unlinked[step] = size == 0 or neighbours[np.uint64(low)] != entered
