@@ -1,6 +1,7 @@
 """A chromosome-sized graph in Neo4j, beside the offline importer. The parts take turns.
 
-import: the yardsticks. run: the main job. steps: load, classify twice, a small graph, and drop.
+import: the yardsticks. classify: load, then classify twice.
+run: the main job, a small graph beside the large one, drop, and the small graph alone.
 haplotypes: the main job with paths, and the library's look-ups.
 """
 
@@ -43,19 +44,19 @@ def _run(work: Path, segments: int) -> Timings:
         yield "run", timed(server, "run", graph, "--name", "big")
         print(f"The store takes {gigabytes(server, 'databases'):.1f} GB.\n", flush=True)
         yield "export pairs", check_answer(server, "big", graph)
-
-
-def _steps(work: Path, segments: int) -> Timings:
-    with new_server(work) as server:
-        yield "load", timed(server, "load", inputs.tiled(work, segments), "--name", "big")
-        yield "classify", timed(server, "classify", "big")
-        yield "classify again", timed(server, "classify", "big")
         yield from _small_graph(server, "run LPA beside it")
         yield "drop", timed(server, "drop", "big", "--yes")
         dropped = time.monotonic()
         yield from _small_graph(server, "run LPA alone")
         time.sleep(max(0, dropped + _CHECKPOINTS_SECONDS - time.monotonic()))
         print(f"Soon after `drop`, the logs take {gigabytes(server, 'transactions'):.2f} GB.\n")
+
+
+def _classify(work: Path, segments: int) -> Timings:
+    with new_server(work) as server:
+        yield "load", timed(server, "load", inputs.tiled(work, segments), "--name", "big")
+        yield "classify", timed(server, "classify", "big")
+        yield "classify again", timed(server, "classify", "big")
 
 
 def _small_graph(server: LocalServer, label: str) -> Timings:
@@ -77,7 +78,7 @@ def _haplotypes(work: Path, segments: int) -> Timings:
 _PARTS: dict[str, Callable[[Path, int], Timings]] = {
     "import": _imports,
     "run": _run,
-    "steps": _steps,
+    "classify": _classify,
     "haplotypes": _haplotypes,
 }
 
