@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ultralca.api.analysing import read
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike
-from ultralca.engine.arrays import Int32
-from ultralca.engine.pangenome import Pangenome
-from ultralca.engine.synthetic import Design, synthesise
+from ultralca.arrays import Int32
+from ultralca.graph.pangenome import Pangenome
+from ultralca.synthetic import Design, synthesise
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "graphs"
 ENDS = 2  # the tips that every synthetic graph has

@@ -12,10 +12,9 @@ import numpy as np
 from benchmarks.paper_graphs import Case
 from ultralca.api.analysing import candidate_pairs
 from ultralca.api.options import CACTUS
-from ultralca.engine.arrays import Flags
+from ultralca.arrays import Flags
+from ultralca.arrays.table import to_records
 from ultralca.engine.bfs_tree import build_tree
-from ultralca.engine.choices import Method
-from ultralca.engine.classify import classify
 from ultralca.engine.lca import build_lca_table
 from ultralca.engine.orientation import orient
 from ultralca.engine.search import Search, search
@@ -23,7 +22,8 @@ from ultralca.engine.snarls import Snarls
 from ultralca.engine.snarls.cactus import decompose
 from ultralca.engine.snarls.contraction import contract
 from ultralca.engine.statistics import component_table
-from ultralca.engine.table import to_records
+from ultralca.engine.verdicts import classify
+from ultralca.engine.vocabulary import Method
 
 Result = TypeVar("Result")
 

@@ -9,9 +9,9 @@ import ultralca
 from tests.data import ROOT
 from ultralca.api.options import FORMATS
 from ultralca.cli.main import app_for
-from ultralca.engine.choices import KINDS
 from ultralca.formats.tables import TSV_COLUMNS
 from ultralca.store.statements import CYPHER
+from ultralca.variation.vocabulary import KINDS
 
 
 def callable_surface(name, function):

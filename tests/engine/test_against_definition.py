@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from tests import definition
-from ultralca.engine.adjacency import build_adjacency
-from ultralca.engine.choices import METHODS, REASONS, TYPES
+from ultralca.arrays.threads import using_threads
 from ultralca.engine.lca import build_lca_table, lowest_common_ancestors
-from ultralca.engine.parallel import using_threads
 from ultralca.engine.search import search
 from ultralca.engine.snarls.brute_force import every_snarl
+from ultralca.engine.vocabulary import METHODS, REASONS, TYPES
+from ultralca.graph.adjacency import build_adjacency
 
 
 @pytest.fixture(autouse=True)

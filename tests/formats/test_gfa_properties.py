@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from tests.formats.model import Model, clean_text, model_of, parsed, records_of, written
 from tests.formats.test_gfa import CLEAN
 from tests.formats.test_source import WRAPPINGS
-from ultralca.engine.parallel import using_threads
+from ultralca.arrays.threads import using_threads
 from ultralca.errors import InputError
 from ultralca.formats.gfa import windows, writer
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.formats.model import parsed
-from ultralca.engine.parallel import using_threads
+from ultralca.arrays.threads import using_threads
 from ultralca.errors import InputError
 from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.reader import read_gfa

@@ -6,7 +6,7 @@ import pytest
 from tests.data import PUBLIC, expected_pairs, needs_public
 from tests.formats.model import piped
 from tests.formats.test_gfa_properties import mutated
-from ultralca.engine.texts import Texts
+from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.snarl_lists import read_snarl_pairs

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import ultralca
 from benchmarks import shapes
+from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.store.tools import shrink_batches, written
-from tests.test_find import SITES
 from ultralca.store.connection import Transaction
 
 OLD, NEW = SITES, shapes.nested(8)

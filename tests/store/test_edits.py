@@ -3,10 +3,10 @@
 import pytest
 
 import ultralca
+from tests.cli.test_find import SITES
 from tests.data import CASES
 from tests.plain_gfa import records_of
 from tests.store.tools import edit, value, written
-from tests.test_find import SITES
 
 SIDE = "MATCH ({0}:{1} {{graph: $g, segment: '{2}'}}) ".format
 

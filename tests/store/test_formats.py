@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.servers import connect
 from tests.store.tools import census, written
-from tests.test_find import SITES
 from ultralca.store.catalog import FORMAT_VERSION
 from ultralca.store.statements import CYPHER, statement
 

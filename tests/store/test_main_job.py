@@ -7,12 +7,12 @@ import pytest
 
 import ultralca
 from benchmarks import shapes
+from tests.cli.test_find import SITES, imported_by
 from tests.conftest import environment_for
 from tests.data import ALL_GRAPHS, CASES, PUBLIC, expected_pairs, needs_public, parse_pairs
-from tests.engine.test_variation import random_pangenome
 from tests.plain_gfa import read_text, records_of
 from tests.store.tools import ALL_RECORDS, census, edit, snapshot, value, written
-from tests.test_find import SITES, imported_by
+from tests.variation.test_alleles import random_pangenome
 
 
 @pytest.mark.parametrize("graph", ALL_GRAPHS)

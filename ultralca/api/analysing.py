@@ -1,14 +1,14 @@
 """From a file or a graph to its analysis."""
 
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import Int32
-from ultralca.engine.pangenome import Pangenome
+from ultralca.arrays import Int32
 from ultralca.engine.search import search
-from ultralca.engine.spelling import snarl_ids
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import open_source
+from ultralca.graph.pangenome import Pangenome
+from ultralca.graph.spelling import snarl_ids
 from ultralca.progress import log, stage
+from ultralca.variation.analysis import Analysis
 
 
 def read(gfa: PathLike) -> Pangenome:

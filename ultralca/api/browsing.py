@@ -13,7 +13,7 @@ from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
 from ultralca.server.browser_style import style_as_json
 from ultralca.server.local import LocalServer
-from ultralca.store import catalog, library, lookups
+from ultralca.store import catalog, library, result_lookups
 from ultralca.store.connection import Connection
 from ultralca.store.statements import statement
 
@@ -84,7 +84,7 @@ def _drawing(connection: Connection, name: str, bubble: str | None) -> str:
         if bubble is None:
             snarls = connection.read("queries/internal/showpiece", graph=name)
         else:
-            snarls = [lookups.find_snarl(connection, name, bubble)]
+            snarls = [result_lookups.find_snarl(connection, name, bubble)]
     query = library.get_query("subgraph" if snarls else "summary")
     chosen = {"id": snarls[0]["id"]} if snarls else {}
     return _filled_in(query.cypher, query.bind({"graph": name, **chosen}))

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE
-from ultralca.engine.convert import subgraph
-from ultralca.engine.ids import id_spellings, no_such_snarl
-from ultralca.engine.names import NameIndex
-from ultralca.engine.neighbourhood import roles_around
-from ultralca.engine.spelling import snarl_ids
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts
+from ultralca.conversions import subgraph
 from ultralca.errors import InputError
 from ultralca.formats.bandage import write_colours
 from ultralca.formats.gfa.writer import write_gfa
 from ultralca.formats.output import Destination, open_output
+from ultralca.graph.ids import id_spellings, no_such_snarl
+from ultralca.graph.neighbourhood import roles_around
+from ultralca.graph.spelling import snarl_ids
+from ultralca.variation.analysis import Analysis
 
 
 def write_bubble(

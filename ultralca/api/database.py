@@ -9,19 +9,19 @@ from contextlib import nullcontext
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
-from ultralca.api.explaining import explain
 from ultralca.api.options import CACTUS, PathLike, Recipe
 from ultralca.api.summaries import GraphInfo, Statistics, graph_info
 from ultralca.api.warm_up import compiling_meanwhile
-from ultralca.engine.choices import Method
-from ultralca.engine.parallel import using_threads
+from ultralca.arrays.threads import using_threads
+from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination
 from ultralca.server.local import USER, LocalServer
-from ultralca.store import catalog, library, lookups, removal
+from ultralca.store import catalog, library, removal, result_lookups
 from ultralca.store.connection import Connection
 from ultralca.store.querying import QueryResult, run_library_query, run_query
 from ultralca.store.writer import writing
+from ultralca.views.explanation import explain
 
 if TYPE_CHECKING:
     from ultralca.api.browsing import BrowserPage
@@ -96,7 +96,7 @@ class Database:
         reference: str | None = None,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
-        from ultralca.api.storing import classify
+        from ultralca.api.load_and_classify import classify
 
         recipe = Recipe(method, snarls, reference)
         with using_threads(self._threads):
@@ -115,12 +115,14 @@ class Database:
         connection = self._connect()
         with catalog.reading(connection, name, results=True):
             tables = ("components", "closing_edges")
-            return Statistics(*(lookups.read_rows(connection, name, table) for table in tables))
+            return Statistics(
+                *(result_lookups.read_rows(connection, name, table) for table in tables)
+            )
 
     def results(self, name: str, *, reference: str | None = None) -> Results:
         """The stored results. Another `reference` applies to these alone, and is not stored."""
+        from ultralca.api.database_results import InDatabase
         from ultralca.api.results import Results
-        from ultralca.api.stored import InDatabase
 
         catalog.get(self._connect(), name)
         return Results(InDatabase(self._connect(), name, reference), self._threads)
@@ -128,7 +130,7 @@ class Database:
     def explain(self, name: str, id: str) -> str:
         """Why a snarl is or is not an ultrabubble, in plain words."""
         with catalog.reading(self._connect(), name, results=True):
-            return explain(lookups.find_snarl(self._connect(), name, id))
+            return explain(result_lookups.find_snarl(self._connect(), name, id))
 
     def describe(self, name: str, id: str) -> str:
         """A snarl's alleles and their carriers, or its witness, as text."""
@@ -150,7 +152,7 @@ class Database:
 
     def lca(self, name: str, side: str, other: str) -> str | None:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
-        from ultralca.api.stored import InDatabase, lowest_common_ancestor
+        from ultralca.api.database_results import InDatabase, lowest_common_ancestor
 
         with using_threads(self._threads), InDatabase(self._connect(), name, None).graph() as graph:
             return lowest_common_ancestor(graph, side, other)
@@ -210,7 +212,7 @@ class Database:
     def _load(
         self, gfa: PathLike, name: str | None, replace: bool, recipe: Recipe | None
     ) -> GraphInfo:
-        from ultralca.api.storing import load
+        from ultralca.api.load_and_classify import load
 
         with using_threads(self._threads):
             name = load(lambda: self._connect(compiling=True), gfa, name, replace, recipe)

@@ -1,14 +1,14 @@
 """The jobs that need only a file: no database and no Java."""
 
 from ultralca.api.analysing import analyse, candidate_pairs, read
+from ultralca.api.file_results import InMemory
 from ultralca.api.options import CACTUS, PathLike, Recipe
 from ultralca.api.results import Results
-from ultralca.api.sheets import InMemory
 from ultralca.api.summaries import Statistics
+from ultralca.arrays.table import to_records
+from ultralca.arrays.threads import using_threads
 from ultralca.engine import statistics
-from ultralca.engine.choices import Method
-from ultralca.engine.parallel import using_threads
-from ultralca.engine.table import to_records
+from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
 
@@ -54,7 +54,7 @@ def convert(
     add_sink: bool = False,
 ) -> None:
     """Write a changed copy of a graph. The changes apply in the order of these arguments."""
-    from ultralca.engine import convert as changes
+    from ultralca import conversions as changes
     from ultralca.formats.gfa.writer import write_gfa
 
     if forward and drop_inversions:

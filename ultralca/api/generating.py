@@ -7,16 +7,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ultralca.engine.arrays import Int32, Integers
-from ultralca.engine.spelling import side_pieces
-from ultralca.engine.synthetic import Design, synthesise
-from ultralca.engine.table import Table
-from ultralca.engine.texts import Texts, join
+from ultralca.arrays import Int32, Integers
+from ultralca.arrays.table import Table
+from ultralca.arrays.texts import Texts, join
 from ultralca.errors import InputError
 from ultralca.formats.gfa.writer import write_gfa
 from ultralca.formats.output import Destination, open_output
 from ultralca.formats.tables import write_pairs
+from ultralca.graph.spelling import side_pieces
 from ultralca.progress import stage
+from ultralca.synthetic import Design, synthesise
 
 
 def generate(

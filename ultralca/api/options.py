@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from ultralca.engine.choices import KINDS, METHODS, Kind, Method
+from ultralca.engine.vocabulary import METHODS
+from ultralca.engine.vocabulary import Method as Method
 from ultralca.errors import InputError
+from ultralca.variation.vocabulary import KINDS as KINDS
+from ultralca.variation.vocabulary import Kind as Kind
 
 PathLike = str | os.PathLike[str]
 Format = Literal["tsv", "pairs", "json", "vg-json", "bed", "vcf", "fasta", "gfa"]

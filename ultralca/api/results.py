@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ultralca.api.file_results import SnarlRows
 from ultralca.api.options import FORMATS, Format, Selection, check_choice
 from ultralca.api.selecting import columns_tested, select
-from ultralca.api.sheets import Sheet
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import Integers
-from ultralca.engine.choices import COLUMN_TYPES
-from ultralca.engine.pangenome import Pangenome
-from ultralca.engine.parallel import using_threads
-from ultralca.engine.table import Table, Values, row_count, to_python, to_records
+from ultralca.arrays import Integers
+from ultralca.arrays.table import Table, Values, row_count, to_python, to_records
+from ultralca.arrays.threads import using_threads
 from ultralca.formats import tables, vg_json
 from ultralca.formats.output import Destination, open_output
+from ultralca.graph.pangenome import Pangenome
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.vocabulary import COLUMN_TYPES
 
 if TYPE_CHECKING:
     import pandas
@@ -38,7 +38,7 @@ _TABLE_COLUMNS = {
 class Origin(Protocol):
     """Where results come from."""
 
-    def sheet(self, columns: Sequence[str]) -> AbstractContextManager[Sheet]: ...
+    def snarl_rows(self, columns: Sequence[str]) -> AbstractContextManager[SnarlRows]: ...
 
     def analysis(self) -> AbstractContextManager[Analysis]: ...
 
@@ -117,14 +117,16 @@ class Results:
 
     def _table(self, columns: Sequence[str], selection: Selection) -> tuple[Table, Sequence[str]]:
         needed = [*columns, *columns_tested(selection)]
-        with using_threads(self._threads), self._origin.sheet(needed) as sheet:
-            return sheet.read(_rows(sheet, selection), columns), sheet.haplotypes()
+        with using_threads(self._threads), self._origin.snarl_rows(needed) as snarl_rows:
+            return snarl_rows.read(_rows(snarl_rows, selection), columns), snarl_rows.haplotypes()
 
     def _write_table(self, format: str, selection: Selection, out: BinaryIO) -> None:
-        with self._origin.sheet([*_TABLE_COLUMNS[format], *columns_tested(selection)]) as sheet:
-            rows = _rows(sheet, selection)
+        with self._origin.snarl_rows(
+            [*_TABLE_COLUMNS[format], *columns_tested(selection)]
+        ) as snarl_rows:
+            rows = _rows(snarl_rows, selection)
         if format == "json":
-            tables.write_json(sheet.read, rows, sheet.haplotypes(), out)
+            tables.write_json(snarl_rows.read, rows, snarl_rows.haplotypes(), out)
             return
         writers = {
             "pairs": tables.write_pairs,
@@ -132,7 +134,7 @@ class Results:
             "bed": tables.write_bed,
             "vg-json": vg_json.write_vg_json,
         }
-        writers[format](sheet.read, rows, out)
+        writers[format](snarl_rows.read, rows, out)
 
     def _write_sequences(self, format: str, selection: Selection, out: BinaryIO) -> None:
         from ultralca.formats.fasta import write_alleles
@@ -144,12 +146,12 @@ class Results:
                 write_gfa(graph, out)
             return
         with self._origin.analysis() as analysis:
-            rows = _rows(Sheet.of(analysis), replace(selection, rejected=True))
+            rows = _rows(SnarlRows.of(analysis), replace(selection, rejected=True))
             (write_vcf if format == "vcf" else write_alleles)(analysis, rows, out)
 
 
-def _rows(sheet: Sheet, selection: Selection) -> Integers:
-    return select(sheet.read, sheet.count, selection, sheet.contigs)
+def _rows(snarl_rows: SnarlRows, selection: Selection) -> Integers:
+    return select(snarl_rows.read, snarl_rows.count, selection, snarl_rows.contigs)
 
 
 def _masked(column: Values) -> NDArray[Any]:

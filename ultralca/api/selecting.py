@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ultralca.api.options import Selection
-from ultralca.engine.arrays import NONE, Flags, Integers
-from ultralca.engine.names import NameIndex
-from ultralca.engine.table import ReadRows
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE, Flags, Integers
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.table import ReadRows
+from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 
 _REGION = re.compile(r"(.+):([0-9][0-9,]{0,22})(?:-([0-9][0-9,]{0,22})?)?", re.S)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from ultralca.api.database_results import analyse_again
 from ultralca.api.options import PathLike
-from ultralca.api.stored import analyse_again
-from ultralca.engine.names import NameIndex, same_texts
-from ultralca.engine.pangenome import Pangenome
-from ultralca.engine.texts import Texts
+from ultralca.arrays.name_index import NameIndex, same_texts
+from ultralca.arrays.texts import Texts
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.gfa.writer import link_lines
 from ultralca.formats.source import open_source, quoted
+from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import log, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Connection

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 import ultralca
+from ultralca.api import query_library as library
 from ultralca.cli.options import Name, SnarlId, TableFormatOption, Threads, Uri
 from ultralca.cli.terminal import show, show_table, tell
 from ultralca.errors import InputError
-from ultralca.store import library
 
 Side = Annotated[str, typer.Argument(metavar="SIDE", help="a+ is a's right end, a- its left.")]
 

@@ -6,7 +6,7 @@ from typing import Annotated, cast
 import typer
 
 import ultralca
-from ultralca.api.options import CACTUS, Format, Selection
+from ultralca.api.options import CACTUS, KINDS, Format, Kind, Selection
 from ultralca.cli.options import (
     Gfa,
     MethodOption,
@@ -19,10 +19,16 @@ from ultralca.cli.options import (
     destination,
 )
 from ultralca.cli.terminal import tell
-from ultralca.engine.choices import KINDS, Kind
 from ultralca.errors import InputError
 
-FormatOption = Annotated[Format, typer.Option("--format", help="See docs/exports.md.")]
+FormatOption = Annotated[
+    Format,
+    typer.Option(
+        "--format",
+        help="tsv, json: a row a snarl. pairs: its two sides. vg-json: as `vg view -Rj`. "
+        "bed, vcf: on the reference. fasta: alleles. gfa: the graph.",
+    ),
+]
 All = Annotated[bool, typer.Option("--all", help="Add the rejected snarls.")]
 NoTrivial = Annotated[bool, typer.Option("--no-trivial", help="Leave out single links.")]
 TopLevel = Annotated[bool, typer.Option("--top-level", help="Only those inside no ultrabubble.")]

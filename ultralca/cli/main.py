@@ -16,6 +16,8 @@ from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
 from ultralca.version import __version__
 
+_CLOSED_PIPE = 141  # what a shell reports of a tool that SIGPIPE ended
+
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": graphs.run,
     "find": exporting.find,
@@ -66,7 +68,9 @@ def _explaining_failures(command: Callable[..., None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             _fail("Interrupted; run the same command again to finish.", 128 + signal.SIGINT)
         except MemoryError:
-            _fail("Out of memory; docs/performance.md says how much a graph needs.")
+            _fail(
+                "Out of memory; plan for 0.5 GB for each million segments, or split by chromosome."
+            )
         except OSError as error:
             _fail_on_output(error)
 
@@ -77,7 +81,7 @@ def _fail_on_output(error: OSError) -> NoReturn:
     # Else Python tries again, and complains, as it exits.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if error.errno == errno.EPIPE:
-        _fail("The output pipe was closed early; use -o FILE to get all of it.", 141)
+        raise typer.Exit(_CLOSED_PIPE)
     place = f" ({error.filename})" if error.filename else ""
     _fail(f"{error.strerror or error}{place}; free some space or check permissions, and try again.")
 

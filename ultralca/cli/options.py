@@ -6,8 +6,8 @@ from typing import Annotated, BinaryIO
 
 import typer
 
+from ultralca.api.options import Method
 from ultralca.cli.terminal import TableFormat
-from ultralca.engine.choices import Method
 
 Gfa = Annotated[
     str, typer.Argument(metavar="GFA", help="A GFA file, compressed or not, or - for stdin.")

@@ -1,1 +1,1 @@
-"""Arrays in, arrays out. The engine knows no file, database or terminal."""
+"""The method of Zisis and Sætrom: orient, root, BFS tree, ftip, LCA, snarls, verdict."""

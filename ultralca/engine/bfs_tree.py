@@ -1,14 +1,15 @@
 """The BFS tree under the artificial root, its Euler tour, and ftip."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import NONE, Bytes, Int32, nones
-from ultralca.engine.kernel import kernel, prefetch
+from ultralca.arrays import NONE, Bytes, Int32, nones
+from ultralca.arrays.kernel import kernel, prefetch
 from ultralca.engine.orientation import Orientation
 from ultralca.engine.roots import MERGE, Roots, find_roots
+from ultralca.graph.adjacency import Adjacency
 
 BLOCK_SHIFT = 5  # the tour is indexed in blocks of 32 times
 _CUT, _CUT_AND_MET = 1, 2
@@ -35,20 +36,40 @@ class BfsTree:
     ftip_from: Int32  # for each block of the tour, the first place in ftip that is not before it
 
 
+class _Queue(NamedTuple):
+    """An entry is an L side with its R side, or one half of a cut segment."""
+
+    sides: Int32
+    above: Int32  # the entry that reached it
+    cut: Bytes  # for each segment
+
+
+class _Branches(NamedTuple):
+    branch: Int32
+    rival: Int32
+    marks: Bytes
+
+
+class _Times(NamedTuple):
+    enter: Int32
+    leave: Int32
+    parent_time: Int32
+
+
 def build_tree(adjacency: Adjacency, orientation: Orientation) -> BfsTree:
     sides = adjacency.sides
     roots = find_roots(adjacency, orientation.flipped, orientation.order)
     fed = np.concatenate((roots.cut, roots.sources))
-    # An entry of the queue is an L side with its R side, or one half of a cut segment.
     queue, above = np.empty((2, sides // 2 + len(roots.cut)), np.int32)
     branch, rival = nones(sides // 2), np.zeros(sides, np.int32)
     cut, marks = np.zeros(sides // 2, np.uint8), roots.marks.copy()
     queue[: len(fed)], above[: len(fed)], branch[fed >> 1] = fed, len(queue), fed
     cut[roots.cut >> 1] = _CUT
-    _search(*adjacency, orientation.flipped, cut, len(fed), queue, above, branch, rival, marks)
+    entries = _Queue(queue, above, cut)
+    _search(adjacency, orientation.flipped, entries, len(fed), _Branches(branch, rival, marks))
     enter, leave, parent_time = np.zeros((3, sides + 1), np.int32)
     sizes, lower = np.zeros((2, len(queue) + 1), np.int32)
-    _tour(queue, above, cut, sizes, lower, enter, leave, parent_time)
+    _tour(entries, sizes, lower, _Times(enter, leave, parent_time))
     ftip = np.flatnonzero(marks).astype(np.int32)
     ftip = ftip[np.argsort(enter[ftip])]
     times = enter[ftip]
@@ -59,18 +80,10 @@ def build_tree(adjacency: Adjacency, orientation: Orientation) -> BfsTree:
 
 @kernel
 def _search(
-    first: Int32,
-    neighbours: Int32,
-    flipped: Bytes,
-    cut: Bytes,
-    queued: int,
-    queue: Int32,
-    above: Int32,
-    branch: Int32,
-    rival: Int32,
-    marks: Bytes,
+    adjacency: Adjacency, flipped: Bytes, entries: _Queue, queued: int, branches: _Branches
 ) -> None:
     """Breadth first over black edges and R-to-L links, marking links that join two branches."""
+    (first, neighbours), (queue, above, cut), (branch, rival, marks) = adjacency, entries, branches
     for head in range(len(queue)):
         if head + 2 * _AHEAD < queued:
             coming = queue[head + 2 * _AHEAD]
@@ -101,17 +114,9 @@ def _search(
 
 
 @kernel
-def _tour(
-    queue: Int32,
-    above: Int32,
-    cut: Bytes,
-    sizes: Int32,
-    lower: Int32,
-    enter: Int32,
-    leave: Int32,
-    parent_time: Int32,
-) -> None:
+def _tour(entries: _Queue, sizes: Int32, lower: Int32, times: _Times) -> None:
     """`lower` is the time of each entry's lower side. Its children are neighbours in the queue."""
+    (queue, above, cut), (enter, leave, parent_time) = entries, times
     for head in range(len(queue) - 1, -1, -1):
         prefetch(cut, queue[max(head - _AHEAD, 0)] >> 1)
         sizes[head] += 1 if cut[queue[head] >> 1] else 2

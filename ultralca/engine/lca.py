@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Bytes, Int32, Integers
+from ultralca.arrays import NONE, Bytes, Int32, Integers
+from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.engine.bfs_tree import BLOCK_SHIFT, BfsTree
-from ultralca.engine.kernel import inline, kernel, wide
 
 
 class LcaTable(NamedTuple):
@@ -30,9 +30,19 @@ def build_lca_table(parent_time: Int32) -> LcaTable:
     return LcaTable(parent_time, minima, np.frexp(np.arange(blocks + 1))[1].astype(np.int32) - 1)
 
 
+class Tour(NamedTuple):
+    """What the tests read of the BFS tree."""
+
+    flipped: Bytes
+    enter: Int32
+    leave: Int32
+    ftip: Int32  # its times, ascending
+    ftip_from: Int32
+
+
 def lowest_common_ancestors(table: LcaTable, a: Integers, b: Integers) -> Int32:
     found = np.empty(len(a), np.int32)
-    _query_each(*table, a.astype(np.int32), b.astype(np.int32), found)
+    _query_each(table, a.astype(np.int32), b.astype(np.int32), found)
     return found
 
 
@@ -42,13 +52,80 @@ def find_witnesses(
     """For each snarl, the place in ftip of the first node between its two frontiers.
 
     NONE marks an ultrabubble. `len(ftip)` marks a snarl that is not R-L, or whose sn1 is no
-    ancestor of its sn2. `every` tests all of ftip, as Algorithm 1 does, where the default tests
-    the only two nodes that can decide.
+    ancestor of its sn2. `every` chooses Algorithm 1 over the two-node test.
     """
     found = np.empty(len(one), np.int32)
-    tour = tree.orientation.flipped, tree.enter, tree.leave, tree.ftip_times, tree.ftip_from
-    _test_snarls(table.parent_time, table.minima, table.level, *tour, one, other, every, found)
+    tour = Tour(tree.orientation.flipped, tree.enter, tree.leave, tree.ftip_times, tree.ftip_from)
+    (algorithm_1 if every else two_node_test)(table, tour, one, other, found)
     return found
+
+
+@kernel
+def algorithm_1(table: LcaTable, tour: Tour, one: Int32, other: Int32, found: Int32) -> None:
+    """The paper's Algorithm 1: every node t of ftip against every R-L snarl {sn1, sn2}."""
+    for snarl in range(len(found)):
+        sn1, sn2 = _as_r_l(table, tour, one[snarl], other[snarl])
+        found[snarl] = len(tour.ftip) if sn1 == NONE else NONE
+        for t in range(0 if sn1 == NONE else len(tour.ftip)):
+            if _is_in_snarl(table, tour.ftip[t], tour.enter[sn1], tour.enter[sn2]):
+                found[snarl] = t
+                break
+
+
+@kernel
+def two_node_test(table: LcaTable, tour: Tour, one: Int32, other: Int32, found: Int32) -> None:
+    """The tour meets a snarl in two stretches: from sn1 to sn2, and after sn2's subtree.
+
+    So only the first node t of ftip from the start of each stretch can decide.
+    """
+    for snarl in range(len(found)):
+        sn1, sn2 = _as_r_l(table, tour, one[snarl], other[snarl])
+        found[snarl] = len(tour.ftip) if sn1 == NONE else NONE
+        if sn1 == NONE:
+            continue
+        t = _first_from(tour, tour.enter[sn1])
+        if t < len(tour.ftip) and tour.ftip[t] > tour.enter[sn2]:
+            t = _first_from(tour, tour.leave[sn2])
+        below_sn1 = t < len(tour.ftip) and tour.ftip[t] < tour.leave[sn1]
+        if below_sn1 and _is_in_snarl(table, tour.ftip[t], tour.enter[sn1], tour.enter[sn2]):
+            found[snarl] = t
+
+
+@inline
+def _is_in_snarl(table: LcaTable, t: int, sn1: int, sn2: int) -> bool:
+    """The condition of Algorithm 1, on times. sn2 itself counts, as it may close a cycle."""
+    return _lca(table, t, sn1) == sn1 and (t == sn2 or _lca(table, t, sn2) != sn2)
+
+
+@inline
+def _as_r_l(table: LcaTable, tour: Tour, one: int, other: int) -> tuple[int, int]:
+    """The sides sn1 and sn2; or NONE, unless one is an R side above the other, an L side."""
+    sn1, sn2 = (other, one) if one & 1 == tour.flipped[one >> 1] else (one, other)
+    r_l = sn1 & 1 != tour.flipped[sn1 >> 1] and sn2 & 1 == tour.flipped[sn2 >> 1]
+    above = r_l and _lca(table, tour.enter[sn1], tour.enter[sn2]) == tour.enter[sn1]
+    return wide(sn1) if above else wide(NONE), wide(sn2)
+
+
+@inline
+def _first_from(tour: Tour, time: int) -> int:
+    place = tour.ftip_from[time >> BLOCK_SHIFT]
+    while place < len(tour.ftip) and tour.ftip[place] < time:  # at most one block's nodes
+        place += 1
+    return wide(place)
+
+
+@inline
+def _lca(table: LcaTable, a: int, b: int) -> int:
+    if a == b:
+        return a
+    begin, end = min(a, b) + 1, max(a, b) + 1
+    low, high = (begin >> BLOCK_SHIFT) + 1, end >> BLOCK_SHIFT
+    if low >= high:
+        return _least(table.parent_time, begin, end)
+    k = table.level[high - low]
+    middle = min(table.minima[k, low], table.minima[k, high - (1 << k)])
+    head = _least(table.parent_time, begin, low << BLOCK_SHIFT)
+    return min(head, middle, _least(table.parent_time, high << BLOCK_SHIFT, end))
 
 
 @inline
@@ -59,29 +136,6 @@ def _least(values: Int32, begin: int, end: int) -> int:
     return wide(least)
 
 
-@inline
-def _lca(parent_time: Int32, minima: Int32, level: Int32, a: int, b: int) -> int:
-    if a == b:
-        return a
-    begin, end = min(a, b) + 1, max(a, b) + 1
-    low, high = (begin >> BLOCK_SHIFT) + 1, end >> BLOCK_SHIFT
-    if low >= high:
-        return _least(parent_time, begin, end)
-    k = level[high - low]
-    middle = min(minima[k, low], minima[k, high - (1 << k)])
-    head = _least(parent_time, begin, low << BLOCK_SHIFT)
-    return min(head, middle, _least(parent_time, high << BLOCK_SHIFT, end))
-
-
-@inline
-def _is_between(
-    parent_time: Int32, minima: Int32, level: Int32, node: int, sn1: int, sn2: int
-) -> bool:
-    if _lca(parent_time, minima, level, node, sn1) != sn1:
-        return False
-    return node == sn2 or _lca(parent_time, minima, level, node, sn2) != sn2
-
-
 @kernel
 def _block_minima(parent_time: Int32, minima: Int32) -> None:
     for block in range(len(minima)):
@@ -90,53 +144,6 @@ def _block_minima(parent_time: Int32, minima: Int32) -> None:
 
 
 @kernel
-def _query_each(
-    parent_time: Int32, minima: Int32, level: Int32, a: Int32, b: Int32, found: Int32
-) -> None:
+def _query_each(table: LcaTable, a: Int32, b: Int32, found: Int32) -> None:
     for query in range(len(found)):
-        found[query] = _lca(parent_time, minima, level, a[query], b[query])
-
-
-@inline
-def _first_from(ftip: Int32, ftip_from: Int32, time: int) -> int:
-    place = ftip_from[time >> BLOCK_SHIFT]
-    while place < len(ftip) and ftip[place] < time:  # at most one block's nodes
-        place += 1
-    return wide(place)
-
-
-@kernel
-def _test_snarls(
-    parent_time: Int32,
-    minima: Int32,
-    level: Int32,
-    flipped: Bytes,
-    enter: Int32,
-    leave: Int32,
-    ftip: Int32,
-    ftip_from: Int32,
-    one: Int32,
-    other: Int32,
-    every: bool,
-    found: Int32,
-) -> None:
-    for snarl in range(len(found)):
-        right, left = one[snarl], other[snarl]
-        if right & 1 == flipped[right >> 1]:
-            right, left = left, right
-        sn1, sn2, found[snarl] = enter[right], enter[left], len(ftip)
-        if right & 1 == flipped[right >> 1] or left & 1 != flipped[left >> 1]:
-            continue
-        if _lca(parent_time, minima, level, sn1, sn2) != sn1:
-            continue
-        found[snarl], begin, end = NONE, 0, len(ftip)
-        if not every:
-            # The tour meets the snarl in two stretches: up to sn2, and after sn2's subtree.
-            begin = _first_from(ftip, ftip_from, sn1)
-            if begin < end and ftip[begin] > sn2:
-                begin = _first_from(ftip, ftip_from, leave[left])
-            end = begin + (begin < end and ftip[begin] < leave[right])
-        for place in range(begin, end):
-            if _is_between(parent_time, minima, level, ftip[place], sn1, sn2):
-                found[snarl] = place
-                break
+        found[query] = _lca(table, a[query], b[query])

@@ -1,32 +1,34 @@
 """The paper's section 3.1: search each snarl for tips and cycles. It uses no tree."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import Flags, Int32, nones
-from ultralca.engine.kernel import inline, kernel
+from ultralca.arrays import Flags, Int32, nones
+from ultralca.arrays.kernel import inline, kernel
+from ultralca.graph.adjacency import Adjacency
+
+
+class _Scratch(NamedTuple):
+    entered_by: Int32  # for each side, the last snarl whose search entered it
+    waiting: Int32  # and its links not yet followed
+    stack: Int32
 
 
 def search_snarls(adjacency: Adjacency, start: Int32, end: Int32) -> Flags:
     """Which of these snarls are ultrabubbles. Costs the sum of their sizes."""
     verdicts = np.empty(len(start), np.bool_)
-    entered_by, waiting, stack = (nones(adjacency.sides) for _ in range(3))
-    _search_each(*adjacency, start, end, entered_by, waiting, stack, verdicts)
+    scratch = _Scratch(*(nones(adjacency.sides) for _ in _Scratch._fields))
+    _search_each(adjacency, start, end, scratch, verdicts)
     return verdicts
 
 
 @inline
 def _is_ultrabubble(
-    first: Int32,
-    neighbours: Int32,
-    start: int,
-    end: int,
-    snarl: int,
-    entered_by: Int32,
-    waiting: Int32,
-    stack: Int32,
+    adjacency: Adjacency, start: int, end: int, snarl: int, scratch: _Scratch
 ) -> bool:
     """Sort the interior topologically: a cycle or a second source leaves some side waiting."""
+    (first, neighbours), (entered_by, waiting, stack) = adjacency, scratch
     stack[0], top, unfinished = start, 1, 0
     while top:
         top -= 1
@@ -51,16 +53,7 @@ def _is_ultrabubble(
 
 @kernel
 def _search_each(
-    first: Int32,
-    neighbours: Int32,
-    start: Int32,
-    end: Int32,
-    entered_by: Int32,
-    waiting: Int32,
-    stack: Int32,
-    verdicts: Flags,
+    adjacency: Adjacency, start: Int32, end: Int32, scratch: _Scratch, verdicts: Flags
 ) -> None:
     for snarl in range(len(start)):
-        verdicts[snarl] = _is_ultrabubble(
-            first, neighbours, start[snarl], end[snarl], snarl, entered_by, waiting, stack
-        )
+        verdicts[snarl] = _is_ultrabubble(adjacency, start[snarl], end[snarl], snarl, scratch)

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import Bytes, Flags, Int32, Integers
-from ultralca.engine.kernel import inline, kernel, wide
+from ultralca.arrays import Bytes, Flags, Int32, Integers
+from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.engine.safe_starts import safe_sides
+from ultralca.graph.adjacency import Adjacency
 
 _UNSEEN = 2
 
@@ -36,6 +37,12 @@ class Orientation:
         return components
 
 
+class _Dfs(NamedTuple):
+    flipped: Bytes
+    order: Int32
+    stack: Int32
+
+
 def orient(adjacency: Adjacency) -> Orientation:
     """Search each component from a tip, or from another safe segment where it has none."""
     first, neighbours = adjacency
@@ -45,7 +52,7 @@ def orient(adjacency: Adjacency) -> Orientation:
 
     def search(starts: Integers, done: int) -> tuple[Int32, Int32]:
         starts, sizes = starts.astype(np.int32), np.zeros(len(starts), np.int32)
-        _orient_components(first, neighbours, starts, flipped, order[done:], stack, sizes)
+        _orient_components(adjacency, starts, _Dfs(flipped, order[done:], stack), sizes)
         return starts[sizes > 0], sizes[sizes > 0]
 
     tips = np.flatnonzero(first[1:] == first[:-1])
@@ -63,10 +70,9 @@ def orient(adjacency: Adjacency) -> Orientation:
 
 
 @inline
-def _push_links(
-    first: Int32, neighbours: Int32, side: int, flipped: Bytes, stack: Int32, top: int
-) -> int:
+def _push_links(adjacency: Adjacency, side: int, dfs: _Dfs, top: int) -> int:
     """Push the unseen sides linked to `side`: as they are to become L, complemented to become R."""
+    (first, neighbours), (flipped, _, stack) = adjacency, dfs
     from_right = (side & 1) != flipped[side >> 1]
     for at in range(first[side + 1] - 1, first[side] - 1, -1):
         if flipped[neighbours[at] >> 1] == _UNSEEN:
@@ -76,18 +82,10 @@ def _push_links(
 
 
 @inline
-def _spread(
-    first: Int32,
-    neighbours: Int32,
-    origin: int,
-    may_turn: bool,
-    flipped: Bytes,
-    order: Int32,
-    stack: Int32,
-    met: int,
-) -> int:
+def _spread(adjacency: Adjacency, origin: int, may_turn: bool, dfs: _Dfs, met: int) -> int:
     """Depth first from a side, always across a segment's black edge before its grey edges."""
-    top = _push_links(first, neighbours, origin, flipped, stack, wide(0))
+    flipped, order, stack = dfs
+    top = _push_links(adjacency, origin, dfs, wide(0))
     while top:
         top -= 1
         side = max(stack[top], ~stack[top])
@@ -96,21 +94,14 @@ def _spread(
             order[met] = side >> 1
             met += 1
             if may_turn:
-                top = _push_links(first, neighbours, wide(side), flipped, stack, top)
-            top = _push_links(first, neighbours, side ^ 1, flipped, stack, top)
+                top = _push_links(adjacency, wide(side), dfs, top)
+            top = _push_links(adjacency, side ^ 1, dfs, top)
     return met
 
 
 @kernel
-def _orient_components(
-    first: Int32,
-    neighbours: Int32,
-    starts: Int32,
-    flipped: Bytes,
-    order: Int32,
-    stack: Int32,
-    sizes: Int32,
-) -> None:
+def _orient_components(adjacency: Adjacency, starts: Int32, dfs: _Dfs, sizes: Int32) -> None:
+    first, flipped, order = adjacency.first, dfs.flipped, dfs.order
     met = 0
     for component in range(len(starts)):
         start, begin = wide(starts[component]), met
@@ -124,10 +115,10 @@ def _orient_components(
         if first[start] < first[start + 1]:
             for end in range(2):
                 side = start ^ 1 ^ end
-                met = _spread(first, neighbours, side, False, flipped, order, stack, met)
+                met = _spread(adjacency, side, False, dfs, met)
         for at in range(2 * begin, 2 * met):
             side = 2 * order[at >> 1] + (at & 1)
-            met = _spread(first, neighbours, side, True, flipped, order, stack, met)
+            met = _spread(adjacency, side, True, dfs, met)
         sizes[component] = met - begin
 
 

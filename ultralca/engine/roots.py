@@ -1,12 +1,13 @@
 """What the artificial root feeds, and the tips, inversions and cycles met on the way."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import Bytes, Flags, Int32
-from ultralca.engine.kernel import kernel
+from ultralca.arrays import Bytes, Flags, Int32
+from ultralca.arrays.kernel import kernel
+from ultralca.graph.adjacency import Adjacency
 
 TIP, INVERSION, CYCLE, MERGE = 1, 2, 4, 8
 """Why a side is in ftip, as bits. The BFS tree adds MERGE."""
@@ -24,6 +25,12 @@ class Roots:
     closing_edges: Int32  # (k, 2): the R and the L side of each grey edge that closes a cycle
 
 
+class _Dfs(NamedTuple):
+    state: Bytes  # for each segment
+    stack: Int32
+    closes: Flags  # for each entry of the adjacency
+
+
 def find_roots(adjacency: Adjacency, flipped: Bytes, order: Int32) -> Roots:
     """`order` lists the segments with every ultrabubble's interior after one of its frontiers."""
     first, neighbours = adjacency
@@ -34,7 +41,7 @@ def find_roots(adjacency: Adjacency, flipped: Bytes, order: Int32) -> Roots:
 
     def search(starts: Int32, state: Bytes, closes: Flags) -> Int32:
         used = np.zeros(len(starts), np.bool_)
-        _close_cycles(first, neighbours, flipped, starts, state, stack, closes, used)
+        _close_cycles(adjacency, flipped, starts, _Dfs(state, stack, closes), used)
         return starts[used]
 
     sources = search(np.flatnonzero(is_source).astype(np.int32), state, closes)
@@ -71,16 +78,10 @@ def _mark_tips_and_inversions(
 
 @kernel
 def _close_cycles(
-    first: Int32,
-    neighbours: Int32,
-    flipped: Bytes,
-    starts: Int32,
-    state: Bytes,
-    stack: Int32,
-    closes: Flags,
-    used: Flags,
+    adjacency: Adjacency, flipped: Bytes, starts: Int32, dfs: _Dfs, used: Flags
 ) -> None:
     """Depth first along R-to-L links from each start not yet met, noting the back edges."""
+    (first, neighbours), (state, stack, closes) = adjacency, dfs
     for number in range(len(starts)):
         start = starts[number]
         if state[start] != _NEW:

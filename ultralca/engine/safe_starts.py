@@ -5,22 +5,32 @@ take. A step inside an ultrabubble always has a way round it, unless the origin 
 ultrabubble too; and then the ultrabubble's exit is such a step, and comes later.
 """
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import NONE, Int32, nones
-from ultralca.engine.kernel import inline, kernel
+from typing import NamedTuple
+
+from ultralca.arrays import NONE, Int32, nones
+from ultralca.arrays.kernel import inline, kernel
+from ultralca.graph.adjacency import Adjacency
+
+
+class _Scratch(NamedTuple):
+    walk: Int32
+    place: Int32  # for each step, where it is on the walk
+    found_from: Int32  # or the place whose detour reached it
+    stack: Int32
 
 
 def safe_sides(adjacency: Adjacency, origins: Int32) -> Int32:
     """For one side of each tipless component, a side of a safe segment of that component."""
     safe = origins.copy()
-    scratch = (nones(adjacency.sides) for _ in range(4))
-    _move_to_safe_steps(*adjacency, safe, *scratch)
+    scratch = _Scratch(*(nones(adjacency.sides) for _ in _Scratch._fields))
+    _move_to_safe_steps(adjacency, safe, scratch)
     return safe
 
 
 @inline
-def _closed_walk(first: Int32, neighbours: Int32, step: int, walk: Int32, place: Int32) -> int:
+def _closed_walk(adjacency: Adjacency, step: int, walk: Int32, place: Int32) -> int:
     """Always take the first link. Record the loop that this runs into, and return its length."""
+    first, neighbours = adjacency
     length = 0
     while place[step] == NONE:
         walk[length], place[step] = step, length
@@ -36,16 +46,9 @@ def _closed_walk(first: Int32, neighbours: Int32, step: int, walk: Int32, place:
 
 
 @inline
-def _last_unavoidable(
-    first: Int32,
-    neighbours: Int32,
-    walk: Int32,
-    length: int,
-    place: Int32,
-    found_from: Int32,
-    stack: Int32,
-) -> int:
+def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _Scratch) -> int:
     """The place on the walk of the last step that no detour from an earlier step passes by."""
+    (first, neighbours), (walk, place, found_from, stack) = adjacency, scratch
     unavoidable = furthest = 0
     for here in range(length):
         if furthest <= here:
@@ -66,16 +69,7 @@ def _last_unavoidable(
 
 
 @kernel
-def _move_to_safe_steps(
-    first: Int32,
-    neighbours: Int32,
-    steps: Int32,
-    walk: Int32,
-    place: Int32,
-    found_from: Int32,
-    stack: Int32,
-) -> None:
+def _move_to_safe_steps(adjacency: Adjacency, steps: Int32, scratch: _Scratch) -> None:
     for component in range(len(steps)):
-        length = _closed_walk(first, neighbours, steps[component], walk, place)
-        last = _last_unavoidable(first, neighbours, walk, length, place, found_from, stack)
-        steps[component] = walk[last]
+        length = _closed_walk(adjacency, steps[component], scratch.walk, scratch.place)
+        steps[component] = scratch.walk[_last_unavoidable(adjacency, length, scratch)]

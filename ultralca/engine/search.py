@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import Flags, Int32, Int64
+from ultralca.arrays import Flags, Int32, Int64
+from ultralca.arrays.threads import both
 from ultralca.engine.bfs_tree import BfsTree, build_tree
-from ultralca.engine.choices import Method
-from ultralca.engine.classify import Causes, classify, find_causes
 from ultralca.engine.lca import LcaTable, build_lca_table
 from ultralca.engine.orientation import orient
-from ultralca.engine.parallel import both
 from ultralca.engine.snarls import Snarls
 from ultralca.engine.snarls.cactus import decompose
 from ultralca.engine.snarls.contraction import contract
 from ultralca.engine.snarls.given import adopt
+from ultralca.engine.verdicts import Causes, classify, find_causes
+from ultralca.engine.vocabulary import Method
+from ultralca.graph.adjacency import Adjacency
 from ultralca.progress import stage
 
 

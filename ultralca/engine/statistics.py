@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import Int64, Integers
+from ultralca.arrays import Int64, Integers
+from ultralca.arrays.table import Table, Values
+from ultralca.arrays.texts import Texts, join
 from ultralca.engine.roots import INVERSION, TIP
 from ultralca.engine.search import Search
-from ultralca.engine.spelling import side_pieces
-from ultralca.engine.table import Table, Values
-from ultralca.engine.texts import Texts, join
+from ultralca.graph.spelling import side_pieces
 
 
 def tips(search: Search) -> Int64:

@@ -4,9 +4,9 @@ import csv
 import io
 from typing import BinaryIO
 
-from ultralca.engine.arrays import Integers
-from ultralca.engine.neighbourhood import BOUNDARY, CONTEXT, INSIDE
-from ultralca.engine.texts import Texts
+from ultralca.arrays import Integers
+from ultralca.arrays.texts import Texts
+from ultralca.graph.neighbourhood import BOUNDARY, CONTEXT, INSIDE
 
 _LOOKS = {
     BOUNDARY: ("#1f78b4", "boundary"),

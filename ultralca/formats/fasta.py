@@ -4,16 +4,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import Integers, by_weight, evenly
-from ultralca.engine.pangenome import Pangenome
-from ultralca.engine.spelling import snarl_ids, step_sequences
-from ultralca.engine.texts import Texts, join
-from ultralca.engine.variation.links import follow, link_overlaps
-from ultralca.engine.variation.path_names import parse_path_name
-from ultralca.engine.variation.sites import spell_alleles, spelling_costs
+from ultralca.arrays import Integers, by_weight, evenly
+from ultralca.arrays.texts import Texts, join
 from ultralca.errors import InputError
+from ultralca.graph.junctions import follow, link_overlaps
+from ultralca.graph.pangenome import Pangenome
+from ultralca.graph.spelling import snarl_ids, step_sequences
 from ultralca.progress import log, stage
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.path_names import parse_path_name
+from ultralca.variation.sites import spell_alleles, spelling_costs
 
 BATCH_BYTES = 1 << 23
 _LINE = 80

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import NONE, Int32
-from ultralca.engine.names import NameIndex
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE, Int32
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 from ultralca.formats.source import Source, quoted
 

@@ -6,13 +6,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Integers, evenly
-from ultralca.engine.choices import COLUMN_TYPES
-from ultralca.engine.names import NameIndex
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.table import ReadRows, Table, as_texts, presence, to_records
-from ultralca.engine.texts import Texts, join
+from ultralca.arrays import NONE, Integers, evenly
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.table import ReadRows, Table, as_texts, presence, to_records
+from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import in_parallel
 from ultralca.progress import log, stage
+from ultralca.variation.vocabulary import COLUMN_TYPES
 
 PAIR_COLUMNS = ("start", "end")
 TSV_COLUMNS = tuple(name for name in COLUMN_TYPES if not name.startswith("call_"))

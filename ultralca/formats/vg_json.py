@@ -4,8 +4,8 @@ import json
 import re
 from typing import Any, BinaryIO
 
-from ultralca.engine.arrays import Integers
-from ultralca.engine.table import ReadRows, to_records
+from ultralca.arrays import Integers
+from ultralca.arrays.table import ReadRows, to_records
 from ultralca.errors import InputError
 from ultralca.formats.tables import write_batches
 

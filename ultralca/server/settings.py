@@ -1,6 +1,7 @@
 """The settings of the local server and of its JVM."""
 
-# Defaults that the user's settings file overrides.
+# Defaults that the user's settings file overrides. Dropping the relationship look-up index, turning
+# off memory tracking and huge pages for the page cache make no bulk write faster.
 TUNING = {
     # Community frees transaction logs only at a checkpoint, a whole file at a time, and has no
     # procedure that forces one. Small files and frequent checkpoints give the disk back soon.

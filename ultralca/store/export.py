@@ -6,13 +6,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Int32, Int64, nones
-from ultralca.engine.names import NameIndex
-from ultralca.engine.pangenome import LinkText, Pangenome, SegmentText
-from ultralca.engine.parallel import both
-from ultralca.engine.sequences import overlap_lengths
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE, Int32, Int64, nones
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import both
 from ultralca.errors import GraphStateError
+from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText
+from ultralca.graph.sequences import overlap_lengths
 from ultralca.progress import Advance, stage
 from ultralca.store.batches import concurrently, cut, page_starts
 from ultralca.store.connection import Connection, Row

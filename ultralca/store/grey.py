@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.engine.adjacency import find_links
-from ultralca.engine.arrays import NONE, Flags, Int32, Int64, Integers, nones
-from ultralca.engine.names import same_texts
-from ultralca.engine.pangenome import LinkText, Pangenome
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones
+from ultralca.arrays.name_index import same_texts
+from ultralca.arrays.texts import Texts
+from ultralca.graph.adjacency import find_links
+from ultralca.graph.pangenome import LinkText, Pangenome
 from ultralca.store.connection import Row
 
 _BLUNT_SPELLINGS = ("0M", "*", "")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import Int64, Integers
-from ultralca.engine.locality import compact_order
-from ultralca.engine.pangenome import Pangenome
-from ultralca.engine.table import Values
-from ultralca.engine.texts import Texts
+from ultralca.arrays import Int64, Integers
+from ultralca.arrays.table import Values
+from ultralca.arrays.texts import Texts
 from ultralca.errors import GraphStateError, InputError
+from ultralca.graph.locality import compact_order
+from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import stage
 from ultralca.store import catalog, removal
 from ultralca.store.batches import EdgePlan, batch_numbers, concurrently, cut, cut_rows, parameter

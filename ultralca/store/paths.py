@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from isal import isal_zlib
 
-from ultralca.engine.arrays import NONE, Int32, offsets_of
-from ultralca.engine.pangenome import PathRecord, Paths
-from ultralca.engine.variation.path_names import parse_path_name
+from ultralca.arrays import NONE, Int32, offsets_of
 from ultralca.errors import GraphStateError
+from ultralca.graph.pangenome import PathRecord, Paths
 from ultralca.progress import log, stage
 from ultralca.store.batches import concurrently, cut
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
+from ultralca.variation.path_names import parse_path_name
 
 _BLOCK_STEPS = 1 << 18
 _LONGEST_PLAIN_OVERLAPS = 1000

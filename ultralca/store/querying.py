@@ -8,7 +8,7 @@ from typing import Any
 import neo4j.graph
 
 from ultralca.errors import InputError
-from ultralca.store import catalog, lookups
+from ultralca.store import catalog, result_lookups
 from ultralca.store.connection import Connection, Row
 from ultralca.store.library import Arguments, Query
 
@@ -69,7 +69,7 @@ def names_contig(name: str, contigs: Sequence[str]) -> bool:
 def _as_stored(connection: Connection, graph: Row, kind: str, text: str) -> str:
     name = graph["name"]
     if kind == "snarl":
-        return str(lookups.find_snarl(connection, name, text)["id"])
+        return str(result_lookups.find_snarl(connection, name, text)["id"])
     if kind == "sample" and text not in graph["samples"]:
         raise _unknown(graph, kind, text, graph["samples"])
     if kind == "contig" and not names_contig(text, graph["contigs"]):

@@ -3,7 +3,7 @@
 from ultralca.progress import Advance, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Row, Transaction
-from ultralca.store.draining import Drain
+from ultralca.store.removal_batches import NodeBatches
 from ultralca.store.schema import RESULT_INDEXES, SIDE_INDEXES, ensure_indexes
 from ultralca.store.writer import Writer
 
@@ -54,7 +54,7 @@ def settle(writer: Writer) -> None:
         _empty(writer, old)
         catalog.update(writer, name, state=catalog.RENAMING)
     with stage("Naming the new graph", 2 * new["segments"] + new["paths"]) as advance:
-        renaming = Drain(writer, incoming, "remove/rename_nodes", {"name": name}, advance)
+        renaming = NodeBatches(writer, incoming, "remove/rename_nodes", {"name": name}, advance)
         renaming.empty(*_SIDES, "unrenamed_paths")
 
     def swap(tx: Transaction) -> None:
@@ -73,6 +73,6 @@ def _empty(writer: Writer, graph: Row) -> None:
 
 
 def _delete(writer: Writer, graph: str, kinds: tuple[str, ...], advance: Advance) -> None:
-    Drain(writer, graph, "remove/delete_nodes", {"most": _MOST_RELATIONSHIPS}, advance).empty(
+    NodeBatches(writer, graph, "remove/delete_nodes", {"most": _MOST_RELATIONSHIPS}, advance).empty(
         *kinds
     )

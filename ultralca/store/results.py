@@ -6,20 +6,20 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
+from ultralca.arrays import NONE, Int64, evenly, nones
+from ultralca.arrays.table import Table, row_count, take_rows, to_python
 from ultralca.engine import statistics
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE, Int64, evenly, nones
-from ultralca.engine.spelling import snarl_ids
-from ultralca.engine.table import Table, row_count, take_rows, to_python
+from ultralca.graph.spelling import snarl_ids
 from ultralca.progress import stage
 from ultralca.store import catalog, removal
 from ultralca.store.batches import cut_rows
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import StoredGraph
-from ultralca.store.lookups import read_blocks
+from ultralca.store.result_lookups import read_blocks
 from ultralca.store.schema import RESULT_INDEXES, create_indexes, ensure_indexes
 from ultralca.store.snarls import Difference, compare_snarls, create_snarls, update_snarls
 from ultralca.store.writer import Writer
+from ultralca.variation.analysis import Analysis
 
 BLOCK_ROWS = 4096
 _TABLES = ("holders", "components", "closing_edges")

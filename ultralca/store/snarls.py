@@ -6,11 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE, Int64, Integers
-from ultralca.engine.choices import COLUMN_TYPES
-from ultralca.engine.columns import snarl_table
-from ultralca.engine.table import (
+from ultralca.arrays import NONE, Int64, Integers
+from ultralca.arrays.table import (
     Table,
     Values,
     from_python,
@@ -32,6 +29,9 @@ from ultralca.store.batches import (
 )
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.snarl_table import snarl_table
+from ultralca.variation.vocabulary import COLUMN_TYPES
 
 PAGE_SNARLS = 10_000
 

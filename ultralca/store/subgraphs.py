@@ -6,7 +6,7 @@ import neo4j.graph
 from py2neo import Node, Relationship, Subgraph
 
 from ultralca.errors import InputError
-from ultralca.store import catalog, lookups
+from ultralca.store import catalog, result_lookups
 from ultralca.store.connection import Connection, Row
 from ultralca.store.library import LARGEST_INTEGER, get_query
 from ultralca.store.querying import names_contig, run_library_query
@@ -18,7 +18,9 @@ _REGION = re.compile(r"(.+):([0-9,]+)(?:-([0-9,]+)?)?", re.S)
 
 def of_snarl(connection: Connection, name: str, snarl_id: str) -> Subgraph:
     with catalog.reading(connection, name, results=True):
-        return _copy(connection, name, [lookups.find_snarl(connection, name, snarl_id)["id"]])
+        return _copy(
+            connection, name, [result_lookups.find_snarl(connection, name, snarl_id)["id"]]
+        )
 
 
 def of_region(connection: Connection, name: str, region: str) -> Subgraph:

@@ -1,10 +1,20 @@
 """Cuts the bridge forest into paths, longest first. Each path becomes a chain of snarls."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Int32, Int64, nones
-from ultralca.engine.kernel import kernel
+from ultralca.arrays import NONE, Int32, Int64, nones
+from ultralca.arrays.kernel import kernel
 from ultralca.engine.snarls.contraction import Contraction, DfsForest, search_forest
+
+
+class _Paths(NamedTuple):
+    """For each node, the longest path of bridges below it."""
+
+    height: Int64
+    next_bridge: Int32
+    ends: Int32
 
 
 def root_on_longest_paths(
@@ -26,24 +36,16 @@ def root_on_longest_paths(
 
 def _longest_paths(forest: DfsForest, starts: Int32, lengths: Int64) -> tuple[Int32, Int32]:
     nodes, roots = len(forest.parent), starts.copy()
-    height, next_bridge, path_ends = np.zeros(nodes, np.int64), nones(nodes), nones(nodes)
-    tree = forest.parent, forest.entry, forest.cover
-    _choose_paths(*tree, lengths, height, next_bridge, path_ends, roots)
-    return path_ends, roots
+    paths = _Paths(np.zeros(nodes, np.int64), nones(nodes), nones(nodes))
+    _choose_paths(forest, lengths, paths, roots)
+    return paths.ends, roots
 
 
 @kernel
-def _choose_paths(
-    parent: Int32,
-    entry: Int32,
-    cover: Int32,
-    lengths: Int64,
-    height: Int64,
-    next_bridge: Int32,
-    path_ends: Int32,
-    roots: Int32,
-) -> None:
+def _choose_paths(forest: DfsForest, lengths: Int64, paths: _Paths, roots: Int32) -> None:
     """Bottom up, each node keeps the longest path of bridges below it, as its first bridge."""
+    parent, entry, cover = forest.parent, forest.entry, forest.cover
+    height, next_bridge, path_ends = paths
     component, longest, best_root = len(roots) - 1, 0, NONE
     for node in range(len(parent) - 1, -1, -1):
         above, bridge, reach = parent[node], next_bridge[node], height[node]

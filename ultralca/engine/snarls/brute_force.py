@@ -5,16 +5,26 @@ at y separates {x, y} exactly when that edge is now a bridge and x' is not on th
 The pair is minimal when no such edge lies on the way from x to y.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import NONE, Int32
-from ultralca.engine.kernel import inline, kernel
+from ultralca.arrays import NONE, Int32
+from ultralca.arrays.kernel import inline, kernel
 from ultralca.errors import InputError
+from ultralca.graph.adjacency import Adjacency
 
 MAX_SEGMENTS = 20_000
 MAX_LINKS = 60_000
 MAX_SNARLS = 2_000_000
+
+
+class _Dfs(NamedTuple):
+    time: Int32
+    low: Int32
+    last: Int32
+    parent: Int32
+    order: Int32
 
 
 def every_snarl(adjacency: Adjacency) -> Int32:
@@ -25,8 +35,8 @@ def every_snarl(adjacency: Adjacency) -> Int32:
             "use --snarls cactus, which finds the same ultrabubbles."
         )
     pairs = np.empty((MAX_SNARLS, 2), np.int32)
-    time, low, last, parent, order = (np.empty(adjacency.sides, np.int32) for _ in range(5))
-    count = _try_every_side(*adjacency, time, low, last, parent, order, pairs)
+    dfs = _Dfs(*(np.empty(adjacency.sides, np.int32) for _ in _Dfs._fields))
+    count = _try_every_side(adjacency, dfs, pairs)
     if count > MAX_SNARLS:
         raise InputError(
             f"This graph has more than {MAX_SNARLS:,} snarls, the limit of brute force; "
@@ -36,17 +46,9 @@ def every_snarl(adjacency: Adjacency) -> Int32:
 
 
 @inline
-def _search_without(
-    first: Int32,
-    neighbours: Int32,
-    origin: int,
-    time: Int32,
-    low: Int32,
-    last: Int32,
-    parent: Int32,
-    order: Int32,
-) -> int:
+def _search_without(adjacency: Adjacency, origin: int, dfs: _Dfs) -> int:
     """Tarjan's search for bridges, without the black edge at `origin`. Returns the sides met."""
+    (first, neighbours), (time, low, last, parent, order) = adjacency, dfs
     time[origin], low[origin], parent[origin], order[0] = 0, 0, NONE, origin
     # Until a side is finished, `last` is its cursor. One place before its links is its black edge.
     side, last[origin], met = origin, first[origin], 1
@@ -72,20 +74,12 @@ def _search_without(
 
 
 @kernel
-def _try_every_side(
-    first: Int32,
-    neighbours: Int32,
-    time: Int32,
-    low: Int32,
-    last: Int32,
-    parent: Int32,
-    order: Int32,
-    pairs: Int32,
-) -> int:
+def _try_every_side(adjacency: Adjacency, dfs: _Dfs, pairs: Int32) -> int:
+    time, low, last, parent, order = dfs
     count = 0
     for x in range(len(time)):
         time[:] = NONE
-        met = _search_without(first, neighbours, x, time, low, last, parent, order)
+        met = _search_without(adjacency, x, dfs)
         behind, now = time[x ^ 1], 1
         while now < met:
             far = order[now]

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Flags, Int32, Int64, Integers, nones
-from ultralca.engine.kernel import kernel
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones
+from ultralca.arrays.kernel import kernel
 from ultralca.engine.snarls.bridges import root_on_longest_paths
 from ultralca.engine.snarls.contraction import Contraction, DfsForest
 from ultralca.engine.snarls.cycles import Cycles, closing_pairs, find_cycles

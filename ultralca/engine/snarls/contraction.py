@@ -1,13 +1,12 @@
 """Contracts the grey edges, and searches what is left: a multigraph whose edges are segments."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.adjacency import Adjacency
-from ultralca.engine.arrays import NONE, Int32, nones
-from ultralca.engine.kernel import kernel
+from ultralca.arrays import NONE, Int32, nones
+from ultralca.arrays.kernel import kernel
+from ultralca.graph.adjacency import Adjacency
 
 
 class Contraction(NamedTuple):
@@ -18,8 +17,7 @@ class Contraction(NamedTuple):
     members: Int32
 
 
-@dataclass(frozen=True, eq=False)
-class DfsForest:
+class DfsForest(NamedTuple):
     """Nodes are groups, numbered in preorder. A node also names the tree edge above it."""
 
     contraction: Contraction
@@ -42,11 +40,12 @@ def search_forest(contraction: Contraction, roots: Int32) -> DfsForest:
     nodes = len(contraction.offsets) - 1
     group_of, parent, entry = (np.empty(nodes, np.int32) for _ in range(3))
     node_of_group, cursor = nones(nodes), contraction.offsets[:-1].copy()
-    _search(*contraction, roots, node_of_group, cursor, group_of, parent, entry)
     node_of, cover = np.empty_like(contraction.group), np.zeros(nodes, np.int32)
+    forest = DfsForest(contraction, node_of, group_of, parent, entry, cover)
+    _search(forest, roots, node_of_group, cursor)
     _count_back_edges(contraction.group, node_of_group, entry, node_of, cover)
     sum_subtrees(parent, cover)
-    return DfsForest(contraction, node_of, group_of, parent, entry, cover)
+    return forest
 
 
 @kernel
@@ -81,17 +80,8 @@ def _flood_grey_edges(
 
 
 @kernel
-def _search(
-    group: Int32,
-    offsets: Int32,
-    members: Int32,
-    roots: Int32,
-    node_of_group: Int32,
-    cursor: Int32,
-    group_of: Int32,
-    parent: Int32,
-    entry: Int32,
-) -> None:
+def _search(forest: DfsForest, roots: Int32, node_of_group: Int32, cursor: Int32) -> None:
+    (group, offsets, members), _, group_of, parent, entry, _ = forest
     nodes = 0
     for root in roots:
         node, side = NONE, root

@@ -5,22 +5,29 @@ ancestors that holds when their counts are equal and no back edge ends between t
 joins the class of the tree edges that it alone passes over.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Int32, Integers, nones
-from ultralca.engine.kernel import inline, kernel
+from ultralca.arrays import NONE, Int32, Integers, nones
+from ultralca.arrays.kernel import inline, kernel
 from ultralca.engine.snarls.contraction import DfsForest, sum_subtrees
 
 
-@dataclass(frozen=True, eq=False)
-class Cycles:
+class Cycles(NamedTuple):
     """One row a node of the forest, which stands for the tree edge above it."""
 
     top: Int32  # the first tree edge of its cycle
     facing: Int32  # the side that faces the node's entry, further down its cycle; or NONE
     lone_back_edge: Int32  # the lower side of the only segment over it; or NONE
+
+
+class _Lowest(NamedTuple):
+    """For each tree edge, the back edge over it whose upper end is lowest."""
+
+    reach: Int32  # that end
+    back_edge: Int32
+    skip: Int32  # path compression over the tree edges that have theirs
 
 
 def find_cycles(forest: DfsForest, path_ends: Int32) -> Cycles:
@@ -32,14 +39,11 @@ def find_cycles(forest: DfsForest, path_ends: Int32) -> Cycles:
     np.subtract.at(cover, forest.parent[heads], np.int32(1))
     sum_subtrees(forest.parent, cover)
     cover += forest.cover
-    reach, back_edge, skip = nones(nodes), nones(nodes), np.arange(nodes, dtype=np.int32)
-    _, offsets, members = forest.contraction
-    tree = forest.node_of, forest.group_of, forest.parent, forest.entry
-    _find_lowest_back_edges(offsets, members, *tree, path_ends, skip, reach, back_edge)
-    top, facing = np.empty(nodes, np.int32), np.empty(nodes, np.int32)
-    latest = nones(int(cover.max(initial=0)) + 1)
-    _link_classes(forest.parent, forest.entry, cover, reach, back_edge, latest, skip, top, facing)
-    return Cycles(top, facing, back_edge)
+    lowest = _Lowest(nones(nodes), nones(nodes), np.arange(nodes, dtype=np.int32))
+    _find_lowest_back_edges(forest, path_ends, lowest)
+    cycles = Cycles(np.empty(nodes, np.int32), np.empty(nodes, np.int32), lowest.back_edge)
+    _link_classes(forest, cover, lowest, nones(int(cover.max(initial=0)) + 1), cycles)
+    return cycles
 
 
 def closing_pairs(forest: DfsForest, cycles: Cycles, tops: Integers) -> tuple[Int32, Int32]:
@@ -52,10 +56,9 @@ def closing_pairs(forest: DfsForest, cycles: Cycles, tops: Integers) -> tuple[In
 
 
 @inline
-def _climb(
-    node: int, upper: int, side: int, parent: Int32, skip: Int32, reach: Int32, back_edge: Int32
-) -> None:
+def _climb(node: int, upper: int, side: int, parent: Int32, lowest: _Lowest) -> None:
     """Give this back edge to the tree edges under it that have none yet."""
+    reach, back_edge, skip = lowest
     while node > upper:
         if skip[node] == node:
             reach[node], back_edge[node], skip[node] = upper, side, parent[node]
@@ -65,42 +68,25 @@ def _climb(
 
 
 @kernel
-def _find_lowest_back_edges(
-    offsets: Int32,
-    members: Int32,
-    node_of: Int32,
-    group_of: Int32,
-    parent: Int32,
-    entry: Int32,
-    path_ends: Int32,
-    skip: Int32,
-    reach: Int32,
-    back_edge: Int32,
-) -> None:
-    """For each tree edge, the back edge over it whose upper end is lowest, and that end."""
+def _find_lowest_back_edges(forest: DfsForest, path_ends: Int32, lowest: _Lowest) -> None:
+    (_, offsets, members), node_of, group_of, parent, entry, _ = forest
     for node in range(len(parent) - 1, -1, -1):
         for at in range(offsets[group_of[node]], offsets[group_of[node] + 1]):
             side = members[at] ^ 1
             lower = node_of[side]
             if lower > node and entry[lower] != side:
-                _climb(lower, node, side, parent, skip, reach, back_edge)
+                _climb(lower, node, side, parent, lowest)
         if path_ends[node] != NONE:
-            _climb(path_ends[node], parent[node], NONE, parent, skip, reach, back_edge)
+            _climb(path_ends[node], parent[node], NONE, parent, lowest)
 
 
 @kernel
 def _link_classes(
-    parent: Int32,
-    entry: Int32,
-    cover: Int32,
-    reach: Int32,
-    back_edge: Int32,
-    latest: Int32,
-    shadowed: Int32,
-    top: Int32,
-    facing: Int32,
+    forest: DfsForest, cover: Int32, lowest: _Lowest, latest: Int32, cycles: Cycles
 ) -> None:
     """`latest[c]` is the lowest edge on the path from the root that c back edges pass over."""
+    parent, entry, (top, facing, back_edge) = forest.parent, forest.entry, cycles
+    reach, shadowed = lowest.reach, lowest.skip  # which has served its purpose
     for node in range(len(parent)):
         finished = node - 1
         while finished != parent[node]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Flags, Int32, nones
+from ultralca.arrays import NONE, Flags, Int32, nones
 from ultralca.engine.snarls.contraction import Contraction, search_forest
 from ultralca.engine.snarls.cycles import closing_pairs, find_cycles
 from ultralca.engine.snarls.model import Snarls, spell

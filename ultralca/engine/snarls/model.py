@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ultralca.engine.arrays import Flags, Int32, Int64, Integers
+from ultralca.arrays import Flags, Int32, Int64, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of
-from ultralca.engine.kernel import kernel
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of
+from ultralca.arrays.kernel import kernel
 from ultralca.engine.snarls.model import Nesting
 
 

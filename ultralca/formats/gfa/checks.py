@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.arrays import NONE, Bytes, Int32, Int64
-from ultralca.engine.kernel import inline, kernel
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE, Bytes, Int32, Int64
+from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays.texts import Texts
 from ultralca.formats.gfa.faults import glimpse
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, first_bits
 from ultralca.formats.source import quoted

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ultralca.engine.texts import Texts
+from ultralca.arrays.texts import Texts
 from ultralca.formats.source import quoted
 
 TO_GFA1 = "convert it to GFA 1 with `gfapy-convert FILE > graph.gfa`"

@@ -4,9 +4,9 @@ from string import ascii_letters
 
 import numpy as np
 
-from ultralca.engine.arrays import Bytes, Int32, Int64
-from ultralca.engine.kernel import inline, kernel
-from ultralca.engine.texts import Texts
+from ultralca.arrays import Bytes, Int32, Int64
+from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays.texts import Texts
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, count_bits, first_bits, lowest_bit
 
 READ_KINDS = b"HSLPW"

@@ -3,16 +3,16 @@
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import NONE, Bytes, Int32, Int64
-from ultralca.engine.names import NameIndex
-from ultralca.engine.pangenome import LinkText
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.texts import Texts
+from ultralca.arrays import NONE, Bytes, Int32, Int64
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.checks import add_strands, check_overlaps, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
 from ultralca.formats.gfa.windows import Window, last_fields, rows_by_window
 from ultralca.formats.source import Source, quoted
+from ultralca.graph.pangenome import LinkText
 
 
 def read_links(

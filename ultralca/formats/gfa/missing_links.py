@@ -3,12 +3,12 @@
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.adjacency import find_links
-from ultralca.engine.arrays import NONE, Int64
-from ultralca.engine.pangenome import Pangenome
-from ultralca.engine.parallel import in_parallel
+from ultralca.arrays import NONE, Int64
+from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.paths import path_label
 from ultralca.formats.source import quoted
+from ultralca.graph.adjacency import find_links
+from ultralca.graph.pangenome import Pangenome
 
 _BATCH_STEPS = 1 << 20
 _MOST_NAMED = 10

@@ -6,7 +6,7 @@ from string import ascii_letters
 
 import numpy as np
 
-from ultralca.engine.arrays import Bytes, Int64
+from ultralca.arrays import Bytes, Int64
 from ultralca.errors import InputError
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, glimpse
 from ultralca.formats.gfa.fields import ODD, READ_KINDS, whole_lines

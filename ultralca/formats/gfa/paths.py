@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Bytes, Int64
-from ultralca.engine.names import NameIndex
-from ultralca.engine.pangenome import PathRecord, Paths
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.texts import Texts
+from ultralca.arrays import Bytes, Int64
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.checks import TAG, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
 from ultralca.formats.gfa.steps import BadStep, batches_of, read_steps
 from ultralca.formats.source import Source, quoted
+from ultralca.graph.pangenome import PathRecord, Paths
 
 _OVERLAPS = re.compile(r"(?:(?:(?:[0-9]+[MIDNSHPX=])++|[*.]|[-+]?[0-9]+J)(?:,|$))*+")
 _NUMBER = re.compile(r"[0-9]{1,18}")

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Int64
-from ultralca.engine.names import NameIndex
-from ultralca.engine.pangenome import LinkText, Pangenome, SegmentText
-from ultralca.engine.texts import Texts, join
+from ultralca.arrays import Int64
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts, join
 from ultralca.errors import InputError
 from ultralca.formats.gfa import links, others, segments
 from ultralca.formats.gfa.faults import Fault, earliest
@@ -18,6 +17,7 @@ from ultralca.formats.gfa.paths import read_paths
 from ultralca.formats.gfa.respace import respaced
 from ultralca.formats.gfa.windows import Window, all_starts, find_windows
 from ultralca.formats.source import Source
+from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText
 
 
 def read_gfa(source: Source) -> Pangenome:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import NONE, Bytes, Int64
-from ultralca.engine.names import NameIndex, same_texts
-from ultralca.engine.pangenome import SegmentText
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.texts import Texts, join
+from ultralca.arrays import NONE, Bytes, Int64
+from ultralca.arrays.name_index import NameIndex, same_texts
+from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.checks import TAG, check_segments, scan_tags
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
 from ultralca.formats.gfa.fields import split_fields, whole_lines
 from ultralca.formats.gfa.windows import Window, last_fields, rows_by_window
 from ultralca.formats.source import Source, quoted
+from ultralca.graph.pangenome import SegmentText
 
 
 class Segments(NamedTuple):

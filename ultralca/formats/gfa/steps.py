@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.engine.arrays import Bytes, Flags, Int32, Int64, offsets_of, runs
-from ultralca.engine.kernel import inline, kernel, wide
-from ultralca.engine.names import NameIndex
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.texts import Texts
+from ultralca.arrays import Bytes, Flags, Int32, Int64, offsets_of, runs
+from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, count_bits, first_bits, lowest_bit
 from ultralca.formats.source import Source

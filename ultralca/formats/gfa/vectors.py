@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ultralca.engine.arrays import Bytes
+from ultralca.arrays import Bytes
 
 WIDTH = 64
 

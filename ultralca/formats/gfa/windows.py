@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Bytes, Int32, Int64
-from ultralca.engine.pangenome import MAX_LINKS, MAX_SEGMENTS
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.texts import Texts
+from ultralca.arrays import Bytes, Int32, Int64
+from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.faults import Fault
 from ultralca.formats.gfa.fields import find_lines, split_fields
 from ultralca.formats.source import Source, spooling
+from ultralca.graph.pangenome import MAX_LINKS, MAX_SEGMENTS
 
 WINDOW_SIZE = 1 << 22  # smaller costs more in Python calls, and larger in cache misses
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]|\r(?!\n)")

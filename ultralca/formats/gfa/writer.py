@@ -6,11 +6,10 @@ from typing import BinaryIO
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Int32, Int64, Integers, by_weight, offsets_of
-from ultralca.engine.pangenome import LinkText, Pangenome, PathRecord, Paths
-from ultralca.engine.parallel import in_parallel
-from ultralca.engine.spelling import letters
-from ultralca.engine.texts import Texts, join
+from ultralca.arrays import Int32, Int64, Integers, by_weight, offsets_of
+from ultralca.arrays.texts import Texts, join, letters
+from ultralca.arrays.threads import in_parallel
+from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, Paths
 
 _BATCH_SIZE = 1 << 21  # bytes, roughly
 _ROW_SIZE = 32  # what a line or a step is reckoned to take beside its sequence and tags

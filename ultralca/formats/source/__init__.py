@@ -14,7 +14,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ultralca import progress
-from ultralca.engine.arrays import Bytes
+from ultralca.arrays import Bytes
 from ultralca.errors import InputError
 from ultralca.formats.source.archives import HEAD_SIZE, is_compressed, unpacked
 from ultralca.formats.source.encodings import as_utf8, refuse_binary, wide_encoding

@@ -9,7 +9,7 @@ from itertools import chain
 
 import numpy as np
 
-from ultralca.engine.parallel import hand_on
+from ultralca.arrays.threads import hand_on
 from ultralca.errors import InputError
 
 Buffer = bytes | mmap.mmap

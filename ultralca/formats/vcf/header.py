@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE, Int64, offsets_of
-from ultralca.engine.texts import Texts, join
+from ultralca.arrays import NONE, Int64, offsets_of
+from ultralca.arrays.texts import Texts, join
+from ultralca.variation.analysis import Analysis
 from ultralca.version import __version__
 
 _MOST_PLOIDY = 16

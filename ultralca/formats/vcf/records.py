@@ -4,19 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE, Flags, Int32, Int64, Integers, offsets_of
-from ultralca.engine.spelling import (
-    concatenate_rows,
-    separate_rows,
-    snarl_ids,
-    step_pieces,
-    step_sequences,
-)
-from ultralca.engine.texts import Texts, join
-from ultralca.engine.variation import sites
-from ultralca.engine.variation.sites import SpelledAlleles
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, offsets_of
+from ultralca.arrays.texts import Texts, concatenate_rows, join, separate_rows
 from ultralca.formats.vcf.header import Samples
+from ultralca.graph.spelling import snarl_ids, step_pieces, step_sequences
+from ultralca.variation import sites
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.sites import SpelledAlleles
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,17 +4,17 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ultralca.engine.analysis import Analysis
-from ultralca.engine.arrays import NONE, Flags, Int32, Integers, by_weight
-from ultralca.engine.parallel import in_parallel
+from ultralca.arrays import NONE, Flags, Int32, Integers, by_weight
+from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import in_parallel
 from ultralca.engine.snarls.nesting import count_depths, inherit
-from ultralca.engine.texts import Texts, join
-from ultralca.engine.variation.sites import spelling_costs
 from ultralca.errors import InputError
 from ultralca.formats.fasta import BATCH_BYTES, sequences_of
 from ultralca.formats.vcf.header import Samples, contig_name, header, info_texts
 from ultralca.formats.vcf.records import Records
 from ultralca.progress import log, stage
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.sites import spelling_costs
 
 
 def write_vcf(analysis: Analysis, rows: Integers, out: BinaryIO) -> None:

@@ -1,0 +1,72 @@
+"""What the queries read, by the server's own count."""
+
+import pytest
+
+from tests.servers import connect
+from tests.store.queries.graphs import SIZE
+from ultralca.store import library
+from ultralca.store.statements import statement
+
+EXAMPLES = {"snarl": ">1>4", "segment": "2", "contig": "chr1", "sample": "A"}
+
+
+@pytest.fixture
+def profile(server):
+    """Every operator of a statement's plan."""
+
+    def operators(plan):
+        return [plan, *(step for child in plan.get("children", []) for step in operators(child))]
+
+    with connect(server) as driver:
+        yield lambda cypher, arguments: operators(
+            driver.execute_query(f"PROFILE {cypher}", arguments).summary.profile
+        )
+
+
+def hits(operators):
+    return sum(operator.get("dbHits", 0) for operator in operators)
+
+
+def scans(operators):
+    return [step["operatorType"] for step in operators if "Scan" in step["operatorType"]]
+
+
+@pytest.mark.parametrize("query", library.all_queries(), ids=lambda query: query.name)
+def test_no_query_reads_another_graph(profile, query, small, large):
+    required = [p for p in query.parameters if p.default is None]
+    arguments = query.bind({p.name: EXAMPLES.get(p.type, small) for p in required})
+    operators = profile(query.cypher, arguments)
+    assert not scans(operators)
+    assert 0 < hits(operators) < SIZE
+
+
+@pytest.mark.parametrize("name", ["has_segment", "showpiece", "whole_snarls"])
+def test_nor_does_a_helper(profile, name, small, large):
+    arguments = {"graph": small, "segment": "2", "ids": [">4>9"]}
+    operators = profile(statement(f"queries/internal/{name}"), arguments)
+    assert not scans(operators)
+    assert 0 < hits(operators) < SIZE
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        ("summary", {}),
+        ("in_region", {"contig": "wide", "start": 60_000, "end": 60_100}),
+        ("holders", {"segment": "c700"}),
+        ("holders", {"segment": "x1400", "limit": 5}),
+        ("ancestors", {"id": ">x1400>y1400", "limit": 5}),
+        ("children", {"id": ">x0>y0"}),
+        ("chain", {"id": ">a700>a701", "reach": 3}),
+        ("subgraph", {"id": ">a700>a701"}),
+        ("subgraph", {"id": ">s>t", "max_sides": 10}),
+        ("subgraph", {"id": ">x0>y0", "max_sides": 10}),
+        ("alleles", {"id": ">a700>a701"}),
+        ("carriers", {"id": ">a700>a701"}),
+    ],
+)
+def test_a_look_up_reads_less_than_its_chain_or_nest(profile, large, name, given):
+    query = library.get_query(name)
+    operators = profile(query.cypher, query.bind({"graph": large, **given}))
+    assert operators[0]["rows"] > 0
+    assert hits(operators) < SIZE / 2

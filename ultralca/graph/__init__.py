@@ -1,0 +1,1 @@
+"""A pangenome in memory: its segments, links and paths."""

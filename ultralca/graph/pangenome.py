@@ -1,0 +1,87 @@
+"""A graph in memory, the same whether it came from a file or from the database.
+
+Segments are numbered from 0 in the order of their S lines. A **side** is `2 * segment + end`, with
+end 0 for L and 1 for R as the file spells the segment, so the other side is `side ^ 1`. A **step**
+of a path is the side through which it enters a segment: even is forward and odd is reverse.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from ultralca.arrays import Int32, Int64
+from ultralca.arrays.texts import Texts, join
+from ultralca.graph.adjacency import Adjacency, build_adjacency
+
+MAX_SEGMENTS = 1_000_000_000  # sides are 32-bit integers
+MAX_LINKS = 1_000_000_000  # and so are the places of a link's two ends
+
+
+@dataclass(frozen=True)
+class PathRecord:
+    """A P or W line without its steps. Fields are text, exactly as the file had them."""
+
+    kind: str  # "P" or "W"
+    fields: tuple[str, ...]  # P: the name. W: sample, haplotype, contig, start and end
+    overlaps: str = ""  # P only; empty when the line has no such field
+    tags: str = ""  # joined by tabs
+    jumps: tuple[int, ...] = ()  # the steps that follow a `;` (GFA 1.2) instead of a `,`
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Path i is `records[i]`, and takes the steps `steps[offsets[i]:offsets[i + 1]]`."""
+
+    records: list[PathRecord]
+    offsets: Int64
+    steps: Int32
+
+    def steps_of(self, path: int) -> Int32:
+        return self.steps[self.offsets[path] : self.offsets[path + 1]]
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentText:
+    """One row a segment. A sequence may be `*`. Tags are joined by tabs."""
+
+    sequences: Texts
+    tags: Texts
+
+
+@dataclass(frozen=True, eq=False)
+class LinkText:
+    """One row a link. The overlap is empty when the line has no such field."""
+
+    overlaps: Texts
+    tags: Texts
+
+
+@dataclass(frozen=True, eq=False)
+class Pangenome:
+    """Everything in a GFA file. The bulky text is fetched only for the jobs that call for it."""
+
+    names: Texts
+    lengths: Int64  # of the sequence, else the LN tag, else 0
+    links: Int32  # (m, 2), a row an L line, repeats too: the side it leaves and the side it enters
+    paths: Paths
+    header: list[str]  # the H lines
+    blunt: bool  # no link has an overlap longer than 0
+    ranked: bool  # some segment has rGFA's SN tag
+    segment_text: Callable[[], SegmentText]
+    link_text: Callable[[], LinkText]
+    other_lines: Callable[[], Texts]  # comments, C, J, unknown records and repeated S lines
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return build_adjacency(len(self.names), self.links)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A checksum of the names, lengths and distinct links."""
+        digest = hashlib.sha256(join([self.names, "\n"]).data.data)
+        for numbers in (self.lengths, *self.adjacency):
+            digest.update(numbers.astype(numbers.dtype.newbyteorder("<"), copy=False).data)
+        return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""What the snarls mean: references, haplotypes, alleles and sites."""
