@@ -1,5 +1,6 @@
 // Moves these nodes to another graph.
 CYPHER 5
-MATCH (n) WHERE id(n) IN $ids
+UNWIND $ids AS wanted
+MATCH (n) WHERE id(n) = wanted
 SET n.graph = $name
 RETURN count(n) AS done
