@@ -7,7 +7,7 @@ import pytest
 
 from tests.data import ALL_GRAPHS
 from tests.formats.model import clean_text, model_of, parsed, written
-from ultralca.formats.gfa import missing_links, windows, writer
+from ultralca.formats.gfa import windows, writer
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import open_source
 
@@ -137,12 +137,27 @@ def test_unused_records_are_counted_in_one_warning(any_window, caplog):
 
 @pytest.mark.parametrize("batch", [1, 2, 1000])
 def test_a_step_over_a_missing_link_names_its_path(batch, caplog, monkeypatch):
-    monkeypatch.setattr(missing_links, "_BATCH_STEPS", batch)
+    monkeypatch.setattr(windows, "WINDOW_SIZE", 4 * batch)
     paths = "P\tjump\t1+;2+\nP\tgap\t1+,01-,2-,2-\nP\tnone\t*\nW\ts\t1\tc\t0\t9\t>1>01\n"
     assert len(parsed(CLEAN + paths).paths.records) == 6
     assert caplog.messages == [
         "standard input: the path 'gap' steps from '01-' to '2-', which no link joins.",
         "standard input: the walk 's#1#c:0-9' steps from '1+' to '01+', which no link joins.",
+    ]
+
+
+@pytest.mark.parametrize("window", [4, 8, 12, 20, 300, 1 << 20])
+def test_numbered_steps_are_read_wherever_a_line_is_cut(window, caplog, monkeypatch):
+    monkeypatch.setattr(windows, "WINDOW_SIZE", window)
+    text = "".join(f"S\t{n}\tA\nL\t{n}\t+\t{min(n + 1, 139)}\t+\t0M\n" for n in range(95, 140))
+    text += "P\tp\t" + "".join(f"{n}+{',;'[n % 7 == 0]}" for n in range(95, 139)) + "139+\n"
+    text += "W\ts\t1\tc\t*\t*\t" + "".join(f"<{n}" for n in range(139, 94, -1) if n != 101)
+    paths = parsed(text).paths
+    assert paths.steps_of(0).tolist() == list(range(0, 90, 2))
+    assert paths.records[0].jumps == tuple(n - 94 for n in range(95, 139) if n % 7 == 0)
+    assert paths.steps_of(1).tolist() == [step for step in range(89, 0, -2) if step != 13]
+    assert caplog.messages == [
+        "standard input: the walk 's#1#c' steps from '102-' to '100-', which no link joins."
     ]
 
 

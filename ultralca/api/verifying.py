@@ -53,9 +53,8 @@ def _differences(file: Pangenome, stored: Pangenome) -> list[str]:
         problems.append(f"{(~same).sum():,} segment(s) have another sequence or tags: {example}.")
     paths, theirs = file.paths, stored.paths
     alike = paths.records == theirs.records and np.array_equal(paths.offsets, theirs.offsets)
-    if not alike or not np.array_equal(
-        2 * twins[paths.steps >> 1] + (paths.steps & 1), theirs.steps
-    ):
+    paths = paths.renumbered(np.column_stack((2 * twins, 2 * twins + 1)).ravel())
+    if not alike or not all(np.array_equal(paths.read(r), theirs.read(r)) for r in paths.batches()):
         problems.append("The stored paths are not those of the file.")
     return problems
 

@@ -1,6 +1,7 @@
 """Finds rows by name, exactly, with no Python object a name."""
 
 import secrets
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,10 +28,19 @@ class NameIndex:
     def __init__(self, names: Texts) -> None:
         self._table = _NumberTable.of(names) or _HashTable(names)
         self.repeats, self.originals = self._table.repeats
+        self.numbering = self._table.numbering if isinstance(self._table, _NumberTable) else None
 
     def find(self, queries: Texts) -> Int32:
         """The row of each query, or -1. Threads may call this at the same time."""
         return self._table.find(queries)
+
+
+class Numbering(NamedTuple):
+    """Names that are numbers: name n has the row `rows[n - least]`, or `n - least` with no rows."""
+
+    least: int
+    span: int
+    rows: Int32
 
 
 def same_texts(left: Texts, right: Texts) -> Flags:
@@ -53,9 +63,8 @@ class _NumberTable:
     """A direct table, for names that are decimal numbers close together with no leading zero."""
 
     def __init__(self, names: Texts, least: int, span: int, in_order: bool) -> None:
-        self._least, self._span = least, span
-        self._rows = nones(0 if in_order else span)  # numbers that count up need no table
-        repeated = not in_order and _claim_numbers(*_columns(names), least, self._rows)
+        self.numbering = Numbering(least, span, nones(0 if in_order else span))
+        repeated = not in_order and _claim_numbers(*_columns(names), least, self.numbering.rows)
         self.repeats = _repeats(self.find(names) if repeated else nones(0))
 
     @classmethod
@@ -66,7 +75,7 @@ class _NumberTable:
 
     def find(self, queries: Texts) -> Int32:
         found = np.empty(len(queries), np.int32)
-        _find_numbers(*_columns(queries), self._least, self._span, self._rows, found)
+        _find_numbers(*_columns(queries), self.numbering, found)
         return found
 
 
@@ -114,7 +123,7 @@ def _word(data: Bytes, at: int, size: int) -> int:
 
 
 @inline
-def _number(data: Bytes, begin: int, end: int) -> int:
+def parse_number(data: Bytes, begin: int, end: int) -> int:
     """The value of a decimal number with no leading zero, or -1."""
     if not 0 < end - begin <= _MAX_DIGITS or (data[np.uint64(begin)] == 48 and end - begin > 1):
         return NONE
@@ -137,7 +146,7 @@ def _number_range(data: Bytes, begin: Int64, end: Int64) -> tuple[int, int, bool
     """The least and the greatest name, and whether they count up. Empty unless all are numbers."""
     least, most, previous, in_order = 10**_MAX_DIGITS, NONE, NONE, True
     for row in range(len(begin)):
-        number = _number(data, begin[row], end[row])
+        number = parse_number(data, begin[row], end[row])
         if number == NONE:
             return 0, NONE, False
         least, most = min(least, number), max(most, number)
@@ -151,7 +160,7 @@ def _claim_numbers(data: Bytes, begin: Int64, end: Int64, least: int, rows: Int3
     """Give each number its first row, and tell whether any has several."""
     repeated = False
     for row in range(len(begin) - 1, -1, -1):
-        place = _number(data, begin[row], end[row]) - least
+        place = parse_number(data, begin[row], end[row]) - least
         repeated |= rows[place] != NONE
         rows[place] = row
     return repeated
@@ -159,10 +168,11 @@ def _claim_numbers(data: Bytes, begin: Int64, end: Int64, least: int, rows: Int3
 
 @kernel
 def _find_numbers(
-    data: Bytes, begin: Int64, end: Int64, least: int, span: int, rows: Int32, found: Int32
+    data: Bytes, begin: Int64, end: Int64, numbering: Numbering, found: Int32
 ) -> None:
+    least, span, rows = numbering
     for query in range(len(found)):
-        place = _number(data, begin[query], end[query]) - least
+        place = parse_number(data, begin[query], end[query]) - least
         found[query] = place if 0 <= place < span else NONE
     if len(rows):  # a loop this short has many reads of the table under way at once
         for query in range(len(found)):

@@ -41,16 +41,13 @@ def add_spacers(graph: Pangenome, sides: Int32, suffix: str) -> Pangenome:
         tags = Texts.stack([text.tags, Texts.blank(len(sides))])
         return LinkText(Texts.stack([text.overlaps, overlaps]), tags)
 
-    def rerouted(path: int, record: PathRecord) -> tuple[PathRecord, Int32]:
-        return _rerouted(record, graph.paths.steps_of(path), outer, overlaps)
-
     names = fresh_names(NameIndex(graph.names), graph.names.take(segments), suffix)
     return replace(
         graph,
         names=Texts.stack([graph.names, names]),
         lengths=np.concatenate((graph.lengths, lengths)),
         links=np.concatenate((np.maximum(graph.links, outer[graph.links]), joints)),
-        paths=gather_paths([rerouted(*path) for path in enumerate(graph.paths.records)]),
+        paths=gather_paths([_rerouted(*path, outer, overlaps) for path in graph.paths.each()]),
         segment_text=cache(segment_text),
         link_text=cache(link_text),
     )

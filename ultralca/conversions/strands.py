@@ -52,7 +52,7 @@ def forward(graph: Pangenome) -> Pangenome:
         names=names,
         lengths=graph.lengths[steps >> 1],
         links=links,
-        paths=replace(graph.paths, steps=renumbered[graph.paths.steps]),
+        paths=graph.paths.renumbered(renumbered),
         segment_text=cache(segment_text),
         link_text=cache(link_text),
         other_lines=cache(lambda: _other_lines(graph, index, renumbered, names)),
@@ -65,7 +65,8 @@ def _needed_steps(graph: Pangenome) -> Flags:
     orientation = orient(graph.adjacency)
     is_right = orientation.is_right(np.arange(graph.adjacency.sides, dtype=np.int32))
     turning = np.zeros(len(is_right), np.bool_)
-    turning[graph.paths.steps] = True
+    for rows in graph.paths.batches():
+        turning[graph.paths.read(rows)] = True
     turning &= is_right
     turning[graph.links[is_right[graph.links[:, 0]] == is_right[graph.links[:, 1]], 0]] = True
     doubled = np.zeros(len(orientation.starts), np.bool_)

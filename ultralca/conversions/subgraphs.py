@@ -60,7 +60,7 @@ def _part(graph: Pangenome, kept: Flags, kept_links: Flags, paths: Paths) -> Pan
         names=graph.names.take(kept),
         lengths=graph.lengths[kept],
         links=sides[graph.links[kept_links]],
-        paths=replace(paths, steps=sides[paths.steps]),
+        paths=paths.renumbered(sides),
         segment_text=cache(segment_text),
         link_text=cache(link_text),
         other_lines=cache(lambda: lines_about(graph, kept)),

@@ -23,7 +23,7 @@ _Piece = tuple[PathRecord, Int32]
 def gather_paths(paths: list[_Piece]) -> Paths:
     offsets = offsets_of(np.array([len(steps) for _, steps in paths], np.int64))
     steps = np.concatenate([np.zeros(0, np.int32), *(steps for _, steps in paths)])
-    return Paths([record for record, _ in paths], offsets, steps)
+    return Paths.of([record for record, _ in paths], offsets, steps)
 
 
 def listed_overlaps(record: PathRecord, steps: int) -> Texts | None:
@@ -41,8 +41,7 @@ def cut_paths(graph: Pangenome, kept: Flags, at_turns: bool) -> Paths:
     overlaps = cache(lambda: link_overlaps(graph))
     pieces: list[_Piece] = []
     keeps_all = kept.all()
-    for path, record in enumerate(graph.paths.records):
-        steps = graph.paths.steps_of(path)
+    for record, steps in graph.paths.each():
         inside = kept[steps >> 1]
         joined = inside[:-1] & inside[1:]
         if at_turns:
@@ -89,7 +88,7 @@ def _pieces(
             overlaps = listed.data[listed.begin[first] : listed.end[last - 1]].tobytes().decode()
         within = jumps[slice(*np.searchsorted(jumps, [first, last], "right"))] - first
         piece = replace(record, fields=fields, overlaps=overlaps, tags="")
-        yield replace(piece, jumps=tuple(within.tolist())), steps[first : last + 1]
+        yield replace(piece, jumps=tuple(within.tolist())), steps[first : last + 1].copy()
 
 
 def _piece_fields(record: PathRecord, begin: int, end: int, length: int) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int32
+from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel, wide
 
 _SHORT_LIST = 24
@@ -41,6 +41,30 @@ def find_links(adjacency: Adjacency, leaves: Int32, enters: Int32) -> Int32:
     places = np.empty(len(leaves), np.int32)
     _bisect_each(*adjacency, leaves, enters, places)
     return places
+
+
+def unlinked_steps(adjacency: Adjacency, steps: Int32) -> Int64:
+    """The places in a walk of the steps that no link leads to from the step before."""
+    doubted = np.empty(len(steps), np.int64)
+    doubted = doubted[: _doubt_steps(adjacency, steps, doubted)]
+    found = find_links(adjacency, steps[doubted - 1] ^ 1, steps[doubted])
+    return np.compress(found == NONE, doubted)
+
+
+@kernel
+def _doubt_steps(adjacency: Adjacency, steps: Int32, doubted: Int64) -> int:
+    """Nearly every step takes the first or the last link of its side, which needs no branch."""
+    (first, neighbours), count = adjacency, 0
+    for at in range(1, len(steps)):
+        leaves, step = steps[np.uint64(at - 1)] ^ 1, steps[np.uint64(at)]
+        low, high = first[np.uint64(leaves)], first[np.uint64(leaves + 1)]
+        doubted[np.uint64(count)] = at
+        if low == high:
+            count += 1
+        else:
+            ends = neighbours[np.uint64(low)], neighbours[np.uint64(high - 1)]
+            count += (ends[0] != step) & (ends[1] != step)
+    return count
 
 
 @kernel

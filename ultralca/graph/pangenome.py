@@ -8,16 +8,20 @@ of a path is the side through which it enters a segment: even is forward and odd
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from ultralca.arrays import Int32, Int64
+import numpy as np
+
+from ultralca.arrays import Int32, Int64, Integers, by_weight, offsets_of
 from ultralca.arrays.texts import Texts, join
 from ultralca.graph.adjacency import Adjacency, build_adjacency
 
 MAX_SEGMENTS = 1_000_000_000  # sides are 32-bit integers
 MAX_LINKS = 1_000_000_000  # and so are the places of a link's two ends
+BATCH_STEPS = 1 << 20
+_PATH_COST = 100  # in steps
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,55 @@ class PathRecord:
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Path i is `records[i]`, and takes the steps `steps[offsets[i]:offsets[i + 1]]`."""
+    """Path i is `records[i]`, and has `offsets[i + 1] - offsets[i]` steps.
+
+    The steps stay in their file or database, since hundreds of haplotypes outweigh the graph.
+    """
 
     records: list[PathRecord]
     offsets: Int64
-    steps: Int32
+    read: Callable[[Integers], Int32]
+    """Gives the steps of these paths, one after another, as a new array. Threads may call it."""
+    linked: bool = False  # every step is known to follow a link or a jump
+
+    @classmethod
+    def of(cls, records: list[PathRecord], offsets: Int64, steps: Int32) -> Paths:
+        """Paths whose steps are in memory."""
+
+        def read(rows: Integers) -> Int32:
+            return np.concatenate([steps[:0], *(steps[offsets[r] : offsets[r + 1]] for r in rows)])
+
+        return cls(records, offsets, read)
+
+    @cached_property
+    def sizes(self) -> Int64:
+        return np.diff(self.offsets)
+
+    @property
+    def steps(self) -> Int32:
+        """Of all paths at once, at 4 bytes each."""
+        return self.read(np.arange(len(self.records)))
 
     def steps_of(self, path: int) -> Int32:
-        return self.steps[self.offsets[path] : self.offsets[path + 1]]
+        return self.read(np.array([path]))
+
+    def take(self, rows: Integers) -> Paths:
+        records, offsets = [self.records[row] for row in rows], offsets_of(self.sizes[rows])
+        return Paths(records, offsets, lambda some: self.read(rows[some]), self.linked)
+
+    def renumbered(self, sides: Int32) -> Paths:
+        """The same paths in a graph that calls side x `sides[x]`."""
+        return Paths(self.records, self.offsets, lambda rows: sides[self.read(rows)])
+
+    def batches(self) -> list[Int64]:
+        """The paths in order, as groups that are worth one `read`."""
+        groups = by_weight(self.sizes + _PATH_COST, BATCH_STEPS)
+        return [np.arange(rows.start, rows.stop) for rows in groups]
+
+    def each(self) -> Iterator[tuple[PathRecord, Int32]]:
+        for rows in self.batches():
+            parts = np.split(self.read(rows), np.cumsum(self.sizes[rows])[:-1])
+            yield from zip((self.records[row] for row in rows), parts, strict=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +122,10 @@ class Pangenome:
     @cached_property
     def adjacency(self) -> Adjacency:
         return build_adjacency(len(self.names), self.links)
+
+    def keep_adjacency(self, adjacency: Adjacency) -> None:
+        """For a reader that has built it already. A `replace` of the graph forgets it."""
+        self.__dict__["adjacency"] = adjacency
 
     @cached_property
     def fingerprint(self) -> str:

@@ -79,7 +79,7 @@ def read_paths(connection: Connection, name: str, segment_of_ordinal: Int32) -> 
         example = nodes[int(broken.argmax())]["name"]
         log.warning("Left out %d path(s) over deleted segments, such as %r.", broken.sum(), example)
         steps, offsets = steps[np.repeat(~broken, sizes)], offsets_of(sizes[~broken])
-    return Paths([_record(nodes[row]) for row in np.flatnonzero(~broken)], offsets, steps)
+    return Paths.of([_record(nodes[row]) for row in np.flatnonzero(~broken)], offsets, steps)
 
 
 def _spans(paths: Paths) -> Iterator[tuple[int, int, Int32]]:

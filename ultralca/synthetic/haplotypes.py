@@ -26,7 +26,7 @@ def draw_paths(layout: Layout, crossings: Int32, lengths: Int64, count: int, dic
     walks = [population.walk(haplotype) for haplotype in range(count)]
     records = [_record(index, int(lengths[walk >> 1].sum())) for index, walk in enumerate(walks)]
     offsets = offsets_of(np.array([len(walk) for walk in walks], np.int64))
-    return Paths(records, offsets, np.concatenate([np.zeros(0, np.int32), *walks]))
+    return Paths.of(records, offsets, np.concatenate([np.zeros(0, np.int32), *walks]))
 
 
 def _record(haplotype: int, length: int) -> PathRecord:

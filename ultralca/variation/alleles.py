@@ -99,7 +99,7 @@ def _routes(
 
     def route(paths: Paths, junctions: Junctions, row: int) -> tracing.Route:
         steps = slice(paths.offsets[row], paths.offsets[row + 1])
-        return tracing.Route(paths.steps[steps], junctions.linked[steps], junctions.overlap[steps])
+        return tracing.Route(paths.steps_of(row), junctions.linked[steps], junctions.overlap[steps])
 
     numbers = {name.haplotype: number for number, name in enumerate(list_haplotypes(names))}
     haplotypes = [numbers[name.haplotype] for name in names]

@@ -97,7 +97,7 @@ def _some_paths(paths: Paths, rows: list[int]) -> Paths:
     steps = [paths.steps_of(row) for row in rows]
     offsets = offsets_of(np.array([len(part) for part in steps], np.int64))
     joined = steps[0] if len(steps) == 1 else np.concatenate([paths.steps[:0], *steps])
-    return Paths([paths.records[row] for row in rows], offsets, joined)
+    return Paths.of([paths.records[row] for row in rows], offsets, joined)
 
 
 def _sizes(graph: Pangenome, paths: Paths, junctions: Junctions) -> Int64:
@@ -122,7 +122,7 @@ def _rank_zero(graph: Pangenome, overlaps: Int64) -> Reference | None:
     firsts = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]) | (begin[1:] != end[:-1])))
     bounds, sequences = np.append(firsts, len(segments)), contigs.take(segments[firsts]).to_list()
     records = [PathRecord("P", (sequence,)) for sequence in sequences]
-    paths = Paths(records, bounds, (2 * segments).astype(np.int32))
+    paths = Paths.of(records, bounds, (2 * segments).astype(np.int32))
     junctions = follow(graph.adjacency, overlaps, paths)
     ranges = begin[firsts], end[bounds[1:] - 1]
     return Reference(RANK_ZERO, "rGFA's SN and SO tags", [], paths, junctions, sequences, *ranges)

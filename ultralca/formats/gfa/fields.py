@@ -26,7 +26,8 @@ def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, 
     opens = int(begin == 0 or text[begin - 1] == _NEWLINE)
     newlines, plain = _survey(text, begin, end)
     starts = np.zeros(opens + newlines, np.int32)
-    _find_starts(text, begin, end, starts[opens:])
+    if newlines:
+        _find_starts(text, begin, end, starts[opens:])
     starts = starts[: len(starts) - int(text[end - 1] == _NEWLINE)]
     kinds, counts = np.empty(len(starts), np.uint8), np.zeros(256, np.int64)
     _tell_kinds(text, begin, starts, kinds, counts)

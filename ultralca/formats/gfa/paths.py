@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +17,14 @@ from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.checks import TAG, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
-from ultralca.formats.gfa.steps import BadStep, batches_of, read_steps
+from ultralca.formats.gfa.steps import BadStep, StepText, batches_of
 from ultralca.formats.source import Source, quoted
-from ultralca.graph.pangenome import PathRecord, Paths
+from ultralca.graph.adjacency import Adjacency
+from ultralca.graph.pangenome import Pangenome, PathRecord, Paths
 
 _OVERLAPS = re.compile(r"(?:(?:(?:[0-9]+[MIDNSHPX=])++|[*.]|[-+]?[0-9]+J)(?:,|$))*+")
 _NUMBER = re.compile(r"[0-9]{1,18}")
+_MOST_NAMED = 10
 
 
 class _Line(NamedTuple):
@@ -31,25 +35,42 @@ class _Line(NamedTuple):
     cause: str | None
 
 
-def read_paths(source: Source, starts: Int64, index: NameIndex) -> tuple[Paths, Fault | None]:
+def read_paths(
+    source: Source, starts: Int64, index: NameIndex, adjacency: Adjacency | None
+) -> tuple[Paths, Int64, Fault | None]:
+    """Check every step, and keep none. Also gives `Findings.unlinked`."""
     if not len(starts):
-        return Paths([], np.zeros(1, np.int64), np.zeros(0, np.int32)), None
+        none = np.zeros((0, 2), np.int64)
+        return Paths.of([], np.zeros(1, np.int64), np.zeros(0, np.int32)), none, None
     batches = (starts[batch] for batch in batches_of(starts, windows.WINDOW_SIZE))
-    lines = [line for part in in_parallel(lambda b: _lines(source, b), batches) for line in part]
+    with progress.stage("Finding paths"):
+        parts = in_parallel(lambda batch: _lines(source, batch), batches)
+        lines = [line for part in parts for line in part]
     records = [line.record for line in lines]
     begin, end = np.array([(line.steps_begin, line.steps_end) for line in lines]).T
-    with progress.stage("Reading paths", int((end - begin).sum())) as advance:
-        is_walk = np.array([record.kind == "W" for record in records])
-        read = read_steps(source, Texts(source.text, begin, end), is_walk, index, advance)
+    is_walk = np.array([record.kind == "W" for record in records])
+    text = StepText(source, Texts(source.text, begin, end), is_walk, index)
+    with progress.stage("Checking paths", int((end - begin).sum())) as advance:
+        found = text.check(adjacency, advance)
     faults = [Fault(line.start, line.cause) for line in lines if line.cause]
-    if read.bad:
-        path = np.searchsorted(read.offsets, read.bad.step, "right") - 1
-        faults.append(Fault(starts[path], _explain_step(records[path], read.bad)))
-    first_jump = np.searchsorted(read.jumps, read.offsets)
-    for jumping in np.flatnonzero(np.diff(first_jump)):
-        jumps = read.jumps[first_jump[jumping] : first_jump[jumping + 1]] - read.offsets[jumping]
-        records[jumping] = replace(records[jumping], jumps=tuple(jumps.tolist()))
-    return Paths(records, read.offsets, read.steps), earliest(faults)
+    if bad := found.bad:
+        faults.append(Fault(starts[bad.path], _explain_step(records[bad.path], bad)))
+    for path, jumps in groupby(found.jumps.tolist(), itemgetter(0)):
+        records[path] = replace(records[path], jumps=tuple(step for _, step in jumps))
+    paths = Paths(records, found.offsets, text.read, linked=not len(found.unlinked))
+    return paths, found.unlinked, earliest(faults)
+
+
+def warn_of_missing_links(graph: Pangenome, unlinked: Int64, file_name: str) -> None:
+    for path, step in unlinked[:_MOST_NAMED].tolist():
+        ends = graph.paths.steps_of(path)[step - 1 : step + 1]
+        left, entered = (quoted(graph.names[side >> 1] + "+-"[side & 1]) for side in ends)
+        progress.log.warning(
+            f"{file_name}: {path_label(graph.paths.records[path])} steps from {left} to {entered}, "
+            "which no link joins."
+        )
+    if (more := len(unlinked) - _MOST_NAMED) > 0:
+        progress.log.warning(f"{file_name}: {more:,} more of its paths step over a missing link.")
 
 
 def path_label(record: PathRecord) -> str:

@@ -12,11 +12,11 @@ from ultralca.errors import InputError
 from ultralca.formats.gfa import links, others, segments
 from ultralca.formats.gfa.faults import Fault, earliest
 from ultralca.formats.gfa.fields import whole_lines
-from ultralca.formats.gfa.missing_links import warn_of_missing_links
-from ultralca.formats.gfa.paths import read_paths
+from ultralca.formats.gfa.paths import read_paths, warn_of_missing_links
 from ultralca.formats.gfa.respace import respaced
 from ultralca.formats.gfa.windows import Window, all_starts, find_windows
 from ultralca.formats.source import Source
+from ultralca.graph.adjacency import build_adjacency
 from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText
 
 
@@ -28,7 +28,6 @@ def read_gfa(source: Source) -> Pangenome:
         source, result = mended, _read(mended)
     if isinstance(result, Fault):
         raise source.error(*result)
-    warn_of_missing_links(result, source.name)
     return result
 
 
@@ -66,7 +65,11 @@ def _read(source: Source) -> Pangenome | Fault:
             index = NameIndex(names)
     header, header_fault = others.read_header(source.text, all_starts(windows, b"H"))
     sides, blunt, link_fault = links.read_links(source, windows, index)
-    paths, path_fault = read_paths(source, all_starts(windows, b"PW"), index)
+    path_starts, adjacency = all_starts(windows, b"PW"), None
+    if len(path_starts) and not link_fault:
+        with progress.stage("Indexing links"):
+            adjacency = build_adjacency(len(names), sides)
+    paths, unlinked, path_fault = read_paths(source, path_starts, index, adjacency)
     stray = others.stray_line(source.text, windows)
     # A bad byte is listed first, as it explains whatever else is wrong with its line.
     faults = bad_byte, segment_fault, conflict, header_fault, link_fault, path_fault, stray
@@ -76,7 +79,11 @@ def _read(source: Source) -> Pangenome | Fault:
         raise InputError(f"{source.name} has no S line, so it holds no graph.")
     _warn(source.name, windows, wrong_lengths)
     on_call = remainder.segment_text, remainder.link_text, remainder.other_lines
-    return Pangenome(names, lengths, sides, paths, header, blunt, ranked, *on_call)
+    graph = Pangenome(names, lengths, sides, paths, header, blunt, ranked, *on_call)
+    if adjacency is not None:
+        graph.keep_adjacency(adjacency)
+    warn_of_missing_links(graph, unlinked, source.name)
+    return graph
 
 
 def _warn(name: str, windows: list[Window], wrong_lengths: int) -> None:

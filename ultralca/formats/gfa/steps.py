@@ -1,17 +1,22 @@
-"""The steps of P and W lines. Long lines are cut into pieces, so that all threads share them."""
+"""The steps of P and W lines. Long lines are cut into pieces, so that all threads share them.
+
+The kernels inline `parse_number`: after editing that, touch this file.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Bytes, Flags, Int32, Int64, offsets_of, runs
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, by_weight, offsets_of, runs
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.name_index import NameIndex, Numbering, parse_number
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
+from ultralca.errors import InputError
 from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, count_bits, first_bits, lowest_bit
 from ultralca.formats.source import Source
+from ultralca.graph.adjacency import Adjacency, find_links, unlinked_steps
 from ultralca.progress import Advance
 
 _PLUS, _MINUS, _COMMA, _JUMP, _FORWARD, _REVERSE = b"+-,;><"
@@ -23,43 +28,110 @@ _BEGIN, _END, _FIELD_BEGIN, _FIELD_END, _IS_WALK = range(5)
 
 
 class BadStep(NamedTuple):
-    step: int
+    path: int
     name: Texts  # one row
     oriented: bool
 
 
-class Steps(NamedTuple):
+class Findings(NamedTuple):
+    """Steps are given as their path, and their place in it."""
+
     offsets: Int64
-    steps: Int32
-    jumps: Int64  # the steps that follow a `;`
+    jumps: Int64  # (k, 2): the steps that follow a `;`
+    unlinked: Int64  # (k, 2): of each path, the first step that neither a link nor a jump leads to
     bad: BadStep | None  # the first one
 
 
-def read_steps(
-    source: Source, fields: Texts, is_walk: Flags, index: NameIndex, advance: Advance
-) -> Steps:
-    piece_size = max(windows.WINDOW_SIZE // _PIECES_A_WINDOW, 1)
-    pieces, first_piece = _cut(fields, is_walk, piece_size)
-    batches = batches_of(pieces[:, _BEGIN], piece_size)
-    counts = np.empty(len(pieces), np.int64)
+class _Parsed(NamedTuple):
+    steps: Int32
+    jumps: Int64
+    bad: tuple[int, Texts, bool] | None
 
-    def count(batch: slice) -> None:
-        _count_steps(source.text, pieces[batch], counts[batch])
-        source.release(pieces[batch.start, _BEGIN], pieces[batch.stop - 1, _END])
 
-    def resolve(batch: slice) -> tuple[Int64, BadStep | None]:
-        begin, end = offsets[batch.start], offsets[batch.stop]
-        jumps, bad = _resolve(source.text, pieces[batch], index, steps[begin:end])
-        source.release(pieces[batch.start, _BEGIN], pieces[batch.stop - 1, _END])
-        advance(int((pieces[batch, _END] - pieces[batch, _BEGIN]).sum()))
-        return begin + jumps, bad and bad._replace(step=begin + bad.step)
+class _Checked(NamedTuple):
+    jumps: Int64  # places in the batch
+    unlinked: Int64
+    ends: Int32  # the first and the last step
+    bad: tuple[int, Texts, bool] | None
 
-    list(in_parallel(count, batches))
-    offsets = offsets_of(counts)
-    steps = np.empty(offsets[-1], np.int32)
-    results = list(in_parallel(resolve, batches))
-    jumps = np.concatenate([np.zeros(0, np.int64), *(jumps for jumps, _ in results)])
-    return Steps(offsets[first_piece], steps, jumps, next((bad for _, bad in results if bad), None))
+
+class StepText:
+    """The step fields of a file. They are checked once, and parsed again whenever they are read."""
+
+    def __init__(self, source: Source, fields: Texts, is_walk: Flags, index: NameIndex) -> None:
+        self._source, self._index = source, index
+        self._piece_size = max(windows.WINDOW_SIZE // _PIECES_A_WINDOW, 1)
+        self._pieces, self._first_piece = _cut(fields, is_walk, self._piece_size)
+        self._counts = np.zeros(len(self._pieces), np.int64)
+
+    def check(self, adjacency: Adjacency | None, advance: Advance) -> Findings:
+        """With no adjacency, as when some link is bad, no link is looked for."""
+        batches = batches_of(self._pieces[:, _BEGIN], self._piece_size)
+        results = list(in_parallel(lambda b: self._check_batch(b, adjacency, advance), batches))
+        before = offsets_of(self._counts)
+        offsets, begins = before[self._first_piece], before[[batch.start for batch in batches]]
+
+        def located(steps: Int64) -> Int64:
+            paths = np.searchsorted(offsets, steps, "right") - 1
+            return np.column_stack((paths, steps - offsets[paths]))
+
+        for begin, result in zip(begins, results, strict=True):
+            if result.bad:
+                path = int(located(np.array([begin + result.bad[0]]))[0, 0])
+                none = located(before[:0])
+                return Findings(offsets, none, none, BadStep(path, *result.bad[1:]))
+        jumps = np.concatenate([before[:0], *map(np.add, begins, (r.jumps for r in results))])
+        unlinked = np.concatenate([before[:0], *map(np.add, begins, (r.unlinked for r in results))])
+        if adjacency is not None:
+            seams = _unlinked_seams(adjacency, begins, [result.ends for result in results])
+            unlinked = np.union1d(unlinked, np.setdiff1d(seams, np.append(jumps, offsets)))
+        found = located(unlinked)
+        firsts = np.unique(found[:, 0], return_index=True)[1]
+        return Findings(offsets, located(jumps), found[firsts], None)
+
+    def read(self, paths: Integers) -> Int32:
+        first = self._first_piece[paths]
+        rows = runs(first, self._first_piece[paths + 1] - first)
+        pieces, before = self._pieces[rows], offsets_of(self._counts[rows])
+        steps = np.empty(before[-1], np.int32)
+        for batch in by_weight(pieces[:, _END] - pieces[:, _BEGIN], self._piece_size):
+            parsed = self._parse(pieces[batch], np.empty(batch.stop - batch.start, np.int64))
+            if parsed.bad or len(parsed.steps) != before[batch.stop] - before[batch.start]:
+                raise InputError(f"{self._source.name} changed while it was read; try again.")
+            steps[before[batch.start] : before[batch.stop]] = parsed.steps
+        return steps
+
+    def _check_batch(self, batch: slice, adjacency: Adjacency | None, advance: Advance) -> _Checked:
+        pieces, counts = self._pieces[batch], self._counts[batch]
+        steps, jumps, bad = self._parse(pieces, counts)
+        advance(int((pieces[:, _END] - pieces[:, _BEGIN]).sum()))
+        unlinked = jumps[:0]
+        if adjacency is not None and not bad and len(unlinked := unlinked_steps(adjacency, steps)):
+            starts = offsets_of(counts)[:-1][pieces[:, _BEGIN] == pieces[:, _FIELD_BEGIN]]
+            unlinked = np.setdiff1d(unlinked, np.append(jumps, starts))
+            unlinked = unlinked[np.unique(np.searchsorted(starts, unlinked), return_index=True)[1]]
+        return _Checked(jumps, unlinked, np.append(steps[:1], steps[-1:]), bad)
+
+    def _parse(self, pieces: Int64, counts: Int64) -> _Parsed:
+        text, numbering = self._source.text, self._index.numbering
+        try:
+            if numbering is not None:
+                most = (pieces[:, _END] - pieces[:, _BEGIN]).sum() // 2 + len(pieces)
+                steps = np.empty(most, np.int32)
+                if _read_numbers(text, pieces, numbering, counts, steps):
+                    return _Parsed(steps[: counts.sum()], counts[:0], None)
+            _count_steps(text, pieces, counts)
+            return _resolve(text, pieces, self._index, np.empty(counts.sum(), np.int32))
+        finally:
+            self._source.release(pieces[:, _BEGIN].min(), pieces[:, _END].max())
+
+
+def _unlinked_seams(adjacency: Adjacency, begins: Int64, ends: list[Int32]) -> Int64:
+    """The first steps of the batches that no link leads to from the batch before."""
+    filled = np.array([len(pair) > 0 for pair in ends], np.bool_)
+    pairs = np.concatenate([np.zeros(0, np.int32), *ends]).reshape(-1, 2)
+    seams: Int64 = begins[filled][1:]
+    return np.compress(find_links(adjacency, pairs[:-1, 1] ^ 1, pairs[1:, 0].copy()) == NONE, seams)
 
 
 def batches_of(starts: Int64, size: int) -> list[slice]:
@@ -78,22 +150,20 @@ def _cut(fields: Texts, is_walk: Flags, size: int) -> tuple[Int64, Int64]:
     return np.column_stack(columns), offsets_of(counts)
 
 
-def _resolve(
-    text: Bytes, pieces: Int64, index: NameIndex, steps: Int32
-) -> tuple[Int64, BadStep | None]:
-    begin, end = np.empty((2, len(steps) + 1), np.int64)
-    jumped = np.zeros(len(steps), np.bool_)
-    _split_steps(text, pieces, begin, end, steps, jumped)
+def _resolve(text: Bytes, pieces: Int64, index: NameIndex, strands: Int32) -> _Parsed:
+    """The route for any names, which also finds jumps and faults."""
+    begin, end = np.empty((2, len(strands) + 1), np.int64)
+    jumped = np.zeros(len(strands), np.bool_)
+    _split_steps(text, pieces, begin, end, strands, jumped)
     names = Texts(text, begin[:-1], end[:-1])
     sides = index.find(names)
     sides <<= 1
-    sides |= steps
+    sides |= strands
     bad = None
     if sides.min(initial=0) < 0:
         step = int(np.argmax(sides < 0))
-        bad = BadStep(step, names.take(np.array([step])), steps[step] != _NO_STRAND)
-    steps[:] = sides
-    return np.flatnonzero(jumped), bad
+        bad = step, names.take(np.array([step])), strands[step] != _NO_STRAND
+    return _Parsed(sides, np.flatnonzero(jumped), bad)
 
 
 @inline
@@ -173,3 +243,49 @@ def _split_steps(
             _read_walk(text, begin[first:], end[first:], strands[first:count])
         else:
             _read_list(text, begin[first:], end[first:], strands[first:count], jumped[first:])
+
+
+@inline
+def _numbered_step(text: Bytes, begin: int, end: int, is_walk: bool, numbering: Numbering) -> int:
+    """The step that is spelled `>12`, `12+,` or `12+` here. Negative for anything else."""
+    if is_walk:
+        sign, begin = text[np.uint64(begin)], begin + 1
+        strand, known = sign == _REVERSE, (sign | 2) == _FORWARD
+    else:
+        end -= 1 + (text[np.uint64(end - 1)] == _COMMA)
+        sign = text[np.uint64(end)]
+        strand, known = sign == _MINUS, (sign == _MINUS) | (sign == _PLUS)
+    row = parse_number(text, begin, end) - numbering.least
+    if not (known and 0 <= row < numbering.span):
+        return NONE
+    return wide(2 * (numbering.rows[np.uint64(row)] if len(numbering.rows) else row) + strand)
+
+
+@kernel
+def _read_numbers(
+    text: Bytes, pieces: Int64, numbering: Numbering, counts: Int64, steps: Int32
+) -> bool:
+    """Split and look up in one pass. Gives up at a jump or a fault."""
+    count = 0
+    for piece in range(len(pieces)):
+        first, end, field_end = count, pieces[piece, _END], pieces[piece, _FIELD_END]
+        is_walk, begin = pieces[piece, _IS_WALK] == 1, NONE
+        for at in range(pieces[piece, _BEGIN], field_end + 1, WIDTH):
+            starts = _step_starts(text, pieces, piece, at)
+            if field_end - at < WIDTH:  # the field's end closes its last step
+                starts = starts & first_bits(field_end - at) | 1 << field_end - at
+            while starts and begin < end:
+                start, starts = at + lowest_bit(starts), starts & starts - 1
+                if begin != NONE:
+                    step = _numbered_step(text, begin, start, is_walk, numbering)
+                    if step < 0:
+                        return False
+                    steps[np.uint64(count)] = step
+                    count += 1
+                elif text[start - 1] == _JUMP:
+                    return False
+                begin = start
+            if begin >= end or (at >= end and begin == NONE):
+                break
+        counts[piece] = count - first
+    return True

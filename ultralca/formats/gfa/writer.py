@@ -16,7 +16,7 @@ _ROW_SIZE = 32  # what a line or a step is reckoned to take beside its sequence 
 
 
 def write_gfa(graph: Pangenome, out: BinaryIO) -> None:
-    total = len(graph.names) + len(graph.links) + len(graph.paths.steps)
+    total = len(graph.names) + len(graph.links) + int(graph.paths.offsets[-1])
     with progress.stage("Writing GFA", total) as advance:
         out.write("".join(f"{line}\n" for line in graph.header).encode())
         for part in (_segments, _links, _paths, _other_lines):
@@ -79,10 +79,13 @@ def _other_lines(graph: Pangenome) -> Iterator[tuple[int, memoryview]]:
 
 
 def _paths(graph: Pangenome) -> Iterator[tuple[int, memoryview]]:
+    for rows in graph.paths.batches():
+        yield from _path_lines(graph.names, graph.paths.take(rows))
+
+
+def _path_lines(names: Texts, paths: Paths) -> Iterator[tuple[int, memoryview]]:
     """A batch is a range of steps, so it holds many short paths or a part of a long one."""
-    paths, size = graph.paths, _BATCH_SIZE // _ROW_SIZE + 1
-    if not paths.records:
-        return iter(())
+    all_steps, size = paths.steps, _BATCH_SIZE // _ROW_SIZE + 1
     is_walk = np.array([record.kind == "W" for record in paths.records])
     starts = zip(paths.offsets.tolist(), paths.records, strict=False)
     jumps = np.array([start + step for start, path in starts for step in path.jumps], np.int64)
@@ -92,18 +95,18 @@ def _paths(graph: Pangenome) -> Iterator[tuple[int, memoryview]]:
         # The path that began in an earlier batch comes first.
         owners = range(max(first - 1, 0), min(last, len(paths.records)))
         cuts = paths.offsets[owners.start : owners.stop + 1].clip(begin, begin + size) - begin
-        steps = paths.steps[begin : begin + size]
+        steps = all_steps[begin : begin + size]
         separators = np.zeros(len(steps), np.int64)
         separators[jumps[slice(*np.searchsorted(jumps, [begin, begin + size]))] - begin] = 1
         walking = np.repeat(is_walk[owners.start : owners.stop], np.diff(cuts))
-        text = _step_text(graph.names, steps, np.where(walking, 2 + (steps & 1), separators))
+        text = _step_text(names, steps, np.where(walking, 2 + (steps & 1), separators))
         edges = offsets_of(text.sizes)[cuts].tolist()
         parts = zip(owners, edges, edges[1:], strict=False)
         within = range(begin, begin + size)
         lines = (_part(paths, path, within, text.data.data[low:high]) for path, low, high in parts)
         return len(steps), memoryview(b"".join(lines))
 
-    return in_parallel(formatted, range(0, len(paths.steps) + 1, size))
+    return in_parallel(formatted, range(0, len(all_steps) + 1, size))
 
 
 def _step_text(names: Texts, steps: Int32, leads: Int64) -> Texts:
