@@ -12,7 +12,7 @@ from ultralca.version import __version__
 if TYPE_CHECKING:
     from ultralca.api.browsing import BrowserPage
     from ultralca.api.database import Database
-    from ultralca.api.files import convert, find, stats
+    from ultralca.api.files import convert, find, paths, stats
     from ultralca.api.generating import generate
     from ultralca.api.options import Selection
     from ultralca.api.results import Results
@@ -38,6 +38,7 @@ __all__ = [
     "convert",
     "find",
     "generate",
+    "paths",
     "stats",
 ]
 
@@ -45,7 +46,7 @@ __all__ = [
 _MODULES = {
     "api.browsing": ("BrowserPage",),
     "api.database": ("Database",),
-    "api.files": ("convert", "find", "stats"),
+    "api.files": ("convert", "find", "paths", "stats"),
     "api.generating": ("generate",),
     "api.options": ("Selection",),
     "api.results": ("Results",),

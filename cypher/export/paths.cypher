@@ -1,4 +1,6 @@
-// A graph's P and W lines in file order, without their steps.
+// A graph's P and W lines in file order, without their steps: these numbers, or all for null.
+CYPHER 5
 MATCH (:UltraLCA {name: $graph})-[:HAS_PATH]->(path)
-RETURN properties(path) AS path
+WHERE $numbers IS NULL OR path.number IN $numbers
+RETURN id(path) AS id, properties(path) AS path
 ORDER BY path.number

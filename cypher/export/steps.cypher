@@ -1,3 +1,7 @@
-// Every block of packed steps, in no order.
-MATCH (:UltraLCA {name: $graph})-[:HAS_PATH]->(path)-[:HAS_STEPS]->(block)
-RETURN path.number AS number, block.first AS first, block.packed AS packed
+// For each span, which is a path's id and a range of its steps, the blocks that reach into it.
+CYPHER 5
+UNWIND range(0, size($spans) - 1) AS span
+MATCH (path) WHERE id(path) = $spans[span][0]
+MATCH (path)-[:HAS_STEPS]->(block)
+WHERE block.first < $spans[span][2] AND block.first + block.count > $spans[span][1]
+RETURN span, collect([block.first, block.packed]) AS blocks

@@ -1,7 +1,14 @@
-// A page of snarls: their frontiers, verdicts and parents, and a column for each key.
-MATCH (snarl:Snarl {graph: $graph})
-WHERE snarl.id >= $first
-WITH snarl ORDER BY snarl.graph, snarl.id LIMIT $size
+// A page of snarls, and those with these ids: their frontiers, verdicts and parents, and a column
+// for each key.
+CALL () {
+  MATCH (snarl:Snarl {graph: $graph})
+  WHERE snarl.id >= $first
+  RETURN snarl ORDER BY snarl.graph, snarl.id LIMIT $size
+  UNION ALL
+  UNWIND $ids AS id
+  MATCH (snarl:Snarl {graph: $graph, id: id})
+  RETURN snarl
+}
 WITH snarl WHERE snarl.number IS NOT NULL
 OPTIONAL MATCH (snarl)-[:START]->(start)
 OPTIONAL MATCH (snarl)-[:END]->(end)

@@ -13,5 +13,8 @@ SET snarl += {
   on_reference: $batch.on_reference[i], alleles: $batch.alleles[i],
   allele_lengths: $batch.allele_lengths[i], allele_counts: $batch.allele_counts[i],
   call_haplotypes: $batch.call_haplotypes[i], call_alleles: $batch.call_alleles[i],
-  call_crossings: $batch.call_crossings[i]
+  call_crossings: $batch.call_crossings[i], allele_types: $batch.allele_types[i],
+  allele_changes: $batch.allele_changes[i], allele_copies: $batch.allele_copies[i],
+  copy_contigs: $batch.copy_contigs[i], copy_starts: $batch.copy_starts[i],
+  copy_ends: $batch.copy_ends[i]
 }

@@ -9,6 +9,7 @@ from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.spelling import snarl_ids
 from ultralca.progress import log, stage
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.naming import Naming
 
 
 def read(gfa: PathLike) -> Pangenome:
@@ -41,7 +42,7 @@ def analyse(graph: Pangenome, recipe: Recipe, pairs: Int32 | None) -> Analysis:
             f"{len(ids):,}",
             ids[0],
         )
-    analysis = Analysis(graph, found, recipe.reference)
-    if recipe.reference is not None:
-        _ = analysis.reference  # refuse a wrong name even if the output has no positions
+    analysis = Analysis(graph, found, recipe.naming)
+    if recipe.naming != Naming():
+        _ = analysis.roster  # refuse a wrong name even if the output has no positions
     return analysis

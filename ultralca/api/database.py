@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
-from ultralca.api.options import CACTUS, PathLike, Recipe
+from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
 from ultralca.api.summaries import GraphInfo, Statistics, graph_info
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
@@ -21,6 +21,7 @@ from ultralca.store import catalog, library, removal, result_lookups
 from ultralca.store.connection import Connection
 from ultralca.store.querying import QueryResult, run_library_query, run_query
 from ultralca.store.writer import writing
+from ultralca.variation.naming import Naming
 from ultralca.views.explanation import explain
 
 if TYPE_CHECKING:
@@ -77,10 +78,18 @@ class Database:
         replace: bool = False,
         method: Method = "lca",
         snarls: PathLike = CACTUS,
-        reference: str | None = None,
+        reference: Names = None,
+        reference_prefix: Names = None,
+        path_map: PathLike | None = None,
+        all_paths: bool = False,
     ) -> GraphInfo:
         """`load`, then `classify`."""
-        return self._load(gfa, name, replace, Recipe(method, snarls, reference))
+        return self._load(
+            gfa,
+            name,
+            replace,
+            Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths)),
+        )
 
     def load(self, gfa: PathLike, *, name: str | None = None, replace: bool = False) -> GraphInfo:
         """Store a GFA file, by default under its own name. `replace` keeps the old graph until
@@ -93,12 +102,15 @@ class Database:
         *,
         method: Method = "lca",
         snarls: PathLike = CACTUS,
-        reference: str | None = None,
+        reference: Names = None,
+        reference_prefix: Names = None,
+        path_map: PathLike | None = None,
+        all_paths: bool = False,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
         from ultralca.api.load_and_classify import classify
 
-        recipe = Recipe(method, snarls, reference)
+        recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
         with using_threads(self._threads):
             classify(self._connect(compiling=True), name, recipe)
         return self.info(name)
@@ -119,13 +131,33 @@ class Database:
                 *(result_lookups.read_rows(connection, name, table) for table in tables)
             )
 
-    def results(self, name: str, *, reference: str | None = None) -> Results:
-        """The stored results. Another `reference` applies to these alone, and is not stored."""
+    def paths(self, name: str) -> list[dict[str, Any]]:
+        """Each path's sample, haplotype, contig, start and role, as they were classified."""
+        from ultralca.api.database_results import InDatabase
+
+        with using_threads(self._threads):
+            return InDatabase(self._connect(), name, Naming()).paths()
+
+    def results(
+        self,
+        name: str,
+        *,
+        reference: Names = None,
+        reference_prefix: Names = None,
+        path_map: PathLike | None = None,
+        all_paths: bool = False,
+    ) -> Results:
+        """The stored results. Choices made here apply to these alone, and are not stored."""
         from ultralca.api.database_results import InDatabase
         from ultralca.api.results import Results
 
         catalog.get(self._connect(), name)
-        return Results(InDatabase(self._connect(), name, reference), self._threads)
+        return Results(
+            InDatabase(
+                self._connect(), name, naming_of(reference, reference_prefix, path_map, all_paths)
+            ),
+            self._threads,
+        )
 
     def explain(self, name: str, id: str) -> str:
         """Why a snarl is or is not an ultrabubble, in plain words."""
@@ -154,7 +186,10 @@ class Database:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
         from ultralca.api.database_results import InDatabase, lowest_common_ancestor
 
-        with using_threads(self._threads), InDatabase(self._connect(), name, None).graph() as graph:
+        with (
+            using_threads(self._threads),
+            InDatabase(self._connect(), name, Naming()).graph() as (graph, _),
+        ):
             return lowest_common_ancestor(graph, side, other)
 
     def verify(self, name: str, gfa: PathLike | None = None) -> list[str]:

@@ -1,8 +1,10 @@
 """The jobs that need only a file: no database and no Java."""
 
+from typing import Any
+
 from ultralca.api.analysing import analyse, candidate_pairs, read
-from ultralca.api.file_results import InMemory
-from ultralca.api.options import CACTUS, PathLike, Recipe
+from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
+from ultralca.api.origins import InMemory
 from ultralca.api.results import Results
 from ultralca.api.summaries import Statistics
 from ultralca.arrays.table import to_records
@@ -18,17 +20,38 @@ def find(
     *,
     method: Method = "lca",
     snarls: PathLike = CACTUS,
-    reference: str | None = None,
+    reference: Names = None,
+    reference_prefix: Names = None,
+    path_map: PathLike | None = None,
+    all_paths: bool = False,
     threads: int | None = None,
 ) -> Results:
     """Find the ultrabubbles of a GFA file, or of standard input for `-`.
 
-    `snarls` is `cactus`, `brute-force`, or a file of vg's JSON or of pairs.
+    `snarls` is `cactus`, `brute-force`, or a file of vg's JSON or of pairs. `reference` names
+    one or more samples, haplotypes or paths. `path_map` is a file like the one that `paths` gives.
     """
-    recipe = Recipe(method, snarls, reference)
+    recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
     with using_threads(threads):
         graph = read(gfa)
         return Results(InMemory(analyse(graph, recipe, candidate_pairs(graph, snarls))), threads)
+
+
+def paths(
+    gfa: PathLike,
+    *,
+    reference: Names = None,
+    reference_prefix: Names = None,
+    path_map: PathLike | None = None,
+    all_paths: bool = False,
+    threads: int | None = None,
+) -> list[dict[str, Any]]:
+    """Each path's sample, haplotype, contig, start and role, as `find` would understand them."""
+    from ultralca.api.path_listing import list_paths
+
+    naming = naming_of(reference, reference_prefix, path_map, all_paths)
+    with using_threads(threads):
+        return list_paths(read(gfa), naming)
 
 
 def stats(gfa: PathLike, *, snarls: PathLike = CACTUS, threads: int | None = None) -> Statistics:

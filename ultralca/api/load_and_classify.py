@@ -7,20 +7,23 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 from ultralca.api.analysing import analyse, candidate_pairs
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
-from ultralca.arrays import Int32
+from ultralca.arrays import Flags
+from ultralca.engine.statistics import cycle_closing_nodes, tips
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
-from ultralca.progress import stage
+from ultralca.progress import log, stage
 from ultralca.store import catalog, removal
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import read_graph
 from ultralca.store.ingest import check_storable, store_graph
-from ultralca.store.results import store_results
-from ultralca.store.writer import Writer, writing
-from ultralca.variation.reference import check_reference
+from ultralca.store.results import Fresh, store_results
+from ultralca.store.writer import writing
+from ultralca.variation.analysis import Analysis
 from ultralca.version import __version__
 
 _SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
@@ -46,29 +49,39 @@ def load(
     catalog.check_name(name)
     graph = read_gfa(source)
     check_storable(graph, source.name)
-    pairs = candidate_pairs(graph, recipe.snarls) if recipe else None
-    if recipe and recipe.reference is not None:
-        check_reference(graph, recipe.reference)
+    analysis = _analyse(graph, recipe) if recipe else None
     provenance = {
         "source": Path(source.name).name,
         "sha256": source.sha256(),
         "version": __version__,
     }
     with writing(connect(), name) as writer:
-        state = catalog.CLASSIFYING if recipe else catalog.LOADED
-        store_graph(writer, graph, provenance, replace=replace, state=state)
-        del graph, source
+        wanted = None if analysis is None else _sides_with_results(analysis)
+        stored = store_graph(writer, graph, provenance, replace=replace, wanted=wanted)
         _return_freed_memory()
-        if recipe:
-            _classify(writer, recipe, lambda graph: pairs)
+        if recipe and analysis:
+            record = catalog.get(writer.connection, name)
+            # An earlier run may have stored the graph, and only the database knows its nodes.
+            stored = stored or read_graph(writer.connection, record)
+            if stored.graph is not graph:
+                analysis = _analyse(stored.graph, recipe)
+            store_results(writer, record, Fresh(stored, analysis), recipe_properties(recipe))
     return name
 
 
 def classify(connection: Connection, name: str, recipe: Recipe) -> None:
     catalog.get(connection, name)
-    with writing(connection, name) as writer:
+    with writing(connection, name) as writer, stage("Classifying"):
         removal.settle(writer)
-        _classify(writer, recipe, lambda graph: candidate_pairs(graph, recipe.snarls))
+        with catalog.reading(connection, name, results=False) as record:
+            stored = read_graph(connection, record)
+            _return_freed_memory()
+            analysis = _analyse(stored.graph, recipe)
+        if "mapped_paths" in record and not recipe.naming.path_map:
+            log.warning(
+                "The path map of the last classification no longer counts; --path-map gives one."
+            )
+        store_results(writer, record, Fresh(stored, analysis), recipe_properties(recipe))
 
 
 def recipe_properties(recipe: Recipe) -> Row:
@@ -76,7 +89,6 @@ def recipe_properties(recipe: Recipe) -> Row:
     return {
         "method": recipe.method,
         "snarl_source": source,
-        "reference_asked": recipe.reference,
         "results_version": __version__,
     }
 
@@ -85,15 +97,23 @@ def _file_label(path: PathLike) -> str:
     return "file " + os.fsencode(Path(path).name).decode(errors="replace")
 
 
-@stage("Classifying")
-def _classify(writer: Writer, recipe: Recipe, pairs: Callable[[Pangenome], Int32 | None]) -> None:
-    with catalog.reading(writer.connection, writer.name, results=False) as record:
-        stored = read_graph(writer.connection, record)
-    _return_freed_memory()
-    analysis = analyse(stored.graph, recipe, pairs(stored.graph))
+def _analyse(graph: Pangenome, recipe: Recipe) -> Analysis:
+    analysis = analyse(graph, recipe, candidate_pairs(graph, recipe.snarls))
     analysis.complete()
     _return_freed_memory()
-    store_results(writer, record, stored, analysis, recipe_properties(recipe))
+    return analysis
+
+
+def _sides_with_results(analysis: Analysis) -> Flags:
+    search, wanted = analysis.search, np.zeros(analysis.graph.adjacency.sides, np.bool_)
+    for sides in (
+        search.snarls.start,
+        search.snarls.end,
+        tips(search),
+        cycle_closing_nodes(search),
+    ):
+        wanted[sides] = True
+    return wanted
 
 
 def _return_freed_memory() -> None:

@@ -2,37 +2,24 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from ultralca.engine.vocabulary import METHODS
 from ultralca.engine.vocabulary import Method as Method
-from ultralca.errors import InputError
+from ultralca.variation.naming import Naming
+from ultralca.variation.selection import Selection as Selection
+from ultralca.variation.selection import check_choice as check_choice
+from ultralca.variation.vocabulary import ALLELE_TYPES as ALLELE_TYPES
 from ultralca.variation.vocabulary import KINDS as KINDS
-from ultralca.variation.vocabulary import Kind as Kind
 
 PathLike = str | os.PathLike[str]
-Format = Literal["tsv", "pairs", "json", "vg-json", "bed", "vcf", "fasta", "gfa"]
+Names = str | Sequence[str] | None
+Format = Literal["tsv", "pairs", "json", "vg-json", "bed", "vcf", "fasta", "gfa", "reference"]
+ContigNames = Literal["full", "short"]
 
 FORMATS: tuple[str, ...] = get_args(Format)
 CACTUS, BRUTE_FORCE = "cactus", "brute-force"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Selection:
-    """Which snarls to give. The default is every ultrabubble."""
-
-    rejected: bool = False  # also the snarls that are no ultrabubbles
-    trivial: bool = True
-    top_level: bool = False  # only those inside no ultrabubble
-    region: str | None = None  # `contig` or `contig:start-end`, 1-based and closed
-    kinds: Sequence[Kind] = ()
-    min_length: int | None = None  # of the longest walk
-    max_depth: int | None = None
-
-    def __post_init__(self) -> None:
-        for kind in self.kinds:
-            check_choice("kind", kind, KINDS)
 
 
 @dataclass(frozen=True)
@@ -41,12 +28,23 @@ class Recipe:
 
     method: Method = "lca"
     snarls: PathLike = CACTUS
-    reference: str | None = None
+    naming: Naming = field(default_factory=Naming)
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)
 
 
-def check_choice(what: str, given: str, choices: Sequence[str]) -> None:
-    if given not in choices:
-        raise InputError(f"There is no {what} {given!r}; choose from {', '.join(choices)}.")
+def naming_of(
+    reference: Names, prefix: Names, path_map: PathLike | None, all_paths: bool
+) -> Naming:
+    def distinct(names: Names) -> tuple[str, ...]:
+        return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names or ()))
+
+    if path_map is None:
+        return Naming(distinct(reference), distinct(prefix), (), all_paths)
+    from ultralca.formats.path_map import read_path_map
+    from ultralca.formats.source import open_source
+
+    return Naming(
+        distinct(reference), distinct(prefix), read_path_map(open_source(path_map)), all_paths
+    )

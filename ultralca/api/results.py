@@ -3,46 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, BinaryIO, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ultralca.api.file_results import SnarlRows
-from ultralca.api.options import FORMATS, Format, Selection, check_choice
-from ultralca.api.selecting import columns_tested, select
-from ultralca.arrays import Integers
+from ultralca.api import exports
+from ultralca.api.options import FORMATS, ContigNames, Format, Selection, check_choice
+from ultralca.api.origins import Origin
 from ultralca.arrays.table import Table, Values, row_count, to_python, to_records
 from ultralca.arrays.threads import using_threads
-from ultralca.formats import tables, vg_json
+from ultralca.errors import InputError
+from ultralca.formats import tables
 from ultralca.formats.output import Destination, open_output
-from ultralca.graph.pangenome import Pangenome
-from ultralca.variation.analysis import Analysis
-from ultralca.variation.vocabulary import COLUMN_TYPES
+from ultralca.variation.vocabulary import COLUMN_TYPES, DETAIL_TYPES
 
 if TYPE_CHECKING:
     import pandas
 
 _EVERY_ULTRABUBBLE = Selection()
-_TABLE_COLUMNS = {
-    "pairs": tables.PAIR_COLUMNS,
-    "tsv": tables.TSV_COLUMNS,
-    "json": tables.JSON_COLUMNS,
-    "bed": tables.BED_COLUMNS,
-    "vg-json": vg_json.VG_COLUMNS,
-}
-
-
-class Origin(Protocol):
-    """Where results come from."""
-
-    def snarl_rows(self, columns: Sequence[str]) -> AbstractContextManager[SnarlRows]: ...
-
-    def analysis(self) -> AbstractContextManager[Analysis]: ...
-
-    def graph(self) -> AbstractContextManager[Pangenome]: ...
 
 
 class Results:
@@ -61,7 +40,7 @@ class Results:
     ) -> dict[str, NDArray[Any]]:
         """Numbers and booleans are masked arrays. Text and lists are objects, None if missing."""
         for name in columns or ():
-            check_choice("column", name, list(COLUMN_TYPES))
+            check_choice("column", name, [*COLUMN_TYPES, *DETAIL_TYPES])
         table, _ = self._table(columns or tables.TSV_COLUMNS, selection)
         return {
             name: _masked(column)
@@ -85,73 +64,54 @@ class Results:
         return pandas.DataFrame({name: series(array) for name, array in arrays.items()})
 
     def write(
-        self, output: Destination, format: Format = "tsv", selection: Selection = _EVERY_ULTRABUBBLE
+        self,
+        output: Destination,
+        format: Format = "tsv",
+        selection: Selection = _EVERY_ULTRABUBBLE,
+        *,
+        contig_names: ContigNames = "full",
     ) -> None:
-        """Write to a path or a binary stream. `gfa` is the whole graph, whatever is selected."""
+        """Write to a path or a binary stream. Of a selection, `gfa` heeds only the samples.
+
+        Short `contig_names` are `chr1` for `GRCh38#0#chr1`, in `vcf`, `bed` and `reference`.
+        """
         check_choice("format", format, FORMATS)
+        check_choice("kind of contig names", contig_names, ("full", "short"))
         with using_threads(self._threads), open_output(output) as out:
-            if format in _TABLE_COLUMNS:
-                self._write_table(format, selection, out)
-            else:
-                self._write_sequences(format, selection, out)
+            exports.write(self._origin, format, selection, contig_names == "short", out)
 
-    def write_paths(self, output: Destination) -> None:
-        """Write the sequence of every path as FASTA."""
-        from ultralca.formats.fasta import write_paths
-
-        with (
-            using_threads(self._threads),
-            open_output(output) as out,
-            self._origin.graph() as graph,
-        ):
-            write_paths(graph, out)
+    def write_paths(self, output: Destination, selection: Selection = _EVERY_ULTRABUBBLE) -> None:
+        """Write the sequence of every path as FASTA, or of those of the selected samples."""
+        with using_threads(self._threads), open_output(output) as out:
+            exports.write_paths(self._origin, selection, out)
 
     def write_bubble(
         self, output: Destination, id: str, *, context: int = 0, colours: Destination | None = None
     ) -> None:
         """Write one snarl and `context` links around it as GFA, and a colour CSV for Bandage."""
-        from ultralca.api.bubbles import write_bubble
+        from ultralca.formats.bandage import write_colours
+        from ultralca.formats.gfa.writer import write_gfa
 
-        with using_threads(self._threads), self._origin.analysis() as analysis:
-            write_bubble(analysis, id, context, output, colours)
+        if context < 0:
+            raise InputError(f"The context must be 0 links or more, not {context}.")
+        with (
+            using_threads(self._threads),
+            open_output(output) as out,
+            self._origin.neighbourhood(id, context) as (graph, roles),
+        ):
+            write_gfa(graph, out)
+            if colours is not None:
+                with open_output(colours) as table:
+                    write_colours(graph.names, roles, table)
 
     def _table(self, columns: Sequence[str], selection: Selection) -> tuple[Table, Sequence[str]]:
-        needed = [*columns, *columns_tested(selection)]
-        with using_threads(self._threads), self._origin.snarl_rows(needed) as snarl_rows:
-            return snarl_rows.read(_rows(snarl_rows, selection), columns), snarl_rows.haplotypes()
-
-    def _write_table(self, format: str, selection: Selection, out: BinaryIO) -> None:
-        with self._origin.snarl_rows(
-            [*_TABLE_COLUMNS[format], *columns_tested(selection)]
-        ) as snarl_rows:
-            rows = _rows(snarl_rows, selection)
-        if format == "json":
-            tables.write_json(snarl_rows.read, rows, snarl_rows.haplotypes(), out)
-            return
-        writers = {
-            "pairs": tables.write_pairs,
-            "tsv": tables.write_tsv,
-            "bed": tables.write_bed,
-            "vg-json": vg_json.write_vg_json,
-        }
-        writers[format](snarl_rows.read, rows, out)
-
-    def _write_sequences(self, format: str, selection: Selection, out: BinaryIO) -> None:
-        from ultralca.formats.fasta import write_alleles
-        from ultralca.formats.gfa.writer import write_gfa
-        from ultralca.formats.vcf.writer import write_vcf
-
-        if format == "gfa":
-            with self._origin.graph() as graph:
-                write_gfa(graph, out)
-            return
-        with self._origin.analysis() as analysis:
-            rows = _rows(SnarlRows.of(analysis), replace(selection, rejected=True))
-            (write_vcf if format == "vcf" else write_alleles)(analysis, rows, out)
-
-
-def _rows(snarl_rows: SnarlRows, selection: Selection) -> Integers:
-    return select(snarl_rows.read, snarl_rows.count, selection, snarl_rows.contigs)
+        needed = exports.columns_needed(columns, selection)
+        with (
+            using_threads(self._threads),
+            self._origin.snarl_rows(needed, selection.region) as source,
+        ):
+            chosen = exports.choose(source, selection)
+            return chosen.read(chosen.rows, columns), source.haplotypes()
 
 
 def _masked(column: Values) -> NDArray[Any]:

@@ -14,7 +14,8 @@ from ultralca.progress import log, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Connection
 from ultralca.store.export import read_graph
-from ultralca.store.results import find_staleness, summarise
+from ultralca.store.path_roles import stored_naming
+from ultralca.store.results import Fresh, find_staleness
 
 
 def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]:
@@ -31,9 +32,15 @@ def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]
             log.info("The graph has no results to check.")
             return problems
         catalog.require(record, results=True)
-        analysis = analyse_again(connection, record, stored.graph)
+        analysis = analyse_again(
+            connection, record, stored.graph, stored_naming(connection, record)
+        )
         analysis.complete()
-        stale = find_staleness(connection, record, stored, analysis, summarise(stored, analysis))
+        stale = find_staleness(
+            connection, record, Fresh(stored, analysis), record["format_version"]
+        )
+        if record["format_version"] < catalog.FORMAT_VERSION:
+            log.info("The results are in an older format; `ultralca classify` adds what is new.")
     return problems + [f"A fresh computation differs in {what}." for what in stale.describe()]
 
 

@@ -109,6 +109,8 @@ def from_python(cells: Sequence[Any], cell_type: object) -> Column:
     flat = list(chain.from_iterable(filter(None, cells)))
     sizes = np.array([len(cell or ()) for cell in cells], np.int64)
     items = Texts.of(flat) if cell_type == list[str] else np.array(flat, np.int64)
+    if isinstance(items, np.ndarray) and np.abs(items).max(initial=0) < 2**31:
+        items = items.astype(np.int32)  # calls are most of a table
     return Lists.packed(items, offsets_of(sizes))
 
 

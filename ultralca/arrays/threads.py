@@ -38,8 +38,10 @@ def using_threads(count: int | None) -> Iterator[None]:
         _threads.reset(token)
 
 
-def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """Like `map`, in order, with only a few results waiting at any time."""
+def in_parallel(
+    work: Callable[[Item], Result], items: Iterable[Item], *, ahead: int | None = None
+) -> Iterator[Result]:
+    """Like `map`, in order. Beside one item a thread, only `ahead` more are taken."""
     threads = thread_count()
     if threads == 1:
         yield from map(work, items)
@@ -49,7 +51,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
     try:
         for item in items:
             pending.append(pool.submit(copy_context().run, work, item))
-            if len(pending) > 2 * threads:
+            if len(pending) >= threads + (ahead or threads + 1):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -1,19 +1,24 @@
 """The commands that measure and change GFA files."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import ultralca
 from ultralca.api.options import CACTUS
 from ultralca.cli.options import (
+    AllPaths,
     Cycles,
     Gfa,
     Output,
+    PathMap,
+    Reference,
+    ReferencePrefix,
     Snarls,
     TableFormatOption,
     Threads,
     destination,
+    naming,
 )
 from ultralca.cli.terminal import TableFormat, show_records
 
@@ -34,6 +39,26 @@ def show_statistics(statistics: "ultralca.Statistics", cycles: bool, format: Tab
         show_records(statistics.cycle_edges, format, "No edge closes a cycle.")
     else:
         show_records(statistics.components, format, "The graph has no segments.")
+
+
+def paths(
+    gfa: Gfa,
+    reference: Reference = None,
+    prefix: ReferencePrefix = None,
+    path_map: PathMap = None,
+    all_paths: AllPaths = False,
+    format: TableFormatOption = "tsv",
+    threads: Threads = None,
+) -> None:
+    """Print each path's sample, haplotype, contig, start and role. Edit it for --path-map."""
+    show_paths(
+        ultralca.paths(gfa, **naming(reference, prefix, path_map, all_paths), threads=threads),
+        format,
+    )
+
+
+def show_paths(rows: list[dict[str, Any]], format: TableFormat) -> None:
+    show_records(rows, format, "The graph has no P or W line.")
 
 
 def convert(

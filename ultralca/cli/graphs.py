@@ -9,17 +9,21 @@ import typer
 
 import ultralca
 from ultralca.api.options import CACTUS
-from ultralca.cli.files import show_statistics
+from ultralca.cli.files import show_paths, show_statistics
 from ultralca.cli.options import (
+    AllPaths,
     Cycles,
     Gfa,
     MethodOption,
     Name,
+    PathMap,
     Reference,
+    ReferencePrefix,
     Snarls,
     TableFormatOption,
     Threads,
     Uri,
+    naming,
 )
 from ultralca.cli.terminal import program, show, show_table, tell
 from ultralca.errors import GraphStateError, InputError
@@ -39,6 +43,9 @@ def run(
     name: NewName = None,
     replace: Replace = False,
     reference: Reference = None,
+    prefix: ReferencePrefix = None,
+    path_map: PathMap = None,
+    all_paths: AllPaths = False,
     method: MethodOption = "lca",
     snarls: Snarls = CACTUS,
     threads: Threads = None,
@@ -47,7 +54,12 @@ def run(
     """Load a GFA file into Neo4j and label its ultrabubbles."""
     with ultralca.Database(uri, threads=threads) as database:
         graph = database.run(
-            gfa, name=name, replace=replace, method=method, snarls=snarls, reference=reference
+            gfa,
+            name=name,
+            replace=replace,
+            method=method,
+            snarls=snarls,
+            **naming(reference, prefix, path_map, all_paths),
         )
     _summarise(graph)
     name, own = shlex.quote(graph.name), f" --uri {shlex.quote(uri)}" if uri else ""
@@ -70,6 +82,9 @@ def load(
 def classify(
     name: Name,
     reference: Reference = None,
+    prefix: ReferencePrefix = None,
+    path_map: PathMap = None,
+    all_paths: AllPaths = False,
     method: MethodOption = "lca",
     snarls: Snarls = CACTUS,
     threads: Threads = None,
@@ -77,7 +92,11 @@ def classify(
 ) -> None:
     """Label the ultrabubbles of a graph as it is stored now."""
     with ultralca.Database(uri, threads=threads) as database:
-        _summarise(database.classify(name, method=method, snarls=snarls, reference=reference))
+        _summarise(
+            database.classify(
+                name, method=method, snarls=snarls, **naming(reference, prefix, path_map, all_paths)
+            )
+        )
 
 
 def list_graphs(format: TableFormatOption = "table", uri: Uri = None) -> None:
@@ -91,10 +110,19 @@ def list_graphs(format: TableFormatOption = "table", uri: Uri = None) -> None:
 
 
 def info(
-    name: Name, cycles: Cycles = False, format: TableFormatOption = "table", uri: Uri = None
+    name: Name,
+    cycles: Cycles = False,
+    paths: Annotated[
+        bool, typer.Option("--paths", help="List how each path was understood instead.")
+    ] = False,
+    format: TableFormatOption = "table",
+    uri: Uri = None,
 ) -> None:
     """Show where a stored graph came from, and its counts by component."""
     with ultralca.Database(uri) as database:
+        if paths:
+            show_paths(database.paths(name), "tsv" if format == "table" else format)
+            return
         graph = database.info(name)
         if format == "table" and not cycles:
             facts = {k: v for k, v in asdict(graph).items() if v is not None and k != "unfinished"}

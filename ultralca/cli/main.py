@@ -35,6 +35,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "verify": graphs.verify,
     "drop": graphs.drop,
     "stats": files.stats,
+    "paths": files.paths,
     "convert": files.convert,
     "generate": generating.generate,
 }

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, BinaryIO
+from typing import Annotated, BinaryIO, TypedDict
 
 import typer
 
@@ -44,12 +44,29 @@ Snarls = Annotated[
     ),
 ]
 Reference = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(
         "--reference",
         metavar="NAME",
-        help="A sample or path. Default: the RS tag, else rGFA's rank 0, else the first path.",
+        help="A sample, haplotype or path; may be repeated. Default: the RS tag, else rGFA's rank "
+        "0, else the first haplotype.",
     ),
+]
+ReferencePrefix = Annotated[
+    list[str] | None,
+    typer.Option("--reference-prefix", metavar="TEXT", help="Every path whose name begins so."),
+]
+PathMap = Annotated[
+    Path | None,
+    typer.Option(
+        "--path-map",
+        metavar="FILE",
+        help="Each path's sample and haplotype, as `paths` prints them.",
+    ),
+]
+AllPaths = Annotated[
+    bool,
+    typer.Option("--all-paths", help="Count Consensus_*, _MINIGRAPH_ and such paths as samples."),
 ]
 TableFormatOption = Annotated[TableFormat, typer.Option("--format", help="How to print.")]
 Cycles = Annotated[bool, typer.Option("--cycles", help="List the cycle-closing edges instead.")]
@@ -57,3 +74,20 @@ Cycles = Annotated[bool, typer.Option("--cycles", help="List the cycle-closing e
 
 def destination(output: Path | None) -> Path | BinaryIO:
     return sys.stdout.buffer if output is None or str(output) == "-" else output
+
+
+class Naming(TypedDict):
+    """The API's arguments that say how paths are understood."""
+
+    reference: list[str] | None
+    reference_prefix: list[str] | None
+    path_map: Path | None
+    all_paths: bool
+
+
+def naming(
+    reference: list[str] | None, prefix: list[str] | None, path_map: Path | None, all_paths: bool
+) -> Naming:
+    return Naming(
+        reference=reference, reference_prefix=prefix, path_map=path_map, all_paths=all_paths
+    )

@@ -46,10 +46,15 @@ def lines_about(graph: Pangenome, kept: Flags) -> Texts:
     if kept.all() or not len(lines):
         return lines
     index, gone = NameIndex(graph.names), np.append(~kept, False)
+    first, second = (index.find(Texts.of(names)) for names in segments_named(lines))
+    return lines.take(~gone[first] & ~gone[second])
+
+
+def segments_named(lines: Texts) -> tuple[list[str], list[str]]:
+    """The two fields of each other line that may name a segment, or else nothing."""
     fields = [[*line.split("\t", 4), "", "", ""] for line in lines.to_list()]
-    first = Texts.of([row[1] if row[0][0] != "#" else "" for row in fields])
-    second = Texts.of([row[3] if row[0] in ("C", "J") else "" for row in fields])
-    return lines.take(~gone[index.find(first)] & ~gone[index.find(second)])
+    first = [row[1] if row[0][0] != "#" else "" for row in fields]
+    return first, [row[3] if row[0] in ("C", "J") else "" for row in fields]
 
 
 def with_true_flags(graph: Pangenome) -> Pangenome:

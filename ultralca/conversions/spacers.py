@@ -13,7 +13,8 @@ from ultralca.arrays import NONE, Int32, Int64, nones
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts, join
 from ultralca.conversions.records import choose, fresh_names
-from ultralca.conversions.subpaths import gather_paths, listed_overlaps
+from ultralca.conversions.subpaths import gather_paths
+from ultralca.graph.junctions import listed_overlaps
 from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, SegmentText
 from ultralca.graph.sequences import overlap_lengths
 

@@ -13,6 +13,7 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 from ultralca.formats.source import Source, quoted
+from ultralca.formats.text_files import decoded
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\ufeff]*")
 _LINE = re.compile(r"^[ \t\ufeff]*+([^\n]*[^ \t\n])", re.MULTILINE)
@@ -32,7 +33,7 @@ class _BadTextError(Exception):
 def read_snarl_pairs(source: Source, names: Texts) -> Int32:
     """Shape (k, 2): the two sides that face each snarl's interior, in the order of the file."""
     with progress.stage("Reading snarls"):
-        text = _decoded(source)
+        text = decoded(source)
         if not (first := re.search(r"\S", text)):
             raise InputError(f"{source.name} is empty; a list of no snarls is `0` or `[]`.")
         try:
@@ -41,15 +42,6 @@ def read_snarl_pairs(source: Source, names: Texts) -> Int32:
             place, cause = error.args
             line = text.count("\n", 0, place) + 1
             raise InputError(f"{source.name}, line {line}: {cause}.") from None
-
-
-def _decoded(source: Source) -> str:
-    try:
-        text = str(source.text.data, "utf-8")
-    except UnicodeDecodeError as error:
-        cause = f"the byte 0x{source.text[error.start]:02X} is not UTF-8; save the file as UTF-8"
-        raise source.error(error.start, cause) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _resolved(sides: Iterator[_Side], names: Texts) -> Int32:

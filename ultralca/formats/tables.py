@@ -1,25 +1,29 @@
 """The snarl table as pairs, TSV, JSON and BED."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from ultralca.arrays import NONE, Integers, evenly
 from ultralca.arrays.name_index import NameIndex
-from ultralca.arrays.table import ReadRows, Table, as_texts, presence, to_records
+from ultralca.arrays.table import ReadRows, Table, as_texts, to_records
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.progress import log, stage
-from ultralca.variation.vocabulary import COLUMN_TYPES
+from ultralca.variation.filters import every_place, in_region
+from ultralca.variation.regions import Region
+from ultralca.variation.vocabulary import COLUMN_TYPES, PLACE_COLUMNS
 
 PAIR_COLUMNS = ("start", "end")
 TSV_COLUMNS = tuple(name for name in COLUMN_TYPES if not name.startswith("call_"))
 JSON_COLUMNS = tuple(COLUMN_TYPES)
-BED_COLUMNS = ("contig", "ref_start", "ref_end", "id", "kind", "on_reference", "depth")
+_BED_DETAILS = ("id", "kind", "on_reference", "depth")
+BED_COLUMNS = (*PLACE_COLUMNS, *_BED_DETAILS)
 
 _BATCH = 1 << 15
+_BATCH_WITH_CALLS = 1 << 12
 
 
 def write_pairs(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
@@ -29,7 +33,9 @@ def write_pairs(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
 
 def write_tsv(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
     out.write(("\t".join(TSV_COLUMNS) + "\n").encode())
-    write_batches(rows, out, lambda batch: _lines(read(batch, TSV_COLUMNS), "\t"))
+    write_batches(
+        rows, out, lambda batch: _lines(read(batch, TSV_COLUMNS), "\t"), _BATCH_WITH_CALLS
+    )
 
 
 def write_json(read: ReadRows, rows: Integers, haplotypes: Sequence[str], out: BinaryIO) -> None:
@@ -39,7 +45,7 @@ def write_json(read: ReadRows, rows: Integers, haplotypes: Sequence[str], out: B
         return (lead + ",\n".join(map(json.dumps, records))).encode()
 
     out.write(b"[")
-    write_batches(rows, out, objects, _BATCH // 8)
+    write_batches(rows, out, objects, _BATCH_WITH_CALLS)
     out.write(b"\n]\n")
 
 
@@ -54,25 +60,35 @@ def with_carriers(record: dict[str, Any], haplotypes: Sequence[str]) -> dict[str
     return {**record, "carriers": carriers or None, "ends_inside": ends_inside or None}
 
 
-def write_bed(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
-    """BED6 with three more columns, sorted as `LC_ALL=C sort -k1,1 -k2,2n -k3,3n` does."""
+def write_bed(
+    read: ReadRows, rows: Integers, region: Region | None, chroms: Mapping[str, str], out: BinaryIO
+) -> None:
+    """BED6 with three more columns, and a row for each place of a snarl. `chroms` renames contigs.
+
+    It is sorted as `LC_ALL=C sort -k1,1 -k2,2n -k3,3n` does.
+    """
 
     def lines(batch: Integers) -> memoryview:
-        table = read(batch, BED_COLUMNS)
-        cells = [as_texts(table[name]) for name in BED_COLUMNS]
+        table = read(rows[snarl[batch]], _BED_DETAILS)
+        cells = [as_texts(column) for column in table.values()]
         dots = (
             Texts.of(["."]).take(np.zeros(len(batch), np.int8)).only(c.sizes == 0) for c in cells
         )
-        filled = [join([cell, dot]) for cell, dot in zip(cells, dots, strict=True)]
-        return _joined([*filled[:4], "0", ".", *filled[4:]], "\t")
+        name, *filled = (join([cell, dot]) for cell, dot in zip(cells, dots, strict=True))
+        place = names.take(contig[batch]), Texts.decimal(begin[batch]), Texts.decimal(end[batch])
+        return _joined([*place, name, "0", ".", *filled], "\t")
 
-    placed = rows[presence(read(rows, ["contig"])["contig"])]
-    if len(placed) < len(rows):
-        log.warning("Left out %s with no place on the reference.", f"{len(rows) - len(placed):,}")
-    contigs, begin, end = read(placed, BED_COLUMNS[:3]).values()
-    columns: Any = end, begin
-    order = np.lexsort((*(column.values for column in columns), _sorted_ranks(as_texts(contigs))))
-    write_batches(placed[order], out, lines)
+    snarl, contigs, begin, end = every_place(*read(rows, PLACE_COLUMNS).values())
+    if unplaced := len(rows) - len(np.unique(snarl)):
+        log.warning("Left out %s with no place on the reference.", f"{unplaced:,}")
+    firsts, contig = np.unique(NameIndex(contigs).find(contigs), return_inverse=True)
+    names = Texts.of(renamed := [chroms.get(name, name) for name in contigs.take(firsts).to_list()])
+    order = np.lexsort(
+        (snarl, end, begin, np.argsort(np.argsort(np.array(renamed, object)))[contig])
+    )
+    write_batches(
+        order[in_region(region, contigs, begin, end)[order]] if region else order, out, lines
+    )
 
 
 def write_batches(
@@ -97,8 +113,3 @@ def _lines(table: Table, separator: str) -> memoryview:
 def _joined(cells: Sequence[Texts | str], separator: str) -> memoryview:
     pieces = [piece for cell in cells for piece in (cell, separator)]
     return join([*pieces[:-1], "\n"]).data.data
-
-
-def _sorted_ranks(texts: Texts) -> Integers:
-    firsts, inverse = np.unique(NameIndex(texts).find(texts), return_inverse=True)
-    return np.argsort(np.argsort(np.array(texts.take(firsts).to_list(), object)))[inverse]

@@ -12,6 +12,8 @@ _BASES, _COMPLEMENTS = b"ACGTURYKMBVDH", b"TGCAAYRMKVBHD"  # S, W and N are thei
 _COMPLEMENT = np.frombuffer(
     bytes.maketrans(_BASES + _BASES.lower(), _COMPLEMENTS + _COMPLEMENTS.lower()), np.uint8
 )
+_PLAIN = np.full(256, ord("N"), np.uint8)
+_PLAIN[list(b"ACGTUacgtu")] = list(b"ACGTTACGTT")
 _SWAPPED = np.frombuffer(bytes.maketrans(b"IDSN", b"DIDI"), np.uint8)
 
 # As in SAM, with the from segment as the reference and the to segment as the query.
@@ -34,6 +36,19 @@ def reverse_complement(sequences: Texts) -> Texts:
     data = np.empty(offsets[-1], np.uint8)
     _reverse_complement(sequences.data, sequences.end, offsets, data)
     return Texts.packed(data, offsets)
+
+
+def plain_bases(sequences: Texts) -> Texts:
+    """Packed sequences in upper case, with N for each ambiguous base."""
+    return Texts(_PLAIN.take(sequences.data), sequences.begin, sequences.end)
+
+
+def are_known(sequences: Texts) -> Flags:
+    """False for `*`."""
+    known: Flags = sequences.sizes > 1
+    single = np.flatnonzero(sequences.sizes == 1)
+    known[single] = sequences.data[sequences.begin[single]] != ord("*")
+    return known
 
 
 def overlap_lengths(overlaps: Texts) -> OverlapLengths:

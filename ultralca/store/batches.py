@@ -36,6 +36,12 @@ def cut_rows(count: int) -> list[slice]:
     return evenly(count, BATCH_ROWS)
 
 
+def size_classes(lengths: Integers) -> Int64:
+    """The least power of 16 that is at least each length. It lets an index find regions."""
+    powers: Int64 = 16 ** np.arange(16)
+    return powers[np.searchsorted(powers[:-1], lengths)]
+
+
 def parameter(column: Column) -> list[Any]:
     """A column as a list. Cypher reads null past a list's end, so one of nulls alone is empty."""
     return to_python(column) if presence(column).any() else []

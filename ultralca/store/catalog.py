@@ -8,7 +8,7 @@ from ultralca.errors import DatabaseError, GraphStateError, InputError
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_NAME_LENGTH = 200
 
 LOADING, LOADED, CLASSIFYING, CLASSIFIED = "loading", "loaded", "classifying", "classified"
@@ -72,6 +72,10 @@ def remedy(graph: Row) -> str | None:
     if (advice := _REMEDIES.get(graph["state"])) is None:
         return None
     return f"The graph {graph['name']!r} {advice.format(name=shlex.quote(graph['name']))}."
+
+
+def edited(name: str) -> GraphStateError:
+    return GraphStateError(f"The graph {name!r} has been edited; classify it again.")
 
 
 def require(graph: Row, *, results: bool) -> None:

@@ -15,6 +15,7 @@ from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText
 from ultralca.graph.sequences import overlap_lengths
 from ultralca.progress import Advance, stage
 from ultralca.store.batches import concurrently, cut, page_starts
+from ultralca.store.catalog import edited
 from ultralca.store.connection import Connection, Row
 from ultralca.store.grey import LinkLines, spread_text
 from ultralca.store.paths import read_paths
@@ -38,6 +39,7 @@ class StoredGraph:
     node_ids: Int64  # for each side, Neo4j's id of its node
     ordinals: Int64  # for each segment
     unnumbered: Int64  # the segments whose ordinal is not stored yet
+    path_numbers: Int64
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +76,37 @@ def read_graph(connection: Connection, record: Row) -> StoredGraph:
         del pages
     segment_of = nones(max(record["ordinals"], int(ordinals.max(initial=0)) + 1))
     segment_of[ordinals] = np.arange(len(ordinals), dtype=np.int32)
+    paths, path_numbers = read_paths(connection, name, segment_of)
     graph = Pangenome(
         names=names,
         lengths=lengths,
         links=links,
-        paths=read_paths(connection, name, segment_of),
+        paths=paths,
         header=record["header"],
         blunt=not any(side.any() for side in overlap_lengths(text.overlaps)[:2]),
         ranked=record["ranked"],
         segment_text=cache(partial(_read_segment_text, connection, name, node_ids[::2], lengths)),
         link_text=lambda: LinkText(text.overlaps.take(text_rows), text.tags.take(text_rows)),
-        other_lines=cache(partial(_read_lines, connection, name)),
+        other_lines=cache(partial(read_lines, connection, name)),
     )
-    return StoredGraph(graph, node_ids, ordinals, np.arange(len(order) - added, len(order)))
+    return StoredGraph(
+        graph, node_ids, ordinals, np.arange(len(order) - added, len(order)), path_numbers
+    )
+
+
+def check_unedited(connection: Connection, record: Row) -> None:
+    """Count the segments, bases and links on the server, which is far quicker than reading them."""
+    lefts, rights = both(
+        lambda: connection.read("export/count_lefts", graph=record["name"])[0],
+        lambda: connection.read("export/count_rights", graph=record["name"])[0],
+    )
+    counts = lefts | {"links": lefts["links"] + rights["links"]}
+    # Two GREY for one link count as one, so only the graph itself can show that nothing differs.
+    if (
+        not counts.items() <= record.items()
+        and read_graph(connection, record).graph.fingerprint != record["topology"]
+    ):
+        raise edited(record["name"])
 
 
 def _read_page(connection: Connection, record: Row, advance: Advance, page: Row) -> _Page:
@@ -176,5 +196,5 @@ def _read_segment_text(
     return SegmentText(*(Texts.stack([page[column] for page in pages]) for column in (0, 1)))
 
 
-def _read_lines(connection: Connection, name: str) -> Texts:
+def read_lines(connection: Connection, name: str) -> Texts:
     return Texts.stack([Texts.of(r["lines"]) for r in connection.read("export/lines", graph=name)])

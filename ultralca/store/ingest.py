@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ultralca.arrays import Int64, Integers
+from ultralca.arrays import Flags, Int64, Integers
 from ultralca.arrays.table import Values
 from ultralca.arrays.texts import Texts
 from ultralca.errors import GraphStateError, InputError
@@ -12,6 +12,7 @@ from ultralca.progress import stage
 from ultralca.store import catalog, removal
 from ultralca.store.batches import EdgePlan, batch_numbers, concurrently, cut, cut_rows, parameter
 from ultralca.store.connection import Row
+from ultralca.store.export import StoredGraph
 from ultralca.store.grey import GreyEdges
 from ultralca.store.paths import write_paths
 from ultralca.store.schema import MAX_NAME_BYTES, SIDE_INDEXES, create_indexes, ensure_indexes
@@ -29,9 +30,13 @@ def check_storable(graph: Pangenome, source: str) -> None:
 
 
 def store_graph(
-    writer: Writer, graph: Pangenome, provenance: Row, *, replace: bool, state: str
-) -> None:
-    """Store under the writer's name, leaving the graph in `state`."""
+    writer: Writer, graph: Pangenome, provenance: Row, *, replace: bool, wanted: Flags | None
+) -> StoredGraph | None:
+    """Store under the writer's name. None if an earlier run had got that far.
+
+    With the sides whose node ids are `wanted`, the graph is about to be classified.
+    """
+    state = catalog.LOADED if wanted is None else catalog.CLASSIFYING
     name = writer.name
     removal.settle(writer)
     old = catalog.find(writer.connection, name)
@@ -40,7 +45,7 @@ def store_graph(
         old = None
     if old and not replace:
         if state == old["state"] == catalog.CLASSIFYING and old["sha256"] == provenance["sha256"]:
-            return  # the same run was cut short after loading
+            return None  # the same run was cut short after loading
         raise GraphStateError(
             f"A graph is named {name!r} already; add --replace, or choose another --name."
         )
@@ -49,14 +54,18 @@ def store_graph(
         raise GraphStateError(
             f"Nodes that UltraLCA did not make have graph = {target!r}; choose another --name."
         )
-    _write(writer, target, graph, provenance)
+    ids = _write(writer, target, graph, provenance, wanted)
     ensure_indexes(writer.connection, SIDE_INDEXES)
     catalog.update(writer, target, state=state)
     if old:
         removal.replace_by_incoming(writer)
+    ordinals = np.arange(len(graph.names))
+    return StoredGraph(graph, ids, ordinals, ordinals[:0], np.arange(len(graph.paths.records)))
 
 
-def _write(writer: Writer, name: str, graph: Pangenome, provenance: Row) -> None:
+def _write(
+    writer: Writer, name: str, graph: Pangenome, provenance: Row, wanted: Flags | None
+) -> Int64:
     grey = GreyEdges.of(graph)
     properties = {
         **provenance,
@@ -72,17 +81,18 @@ def _write(writer: Writer, name: str, graph: Pangenome, provenance: Row) -> None
         "paths": len(graph.paths.records),
     }
     writer.write("graphs/create", graph=name, properties=properties)
-    ids, waiting = _write_segments(writer, name, graph, grey)
+    ids, waiting = _write_segments(writer, name, graph, grey, wanted)
     create_indexes(writer.connection, SIDE_INDEXES)
     _write_links(writer, grey, ids, waiting)
     write_paths(writer, name, graph.paths)
     lines = graph.other_lines()
     for rows in cut(lines.sizes, 500):
         writer.write("ingest/lines", graph=name, first=rows.start, lines=lines.take(rows).to_list())
+    return ids
 
 
 def _write_segments(
-    writer: Writer, name: str, graph: Pangenome, grey: GreyEdges
+    writer: Writer, name: str, graph: Pangenome, grey: GreyEdges, also: Flags | None
 ) -> tuple[Int64, Int64]:
     """Returns the links that are left to write, after the node ids of the sides that they join."""
     text, order = graph.segment_text(), compact_order(graph.adjacency, grey.ends)
@@ -93,6 +103,8 @@ def _write_segments(
     plan = EdgePlan.of(batch_of[grey.ends[:, 0] >> 1], batch_of[grey.ends[:, 1] >> 1], len(batches))
     ids, needed = np.zeros(2 * len(order), np.int64), np.zeros(2 * len(order), np.bool_)
     needed[grey.ends[plan.waiting]] = True
+    if also is not None:
+        needed |= also
 
     def write(batch: int) -> None:
         segments, links = order[batches[batch]], plan.within(batch)

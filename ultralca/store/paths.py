@@ -1,26 +1,36 @@
 """P and W lines as Path nodes with blocks of packed steps, and back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from isal import isal_zlib
 
-from ultralca.arrays import NONE, Int32, offsets_of
+from ultralca.arrays import NONE, Int32, Int64, Integers, by_weight, offsets_of
 from ultralca.errors import GraphStateError
-from ultralca.graph.pangenome import PathRecord, Paths
+from ultralca.graph.pangenome import BATCH_STEPS, PathRecord, Paths
 from ultralca.progress import log, stage
 from ultralca.store.batches import concurrently, cut
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
 from ultralca.variation.path_names import parse_path_name
 
-_BLOCK_STEPS = 1 << 18
+BLOCK_STEPS = 1 << 16
 _LONGEST_PLAIN_OVERLAPS = 1000
+
+
+class PathNode(NamedTuple):
+    id: int
+    properties: Row
+
+
+Span = tuple[PathNode, int, int]
+"""A path, the place of a step in it, and a number of steps."""
 
 
 def pack_steps(steps: Int32) -> bytes:
     """A zlib stream of the differences between steps, as little-endian 32-bit integers."""
-    return isal_zlib.compress(np.diff(steps, prepend=np.int32(0)).astype("<i4").tobytes(), 2)
+    return isal_zlib.compress(np.diff(steps, prepend=np.int32(0)).astype("<i4", copy=False).data, 2)
 
 
 def unpack_steps(packed: bytes) -> Int32:
@@ -28,65 +38,113 @@ def unpack_steps(packed: bytes) -> Int32:
 
 
 def write_paths(writer: Writer, name: str, paths: Paths) -> None:
-    sizes = np.diff(paths.offsets)
     ids: list[int] = []
-    with stage("Storing paths", len(paths.steps)) as advance:
+
+    def write(rows: Int64) -> None:
+        steps, blocks = paths.read(rows), []
+        for row, own in zip(rows, np.split(steps, np.cumsum(paths.sizes[rows])[:-1]), strict=True):
+            for first in range(0, len(own), BLOCK_STEPS):
+                part = own[first : first + BLOCK_STEPS]
+                blocks.append(
+                    {
+                        "path": ids[row],
+                        "first": first,
+                        "count": len(part),
+                        "packed": pack_steps(part),
+                    }
+                )
+        for batch in cut(np.array([len(block["packed"]) for block in blocks], np.int64)):
+            writer.write("ingest/steps", blocks=blocks[batch])
+        advance(len(steps))
+
+    with stage("Storing paths", int(paths.offsets[-1])) as advance:
         for rows in cut(np.array([len(record.tags) for record in paths.records], np.int64)):
             nodes = [
-                _node(row, paths.records[row], int(sizes[row])) for row in range(len(sizes))[rows]
+                _node(row, paths.records[row], int(paths.sizes[row]))
+                for row in range(rows.start, rows.stop)
             ]
             ids += writer.write("ingest/paths", graph=name, paths=nodes)[0]["ids"]
-        spans = list(_spans(paths))
-
-        def write(batch: slice) -> None:
-            blocks = [
-                {
-                    "path": ids[path],
-                    "first": first,
-                    "count": len(steps),
-                    "packed": pack_steps(steps),
-                }
-                for path, first, steps in spans[batch]
-            ]
-            writer.write("ingest/steps", blocks=blocks)
-            advance(sum(len(steps) for _, _, steps in spans[batch]))
-
-        concurrently(write, cut(np.array([len(steps) for _, _, steps in spans], np.int64)))
+        concurrently(write, paths.batches())
 
 
-def read_paths(connection: Connection, name: str, segment_of_ordinal: Int32) -> Paths:
-    """A path over a segment that has been deleted is left out, with a warning."""
-    nodes = [row["path"] for row in connection.read("export/paths", graph=name)]
-    rows = {node["number"]: row for row, node in enumerate(nodes)}
-    sizes = np.array([node["steps"] for node in nodes], np.int64)
-    offsets, found = offsets_of(sizes), np.zeros_like(sizes)
-    steps, broken = np.empty(offsets[-1], np.int32), np.zeros(len(nodes), np.bool_)
+def path_nodes(
+    connection: Connection, name: str, numbers: list[int] | None = None
+) -> dict[int, PathNode]:
+    """By number, in the order of the file."""
+    rows = connection.read("export/paths", graph=name, numbers=numbers)
+    return {row["path"]["number"]: PathNode(row["id"], row["path"]) for row in rows}
+
+
+def read_paths(connection: Connection, name: str, segment_of_ordinal: Int32) -> tuple[Paths, Int64]:
+    """With their numbers. A path over a deleted segment is left out, with a warning."""
+    nodes = list(path_nodes(connection, name).values())
+    sizes = np.array([node.properties["steps"] for node in nodes], np.int64)
     renumbered = not np.array_equal(segment_of_ordinal, np.arange(len(segment_of_ordinal)))
-    with stage("Reading paths", len(steps)) as advance:
-        for block in connection.read("export/steps", graph=name):
-            row, part = rows[block["number"]], unpack_steps(block["packed"])
-            _check_block(name, nodes[row], block["first"], part, len(segment_of_ordinal))
-            if renumbered:
-                segments = segment_of_ordinal[part >> 1]
-                broken[row] |= (segments == NONE).any()
-                part = 2 * segments + (part & 1)
-            steps[offsets[row] + block["first"] :][: len(part)] = part
-            found[row] += len(part)
-            advance(len(part))
-    if (found != sizes).any():
-        raise _damaged(name, nodes[int((found != sizes).argmax())])
-    if broken.any():
-        example = nodes[int(broken.argmax())]["name"]
-        log.warning("Left out %d path(s) over deleted segments, such as %r.", broken.sum(), example)
-        steps, offsets = steps[np.repeat(~broken, sizes)], offsets_of(sizes[~broken])
-    return Paths.of([_record(nodes[row]) for row in np.flatnonzero(~broken)], offsets, steps)
+
+    def read(rows: Integers) -> Int32:
+        spans = [(nodes[row], 0, int(sizes[row])) for row in rows]
+        parts = list(read_spans(connection, name, spans, len(segment_of_ordinal)))
+        steps = parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.int32), *parts])
+        return 2 * segment_of_ordinal[steps >> 1] + (steps & 1) if renumbered else steps
+
+    paths = Paths([record_of(node.properties) for node in nodes], offsets_of(sizes), read)
+    numbers = np.array([node.properties["number"] for node in nodes], np.int64)
+    if not (segment_of_ordinal == NONE).any():
+        return paths, numbers
+    whole = np.array([steps.min(initial=0) >= 0 for _, steps in paths.each()], np.bool_)
+    if not whole.all():
+        example = nodes[int(whole.argmin())].properties["name"]
+        log.warning(
+            "Left out %d path(s) over deleted segments, such as %r.", (~whole).sum(), example
+        )
+    return paths.take(np.flatnonzero(whole)), numbers[whole]
 
 
-def _spans(paths: Paths) -> Iterator[tuple[int, int, Int32]]:
-    for path in range(len(paths.records)):
-        steps = paths.steps_of(path)
-        for first in range(0, len(steps), _BLOCK_STEPS):
-            yield path, first, steps[first : first + _BLOCK_STEPS]
+def read_spans(
+    connection: Connection, name: str, spans: Sequence[Span], ordinals: int = 2**30
+) -> Iterator[Int32]:
+    """The steps of each span, by ordinal."""
+    for batch in by_weight(np.array([count + 100 for *_, count in spans], np.int64), BATCH_STEPS):
+        wanted = [[node.id, first, first + count] for node, first, count in spans[batch]]
+        blocks = {
+            row["span"]: row["blocks"] for row in connection.read("export/steps", spans=wanted)
+        }
+        for at, (node, first, count) in enumerate(spans[batch]):
+            # Kernels check no bounds, and anyone may have edited the blocks.
+            steps = _joined(blocks.get(at, []), first, count)
+            if steps is None or steps.min(initial=0) < 0 or steps.max(initial=0) >= 2 * ordinals:
+                raise GraphStateError(
+                    f"The steps of the path {node.properties['name']!r} in the graph {name!r} are "
+                    "damaged; delete that Path node, or load the graph again with --replace."
+                )
+            yield steps
+
+
+def record_of(node: Row) -> PathRecord:
+    packed = node.get("packed_overlaps")
+    overlaps = isal_zlib.decompress(packed).decode() if packed else node.get("overlaps", "")
+    fields, jumps = tuple(node["fields"]), tuple(node.get("jumps", ()))
+    return PathRecord(node["record"], fields, overlaps, node.get("tags", ""), jumps)
+
+
+def _joined(blocks: list[tuple[int, bytes]], first: int, count: int) -> Int32 | None:
+    """None unless the blocks follow each other and cover the span."""
+    try:
+        parts = [(begin, unpack_steps(packed)) for begin, packed in sorted(blocks)]
+    except (isal_zlib.error, TypeError, ValueError):  # type: ignore[misc]
+        return None
+    edges = offsets_of(np.array([len(part) for _, part in parts], np.int64)) + (
+        parts[0][0] if parts else first
+    )
+    if (
+        edges[:-1].tolist() != [begin for begin, _ in parts]
+        or edges[0] > first
+        or edges[-1] < first + count
+    ):
+        return None
+    return np.concatenate([np.zeros(0, np.int32), *(part for _, part in parts)])[
+        first - edges[0] :
+    ][:count]
 
 
 def _node(number: int, record: PathRecord, steps: int) -> Row:
@@ -106,24 +164,3 @@ def _node(number: int, record: PathRecord, steps: int) -> Row:
         "jumps": list(record.jumps) or None,
         "tags": record.tags or None,
     }
-
-
-def _record(node: Row) -> PathRecord:
-    packed = node.get("packed_overlaps")
-    overlaps = isal_zlib.decompress(packed).decode() if packed else node.get("overlaps", "")
-    fields, jumps = tuple(node["fields"]), tuple(node.get("jumps", ()))
-    return PathRecord(node["record"], fields, overlaps, node.get("tags", ""), jumps)
-
-
-def _check_block(name: str, node: Row, first: int, steps: Int32, ordinals: int) -> None:
-    # Kernels check no bounds, and anyone may have edited the block.
-    inside = 0 <= first <= node["steps"] - len(steps)
-    if not inside or steps.min(initial=0) < 0 or steps.max(initial=0) >= 2 * ordinals:
-        raise _damaged(name, node)
-
-
-def _damaged(name: str, node: Row) -> GraphStateError:
-    return GraphStateError(
-        f"The steps of the path {node['name']!r} in the graph {name!r} are damaged; delete that "
-        "Path node, or load the graph again with --replace."
-    )

@@ -4,18 +4,22 @@ from ultralca.progress import Advance, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Row, Transaction
 from ultralca.store.removal_batches import NodeBatches
-from ultralca.store.schema import RESULT_INDEXES, SIDE_INDEXES, ensure_indexes
+from ultralca.store.schema import PACKED_INDEXES, RESULT_INDEXES, SIDE_INDEXES, ensure_indexes
 from ultralca.store.writer import Writer
 
 _MOST_RELATIONSHIPS = 50_000
 
-_RESULTS = ("snarls", "blocks")
+_RESULTS = ("copies", "snarls", "blocks", "packed")
 _SIDES = ("segments", "rights")
 
 
 def remove_snarls(writer: Writer, graph: Row) -> None:
     with stage("Removing the old snarls", graph.get("snarls")) as advance:
         _delete(writer, graph["name"], ("snarls",), advance)
+
+
+def remove_copies(writer: Writer, name: str) -> None:
+    _delete(writer, name, ("copies",), lambda done: None)
 
 
 def remove_blocks(writer: Writer, name: str) -> None:
@@ -66,7 +70,7 @@ def settle(writer: Writer) -> None:
 
 def _empty(writer: Writer, graph: Row) -> None:
     # A first load that was cut short has built none, and each batch would scan.
-    ensure_indexes(writer.connection, SIDE_INDEXES + RESULT_INDEXES)
+    ensure_indexes(writer.connection, SIDE_INDEXES + RESULT_INDEXES + PACKED_INDEXES)
     nodes = 2 * graph["segments"] + graph.get("snarls", 0) + graph["paths"]
     with stage("Removing the graph", nodes) as advance:
         _delete(writer, graph["name"], (*_RESULTS, *_SIDES, "steps", "paths_and_lines"), advance)

@@ -1,28 +1,89 @@
 """Brings a graph's stored results in line with an analysis, writing only what differs."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from functools import cached_property
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int64, evenly, nones
-from ultralca.arrays.table import Table, row_count, take_rows, to_python
+from ultralca.arrays import NONE, Int64
 from ultralca.engine import statistics
-from ultralca.graph.spelling import snarl_ids
-from ultralca.progress import stage
 from ultralca.store import catalog, removal
 from ultralca.store.batches import cut_rows
 from ultralca.store.connection import Connection, Row
+from ultralca.store.copies import Copies
 from ultralca.store.export import StoredGraph
-from ultralca.store.result_lookups import read_blocks
-from ultralca.store.schema import RESULT_INDEXES, create_indexes, ensure_indexes
+from ultralca.store.lookup_blocks import are_blocks_stored, write_blocks
+from ultralca.store.packed_blocks import BlockTable, Key, renew_blocks, stale_blocks
+from ultralca.store.packed_sites import site_tables
+from ultralca.store.path_index import PathIndex, index_paths
+from ultralca.store.path_roles import naming_properties, naming_tables, stale_roles, write_roles
+from ultralca.store.schema import PACKED_INDEXES, RESULT_INDEXES, create_indexes, ensure_indexes
 from ultralca.store.snarls import Difference, compare_snarls, create_snarls, update_snarls
 from ultralca.store.writer import Writer
 from ultralca.variation.analysis import Analysis
 
-BLOCK_ROWS = 4096
-_TABLES = ("holders", "components", "closing_edges")
+
+@dataclass(frozen=True, eq=False)
+class Fresh:
+    """All that should be stored of a graph's results."""
+
+    stored: StoredGraph
+    analysis: Analysis
+
+    @cached_property
+    def path_index(self) -> PathIndex:
+        return index_paths(self.analysis.junctions, self.stored.ordinals, self.stored.path_numbers)
+
+    @cached_property
+    def packed(self) -> dict[str, BlockTable]:
+        return (
+            site_tables(self.analysis)
+            | self.path_index.tables
+            | naming_tables(self.analysis.naming)
+        )
+
+    @cached_property
+    def copies(self) -> Copies:
+        return Copies(self.analysis)
+
+    @cached_property
+    def marked_ids(self) -> tuple[Int64, Int64]:
+        """Of the tips, and of the cycle-closing nodes."""
+        search, ids = self.analysis.search, self.stored.node_ids
+        return ids[statistics.tips(search)], ids[statistics.cycle_closing_nodes(search)]
+
+    @cached_property
+    def summary(self) -> Row:
+        """Properties of the Graph node."""
+        graph, search, roster = self.stored.graph, self.analysis.search, self.analysis.roster
+        first, neighbours = graph.adjacency
+        self_links = neighbours == np.repeat(
+            np.arange(len(first) - 1, dtype=np.int32), np.diff(first)
+        )
+        return {
+            "topology": graph.fingerprint,
+            "segments": len(graph.names),
+            "links": (len(neighbours) + int(self_links.sum())) // 2,
+            "bases": int(graph.lengths.sum()),
+            "paths": len(graph.paths.records),
+            "components": len(search.tree.orientation.starts),
+            "snarls": len(search.snarls),
+            "ultrabubbles": int(search.ultrabubble.sum()),
+            "trivial": int(search.trivial.sum()),
+            "reference": roster.reference,
+            "contigs": list(self.analysis.reference.contigs),
+            "haplotypes": [name.haplotype for name in roster.haplotypes],
+            "samples": [name.sample for name in roster.haplotypes],
+        }
+
+    @cached_property
+    def additions(self) -> Row:
+        """Those that format version 1 lacks."""
+        return {
+            "format_version": catalog.FORMAT_VERSION,
+            "short_contigs": self.analysis.reference.short_names,
+            **naming_properties(self.analysis.naming),
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,96 +94,107 @@ class Staleness:
     marks: Int64  # ids of the nodes whose TIP or CYCLE_CLOSING label is wrong
     blocks: bool
     summary: list[str]  # properties of the Graph node
+    copies: bool
+    roles: list[Row]
+    packed: list[Key]
 
     def describe(self) -> list[str]:
         found = {
             "the snarls, or their frontiers, verdicts or parents": self.snarls.structural,
             f"the properties of {len(self.snarls.rows):,} snarl(s)": len(self.snarls.rows),
             f"the TIP or CYCLE_CLOSING label of {len(self.marks):,} node(s)": len(self.marks),
-            "the tables of holders, components or cycle-closing edges": self.blocks,
+            "the tables of holders, components, cycle-closing edges or totals": self.blocks,
             f"the graph's {', '.join(self.summary)}": self.summary,
+            "the Copy nodes": self.copies,
+            f"the sample, place or role of {len(self.roles):,} path(s)": self.roles,
+            f"{len(self.packed):,} PackedBlock node(s)": self.packed,
         }
         return [what for what, differs in found.items() if differs]
 
 
 def find_staleness(
-    connection: Connection, record: Row, stored: StoredGraph, analysis: Analysis, summary: Row
+    connection: Connection,
+    record: Row,
+    fresh: Fresh,
+    version: int,
+    snarls: Difference | None = None,
 ) -> Staleness:
-    name, (tips, closing) = record["name"], _marked_ids(stored, analysis)
+    """Of what that format version has. `snarls` is their difference, if that is known."""
+    name, (tips, closing), stored = record["name"], fresh.marked_ids, fresh.stored
     marks = connection.read("results/read_marks", graph=name)[0]
     wrong = np.union1d(np.setxor1d(tips, marks["tips"]), np.setxor1d(closing, marks["closing"]))
-    return Staleness(
-        compare_snarls(connection, record, analysis),
+    snarls = (
+        compare_snarls(connection, record, fresh.analysis, version) if snarls is None else snarls
+    )
+    summary = fresh.summary | (fresh.additions if version > 1 else {})
+    in_every_version = (
+        snarls,
         wrong.astype(np.int64),
-        not all(
-            kept == fresh
-            for table in _TABLES
-            for kept, fresh in zip_longest(
-                read_blocks(connection, name, table), _blocks(stored, analysis, table)
-            )
-        ),
+        not are_blocks_stored(connection, name, stored, fresh.analysis, version),
         [key for key, value in summary.items() if record.get(key) != value],
+    )
+    if version == 1:
+        return Staleness(*in_every_version, False, [], [])
+    return Staleness(
+        *in_every_version,
+        snarls.structural or not fresh.copies.are_stored(connection, name),
+        stale_roles(
+            connection, name, fresh.analysis.roster, stored.path_numbers, fresh.path_index.lengths
+        ),
+        stale_blocks(connection, name, fresh.packed),
     )
 
 
 def store_results(
-    writer: Writer, record: Row, stored: StoredGraph, analysis: Analysis, options: Row
+    writer: Writer, record: Row, fresh: Fresh, options: Row, *, snarls_stored: bool = False
 ) -> None:
     """`options` are the properties that say how the analysis was made."""
-    name, summary = writer.name, {**options, **summarise(stored, analysis)}
-    stale = find_staleness(writer.connection, record, stored, analysis, summary)
-    if (
-        record["state"] == catalog.CLASSIFIED
-        and not stale.describe()
-        and not len(stored.unnumbered)
-    ):
-        ensure_indexes(writer.connection, RESULT_INDEXES)
+    name, connection, stored = writer.name, writer.connection, fresh.stored
+    ensure_indexes(connection, PACKED_INDEXES)
+    known = Difference(False, np.zeros(0, np.int64)) if snarls_stored else None
+    stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, known)
+    unchanged = not stale.describe() and all(
+        record.get(key) == value for key, value in options.items()
+    )
+    if record["state"] == catalog.CLASSIFIED and unchanged and not len(stored.unnumbered):
+        ensure_indexes(connection, RESULT_INDEXES)
         return
     issued = max(record["ordinals"], int(stored.ordinals.max(initial=NONE)) + 1)
-    catalog.update(writer, name, state=catalog.CLASSIFYING, ordinals=issued)
+    # From here on, an older release would misread the results.
+    catalog.update(
+        writer,
+        name,
+        state=catalog.CLASSIFYING,
+        ordinals=issued,
+        format_version=catalog.FORMAT_VERSION,
+    )
+    _write_ordinals(writer, stored)
+    if stale.copies:
+        removal.remove_copies(writer, name)
+    if stale.snarls.structural:
+        removal.remove_snarls(writer, record)
+        create_snarls(writer, fresh.analysis, stored.node_ids)
+    else:
+        update_snarls(writer, fresh.analysis, stale.snarls.rows)
+    _write_marks(writer, stale.marks, *fresh.marked_ids)
+    create_indexes(connection, RESULT_INDEXES)
+    write_roles(writer, stale.roles)
+    renew_blocks(writer, fresh.packed, stale.packed)
+    if stale.blocks:
+        write_blocks(writer, stored, fresh.analysis)
+    ensure_indexes(connection, RESULT_INDEXES)
+    if stale.copies:
+        fresh.copies.create(writer)
+    catalog.update(
+        writer, name, state=catalog.CLASSIFIED, **options, **fresh.summary, **fresh.additions
+    )
+
+
+def _write_ordinals(writer: Writer, stored: StoredGraph) -> None:
     for rows in cut_rows(len(stored.unnumbered)):
         added = stored.unnumbered[rows]
         ids, ordinals = stored.node_ids[2 * added].tolist(), stored.ordinals[added].tolist()
         writer.write("results/write_ordinals", ids=ids, ordinal=ordinals)
-    if stale.snarls.structural:
-        removal.remove_snarls(writer, record)
-        create_snarls(writer, analysis, stored.node_ids)
-    else:
-        update_snarls(writer, analysis, stale.snarls.rows)
-    _write_marks(writer, stale.marks, *_marked_ids(stored, analysis))
-    create_indexes(writer.connection, RESULT_INDEXES)
-    if stale.blocks:
-        _write_blocks(writer, stored, analysis)
-    ensure_indexes(writer.connection, RESULT_INDEXES)
-    catalog.update(writer, name, state=catalog.CLASSIFIED, **summary)
-
-
-def summarise(stored: StoredGraph, analysis: Analysis) -> Row:
-    graph, search, (first, neighbours) = stored.graph, analysis.search, stored.graph.adjacency
-    self_links = neighbours == np.repeat(np.arange(len(first) - 1, dtype=np.int32), np.diff(first))
-    return {
-        "topology": graph.fingerprint,
-        "segments": len(graph.names),
-        "links": (len(neighbours) + int(self_links.sum())) // 2,
-        "bases": int(graph.lengths.sum()),
-        "paths": len(graph.paths.records),
-        "components": len(search.tree.orientation.starts),
-        "snarls": len(search.snarls),
-        "ultrabubbles": int(search.ultrabubble.sum()),
-        "trivial": int(search.trivial.sum()),
-        "reference": analysis.reference.name,
-        "contigs": list(analysis.reference.contigs),
-        "haplotypes": [name.haplotype for name in analysis.haplotypes],
-        "samples": [name.sample for name in analysis.haplotypes],
-    }
-
-
-def _marked_ids(stored: StoredGraph, analysis: Analysis) -> tuple[Int64, Int64]:
-    tips, closing = (
-        statistics.tips(analysis.search),
-        statistics.cycle_closing_nodes(analysis.search),
-    )
-    return stored.node_ids[tips], stored.node_ids[closing]
 
 
 def _write_marks(writer: Writer, ids: Int64, tips: Int64, closing: Int64) -> None:
@@ -130,38 +202,3 @@ def _write_marks(writer: Writer, ids: Int64, tips: Int64, closing: Int64) -> Non
     for rows in cut_rows(len(ids)):
         labels = {"tip": is_tip[rows].tolist(), "closing": is_closing[rows].tolist()}
         writer.write("results/write_marks", ids=ids[rows].tolist(), **labels)
-
-
-def _write_blocks(writer: Writer, stored: StoredGraph, analysis: Analysis) -> None:
-    with stage("Storing look-up tables"):
-        removal.remove_blocks(writer, writer.name)
-        for table in _TABLES:
-            blocks = _blocks(stored, analysis, table)
-            while batch := list(islice(blocks, 16)):
-                writer.write("results/write_blocks", graph=writer.name, blocks=batch)
-
-
-def _blocks(stored: StoredGraph, analysis: Analysis, table: str) -> Iterator[Row]:
-    if table == "holders":
-        return _holder_blocks(stored, analysis)
-    if table == "components":
-        return _table_blocks(table, statistics.component_table(analysis.search))
-    return _table_blocks(table, statistics.closing_edge_table(analysis.search, stored.graph.names))
-
-
-def _table_blocks(name: str, table: Table) -> Iterator[Row]:
-    for rows in evenly(row_count(table), BLOCK_ROWS):
-        columns = {key: to_python(column) for key, column in take_rows(table, rows).items()}
-        yield {"table": name, "first": rows.start, "columns": list(columns), **columns}
-
-
-def _holder_blocks(stored: StoredGraph, analysis: Analysis) -> Iterator[Row]:
-    """By ordinal, the innermost snarl around a segment: `snarls[slots[i]]`, unless that is -1."""
-    snarls, holder = analysis.search.snarls, nones(int(stored.ordinals.max(initial=NONE)) + 1)
-    holder[stored.ordinals] = snarls.nesting.holder
-    for rows in evenly(len(holder), BLOCK_ROWS):
-        held, slots = np.unique(np.append(holder[rows], NONE), return_inverse=True)
-        if len(held := held[1:]):
-            ids = snarl_ids(stored.graph.names, snarls.start[held], snarls.end[held]).to_list()
-            slots = (slots[:-1] - 1).tolist()
-            yield {"table": "holders", "first": rows.start, "snarls": ids, "slots": slots}

@@ -8,7 +8,8 @@ from ultralca.progress import stage
 from ultralca.store.connection import Connection, Row, Transaction
 
 SIDE_INDEXES = ("left", "right")
-RESULT_INDEXES = ("snarl", "region", "ultrabubble", "tip", "cycle_closing")
+RESULT_INDEXES = ("snarl", "region", "ultrabubble", "largest", "tip", "cycle_closing")
+PACKED_INDEXES = ("packed", "copy")  # of the labels that are few, and sought while they are written
 
 MAX_NAME_BYTES = 3000
 """Of a segment or contig. An index key holds about 8,000 bytes, and a snarl's id has two names."""

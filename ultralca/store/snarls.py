@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int64, Integers
+from ultralca.arrays import NONE, Int64, Integers, evenly
 from ultralca.arrays.table import (
     Table,
     Values,
@@ -26,19 +26,21 @@ from ultralca.store.batches import (
     cut_rows,
     page_starts,
     parameter,
+    size_classes,
 )
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.regions import Region
 from ultralca.variation.snarl_table import snarl_table
-from ultralca.variation.vocabulary import COLUMN_TYPES
+from ultralca.variation.vocabulary import ALL_COLUMNS, CALL_COLUMNS, DETAIL_TYPES
 
 PAGE_SNARLS = 10_000
 
-_TYPES = {**COLUMN_TYPES, "number": int, "ref_span": int}
+_TYPES = {**ALL_COLUMNS, "ref_span": int}
 _STRUCTURE = ("start", "end", "parent", "ultrabubble")  # kept as relationships and a label
-_PROPERTIES = [name for name in COLUMN_TYPES if name not in _STRUCTURE]
-_SPANS = 16 ** np.arange(16)
+_PROPERTIES = [name for name in ALL_COLUMNS if name not in _STRUCTURE]
+_OF_ALLELES = ("alleles", "allele_lengths", "allele_counts", *CALL_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +102,16 @@ def update_snarls(writer: Writer, analysis: Analysis, rows: Int64) -> None:
         concurrently(write, cut(_text_bytes(analysis)[rows]))
 
 
-def read_snarls(connection: Connection, record: Row, columns: Sequence[str]) -> Table:
-    """In the order in which they were found."""
+def read_snarls(
+    connection: Connection, record: Row, columns: Sequence[str], region: Region | None = None
+) -> Table:
+    """In the order in which they were found, with `number`. A region also gets some near it."""
     name = record["name"]
 
     def read(page: Row) -> Table:
-        if (table := _read_page(connection, page, [*columns, "number"])) is None:
+        if (
+            table := _read_page(connection, page, list(dict.fromkeys([*columns, "number"])))
+        ) is None:
             raise GraphStateError(
                 f"A snarl of the graph {name!r} has a value of the wrong type; classify it again."
             )
@@ -113,12 +119,16 @@ def read_snarls(connection: Connection, record: Row, columns: Sequence[str]) -> 
         return table
 
     with stage("Reading snarls", record["snarls"]) as advance:
-        pages = concurrently(read, _pages(connection, name))
+        pages = concurrently(
+            read, _pages_near(connection, name, region) if region else _pages(connection, name)
+        )
     table = {key: stack_columns([page.pop(key) for page in pages]) for key in list(pages[0])}
-    return take_rows(table, np.argsort(_numbers(table.pop("number"))))
+    return take_rows(table, np.argsort(_numbers(table["number"])))
 
 
-def compare_snarls(connection: Connection, record: Row, analysis: Analysis) -> Difference:
+def compare_snarls(
+    connection: Connection, record: Row, analysis: Analysis, version: int
+) -> Difference:
     """Page by page, so that the stored snarls are never all in memory."""
     count = len(analysis.search.snarls)
 
@@ -128,8 +138,15 @@ def compare_snarls(connection: Connection, record: Row, analysis: Analysis) -> D
         rows = _numbers(stored["number"])
         if ((rows < 0) | (rows >= count)).any():
             return None
-        fresh = _node_table(analysis, rows, COLUMN_TYPES)
+        fresh = _node_table(analysis, rows, ALL_COLUMNS)
         same = {key: same_cells(column, stored[key]) for key, column in fresh.items()}
+        if version == 1:  # which has no details, and alleles for ultrabubbles alone
+            rejected = ~analysis.search.ultrabubble[rows]
+            same = {
+                k: s | (rejected & (k in _OF_ALLELES))
+                for k, s in same.items()
+                if k not in DETAIL_TYPES
+            }
         advance(len(rows))
         if not all(same[key].all() for key in ("id", *_STRUCTURE)):
             return None
@@ -146,7 +163,14 @@ def compare_snarls(connection: Connection, record: Row, analysis: Analysis) -> D
 
 
 def _pages(connection: Connection, name: str) -> Iterable[Row]:
-    return page_starts(connection, "results/next_snarl_page", name, PAGE_SNARLS)
+    pages = page_starts(connection, "results/next_snarl_page", name, PAGE_SNARLS)
+    return ({**page, "ids": []} for page in pages)
+
+
+def _pages_near(connection: Connection, name: str, region: Region) -> Iterable[Row]:
+    ids = connection.read("results/region_snarls", graph=name, **region._asdict())[0]["ids"]
+    pages = evenly(len(ids), PAGE_SNARLS) or [slice(0)]
+    return ({"graph": name, "first": "", "size": 0, "ids": ids[rows]} for rows in pages)
 
 
 def _read_page(connection: Connection, page: Row, columns: list[str]) -> Table | None:
@@ -165,10 +189,9 @@ def _numbers(column: Any) -> Int64:
 
 
 def _node_table(analysis: Analysis, rows: Integers, columns: Iterable[str]) -> Table:
-    table, placement = snarl_table(analysis, rows, columns), analysis.placement
-    span = _SPANS[np.searchsorted(_SPANS, placement.end[rows] - placement.begin[rows])]
-    table["ref_span"] = Values(span, placement.contig[rows] != NONE)
-    return {**table, "number": Values.full(rows)}
+    table: dict[str, Any] = snarl_table(analysis, rows, columns)
+    begin, end = table["ref_start"], table["ref_end"]
+    return table | {"ref_span": Values(size_classes(end.values - begin.values), begin.present)}
 
 
 def _parameters(analysis: Analysis, rows: Integers) -> Row:
@@ -180,5 +203,10 @@ def _parameters(analysis: Analysis, rows: Integers) -> Row:
 def _text_bytes(analysis: Analysis) -> Int64:
     """A rough size of each snarl's lists."""
     alleles = analysis.alleles
-    sizes: Int64 = 24 * np.diff(alleles.calls.offsets) + 200 * np.diff(alleles.offsets)
+    if not len(alleles.keys):
+        return np.zeros(len(analysis.search.snarls), np.int64)
+    sizes: Int64 = 4 * alleles.calls.most(np.arange(len(alleles.snarls))) + 100 * np.diff(
+        alleles.offsets
+    )
+    sizes += 20 * alleles.token_counts
     return sizes

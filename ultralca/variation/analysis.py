@@ -1,65 +1,91 @@
 """Everything that can be known about a graph's snarls, each part computed when first asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from ultralca.arrays import Int64
+from ultralca.arrays import Flags, Int32
 from ultralca.engine.search import Search
-from ultralca.graph.junctions import link_overlaps
+from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
-from ultralca.progress import log, stage
-from ultralca.variation.alleles import Alleles, find_alleles, list_haplotypes
-from ultralca.variation.path_names import PathName, parse_path_name
-from ultralca.variation.placement import Placement, place
-from ultralca.variation.reference import Reference, choose_reference
-from ultralca.variation.walks import Walks, count_walks
+from ultralca.graph.sequences import are_known
+from ultralca.progress import stage
+from ultralca.variation.alleles import Alleles
+from ultralca.variation.naming import REFERENCE, SAMPLE, Naming
+from ultralca.variation.reference import Reference, lay_out_reference
+from ultralca.variation.roster import Roster, make_roster
+from ultralca.variation.sites import Sites, find_sites
+from ultralca.variation.spelled_alleles import refusal_to_spell
+from ultralca.variation.tracing import trace_paths
+from ultralca.variation.walks import Walks, count_walks, frontier_map
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     graph: Pangenome
     search: Search
-    wanted_reference: str | None = None
+    naming: Naming = field(default_factory=Naming)
 
     def complete(self) -> None:
         """Compute every part now: before threads share the analysis, or anything is written."""
-        _ = self.reference, self.search.causes, self.search.trivial, self.search.snarls.nesting
-        _ = self.placement, self.alleles.numbers
+        _ = self.reference, self.search.causes, self.search.trivial, self.walks
+        _ = self.sites.placed_by, self.sites.parent, self.sites.rank
+        if len(self.alleles.keys):
+            _ = self.alleles.bulky, self.alleles.token_counts, self.has_sequence
 
     @cached_property
-    def overlaps(self) -> Int64:
-        return link_overlaps(self.graph)
+    def junctions(self) -> Junctions:
+        return Junctions(self.graph)
 
     @cached_property
-    def path_names(self) -> list[PathName]:
-        return [parse_path_name(record) for record in self.graph.paths.records]
-
-    @cached_property
-    def haplotypes(self) -> list[PathName]:
-        return list_haplotypes(self.path_names)
-
-    @cached_property
-    def walks(self) -> Walks:
-        graph, search = self.graph, self.search
-        with stage("Counting walks"):
-            return count_walks(
-                graph.adjacency, graph.lengths, self.overlaps, search.snarls, search.ultrabubble
-            )
+    def roster(self) -> Roster:
+        return make_roster(self.junctions, self.naming)
 
     @cached_property
     def reference(self) -> Reference:
-        chosen = choose_reference(self.graph, self.path_names, self.overlaps, self.wanted_reference)
-        log.info("Reference: %s (%s).", chosen.name or "none", chosen.why)
-        return chosen
+        return lay_out_reference(self.roster)
 
     @cached_property
-    def placement(self) -> Placement:
-        return place(self.search.snarls, self.graph.lengths, self.reference)
+    def walks(self) -> Walks:
+        graph, search, overlaps = self.graph, self.search, self.junctions.overlaps
+        with stage("Counting walks"):
+            return count_walks(
+                graph.adjacency, graph.lengths, overlaps, search.snarls, search.ultrabubble
+            )
+
+    @cached_property
+    def sites(self) -> Sites:
+        reference = self.reference
+        with stage("Placing snarls"):
+            return find_sites(self.search.snarls, self._frontier(), self.graph.lengths, reference)
 
     @cached_property
     def alleles(self) -> Alleles:
-        snarls, walks, reference = self.search.snarls, self.walks, self.reference
-        with stage("Tracing haplotypes"):
-            return find_alleles(
-                self.graph, self.path_names, self.overlaps, snarls, walks, reference
-            )
+        return trace_paths(self.roster, self.reference, self.sites, self._frontier())
+
+    @cached_property
+    def written_alleles(self) -> Alleles:
+        """Those of VCF and FASTA. With no sample to take them from, they are the graph's walks."""
+        if not self.has_only_walks:
+            return self.alleles
+        from ultralca.variation.graph_walks import list_walks
+
+        with stage("Listing walks"):
+            return list_walks(self.junctions, self.reference, self.sites, self.alleles)
+
+    @cached_property
+    def has_only_walks(self) -> bool:
+        roles = set(self.roster.roles)
+        return SAMPLE not in roles and (roles != {REFERENCE} or self.graph.ranked)
+
+    @cached_property
+    def has_sequence(self) -> Flags:
+        return are_known(self.graph.segment_text().sequences)
+
+    @cached_property
+    def refusal(self) -> str | None:
+        """Why no allele can be spelled, if none can."""
+        return refusal_to_spell(self.junctions, alleles=True)
+
+    def _frontier(self) -> Int32:
+        snarls = self.search.snarls
+        return frontier_map(self.graph.adjacency.sides, snarls, snarls.nesting.top_down)

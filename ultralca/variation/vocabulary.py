@@ -3,8 +3,13 @@
 from typing import Literal, get_args
 
 Kind = Literal["trivial", "SNP", "MNP", "indel", "structural", "complex"]
+AlleleType = Literal["SNP", "MNP", "INS", "DEL", "INV", "DUP", "complex"]
 
 KINDS: tuple[str, ...] = get_args(Kind)
+ALLELE_TYPES: tuple[str, ...] = ("REF", *get_args(AlleleType))
+
+STRUCTURAL_LENGTH = 50
+MOST_LISTED_WALKS = 100  # of a snarl in a graph with no haplotypes
 
 COLUMN_TYPES: dict[str, object] = {
     "id": str,
@@ -39,3 +44,18 @@ COLUMN_TYPES: dict[str, object] = {
     "call_crossings": list[int],
 }
 """The snarl table, which docs/data-model.md explains."""
+
+DETAIL_TYPES: dict[str, object] = {
+    "allele_types": list[str],
+    "allele_changes": list[int],
+    "allele_copies": list[int],
+    "copy_contigs": list[str],
+    "copy_starts": list[int],
+    "copy_ends": list[int],
+}
+"""Further columns, which TSV and JSON do not have."""
+
+ALL_COLUMNS: dict[str, object] = {**COLUMN_TYPES, **DETAIL_TYPES, "number": int}
+
+CALL_COLUMNS = ("call_haplotypes", "call_alleles", "call_crossings")
+PLACE_COLUMNS = ("contig", "ref_start", "ref_end", "copy_contigs", "copy_starts", "copy_ends")

@@ -9,10 +9,9 @@ from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones
 from ultralca.arrays.kernel import inline, kernel
 from ultralca.engine.snarls import Snarls
 from ultralca.graph.adjacency import Adjacency
-from ultralca.variation.vocabulary import KINDS
+from ultralca.variation.vocabulary import KINDS, STRUCTURAL_LENGTH
 
 MOST_WALKS = 10**15  # exact in the doubles that JSON readers and Neo4j Browser use
-STRUCTURAL_LENGTH = 50
 
 _WALKS, _SHORTEST, _LONGEST = range(3)
 

@@ -1,5 +1,6 @@
 """The counts that a report shows. Their size does not grow with the graph's."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Any
 
 LENGTH_BOUNDS = (2, 5, 10, 20, 50, 100, 300, 1000, 3000, 10_000, 100_000)
 DEPTH_BOUNDS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 100, 1000)
+_BARS = ("lengths", "depths", "carriers")
 _MOST_WINDOWS = 200
 _MOST_CARRIER_CLASSES = 100
 
@@ -37,6 +39,29 @@ class Totals:
     densities: list[Density]
     largest: list[dict[str, Any]]
     rejected: dict[str, list[dict[str, Any]]]  # the largest for each reason
+
+    def to_json(self) -> str:
+        densities = [[d.contig, d.width, _listed(d.bars)] for d in self.densities]
+        bars = {name: _listed(getattr(self, name)) for name in _BARS}
+        return json.dumps(vars(self) | bars | {"densities": densities})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Totals":
+        given = json.loads(text)
+        given |= {name: _bars(given[name]) for name in _BARS}
+        given |= {name: Counter(given[name]) for name in ("kinds", "reasons")}
+        densities = [
+            Density(contig, width, _bars(bars)) for contig, width, bars in given["densities"]
+        ]
+        return cls(**given | {"densities": densities})
+
+
+def _listed(bars: Bars) -> list[tuple[int, str, int]]:
+    return sorted((place, kind, count) for (place, kind), count in bars.items())
+
+
+def _bars(listed: list[tuple[int, str, int]]) -> Bars:
+    return Counter({(place, kind): count for place, kind, count in listed})
 
 
 def window_width(first: int, last: int) -> int:

@@ -1,6 +1,7 @@
 """Reads GFA in passes over its windows: lines, then segments, then links and paths."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def _read(source: Source) -> Pangenome | Fault:
     if not len(names):
         raise InputError(f"{source.name} has no S line, so it holds no graph.")
     _warn(source.name, windows, wrong_lengths)
-    on_call = remainder.segment_text, remainder.link_text, remainder.other_lines
+    on_call = cache(remainder.segment_text), remainder.link_text, remainder.other_lines
     graph = Pangenome(names, lengths, sides, paths, header, blunt, ranked, *on_call)
     if adjacency is not None:
         graph.keep_adjacency(adjacency)

@@ -1,1 +1,1 @@
-"""VCF 4.2 in the conventions of `vg deconstruct`. docs/exports.md describes it."""
+"""VCF 4.3 in the conventions of `vg deconstruct`. docs/exports.md describes it."""

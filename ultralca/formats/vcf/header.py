@@ -1,19 +1,23 @@
 """The VCF's header, its sample columns, and names made safe for it."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int64, offsets_of
-from ultralca.arrays.texts import Texts, join
-from ultralca.variation.analysis import Analysis
+from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
+from ultralca.arrays.texts import Texts
+from ultralca.variation.selection import Selection
+from ultralca.variation.site_batches import Haplotype
+from ultralca.variation.vocabulary import MOST_LISTED_WALKS
 from ultralca.version import __version__
 
 _MOST_PLOIDY = 16
 _UNSAFE_IN_CONTIG = re.compile(r"^[*=#]|[^0-9A-Za-z!#$&*+./:;=?@^_|~-]")
 _UNSAFE_IN_INFO = re.compile(r'[\x00-\x20\x7f%,;="]')
 _IS_UNSAFE_BYTE = np.array([bool(_UNSAFE_IN_INFO.match(chr(byte))) for byte in range(256)])
+_IS_UNSAFE_BYTE[ord("\n")] = False  # it parts the rows of some columns, and is in no name
 
 _FIELDS = (
     ("AC", "A", "Integer", "Haplotypes that carry each alternate allele"),
@@ -21,13 +25,18 @@ _FIELDS = (
     ("AN", "1", "Integer", "Haplotypes with a called allele"),
     ("NS", "1", "Integer", "Samples with a called allele"),
     ("AT", "R", "String", "Each allele's walk through the graph"),
-    ("LV", "1", "Integer", "How many sites this one is nested in (0 is the top level)"),
-    ("PS", "1", "String", "ID of the site that this one is nested in"),
+    ("LV", "1", "Integer", "How many records this one is nested in (0 is the top level)"),
+    ("PS", "1", "String", "ID of the record that this one is nested in"),
+    ("TYPE", "A", "String", "SNP, MNP, INS, DEL, INV, DUP or complex"),
+    ("DLEN", "A", "Integer", "Length of the alternate allele less that of REF"),
+    ("SNARL", "1", "String", "ultrabubble, or why it is none: cycle, inversion, tip or type"),
+    ("RC", "1", "Integer", "Times that the reference crosses the snarl, if over 1"),
+    ("COPY", "1", "Integer", "Which of those crossings this is, from 1"),
     (
-        "RC",
+        "WALKS",
         "1",
-        "Integer",
-        "Times that the reference crosses the site, if over 1; POS is the first",
+        "String",
+        f"some: the snarl has a cycle or over {MOST_LISTED_WALKS} walks, and not all are alleles",
     ),
     ("CONFLICT", ".", "String", "Samples with a haplotype that has no single allele here"),
 )
@@ -35,45 +44,53 @@ _FIELDS = (
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Sample s has the haplotypes `haplotypes[offsets[s]:offsets[s + 1]]`, NONE for a gap."""
+    """Sample s has the slots `offsets[s]:offsets[s + 1]`."""
 
     names: list[str]
     offsets: Int64
-    haplotypes: Int64
+    haplotypes: Int64  # of each slot, or NONE for a gap
+    slot_of: Int32  # each haplotype, or NONE
 
     @classmethod
-    def of(cls, analysis: Analysis) -> "Samples":
-        """Every haplotype but the reference's."""
-        hidden = {analysis.path_names[row].haplotype for row in analysis.reference.rows}
-        phases: dict[str, dict[int, int]] = {}
-        for number, name in enumerate(analysis.haplotypes):
-            if name.haplotype not in hidden:
-                phase = NONE if name.phase is None else name.phase
-                phases.setdefault(name.sample, {})[phase] = number
-        names = sorted(phases)
-        slots = [_slots(phases[name]) for name in names]
+    def of(cls, haplotypes: Sequence[Haplotype], selection: Selection) -> "Samples":
+        """Every selected haplotype but the reference's."""
+        chosen = selection.chosen([h.sample for h in haplotypes], [h.name for h in haplotypes])
+        labels: dict[str, dict[str, int]] = {}
+        for number, haplotype in enumerate(haplotypes):
+            if chosen[number] and not haplotype.is_reference:
+                labels.setdefault(haplotype.sample, {})[haplotype.label or ""] = number
+        names = sorted(labels)
+        slots = [_slots(labels[name]) for name in names]
         flat = np.array([haplotype for sample in slots for haplotype in sample], np.int64)
-        return cls(names, offsets_of(np.array([len(sample) for sample in slots], np.int64)), flat)
+        slot_of = nones(len(haplotypes) + 1)
+        slot_of[flat] = np.arange(len(flat))
+        sizes = np.array([len(sample) for sample in slots], np.int64)
+        return cls(names, offsets_of(sizes), flat, slot_of[:-1])
 
 
-def _slots(phases: dict[int, int]) -> list[int]:
+def _slots(labels: dict[str, int]) -> list[int]:
     """Haplotype 2 stays second when the graph lacks haplotype 1."""
-    counted_from_one = min(phases) >= 1 and max(phases) <= _MOST_PLOIDY
-    wanted = range(1, max(phases) + 1) if counted_from_one else sorted(phases)
-    return [phases.get(phase, NONE) for phase in wanted]
+    counted = [str(number) for number in range(1, _MOST_PLOIDY + 1)]
+    wanted = sorted(labels, key=_naturally)
+    if labels.keys() <= set(counted):
+        wanted = counted[: int(wanted[-1])]
+    return [labels.get(label, NONE) for label in wanted]
 
 
-def header(analysis: Analysis, samples: Samples) -> bytes:
+def _naturally(label: str) -> list[tuple[int, str]]:
+    """`hap2` comes before `hap10`."""
+    parts = re.split(r"([0-9]+)", label)
+    return [(len(part) * (at % 2), part) for at, part in enumerate(parts)]
+
+
+def header(contigs: Mapping[str, int], samples: Samples) -> bytes:
     columns = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
     lines = [
-        "##fileformat=VCFv4.2",
+        "##fileformat=VCFv4.3",
         f"##source=UltraLCA {__version__}",
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         *('##INFO=<ID={},Number={},Type={},Description="{}">'.format(*field) for field in _FIELDS),
-        *(
-            f"##contig=<ID={contig_name(contig)},length={length}>"
-            for contig, length in analysis.reference.contigs.items()
-        ),
+        *(f"##contig=<ID={contig_name(name)},length={size}>" for name, size in contigs.items()),
         "\t".join([*columns, "FORMAT", *samples.names] if samples.names else columns),
     ]
     return "".join(f"{line}\n" for line in lines).encode()
@@ -85,7 +102,7 @@ def contig_name(name: str) -> str:
 
 def info_texts(texts: Texts) -> Texts:
     """Percent-encode what would end an ID or an INFO value."""
-    if not _IS_UNSAFE_BYTE[join([texts]).data].any():
+    if not _IS_UNSAFE_BYTE.take(texts.data).any():
         return texts
     return Texts.of([_UNSAFE_IN_INFO.sub(_percent_encoded, text) for text in texts.to_list()])
 

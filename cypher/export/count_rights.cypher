@@ -1,0 +1,3 @@
+// The links that leave a graph's R sides.
+MATCH (r:R {graph: $graph}) WHERE r.segment IS NOT NULL
+RETURN sum(COUNT { (r)-[:GREY]->() }) AS links

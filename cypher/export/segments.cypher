@@ -1,0 +1,10 @@
+// Segments by name, with the links of each side. A link has its properties at its source alone.
+UNWIND $names AS name
+MATCH (l:L {graph: $graph, segment: name})
+MATCH (l)-[:BLACK]-(r)
+RETURN name AS segment, l.ordinal AS ordinal, coalesce(size(l.sequence), l.length, 0) AS length,
+  coalesce(l.sequence, '*') AS sequence, coalesce(l.tags, '') AS tags,
+  [side IN [l, r] | [
+    (side)-[grey:GREY]-(other) |
+    [other.segment, toInteger(other:R), CASE startNode(grey) WHEN side THEN properties(grey) END]
+  ]] AS links

@@ -1,0 +1,4 @@
+// Some packed blocks, each by its table and key.
+UNWIND $keys AS wanted
+MATCH (block:PackedBlock {graph: $graph, table: wanted[0], key: wanted[1]})
+RETURN block.table AS table, block.key AS key, block.data AS data

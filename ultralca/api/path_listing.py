@@ -1,0 +1,17 @@
+"""How each path was understood, in the form of a path map."""
+
+from typing import Any
+
+from ultralca.graph.junctions import Junctions
+from ultralca.graph.pangenome import Pangenome
+from ultralca.variation.naming import Naming
+from ultralca.variation.reference import lay_out_reference, path_lengths
+from ultralca.variation.roster import make_roster
+
+
+def list_paths(graph: Pangenome, naming: Naming) -> list[dict[str, Any]]:
+    roster = make_roster(junctions := Junctions(graph), naming)
+    lay_out_reference(roster)  # for its warnings
+    routes = (junctions.follow(graph.paths, rows) for rows in graph.paths.batches())
+    lengths = [size for route in routes for size in path_lengths(route, graph.lengths).tolist()]
+    return [row._asdict() for row in roster.path_rows(lengths)]

@@ -1,0 +1,171 @@
+"""Turns a batch of sites into records: alleles that differ in sequence, and one a haplotype."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
+from ultralca.arrays.kernel import kernel
+from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.table import Lists, Table, row_count, take_rows
+from ultralca.arrays.texts import Texts, join
+from ultralca.formats.vcf.header import Samples
+from ultralca.variation.calls import Calls
+from ultralca.variation.filters import select
+from ultralca.variation.selection import Selection
+from ultralca.variation.site_batches import SiteBatch, Spelling
+from ultralca.variation.vocabulary import ALLELE_TYPES
+
+CONFLICT = -2
+"""The genotype of a haplotype that takes two alleles, or takes one and also ends inside."""
+
+ELSEWHERE, WRITTEN, FILTERED, UNCROSSED, UNASSIGNED, SAME = range(6)
+"""What becomes of a site."""
+
+
+class Variants(NamedTuple):
+    """Site i has the alleles `offsets[i]:offsets[i + 1]`, and the first is the reference's."""
+
+    offsets: Int64
+    spelling: Spelling
+    counts: Int64  # of each allele's carriers
+    genotypes: Int32  # sites by sample slots: an allele's number, NONE or CONFLICT
+
+
+@dataclass(frozen=True, eq=False)
+class Genotyped:
+    table: Table  # of all the sites of the batch
+    fates: Bytes
+    rows: Int64  # the sites that `variants` has
+    variants: Variants
+
+
+def values(table: Table, name: str) -> Any:
+    return table[name].values  # type: ignore[union-attr]
+
+
+def genotype(
+    batch: SiteBatch, here: Flags, samples: Samples, selection: Selection, only_walks: bool
+) -> Genotyped:
+    """`here` says which sites lie in the region."""
+    sizes = np.diff(batch.offsets)
+    site_of = np.repeat(np.arange(len(sizes)), sizes)
+    wanted, crossed = np.full(len(site_of), only_walks), np.full(len(sizes), only_walks)
+    _mark_called(batch.calls, samples.slot_of, batch.offsets, wanted, crossed)
+    wanted[batch.offsets[:-1]] = True
+    fates = np.where(
+        crossed, SAME, np.where(values(batch.table, "repeated"), UNASSIGNED, UNCROSSED)
+    ).astype(np.uint8)
+    varies = np.add.reduceat(wanted, batch.offsets[:-1], dtype=np.int32) > 1
+    passes = _passes(batch, wanted, selection)
+    fates[varies & ~passes], fates[~here] = FILTERED, ELSEWHERE
+    rows = np.flatnonzero(chosen := varies & passes & here)
+    variants = _variants(batch, rows, np.flatnonzero(wanted & chosen[site_of]), samples, only_walks)
+    differs = np.diff(variants.offsets) > 1
+    fates[rows[differs]] = WRITTEN
+    if selection.allele_types:
+        typed = np.isin(
+            variants.spelling.types, [ALLELE_TYPES.index(t) for t in selection.allele_types]
+        )
+        fates[rows[differs & (np.diff(offsets_of(typed)[variants.offsets]) == 0)]] = FILTERED
+    return Genotyped(batch.table, fates, rows, variants)
+
+
+def _passes(batch: SiteBatch, wanted: Flags, selection: Selection) -> Flags:
+    """The filters that need no bases."""
+    lengths = Lists.packed(batch.lengths[wanted], offsets_of(wanted)[batch.offsets])
+    table = batch.table | {"allele_lengths": lengths}
+    of_snarls = replace(
+        selection,
+        rejected=not selection.ultrabubbles_only,
+        top_level=False,
+        allele_types=(),
+        max_allele_length=None,
+    )
+    passes = np.zeros(row_count(table), np.bool_)
+    passes[
+        select(
+            lambda rows, names: take_rows({n: table[n] for n in names}, rows),
+            len(passes),
+            of_snarls,
+            None,
+        )
+    ] = True
+    if selection.max_allele_length is not None:
+        shortest, longest = (
+            f.reduceat(batch.lengths[wanted], lengths.begin) for f in (np.minimum, np.maximum)
+        )
+        passes &= (
+            longest + (shortest != longest) <= selection.max_allele_length
+        )  # with the base before
+    return passes
+
+
+def _variants(
+    batch: SiteBatch, rows: Int64, alleles: Int64, samples: Samples, only_walks: bool
+) -> Variants:
+    spelling, offsets = (
+        batch.spell(alleles),
+        np.searchsorted(alleles, batch.offsets[np.append(rows, -1)]),
+    )
+    site_of = np.repeat(np.arange(len(rows)), np.diff(offsets))
+    labelled = join([Texts.decimal(site_of), spelling.bases])
+    first_alike = np.full(batch.offsets[-1], NONE, np.int32)
+    first_alike[alleles] = NameIndex(labelled).find(labelled)
+    genotypes = np.full((len(rows), len(samples.haplotypes)), NONE, np.int32)
+    counts = np.zeros(len(alleles), np.int64)
+    _call(batch.calls, (rows, batch.offsets, samples.slot_of), first_alike, genotypes, counts)
+    kept = first_alike[alleles] == np.arange(len(alleles))
+    if not only_walks:  # in a repeat, an allele that is only in conflicts may be another copy's
+        kept &= (counts > 0) | ~values(batch.table, "repeated")[rows][site_of]
+    kept[offsets[:-1]] = True
+    before = offsets_of(kept)
+    _number(genotypes, before[:-1] - before[offsets[site_of]])
+    bases, walks, types, flank = spelling
+    spelling = Spelling(bases.take(kept), walks.take(kept), types[kept], flank.take(kept))
+    return Variants(before[offsets], spelling, counts[kept], genotypes)
+
+
+@kernel
+def _mark_called(
+    calls: Calls, slot_of: Int32, offsets: Int64, wanted: Flags, crossed: Flags
+) -> None:
+    for site in range(len(crossed)):
+        any_call, first = False, offsets[site]
+        for call in range(np.uint64(calls.offsets[site]), np.uint64(calls.offsets[site + 1])):
+            if slot_of[np.uint64(calls.haplotype[call])] != NONE and calls.allele[call] != NONE:
+                wanted[np.uint64(first + calls.allele[call])] = any_call = True
+        crossed[site] |= any_call
+
+
+@kernel
+def _call(
+    calls: Calls,
+    layout: tuple[Int64, Int64, Int32],
+    first_alike: Int32,
+    genotypes: Int32,
+    counts: Int64,
+) -> None:
+    """Give each slot its row of the spelled alleles. A haplotype's calls are side by side."""
+    sites, offsets, slot_of = layout
+    for row in range(len(sites)):
+        site, previous = sites[row], NONE
+        for call in range(np.uint64(calls.offsets[site]), np.uint64(calls.offsets[site + 1])):
+            slot = slot_of[np.uint64(calls.haplotype[call])]
+            if slot != NONE:
+                allele = calls.allele[call]
+                allele = NONE if allele == NONE else first_alike[np.uint64(offsets[site] + allele)]
+                agrees = slot != previous or genotypes[row, np.uint64(slot)] == allele
+                genotypes[row, np.uint64(slot)], previous = allele if agrees else CONFLICT, slot
+        for slot in range(genotypes.shape[1]):
+            if genotypes[row, slot] >= 0:
+                counts[np.uint64(genotypes[row, slot])] += 1
+
+
+@kernel
+def _number(genotypes: Int32, numbers: Int64) -> None:
+    for row in range(len(genotypes)):
+        for slot in range(genotypes.shape[1]):
+            if genotypes[row, slot] >= 0:
+                genotypes[row, slot] = numbers[np.uint64(genotypes[row, slot])]

@@ -1,0 +1,32 @@
+"""What a user may say about a graph's paths. This module loads no numba."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+RANK_ZERO = "rank-0"
+"""The name by which rGFA's own reference is chosen."""
+
+REFERENCE, SAMPLE, NO_ROLE = ROLES = "reference", "sample", "none"
+
+
+class PathRow(NamedTuple):
+    """A row of a path map. An empty `contig` or `role`, or no `start`, leaves that to the name."""
+
+    path: str
+    sample: str
+    haplotype: str = ""
+    contig: str = ""
+    start: int | None = None
+    role: str = ""
+
+
+@dataclass(frozen=True)
+class Naming:
+    references: tuple[str, ...] = ()
+    prefixes: tuple[str, ...] = ()  # of the names of further reference paths
+    path_map: tuple[PathRow, ...] = ()
+    all_paths: bool = False  # a graph builder's helper paths are samples too
+
+    @property
+    def names_reference(self) -> bool:
+        return bool(self.references or self.prefixes)

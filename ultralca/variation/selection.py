@@ -1,0 +1,56 @@
+"""Which snarls, sites and samples a result has. This module loads no numba."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ultralca.errors import InputError
+from ultralca.variation.vocabulary import ALLELE_TYPES, KINDS, AlleleType, Kind
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which snarls to give. The default is every ultrabubble; for VCF and FASTA, every snarl."""
+
+    rejected: bool = False  # also the snarls that are no ultrabubbles
+    trivial: bool = True
+    top_level: bool = False  # only those inside no ultrabubble; in a VCF, inside no record
+    region: str | None = None  # `contig` or `contig:start-end`, 1-based and closed
+    kinds: Sequence[Kind] = ()
+    min_length: int | None = None  # of the longest walk, or of a rejected snarl's longest allele
+    max_depth: int | None = None
+    ultrabubbles_only: bool = False  # in VCF and FASTA too
+    max_allele_length: int | None = None
+    allele_types: Sequence[AlleleType] = ()  # some allele has one of these
+    samples: Sequence[str] = ()  # or haplotypes; none stands for all
+    exclude_samples: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        for kind in self.kinds:
+            check_choice("kind", kind, KINDS)
+        for allele_type in self.allele_types:
+            check_choice("allele type", allele_type, ALLELE_TYPES[1:])
+        if isinstance(self.samples, str) or isinstance(self.exclude_samples, str):
+            raise InputError("Give the samples as a list of names, not as one text.")
+        if self.rejected and self.ultrabubbles_only:
+            raise InputError("Choose --all or --ultrabubbles-only.")
+
+    @property
+    def chooses_samples(self) -> bool:
+        return bool(self.samples or self.exclude_samples)
+
+    def chosen(self, samples: Sequence[str], haplotypes: Sequence[str]) -> list[bool]:
+        """For each of these haplotypes, whether it is selected."""
+        known = {*samples, *haplotypes}
+        for name in (*self.samples, *self.exclude_samples):
+            if name not in known:
+                names = list(dict.fromkeys(samples))
+                listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "") or "none"
+                raise InputError(f"This graph has no sample {name!r} (it has: {listed}).")
+        wanted, unwanted = set(self.samples) or known, set(self.exclude_samples)
+        pairs = zip(samples, haplotypes, strict=True)
+        return [not wanted.isdisjoint(pair) and unwanted.isdisjoint(pair) for pair in pairs]
+
+
+def check_choice(what: str, given: str, choices: Sequence[str]) -> None:
+    if given not in choices:
+        raise InputError(f"There is no {what} {given!r}; choose from {', '.join(choices)}.")
