@@ -117,3 +117,4 @@ def test_the_picture_in_the_docs_is_up_to_date(pinned, load_pinned):
     assert all(
         f">{text}</text>" in shown for pair in drawing.labels("segment").items() for text in pair
     )
+    assert all(f'd="{link.get("d")}"' in shown for link in drawing.having("link"))

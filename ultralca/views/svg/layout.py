@@ -1,20 +1,22 @@
-"""Places a diagram with Graphviz's dot, which is given sizes and numbers but never any text."""
+"""Places a diagram in layers. It is given sizes but never any text, so no font can change it."""
 
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
-
-import pygraphviz
 
 from ultralca.views.diagram import Box, Diagram, Wire
 from ultralca.views.model import Snarl
-from ultralca.views.svg.curves import Point, Rectangle, compass_points, joined, nearest
+from ultralca.views.svg.curves import Point, Rectangle, glide, turn
+from ultralca.views.svg.grid import Bar, End, Grid
+from ultralca.views.svg.levels import levels
+from ultralca.views.svg.stacking import stack
 
 Size = tuple[float, float]
 
-_POINTS_PER_INCH = 72
-_ONE_AT_A_TIME = threading.Lock()  # Graphviz has global state
+_SHADE_MARGIN = 7
+_WIRE_HEIGHT = 4
+_LEVEL_GUTTER, _STEEP_GUTTER, _WIDEST_GUTTER = 8, 20, 90
+_GUTTER_PER_RISE = 0.2
+_TURN = 26
 
 
 @dataclass(frozen=True)
@@ -28,108 +30,126 @@ class Sizes:
 class Layout:
     size: Size
     boxes: dict[Box, Rectangle]
-    shades: dict[Snarl, Rectangle]
+    shades: dict[Snarl, Rectangle]  # of those that hold a box
     curves: dict[Wire, list[Point]]  # a start, then three points for each cubic piece
     labels: dict[Wire, Point]
 
 
 def lay_out(diagram: Diagram, sizes: Sizes) -> Layout:
-    with _ONE_AT_A_TIME:
-        # Without `newrank`, dot lets a link between clusters point backwards.
-        graph = pygraphviz.AGraph(
-            directed=True, strict=False, rankdir="LR", nodesep=0.16, ranksep=0.42, newrank=True
-        )
-        try:
-            return _place(graph, diagram, sizes)
-        finally:
-            graph.close()
-
-
-def _place(graph: Any, diagram: Diagram, sizes: Sizes) -> Layout:
-    clusters = _add_clusters(graph, diagram, sizes.captions)
-    nodes = _add_nodes(graph, clusters, diagram, sizes.boxes)
-    edges = {
-        wire: _add_edge(graph, nodes, wire, str(key), sizes.labels.get(wire))
-        for key, wire in enumerate(diagram.wires)
-    }
-    _keep_outermost(graph, *(nodes[box] for box in diagram.boxes[:2]))
-    graph.layout("dot")
-    (left, bottom), (right, top) = _corners(graph)
-
-    def point(text: str) -> Point:
-        x, y = map(float, text.split(","))
-        return x - left, top - y
-
-    def shade(cluster: Any) -> Rectangle:
-        (x0, y0), (x1, y1) = _corners(cluster)
-        return Rectangle(x0 - left, top - y1, x1 - x0, y1 - y0)
-
-    boxes = {box: _around(point(n.attr["pos"]), sizes.boxes[box]) for box, n in nodes.items()}
-    curves = {
-        wire: joined([point(text) for text in (edge.attr["pos"] or "").split()], wire, boxes)
-        for wire, edge in edges.items()
-    }
+    grid = Grid(diagram, sizes.captions)
+    stack(grid)
+    page = _Page(grid, sizes)
+    boxes = {box: page.box(bar, sizes.boxes[box]) for box, bar in grid.boxes.items()}
     return Layout(
-        (right - left, top - bottom),
+        page.size,
         boxes,
-        {snarl: shade(clusters[snarl]) for snarl in sizes.captions},
-        curves,
-        {wire: nearest(curves[wire], point(edges[wire].attr["lp"])) for wire in sizes.labels},
+        {snarl: page.shade(bar) for snarl, bar in grid.shades.items()},
+        {wire: page.curve(wire, boxes) for wire in diagram.wires},
+        {wire: page.label(wire) for wire in sizes.labels},
     )
 
 
-def _add_clusters(graph: Any, diagram: Diagram, captions: Mapping[Snarl, Size]) -> dict[Snarl, Any]:
-    clusters = {diagram.root: graph}
-    for number, (snarl, size) in enumerate(captions.items()):
-        clusters[snarl] = clusters[diagram.parents[snarl]].add_subgraph(
-            name=f"cluster{number}", label=_blank(size), margin=7
-        )
-    return clusters
+class _Page:
+    def __init__(self, grid: Grid, sizes: Sizes) -> None:
+        self._grid = grid
+        self._seats = {
+            wire: seat for wire in sizes.labels if (seat := self._seat(grid.stretches(wire)))
+        }
+        contents = [(bar, bar.first, sizes.boxes[box]) for box, bar in grid.boxes.items()]
+        contents += ((*seat, sizes.labels[wire]) for wire, seat in self._seats.items())
+        heights = {bar: float(_WIRE_HEIGHT) for wire in grid.routes for bar in grid.stretches(wire)}
+        self._widths = [0.0 for _ in grid.whole.columns]
+        for bar, column, (width, height) in contents:
+            heights[bar], self._widths[column] = height, max(self._widths[column], width)
+        self._levels = levels(grid, heights)
+        self._gutters = self._gutter_widths()
+        self._margins = self._shade_margins()
+        self._place_columns()
+        for snarl, shade in reversed(grid.shades.items()):
+            self._widen(shade, sizes.captions[snarl][0] + 2 * _SHADE_MARGIN)
+
+    @property
+    def size(self) -> Size:
+        return self._lefts[-1], self._levels[self._grid.whole][1]
+
+    def box(self, bar: Bar, size: Size) -> Rectangle:
+        x, y = self._centre(bar, bar.first)
+        return Rectangle(x - size[0] / 2, y - size[1] / 2, *size)
+
+    def shade(self, bar: Bar) -> Rectangle:
+        left = self._lefts[bar.first] - _margin(End(bar, False))
+        right = self._lefts[bar.last] + self._widths[bar.last] + _margin(End(bar, True))
+        top, bottom = self._levels[bar]
+        return Rectangle(left, top, right - left, bottom - top)
+
+    def label(self, wire: Wire) -> Point:
+        if wire in self._seats:
+            return self._centre(*self._seats[wire])
+        ((leaves, enters),) = self._grid.routes[wire]  # a hairpin
+        (x, y), (_, other_y) = self._mouth(leaves), self._mouth(enters)
+        return x + _TURN * (0.5 if leaves.east else -0.5), (y + other_y) / 2
+
+    def curve(self, wire: Wire, boxes: Mapping[Box, Rectangle]) -> list[Point]:
+        points = [boxes[wire.tail.box].beside(wire.tail.east, -2)]
+        for leaves, enters in self._grid.routes[wire]:
+            start, end = self._mouth(leaves), self._mouth(enters)
+            points += glide(points[-1], start)
+            if leaves.east == enters.east:
+                points += turn(start, end, _TURN if leaves.east else -_TURN)
+            else:
+                points += glide(start, end)
+        return points + glide(points[-1], boxes[wire.head.box].beside(wire.head.east, -2))
+
+    @staticmethod
+    def _seat(stretches: list[Bar]) -> tuple[Bar, int] | None:
+        """Where a label sits: midway along its wire, in a column that has no boxes if it can."""
+        passed = [(bar, column) for bar in stretches for column in bar.columns]
+        seats = [seat for seat in passed if seat[1] % 2] or passed
+        return seats[(len(seats) - 1) // 2] if seats else None
+
+    def _gutter_widths(self) -> list[float]:
+        widths = [0.0, *(float(_LEVEL_GUTTER) for _ in self._widths[1:]), 0.0]
+        for route in self._grid.routes.values():
+            for leaves, enters in route:
+                rise = abs(self._levels[leaves.bar][0] - self._levels[enters.bar][0])
+                width = min(_STEEP_GUTTER + _GUTTER_PER_RISE * rise, _WIDEST_GUTTER) if rise else 0
+                wanted = _TURN if leaves.east == enters.east else width
+                widths[leaves.gutter] = max(widths[leaves.gutter], wanted)
+        return widths
+
+    def _shade_margins(self) -> dict[tuple[int, bool], float]:
+        """The room for the edges of shades, on the left and on the right of each gutter."""
+        margins: dict[tuple[int, bool], float] = {}
+        for shade in self._grid.shades.values():
+            for end in (End(shade, False), End(shade, True)):
+                side = end.gutter, end.east
+                margins[side] = max(margins.get(side, 0), _margin(end))
+        return margins
+
+    def _place_columns(self) -> None:
+        self._lefts: list[float] = []
+        x = 0.0
+        for at, (gutter, width) in enumerate(zip(self._gutters, [*self._widths, 0], strict=True)):
+            x += self._margins.get((at, True), 0) + gutter + self._margins.get((at, False), 0)
+            self._lefts.append(x)
+            x += width
+
+    def _widen(self, shade: Bar, width: float) -> None:
+        if (lack := width - self.shade(shade).width) > 0:
+            for column in shade.columns:
+                self._widths[column] += lack / len(shade.columns)
+            self._place_columns()
+
+    def _centre(self, bar: Bar, column: int) -> Point:
+        return self._lefts[column] + self._widths[column] / 2, self._levels[bar][0]
+
+    def _mouth(self, end: End) -> Point:
+        """Where a wire from this end reaches its gutter, clear of every box and shade."""
+        right = self._lefts[end.gutter] - self._margins.get((end.gutter, False), 0)
+        return right - (self._gutters[end.gutter] if end.east else 0), self._levels[end.bar][0]
 
 
-def _add_nodes(
-    graph: Any, clusters: dict[Snarl, Any], diagram: Diagram, sizes: Mapping[Box, Size]
-) -> dict[Box, Any]:
-    graph.node_attr.update(shape="box", fixedsize=True, label="")
-    # Nodes of one group are kept in a line.
-    in_line = {p.box for w in diagram.wires if w.use.reference for p in (w.tail, w.head)}
-    for number, box in enumerate(diagram.boxes):
-        width, height = (length / _POINTS_PER_INCH for length in sizes[box])
-        group = "reference" if box in in_line else ""
-        clusters.get(box.holder, graph).add_node(number, width=width, height=height, group=group)
-    return {box: graph.get_node(number) for number, box in enumerate(diagram.boxes)}
-
-
-def _add_edge(graph: Any, nodes: dict[Box, Any], wire: Wire, key: str, label: Size | None) -> Any:
-    tail, head = (wire.head, wire.tail) if wire.course == "back" else (wire.tail, wire.head)
-    leaves, enters = compass_points(wire)
-    style = {"tailport": leaves, "headport": enters, "dir": "none"}
-    if label:
-        style["label"] = _blank(label)
-    weight = 1 if wire.course != "onward" else 20 if wire.use.reference else 3
-    graph.add_edge(nodes[tail.box], nodes[head.box], key, weight=weight, **style)
-    return graph.get_edge(nodes[tail.box], nodes[head.box], key)
-
-
-def _keep_outermost(graph: Any, start: Any, end: Any) -> None:
-    """Edges that are never drawn put tips and cycles between the boundaries."""
-    for node in graph.nodes():
-        if node != start and not set(graph.predecessors(node)) - {node}:
-            graph.add_edge(start, node, weight=0, dir="none")
-        if node != end and not set(graph.successors(node)) - {node}:
-            graph.add_edge(node, end, weight=0, dir="none")
-
-
-def _blank(size: Size) -> str:
-    """A label that only takes up room. Real text would make the layout depend on fonts."""
-    cell = f'<td fixedsize="true" width="{size[0]:.0f}" height="{size[1]:.0f}"></td>'
-    return f'<<table border="0" cellpadding="0" cellspacing="0"><tr>{cell}</tr></table>>'
-
-
-def _corners(graph: Any) -> tuple[Point, Point]:
-    x0, y0, x1, y1 = map(float, graph.graph_attr["bb"].split(","))
-    return (x0, y0), (x1, y1)
-
-
-def _around(centre: Point, size: Size) -> Rectangle:
-    return Rectangle(centre[0] - size[0] / 2, centre[1] - size[1] / 2, *size)
+def _margin(end: End) -> float:
+    """How far a shade reaches beyond its columns: a step more than those inside it do."""
+    inner = (End(bar, end.east) for bar in end.bar.members if bar.members)
+    return _SHADE_MARGIN + max((_margin(e) for e in inner if e.gutter == end.gutter), default=0)

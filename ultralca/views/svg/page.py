@@ -31,6 +31,7 @@ def drawing(
         {wire: (marks.text_width(text, 12) + 8, 14) for wire, text in labels.items()},
     )
     layout, title = lay_out(diagram, sizes), shorten(snarl["id"], 60)
+    shades = {nested: shades[nested] for nested in layout.shades}
     width = max(layout.size[0], _NARROWEST, marks.text_width(f"{title}  {verdict(snarl)}", 20))
     notes = captions.notes(diagram, graph, snarl, explanation)
     lines = [line for note in notes for line in textwrap.wrap(note, min(int(width / 7.5), 160))]
