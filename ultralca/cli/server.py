@@ -48,6 +48,9 @@ def restore(
 
 
 def _describe(server: "ultralca.ServerStatus") -> None:
+    if server._elsewhere:
+        show(server._elsewhere)
+        return
     state = f"running (process {server.pid})" if server.running else "stopped"
     facts = {
         "bolt": server.bolt_uri,

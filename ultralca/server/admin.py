@@ -14,6 +14,7 @@ from ultralca.server.diagnosis import failure, last_complaint
 from ultralca.server.files import scratch, write_private
 from ultralca.server.home import DATABASE, Home
 from ultralca.server.java import java_command, java_environment
+from ultralca.waiting import waiting_for
 
 _MAIN_CLASS = "org.neo4j.cli.AdminTool"
 
@@ -38,7 +39,10 @@ class Admin:
     ) -> str:
         """Return the tool's output, or raise an error that says Neo4j could not do `action`."""
         folders = {"NEO4J_HOME": neo4j_home or self.home.neo4j, "NEO4J_CONF": self.home.conf}
-        with scratch(self.home.neo4j / "admin") as folder:
+        with (
+            scratch(self.home.neo4j / "admin") as folder,
+            waiting_for("neo4j-admin to finish", after=20),
+        ):
             result = subprocess.run(
                 java_command(
                     folder / "args", self.class_path, self.heap, [_MAIN_CLASS, *arguments]

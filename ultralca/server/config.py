@@ -72,6 +72,15 @@ def configured_ports(home: Home) -> Ports:
     return Ports(*(int(written[name].split(":")[1]) for name in (_BOLT_ADDRESS, _HTTP_ADDRESS)))
 
 
+def correct_ports(home: Home, ports: Ports) -> None:
+    """Make the file say where the running server listens."""
+    text = home.config_file.read_text(encoding="utf-8")
+    for connector, port in ports._asdict().items():
+        address = rf"(?m)^(server\.{connector}\.\w+_address=.*:)\d+$"
+        text = re.sub(address, rf"\g<1>{port}", text)
+    write_private(home.config_file, text)
+
+
 def _read_own_settings(home: Home) -> dict[str, str]:
     if not home.settings_file.exists():
         write_private(home.settings_file, _TEMPLATE)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ultralca.errors import DatabaseError
-from ultralca.progress import log
+from ultralca.waiting import waiting_for
 
 
 def write_private(file: Path, text: str, encoding: str = "utf-8") -> None:
@@ -28,13 +28,10 @@ def write_private(file: Path, text: str, encoding: str = "utf-8") -> None:
 @contextmanager
 def exclusive(lock_file: Path) -> Iterator[None]:
     """Hold a lock that the operating system frees when its holder dies."""
-    from filelock import FileLock, Timeout  # Slow to import, and a running server needs no lock.
+    from filelock import FileLock  # Slow to import, and a running server needs no lock.
 
     lock = FileLock(lock_file)
-    try:
-        lock.acquire(timeout=1)
-    except Timeout:
-        log.info("Waiting for another ultralca command that is using %s.", lock_file.parent)
+    with waiting_for(f"another ultralca command that is using {lock_file.parent}", after=1):
         lock.acquire()
     try:
         yield

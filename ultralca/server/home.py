@@ -32,6 +32,9 @@ class Home:
         self.java_arguments = self.conf / "server.args"
         self.log_file = self.neo4j / "logs" / "console.log"
         self.pid_file = self.neo4j / "server.pid"
+        self.owner_file = self.neo4j / "owner.json"
+        self.server_lock = self.neo4j / "server.lock"
+        self.store_lock = self.data / "databases" / "store_lock"
 
     def has_database(self, name: str = DATABASE) -> bool:
         return (self.data / "databases" / name).is_dir()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ultralca.errors import DatabaseError
@@ -15,6 +15,7 @@ from ultralca.server.files import reporting_os_errors
 from ultralca.server.home import Home, default_home
 from ultralca.server.jars import JarCache, default_cache
 from ultralca.server.java import java_command
+from ultralca.server.ownership import owning, use_elsewhere
 from ultralca.server.ports import ANY_PORTS, Ports, preferred_ports
 from ultralca.server.process import ServerProcess
 from ultralca.server.settings import LOOPBACK
@@ -24,7 +25,7 @@ USER = "neo4j"
 
 @dataclass(frozen=True)
 class ServerStatus:
-    """Where a server is. `pid` and the addresses are None unless it is running."""
+    """Where a server is. `pid` and the addresses are None unless it runs on this machine."""
 
     running: bool
     home: Path
@@ -36,6 +37,7 @@ class ServerStatus:
     log_file: Path
     version: str
     user: str = USER
+    _elsewhere: str | None = field(default=None, repr=False)  # who has the home, and what to do
 
 
 class LocalServer:
@@ -74,9 +76,8 @@ class LocalServer:
     def start(self, *, heap: str | None = None, page_cache: str | None = None) -> ServerStatus:
         """Return once the server answers. It keeps running after this process ends."""
         process = ServerProcess.recorded(self._home)
-        if process is None:
-            with self._home.locked():
-                process = ServerProcess.find(self._home)
+        if process is None or self._ports_of(process) == ANY_PORTS:
+            with owning(self._home) as process:
                 if process is None or not startup.becomes_ready(self._home, process):
                     return self._launch(heap, page_cache)
         if heap or page_cache:
@@ -87,15 +88,17 @@ class LocalServer:
         """Stop the server, and say whether it was running."""
         if not self._home.neo4j.is_dir():
             return False
-        with self._home.locked():
-            process = ServerProcess.find(self._home)
+        with owning(self._home) as process:
             self._home.pid_file.unlink(missing_ok=True)
             if process is not None:
                 process.stop()
         return process is not None
 
     def status(self) -> ServerStatus:
-        return self._describe(ServerProcess.find(self._home))
+        status = self._describe(ServerProcess.find(self._home))
+        if not status.running and (elsewhere := use_elsewhere(self._home)):
+            return replace(status, running=True, _elsewhere=elsewhere)
+        return status
 
     def password(self) -> str:
         """The password of the user `neo4j`, which exists from the first start."""
@@ -145,14 +148,17 @@ class LocalServer:
 
     @contextmanager
     def _stopped(self) -> Iterator[Admin]:
-        with self._home.locked():
-            if ServerProcess.find(self._home) is not None:
+        with owning(self._home) as process:
+            if process is not None:
                 raise DatabaseError("Neo4j is running; stop it first with `ultralca server stop`.")
             yield self._prepare(Config(self._home, self._distribution))
 
-    def _describe(self, process: ServerProcess | None) -> ServerStatus:
+    def _ports_of(self, process: ServerProcess | None) -> Ports | None:
         with reporting_os_errors(self.home, "ULTRALCA_HOME"):
-            ports = configured_ports(self._home) if process else None
+            return configured_ports(self._home) if process else None
+
+    def _describe(self, process: ServerProcess | None) -> ServerStatus:
+        ports = self._ports_of(process)
         return ServerStatus(
             running=process is not None,
             home=self.home,

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -14,6 +15,8 @@ from ultralca.progress import log
 from ultralca.server.files import write_private
 from ultralca.server.home import Home
 from ultralca.server.java import java_environment
+from ultralca.server.liveness import server_lock
+from ultralca.waiting import waiting_for
 
 # A clean stop writes the whole page cache to disk.
 _STOP_SECONDS = 300
@@ -37,7 +40,7 @@ class ServerProcess:
     def launch(cls, home: Home, command: Sequence[str]) -> "ServerProcess":
         """Start a server that shares no terminal, signal or pipe with the caller."""
         home.pid_file.unlink(missing_ok=True)
-        with home.log_file.open("wb") as output:
+        with home.log_file.open("wb") as output, server_lock(home) as lock:
             child = subprocess.Popen(
                 command,
                 cwd=home.neo4j,
@@ -45,6 +48,7 @@ class ServerProcess:
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
+                pass_fds=lock,
                 start_new_session=True,
                 creationflags=_CREATION_FLAGS,
             )
@@ -101,8 +105,9 @@ class ServerProcess:
 
     def _ends_within(self, seconds: float) -> bool:
         deadline = time.monotonic() + seconds
-        while self.is_alive() and time.monotonic() < deadline:
-            time.sleep(0.05)
+        with waiting_for(f"Neo4j (process {self.pid}) to write its data and end", after=5):
+            while self.is_alive() and time.monotonic() < deadline:
+                time.sleep(0.05)
         return not self.is_alive()
 
 
@@ -111,6 +116,15 @@ def _serves(process: psutil.Process, home: Home) -> bool:
         return bool(
             process.cmdline()[1:] == [f"@{home.java_arguments}"]
             and process.username() == psutil.Process().username()
+            and _shares_loopback(process)
         )
     except psutil.Error:
         return False
+
+
+def _shares_loopback(process: psutil.Process) -> bool:
+    """A machine sees the processes of its containers, but cannot reach their ports."""
+    try:
+        return Path(f"/proc/{process.pid}/ns/net").samefile("/proc/self/ns/net")
+    except OSError:
+        return True
