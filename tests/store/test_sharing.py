@@ -1,5 +1,9 @@
 """Several clients on one database."""
 
+import logging
+import os
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,7 +11,8 @@ import pytest
 
 import ultralca
 from benchmarks import shapes
-from tests.conftest import open_database
+from tests.conftest import environment_for, open_database
+from tests.namespaces import elsewhere
 from tests.store.interruptions import NEW, OLD, Interruption, hooked_run, park_all
 from tests.store.tools import edit, written
 from ultralca.store import connection, writer
@@ -97,3 +102,35 @@ def test_eight_readers_get_right_answers_while_two_graphs_load(server, database,
     assert [graph.ultrabubbles for graph in loads] == [3000, 3000]
     for reader in readers:
         assert set(reader.result()) == {expected}
+
+
+TAKE_LOCK = """
+import os, sys
+from ultralca.store.connection import Connection
+from ultralca.store.writer import writing
+connection = Connection(os.environ["NEO4J_URI"], "neo4j", os.environ["NEO4J_PASSWORD"], None)
+with writing(connection, sys.argv[1]):
+    os._exit(0)
+"""
+
+
+def take_lock(server, command):
+    environment = os.environ | environment_for(server)
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+
+
+def test_a_container_with_our_host_name_leaves_a_live_lock_alone(
+    server, database, name, gfa, waiting_at
+):
+    command = elsewhere(TAKE_LOCK, name)
+    finish = waiting_at(database, "run", "ingest/segments")
+    assert f"is being written by process {os.getpid()}" in take_lock(server, command).stderr
+    assert finish() == []
+    assert database.verify(name, gfa(NEW)) == []
+
+
+def test_a_dead_writer_beside_us_is_not_waited_for(server, database, name, gfa, caplog):
+    assert take_lock(server, [sys.executable, "-c", TAKE_LOCK, name]).returncode == 0
+    with caplog.at_level(logging.INFO, "ultralca"):
+        database.run(gfa(OLD), name=name)
+    assert "is locked" not in caplog.text

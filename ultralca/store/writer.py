@@ -19,9 +19,11 @@ from typing import Any
 import psutil
 
 from ultralca.errors import DatabaseError, GraphStateError
+from ultralca.machine import pid_space
 from ultralca.progress import log
 from ultralca.store.connection import Connection, Result, Row, Transaction
 from ultralca.store.schema import ensure_constraints
+from ultralca.waiting import waiting_for
 
 LANES = 4
 _BEAT_SECONDS = 1.0
@@ -67,11 +69,13 @@ class Writer:
 def writing(connection: Connection, name: str) -> Iterator[Writer]:
     """Hold the lock on a name. Fails if a living client has it."""
     ensure_constraints(connection)
-    token, finished = uuid.uuid4().hex, threading.Event()
+    # In the token, the pid's space cannot outlive its holder, whichever release takes over.
+    token, finished = f"{uuid.uuid4().hex}@{pid_space() or ''}", threading.Event()
     _acquire(connection, name, token)
     threading.Thread(target=_beat, args=(connection, name, token, finished), daemon=True).start()
     try:
-        connection.write("locks/open_lanes", name=name, token=token, lanes=LANES)
+        with waiting_for(f"a former writer's last transaction on {name!r} to end", after=5):
+            connection.write("locks/open_lanes", name=name, token=token, lanes=LANES)
         yield Writer(connection, name, token)
     finally:
         finished.set()
@@ -83,7 +87,8 @@ def _acquire(connection: Connection, name: str, token: str) -> None:
     claim = {"token": token, "beat": 0, "host": socket.gethostname(), "pid": os.getpid()}
     watched, abandoned, since = None, None, time.monotonic()
     while True:
-        rows = connection.write("locks/acquire", name=name, claim=claim, abandoned=abandoned)
+        with waiting_for(f"Neo4j to give access to the lock on {name!r}", after=5):
+            rows = connection.write("locks/acquire", name=name, claim=claim, abandoned=abandoned)
         holder = rows[0]["holder"]
         if holder["token"] == token:
             return
@@ -94,14 +99,19 @@ def _acquire(connection: Connection, name: str, token: str) -> None:
                 f"{holder['host']}; try again when that has finished."
             )
         silent = time.monotonic() - since
-        ended = holder["host"] == claim["host"] and not psutil.pid_exists(holder["pid"])
-        if ended or silent > SILENCE_SECONDS:
+        if _has_ended(holder) or silent > SILENCE_SECONDS:
             abandoned = seen
             continue
         if watched is None:
             log.info("The graph %r is locked; checking whether its writer is alive.", name)
         watched = seen
         time.sleep(_BEAT_SECONDS / 4)
+
+
+def _has_ended(holder: Row) -> bool:
+    """Containers may share a host name, but a pid says nothing outside its own namespace."""
+    space = holder["token"].partition("@")[2]
+    return space == pid_space() and not psutil.pid_exists(holder["pid"])
 
 
 def _beat(connection: Connection, name: str, token: str, finished: threading.Event) -> None:
