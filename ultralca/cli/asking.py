@@ -1,7 +1,6 @@
 """The commands that answer questions about a stored graph."""
 
 import json
-from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -71,6 +70,10 @@ def _assignment(text: str) -> tuple[str, str]:
 def _guess_types(given: dict[str, str]) -> dict[str, Any]:
     values: dict[str, Any] = dict(given)
     for key, text in given.items():
-        with suppress(ValueError):
+        try:
             values[key] = json.loads(text, parse_constant=str)
+        except ValueError:
+            continue
+        except RecursionError as error:
+            raise InputError(f"The parameter {key} is nested too deeply; flatten it.") from error
     return values

@@ -10,6 +10,7 @@ import neo4j
 from ultralca.errors import DatabaseError
 from ultralca.store.failures import explained
 from ultralca.store.statements import statement
+from ultralca.waiting import waiting_for
 
 Row = dict[str, Any]
 Result = TypeVar("Result")
@@ -41,7 +42,7 @@ class Connection:
         # Lets each read see this client's earlier writes, on whichever member of a cluster.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         try:
-            with explained(uri):
+            with explained(uri), waiting_for(f"{uri} to answer", after=5):
                 self._driver = self._open(None if password is None else (user, password))
         except ValueError as error:
             raise DatabaseError(

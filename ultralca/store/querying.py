@@ -10,7 +10,13 @@ import neo4j.graph
 from ultralca.errors import InputError
 from ultralca.store import catalog, result_lookups
 from ultralca.store.connection import Connection, Row
+from ultralca.store.failures import UNREADABLE_VALUE
 from ultralca.store.library import Arguments, Query
+from ultralca.store.terminations import terminates
+from ultralca.waiting import waiting_for
+
+# Well short of the depth at which Neo4j runs out of stack, and then never answers.
+_DEEPEST_PARAMETER = 500
 
 
 @dataclass(frozen=True)
@@ -29,14 +35,43 @@ def run_query(
     connection: Connection, cypher: str, parameters: Mapping[str, Any], *, write: bool
 ) -> QueryResult:
     """Never retried, as nothing says that the statement may run twice."""
-    with connection.session(write=write) as session:
+    if not write and terminates(cypher):
+        raise InputError("This statement would end other clients' work; add --write to allow that.")
+    for name, value in parameters.items():
+        _check_depth(name, value)
+    with (
+        connection.session(write=write) as session,
+        waiting_for("Neo4j to answer the query", after=30),
+    ):
         try:
             result = session.run(cypher, dict(parameters))
         except (OverflowError, TypeError, ValueError) as error:
             raise InputError(f"The statement or a parameter cannot be sent: {error}.") from error
-        columns, rows = list(result.keys()), [[_plain(v) for v in record] for record in result]
+        columns, rows = list(result.keys()), _rows(result)
         counters = vars(result.consume().counters).items()
     return QueryResult(columns, rows, {k: n for k, n in counters if n and not k.startswith("_")})
+
+
+def _check_depth(name: str, value: Any) -> None:
+    level = [value]
+    for _ in range(_DEEPEST_PARAMETER + 1):
+        nests = {id(item): item for item in level if isinstance(item, dict | list | tuple)}
+        if not nests:
+            return
+        level = [i for n in nests.values() for i in (n.values() if isinstance(n, dict) else n)]
+    raise InputError(f"The parameter {name} is nested over {_DEEPEST_PARAMETER} deep; flatten it.")
+
+
+def _rows(result: neo4j.Result) -> list[list[Any]]:
+    try:
+        return [[_plain(value) for value in record] for record in result]
+    except RecursionError as error:
+        fault: Exception = error
+        advice = "its result is nested too deeply to read; return something flatter"
+    except neo4j.exceptions.BrokenRecordError as error:
+        fault, advice = error, f"its result has {UNREADABLE_VALUE}; return that with toString()"
+    result.consume()  # so that a write takes effect, however far its result was read
+    raise InputError(f"The statement ran, but {advice}.") from fault
 
 
 def run_library_query(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
@@ -101,4 +136,6 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_plain(item) for item in value]
+    if isinstance(getattr(value, "error", None), Exception):  # the driver overlooks nested ones
+        raise neo4j.exceptions.BrokenRecordError from value.error
     return value.hex() if isinstance(value, bytes | bytearray) else str(value)
