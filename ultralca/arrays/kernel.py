@@ -5,6 +5,8 @@ of another file. The exceptions are `prefetch` and formats/gfa/vectors.py: after
 its users. Callers allocate the large arrays with numpy, which asks for huge pages.
 """
 
+import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -12,7 +14,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
@@ -24,15 +26,45 @@ wide = cast(Callable[[Any], int], np.int64)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _SharedCacheFile(IndexDataCacheFile):  # type: ignore[misc]
+    """Names each file of code for what it holds.
+
+    Numba numbers them, so two processes that save at once can both take the same number, and leave
+    the index pointing at code for another processor or signature. Here a race only loses an entry.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        content = repr((self._version, self._source_stamp, str(key[0]), key[1:]))
+        digest = hashlib.sha256(content.encode()).hexdigest()[:16]
+        name = f"{self._index_name.removesuffix('.nbi')}.{digest}.nbc"
+        self._save_data(name, data)
+        self._save_index(self._load_index() | {key: name})
+
+
 class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """A cache that cannot be read or written costs a compilation, and fails no command."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _SharedCacheFile(self._cache_path, self._impl.filename_base, stamp)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba's own first imports all that a compilation might need, for a third of a second."""
         rtsys.initialize(context)
         try:
             return self._load_overload(signature, context)
-        except (ImportError, AttributeError):  # an older release's index names a class that moved
-            self.flush()
+        except OSError:  # as on Windows, while another process replaces the index
             return None
+        except (ImportError, AttributeError, EOFError, pickle.UnpicklingError):
+            # An older release's index names a class that moved, or a crash cut a file short.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):
+            self._save_overload(signature, compiled)
 
 
 def kernel(function: Function) -> Function:
