@@ -9,6 +9,7 @@ python3 start.py test [pytest arguments]  the tests
 import compileall
 import hashlib
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -21,6 +22,12 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 CONSTRAINTS = "constraints.txt"
 OLDEST_PYTHON = (3, 11)
+OLDEST_GLIBC = (2, 28)
+MACHINES = {
+    "Linux": ("x86_64", "aarch64"),
+    "Darwin": ("arm64",),
+    "Windows": ("AMD64",),
+}
 STANDARD_ERROR = 2
 TWO_WORKERS = ["-n", "2", "--dist", "loadgroup"]
 
@@ -57,11 +64,30 @@ def set_up(extra: str) -> None:
     project = ".[" + extra + "]" if extra else "."
     run_step(
         [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS, "-e", project],
-        "pip could not install UltraLCA; check the network and the messages above, then retry.",
+        why_pip_failed(platform.system(), platform.machine(), platform.libc_ver()),
     )
     compileall.compile_dir(ROOT / "ultralca", quiet=2)  # pip does this for all but editable code
     stamp("").touch()
     stamp(extra).touch()
+
+
+def why_pip_failed(system: str, machine: str, libc: "tuple[str, str]") -> str:
+    """Name the platform if llvmlite, which compiles the kernels, has no wheel for it."""
+    if machine not in MACHINES.get(system, ()):
+        here = "an Intel Mac or Intel Python" if system == "Darwin" else system + " on " + machine
+    elif system == "Linux" and libc[0] != "glibc":
+        here = "Linux without glibc"
+    elif system == "Linux" and tuple(map(int, libc[1].split(".")[:2])) < OLDEST_GLIBC:
+        here = "glibc " + libc[1]
+    else:
+        return (
+            "pip could not install UltraLCA; check the network and the messages above, then retry."
+        )
+    return (
+        "pip could not install UltraLCA, as its dependencies have no wheels for " + here + "; use "
+        "Linux with glibc 2.28 or later, a Mac with Apple silicon, Windows on x86-64, or a "
+        "container (see Platforms in docs/server.md)."
+    )
 
 
 def stamp(extra: str) -> Path:
