@@ -48,8 +48,8 @@ def restore(
 
 
 def _describe(server: "ultralca.ServerStatus") -> None:
-    if server._elsewhere:
-        show(server._elsewhere)
+    if server.running and server.pid is None:  # on another machine
+        show(str(server))
         return
     state = f"running (process {server.pid})" if server.running else "stopped"
     facts = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ultralca.errors import DatabaseError
@@ -37,7 +37,16 @@ class ServerStatus:
     log_file: Path
     version: str
     user: str = USER
-    _elsewhere: str | None = field(default=None, repr=False)  # who has the home, and what to do
+
+
+@dataclass(frozen=True)
+class _StatusElsewhere(ServerStatus):
+    """As text, it says which machine has the home and what to do."""
+
+    explanation: str = ""
+
+    def __str__(self) -> str:
+        return self.explanation
 
 
 class LocalServer:
@@ -97,7 +106,7 @@ class LocalServer:
     def status(self) -> ServerStatus:
         status = self._describe(ServerProcess.find(self._home))
         if not status.running and (elsewhere := use_elsewhere(self._home)):
-            return replace(status, running=True, _elsewhere=elsewhere)
+            return _StatusElsewhere(**vars(replace(status, running=True)), explanation=elsewhere)
         return status
 
     def password(self) -> str:
