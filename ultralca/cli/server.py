@@ -48,6 +48,9 @@ def restore(
 
 
 def _describe(server: "ultralca.ServerStatus") -> None:
+    if server.running and server.pid is None:  # on another machine
+        show(str(server))
+        return
     state = f"running (process {server.pid})" if server.running else "stopped"
     facts = {
         "bolt": server.bolt_uri,
