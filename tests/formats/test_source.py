@@ -134,7 +134,6 @@ def zipped():
 
 
 BINARY_FILES = {
-    "GBZ graph.*vg convert -f": b"GBZ \x01\0\0\0" + bytes(8),
     "vg graph.*vg convert -f": bgzip_member(b"\x02\x02VG\x05\x0a\x03") + bgzip_member(b""),
     "PackedGraph.*vg convert -f": b"\xb7\x9e\xf7\x5d" + bytes(8),
     "HashGraph.*vg convert -f": b"\x28\x4d\x4f\x38" + bytes(8),
@@ -151,6 +150,15 @@ def test_binary_files_are_named(cause, tmp_path):
     (path := tmp_path / "graph.gfa").write_bytes(BINARY_FILES[cause])
     with pytest.raises(InputError, match=f"graph.gfa .*{cause}"):
         open_source(path)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_gbz_is_opened_but_refused_as_text(pack):
+    source = piped(pack(b"GBZ \x01\0\0\0" + bytes(8)))
+    assert source.is_gbz
+    assert not piped(pack(b"GBZ is a format\n")).is_gbz
+    with pytest.raises(InputError, match="standard input is a GBZ graph, not text"):
+        _ = source.text
 
 
 def test_paths_that_cannot_be_read(tmp_path):

@@ -7,7 +7,7 @@ import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -17,8 +17,8 @@ from ultralca import progress
 from ultralca.arrays import Bytes
 from ultralca.errors import InputError
 from ultralca.formats.source.archives import HEAD_SIZE, is_compressed, unpacked
-from ultralca.formats.source.encodings import as_utf8, refuse_binary, wide_encoding
-from ultralca.formats.source.spooling import Buffer, check_size, spool
+from ultralca.formats.source.encodings import as_utf8, is_gbz, refuse_binary, wide_encoding
+from ultralca.formats.source.spooling import Buffer, check_size, release, spool
 
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _READ_SIZE = 1 << 17
@@ -35,9 +35,15 @@ class Source:
         self.name = name
         self.sha256 = sha256
         """Gives the checksum of the bytes as they came, before any unpacking."""
-        self._buffer = buffer
+        self.buffer = buffer
         self._skipped = len(BYTE_ORDER_MARK) if buffer[:3] == BYTE_ORDER_MARK else 0
-        self.text: Bytes = np.frombuffer(buffer, np.uint8)[self._skipped :]
+        self.is_gbz = is_gbz(buffer[:HEAD_SIZE])
+
+    @cached_property
+    def text(self) -> Bytes:
+        if self.is_gbz:
+            raise InputError(f"{self.name} is a GBZ graph, not text; give it as the graph.")
+        return np.frombuffer(self.buffer, np.uint8)[self._skipped :]
 
     def rewritten(self, blocks: Iterable[bytes]) -> "Source":
         """The same input with other text."""
@@ -45,13 +51,13 @@ class Source:
 
     def release(self, begin: int, end: int) -> None:
         """Stop counting this part of the text as resident memory. It can still be read."""
-        _release(self._buffer, begin + self._skipped, end + self._skipped)
+        release(self.buffer, begin + self._skipped, end + self._skipped)
 
     def line_start(self, offset: int) -> int:
-        return max(self._buffer.rfind(b"\n", 0, offset + self._skipped) + 1 - self._skipped, 0)
+        return max(self.buffer.rfind(b"\n", 0, offset + self._skipped) + 1 - self._skipped, 0)
 
     def line_end(self, offset: int) -> int:
-        found = self._buffer.find(b"\n", offset + self._skipped)
+        found = self.buffer.find(b"\n", offset + self._skipped)
         return len(self.text) if found < 0 else found - self._skipped
 
     def error(self, offset: int, cause: str) -> InputError:
@@ -140,11 +146,5 @@ def _checksum(mapped: mmap.mmap) -> str:
     digest = hashlib.sha256()
     for begin in range(0, len(mapped), _COUNT_SIZE):
         digest.update(memoryview(mapped)[begin : begin + _COUNT_SIZE])
-        _release(mapped, begin, begin + _COUNT_SIZE)
+        release(mapped, begin, begin + _COUNT_SIZE)
     return digest.hexdigest()
-
-
-def _release(buffer: Buffer, begin: int, end: int) -> None:
-    if isinstance(buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED") and begin < len(buffer):
-        begin -= begin % mmap.PAGESIZE
-        buffer.madvise(mmap.MADV_DONTNEED, begin, end - begin)

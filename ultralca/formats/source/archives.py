@@ -87,11 +87,11 @@ def unpacked(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
         head, blocks = peek(blocks)
         if not (kind := _format_of(head)):
             break
-        blocks = _members(blocks, kind, name, ends_empty=bool(_BGZIP.match(head)))
+        blocks = members(blocks, kind, name, ends_empty=bool(_BGZIP.match(head)))
     return blocks
 
 
-def _members(blocks: Iterator[bytes], kind: str, name: str, ends_empty: bool) -> Iterator[bytes]:
+def members(blocks: Iterator[bytes], kind: str, name: str, ends_empty: bool) -> Iterator[bytes]:
     # The libraries' file objects take a damaged later member for padding, and drop it in silence.
     codec = _FORMATS[kind][1]()
     truncated = InputError(f"{name} is a truncated {kind} archive; copy or download it again.")

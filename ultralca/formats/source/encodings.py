@@ -14,9 +14,9 @@ _WIDE = {  # a byte-order mark, or else the zero bytes of ASCII letters
     "UTF-16-BE": rb"\xfe\xff|(?:\0[\t-~]){2}",
 }
 
+_GBZ = re.compile(rb"GBZ (?:.{0,3}\0|.?\Z)", re.DOTALL)  # the tag, then a small version
 _TO_GFA = "convert it with `vg convert -f FILE > graph.gfa`"
 _BINARY = {
-    rb"GBZ [\0-\x08]\0": f"is a GBZ graph, not text; {_TO_GFA}",
     rb".{1,5}\x02VG": f"is a vg graph, not text; {_TO_GFA}",
     re.escape((3080648541).to_bytes(4)): f"is a vg PackedGraph, not text; {_TO_GFA}",
     re.escape((676155192).to_bytes(4)): f"is a vg HashGraph, not text; {_TO_GFA}",
@@ -37,7 +37,14 @@ def wide_encoding(head: bytes) -> str | None:
     return next((encoding for encoding, mark in _WIDE.items() if re.match(mark, head)), None)
 
 
+def is_gbz(head: bytes) -> bool:
+    return bool(_GBZ.match(head))
+
+
 def refuse_binary(head: bytes, name: str) -> None:
+    """GBZ passes, as the one binary format that is read."""
+    if is_gbz(head):
+        return
     for signature, cause in _BINARY.items():
         if re.match(signature, head, re.DOTALL):
             raise InputError(f"{name} {cause}.")

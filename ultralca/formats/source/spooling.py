@@ -40,7 +40,11 @@ def line_too_long() -> str:
 
 
 def spool(blocks: Iterable[bytes], name: str) -> Buffer:
-    blocks = _limited(blocks, name)
+    return gather(_limited(blocks, name), name)
+
+
+def gather(blocks: Iterator[bytes], name: str) -> Buffer:
+    """For bytes that are not lines of text, and whose size the caller limits."""
     held, size = [], 0
     for block in blocks:
         held.append(block)
@@ -48,6 +52,13 @@ def spool(blocks: Iterable[bytes], name: str) -> Buffer:
         if size > _IN_MEMORY:
             return _on_disk(chain(held, blocks), name)
     return b"".join(held)
+
+
+def release(buffer: Buffer, begin: int, end: int) -> None:
+    """Stop counting this part as resident memory. It can still be read."""
+    if isinstance(buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED") and begin < len(buffer):
+        begin -= begin % mmap.PAGESIZE
+        buffer.madvise(mmap.MADV_DONTNEED, begin, end - begin)
 
 
 def _limited(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
