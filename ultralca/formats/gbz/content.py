@@ -15,6 +15,7 @@ from ultralca.formats.source.archives import members
 from ultralca.formats.source.spooling import Buffer, check_size, gather, release
 
 _PIECE = 1 << 18  # bytes
+_IN_MEMORY = 1 << 20  # bytes
 _CHECKED_AT_ONCE = 1 << 23  # compressed bytes that take no time to unpack
 _MOST_RATIO = 1 << 15  # zstd needs 4 bytes for a block of 128 KiB
 _WRONG_SIZE = "a compressed part has a wrong size"
@@ -27,6 +28,7 @@ class Content:
 
     def texts(self, begin: Int64, end: Int64) -> Texts:
         """These ranges, which ascend."""
+        self.part(0, 0)  # unpacks, so that the size is proven before it is allocated
         offsets = offsets_of(end - begin)
         data, at = np.empty(offsets[-1], np.uint8), 0
         apart = np.flatnonzero(begin[1:] != end[:-1])
@@ -79,7 +81,7 @@ def unzstd(packed: Content, size: int, name: str) -> Content:
     """Unpacked on first use, into a temporary file when it is large."""
     require(size <= packed.size * _MOST_RATIO, _WRONG_SIZE)
     check_size(size, name)
-    whole = once(lambda: stored(gather(_unpacked(packed, size), name), 0, size))
+    whole = once(lambda: stored(gather(_unpacked(packed, size), name, _IN_MEMORY), 0, size))
     if packed.size <= _CHECKED_AT_ONCE:
         whole()
     return Content(size, lambda begin, end: whole().part(begin, end))

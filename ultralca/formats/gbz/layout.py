@@ -26,6 +26,7 @@ class Gbwt(NamedTuple):
     first_record: int  # of strand 0
     nodes: int  # gaps included
     paths: int
+    visits: int  # of all strands, the endmarker included
     metadata: Metadata
     header: str  # as an H line
 
@@ -75,7 +76,7 @@ def _gbwt(cursor: Cursor, version: int) -> Gbwt:
     metadata = read_metadata(cursor, paths)
     require(paths <= len(metadata.paths) + content.size + _FREE_PATHS, "it claims too many paths")
     records, nodes = Strings(spans, content), max(alphabet // 2 - first_id, 0)
-    return Gbwt(records, first_id, 2 * first_id - offset, nodes, paths, metadata, header)
+    return Gbwt(records, first_id, 2 * first_id - offset, nodes, paths, visits, metadata, header)
 
 
 def _graph(cursor: Cursor, version: int, gbwt: Gbwt) -> Gbz:

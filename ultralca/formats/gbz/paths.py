@@ -11,7 +11,7 @@ from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gbz.damage import reading
 from ultralca.formats.gbz.once import once
 from ultralca.formats.gbz.records import first_strands
-from ultralca.formats.gbz.run_table import build_table, follow, measure
+from ultralca.formats.gbz.run_table import build_table, follow, keep_rows, measure
 from ultralca.formats.gbz.segments import Segments
 from ultralca.graph.pangenome import PathRecord, Paths
 
@@ -53,14 +53,16 @@ def _measure(segments: Segments, lengths: Int64, in_file: Int64) -> _Measured:
         segments.nodes.renumber(starts)
         table, places = build_table(segments, starts)
     places, totals = places[::2].copy(), np.empty((len(in_file), 2), np.int64)
+    used = np.zeros(len(table), bool)
 
     def measured(rows: slice) -> int:
-        measure(table, places[rows], lengths, totals[rows])
+        measure(table, places[rows], lengths, totals[rows], used)
         return len(totals[rows])
 
     with progress.stage("Measuring paths", len(places)) as advance:
         for done in in_parallel(measured, evenly(len(places), len(places) // _BATCHES + 1)):
             advance(done)
+    keep_rows(table, places, used)
     records = list(map(gbz.gbwt.metadata.record, in_file.tolist(), totals[:, 1].tolist()))
     return _Measured(records, offsets_of(totals[:, 0]), table, places)
 

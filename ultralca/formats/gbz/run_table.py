@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int32, Int64, offsets_of
+from ultralca.arrays import NONE, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.formats.gbz.damage import require
 from ultralca.formats.gbz.records import MAX_VISITS, Edges, Runs, read_runs
@@ -39,7 +39,7 @@ def build_table(segments: Segments, starts: Int64) -> tuple[Int32, Int64]:
     strands = _Strands(steps, *np.zeros((3, len(steps)), np.int32))
     places = np.zeros((len(starts), 2), np.int64)
     _number_starts(starts, strands.arrived, places)
-    table = np.array([[MAX_VISITS, 0, NONE, -MAX_VISITS]], np.int32)
+    table = np.array([[MAX_VISITS, 0, _FINISHED, -MAX_VISITS]], np.int32)
     for part, edges, rest in segments.nodes.edges():
         runs = read_runs(edges, rest)
         # A path keeps mostly to one direction, so rows of one direction share cache lines.
@@ -50,16 +50,30 @@ def build_table(segments: Segments, starts: Int64) -> tuple[Int32, Int64]:
         table.resize((rows[-1], 4), refcheck=False)  # grows in place
         require(_add_rows(edges, runs, part.start, strands, table), _MISMATCH)
     require(np.array_equal(strands.arrived, strands.visits), _MISMATCH)
+    visits = int(strands.visits.sum()) + len(starts)
+    require(visits <= segments.nodes.gbz.gbwt.visits, "its paths are longer than it says")
     _point_rows(table, strands.first_row, starts, places)
     return table, places
 
 
+def keep_rows(table: Int32, places: Int64, used: Flags) -> None:
+    """Shrink the table in place. About half of it serves only the reversed copies of the paths."""
+    used[_FINISHED] = True
+    # A dropped row stands for the next one kept, which is as good a place to seek from.
+    renumbered = np.cumsum(used, dtype=np.int32)
+    renumbered -= used
+    places[:, 0] = renumbered[places[:, 0]]
+    table.resize((_move_rows(table, used, renumbered), 4), refcheck=False)
+
+
 @kernel
-def measure(table: Int32, places: Int64, lengths: Int64, totals: Int64) -> None:
-    """Write the steps and the bases of the path that starts at each place."""
+def measure(table: Int32, places: Int64, lengths: Int64, totals: Int64, used: Flags) -> None:
+    """Write the steps and the bases of the path that starts at each place, and mark its rows."""
     for path in range(len(places)):
         row, visit, steps, bases = places[path, 0], places[path, 1], 0, 0
         while row != _FINISHED:
+            if not used[np.uint64(row)]:  # threads that only read can share the cache line
+                used[np.uint64(row)] = True
             step = table[np.uint64(row), _STEP]
             if step >= 0:
                 steps += 1
@@ -102,6 +116,18 @@ def _seek(table: Int32, row: int, visit: int) -> int:
         else:
             row, stride = row + 1, 1
     return row
+
+
+@kernel
+def _move_rows(table: Int32, used: Flags, renumbered: Int32) -> int:
+    kept = 0
+    for row in range(len(table)):
+        if used[row]:
+            for column in range(4):
+                table[kept, column] = table[row, column]
+            table[kept, _NEXT] = renumbered[table[kept, _NEXT]]
+            kept += 1
+    return kept
 
 
 @kernel

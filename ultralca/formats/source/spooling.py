@@ -40,16 +40,16 @@ def line_too_long() -> str:
 
 
 def spool(blocks: Iterable[bytes], name: str) -> Buffer:
-    return gather(_limited(blocks, name), name)
+    return gather(_limited(blocks, name), name, _IN_MEMORY)
 
 
-def gather(blocks: Iterator[bytes], name: str) -> Buffer:
+def gather(blocks: Iterator[bytes], name: str, in_memory: int) -> Buffer:
     """For bytes that are not lines of text, and whose size the caller limits."""
     held, size = [], 0
     for block in blocks:
         held.append(block)
         size += len(block)
-        if size > _IN_MEMORY:
+        if size > in_memory:
             return _on_disk(chain(held, blocks), name)
     return b"".join(held)
 
