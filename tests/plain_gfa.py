@@ -49,7 +49,7 @@ class PlainGfa:
     def crossings(self, ids):
         """{id: [(path name, first step's place, walk from the start to the end or None)]}
 
-        None stands for a stretch inside the bubble that passes one boundary and not the other.
+        None stands for a stretch inside the snarl that does not go through it.
         """
         found = {snarl: [] for snarl in ids}
         entries, exits = {}, {}
@@ -68,7 +68,8 @@ class PlainGfa:
                     opened[entries[steps[at - 1]]] = at - 1
                 if (snarl := exits.get(steps[at])) is not None:
                     begin = opened.pop(snarl, None)
-                    walk = None if begin is None else steps[begin : at + 1]
+                    turns_back = begin is not None and turned([steps[begin]])[0] == steps[at]
+                    walk = None if begin is None or turns_back else steps[begin : at + 1]
                     if walk and walk[0] != steps_of(snarl)[0]:
                         walk = turned(walk)
                     found[snarl].append((name, begin, walk))

@@ -1,6 +1,6 @@
-// An ultrabubble's alleles and the haplotypes that carry each.
-// `carriers` take this allele alone. `mixed` also take another, or also end inside the bubble.
-// In a walk, >2[1]>9 says that the child bubble between 2 and 9 takes its allele 1.
+// A snarl's alleles and the haplotypes that carry each.
+// `carriers` take this allele alone. `mixed` also take another, or also end inside the snarl.
+// In a walk, >2[1]>9 says that the child snarl between 2 and 9 takes its allele 1.
 //
 // graph (graph): the graph's name
 // id (snarl): such as >1>4

@@ -1,4 +1,4 @@
-// What each haplotype does at an ultrabubble.
+// What each haplotype does at a snarl.
 // `alleles` is a list, as a haplotype may take several or none; `crossings` counts each.
 //
 // graph (graph): the graph's name
@@ -9,7 +9,8 @@ MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
 MATCH (snarl:Snarl {graph: $graph, id: $id})
 USING INDEX SEEK snarl:Snarl(graph, id)
-WHERE snarl.kind IS NOT NULL
+// Format version 1 traced ultrabubbles alone, and a snarl that overlaps others is never traced.
+WHERE snarl.kind IS NOT NULL OR (g.format_version > 1 AND snarl.depth IS NOT NULL)
 WITH g.samples AS samples, g.haplotypes AS names, coalesce(snarl.call_haplotypes, []) AS haplotypes,
   snarl.call_alleles AS alleles, snarl.call_crossings AS crossings
 UNWIND range(0, size(names) - 1) AS haplotype

@@ -1,4 +1,4 @@
-// The snarls that overlap a region of the reference.
+// The snarls that overlap a region of the reference, with a row for each place of a repeated one.
 // An insertion lies on the base before it. A snarl off the reference lies where its ancestor does.
 //
 // graph (graph): the graph's name
@@ -13,12 +13,21 @@ UNWIND [name IN g.contigs WHERE name = $contig OR name ENDS WITH '#' + $contig] 
 // A snarl is no longer than its size class, which bounds how early it can start.
 UNWIND [power IN range(0, 15) | toInteger(16 ^ power)] AS span
 WITH contig, span, toInteger($start) AS first, toInteger($end) AS last
-MATCH (snarl:Snarl {graph: $graph, contig: contig, ref_span: span})
-USING INDEX SEEK snarl:Snarl(graph, contig, ref_span, ref_start)
-WHERE first - span <= snarl.ref_start <= last
-WITH snarl WHERE snarl.ref_end >= first AND (snarl.ref_start < last OR snarl.ref_end = last)
+CALL (contig, span, first, last) {
+  MATCH (snarl:Snarl {graph: $graph, contig: contig, ref_span: span})
+  USING INDEX SEEK snarl:Snarl(graph, contig, ref_span, ref_start)
+  WHERE first - span <= snarl.ref_start <= last AND snarl.copy_starts IS NULL
+  RETURN snarl, snarl AS place
+  UNION ALL
+  MATCH (place:Copy {graph: $graph, contig: contig, ref_span: span})
+  USING INDEX SEEK place:Copy(graph, contig, ref_span, ref_start)
+  WHERE first - span <= place.ref_start <= last
+  MATCH (place)-[:COPY_OF]->(snarl)
+  RETURN snarl, place
+}
+WITH snarl, place WHERE place.ref_end >= first AND (place.ref_start < last OR place.ref_end = last)
 RETURN snarl.id AS id, coalesce(snarl.kind, 'rejected') AS kind, snarl.depth AS depth,
-  snarl.segments AS segments, snarl.contig AS contig, snarl.ref_start AS ref_start,
-  snarl.ref_end AS ref_end, snarl.on_reference AS on_reference,
+  snarl.segments AS segments, place.contig AS contig, place.ref_start AS ref_start,
+  place.ref_end AS ref_end, snarl.on_reference AS on_reference,
   head([(snarl)-[:PARENT]->(parent) | parent.id]) AS parent
 ORDER BY contig, ref_start, depth, id

@@ -5,9 +5,10 @@
 //
 // :params {"graph": "demo", "limit": 10}
 MATCH (bubble:ULTRABUBBLE {graph: $graph})
-USING INDEX SEEK bubble:ULTRABUBBLE(graph)
-WHERE bubble.number IS NOT NULL
-WITH bubble ORDER BY bubble.max_length DESC, bubble.number LIMIT toInteger($limit)
+USING INDEX SEEK bubble:ULTRABUBBLE(graph, max_length)
+WHERE bubble.max_length IS NOT NULL AND bubble.number IS NOT NULL
+// Ordering by both keys lets the index give the order, so that only the first rows are read.
+WITH bubble ORDER BY bubble.graph DESC, bubble.max_length DESC, bubble.number LIMIT toInteger($limit)
 RETURN bubble.id AS id, bubble.kind AS kind, bubble.min_length AS min_length,
   bubble.max_length AS max_length, bubble.segments AS segments,
   coalesce(size(bubble.alleles), 0) AS alleles, bubble.contig AS contig,

@@ -14,6 +14,8 @@ from tests.plain_gfa import PlainGfa, haplotype_of, read_text, steps_of, turned
 from ultralca.graph.pangenome import PathRecord
 from ultralca.variation.path_names import parse_path_name
 
+EVERY_SNARL = ultralca.Selection(rejected=True)
+
 
 @pytest.fixture
 def bubbles(tmp_path):
@@ -81,8 +83,9 @@ def test_alleles_and_positions_on_random_pangenomes(bubbles):
     several = inside = 0
     for seed in range(500):
         text, _, _ = random_pangenome(seed)
-        found, gfa = bubbles(text), PlainGfa.parse(text)
+        gfa = PlainGfa.parse(text)
         reference, steps = gfa.paths[0]
+        found = bubbles(text, EVERY_SNARL, reference=reference)
         check_against_paths(found, text, reference.__eq__)
         for snarl, crossings in gfa.crossings(found).items():
             if begins := [begin for name, begin, walk in crossings if walk and name == reference]:
@@ -111,7 +114,7 @@ def test_walk_counts_and_lengths_on_random_pangenomes(bubbles):
 )
 def test_alleles_of_public_graphs(bubbles, name, reference):
     text = read_text(PUBLIC / f"{name}.gfa.gz")
-    check_against_paths(bubbles(text), text, lambda path: path.startswith(reference))
+    check_against_paths(bubbles(text, EVERY_SNARL), text, lambda path: path.startswith(reference))
 
 
 def test_deep_nesting_keeps_the_alleles_linear(bubbles):

@@ -3,7 +3,7 @@
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays import Int32
 from ultralca.engine.search import search
-from ultralca.formats.gfa.reader import read_gfa
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.spelling import snarl_ids
@@ -13,7 +13,7 @@ from ultralca.variation.naming import Naming
 
 
 def read(gfa: PathLike) -> Pangenome:
-    return read_gfa(open_source(gfa))
+    return read_graph_file(open_source(gfa))
 
 
 def candidate_pairs(graph: Pangenome, snarls: PathLike) -> Int32 | None:

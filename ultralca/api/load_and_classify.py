@@ -13,7 +13,7 @@ from ultralca.api.analysing import analyse, candidate_pairs
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays import Flags
 from ultralca.engine.statistics import cycle_closing_nodes, tips
-from ultralca.formats.gfa.reader import read_gfa
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import log, stage
@@ -26,7 +26,7 @@ from ultralca.store.writer import writing
 from ultralca.variation.analysis import Analysis
 from ultralca.version import __version__
 
-_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
+_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?|\.gbz)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
 
 
 def name_of(gfa: PathLike) -> str:
@@ -47,7 +47,7 @@ def load(
     source = open_source(gfa)
     name = name_of(gfa) if name is None else name
     catalog.check_name(name)
-    graph = read_gfa(source)
+    graph = read_graph_file(source)
     check_storable(graph, source.name)
     analysis = _analyse(graph, recipe) if recipe else None
     provenance = {

@@ -6,8 +6,8 @@ from ultralca.api.database_results import analyse_again
 from ultralca.api.options import PathLike
 from ultralca.arrays.name_index import NameIndex, same_texts
 from ultralca.arrays.texts import Texts
-from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.gfa.writer import link_lines
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source, quoted
 from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import log, stage
@@ -25,7 +25,7 @@ def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]
         if gfa is not None:
             source = open_source(gfa)
             with stage("Comparing with the file"):
-                problems += _differences(read_gfa(source), stored.graph)
+                problems += _differences(read_graph_file(source), stored.graph)
             if source.sha256() != record["sha256"]:
                 log.info("%s has another checksum than the file that was loaded.", source.name)
         if record["state"] == catalog.LOADED:

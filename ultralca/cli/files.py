@@ -80,7 +80,7 @@ def convert(
     ] = None,
     output: Output = None,
 ) -> None:
-    """Write a changed copy of a GFA file."""
+    """Write a changed copy of a graph as GFA."""
     ultralca.convert(
         gfa,
         destination(output),

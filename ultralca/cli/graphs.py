@@ -29,7 +29,8 @@ from ultralca.cli.terminal import program, show, show_table, tell
 from ultralca.errors import GraphStateError, InputError
 
 NewName = Annotated[
-    str | None, typer.Option("--name", metavar="NAME", help="Default: the file's, without .gfa.")
+    str | None,
+    typer.Option("--name", metavar="NAME", help="Default: the file's, without .gfa or .gbz."),
 ]
 Replace = Annotated[
     bool, typer.Option("--replace", help="Take the place of a graph that has this name.")
@@ -51,7 +52,7 @@ def run(
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
-    """Load a GFA file into Neo4j and label its ultrabubbles."""
+    """Load a GFA or GBZ file into Neo4j and label its ultrabubbles."""
     with ultralca.Database(uri, threads=threads) as database:
         graph = database.run(
             gfa,
@@ -74,7 +75,7 @@ def load(
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
-    """Load a GFA file into Neo4j."""
+    """Load a GFA or GBZ file into Neo4j."""
     with ultralca.Database(uri, threads=threads) as database:
         _summarise(database.load(gfa, name=name, replace=replace))
 

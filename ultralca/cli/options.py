@@ -10,7 +10,7 @@ from ultralca.api.options import Method
 from ultralca.cli.terminal import TableFormat
 
 Gfa = Annotated[
-    str, typer.Argument(metavar="GFA", help="A GFA file, compressed or not, or - for stdin.")
+    str, typer.Argument(metavar="GFA", help="A GFA or GBZ file, compressed or not, or - for stdin.")
 ]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A stored graph.")]
 SnarlId = Annotated[str, typer.Argument(metavar="ID", help="A snarl, such as '>1>3' (in quotes).")]

@@ -4,7 +4,7 @@ from ultralca.formats.source import Source
 from ultralca.graph.pangenome import Pangenome
 
 
-def read_graph(source: Source) -> Pangenome:
+def read_graph_file(source: Source) -> Pangenome:
     if source.is_gbz:
         from ultralca.formats.gbz.reader import read_gbz
 

@@ -12,7 +12,7 @@ Arguments = dict[str, str | int]
 LARGEST_INTEGER = 10**18
 
 _NAME = re.compile(r"[\w.-]+")
-_DECLARATION = re.compile(r"^// (\w+) \((\w+)(?: = (\d+))?\): (.+)$", re.M)
+_DECLARATION = re.compile(r"^// (\w+) \((\w+)(?: = (\d+|''))?\): (.+)$", re.M)
 _DIGITS = re.compile(r"[0-9][0-9,]{0,30}")
 
 
@@ -20,7 +20,7 @@ _DIGITS = re.compile(r"[0-9][0-9,]{0,30}")
 class Parameter:
     name: str
     type: str  # integer, or what a text names: graph, snarl, segment, contig or sample
-    default: int | None
+    default: int | str | None  # a text's is empty
     meaning: str
 
     def convert(self, value: object) -> str | int:
@@ -86,7 +86,9 @@ def _names() -> list[str]:
 def _read(name: str) -> Query:
     cypher = statement(f"queries/{name}")
     parameters = tuple(
-        Parameter(key, kind, int(default) if default else None, meaning)
+        Parameter(
+            key, kind, int(default) if default.isdigit() else "" if default else None, meaning
+        )
         for key, kind, default, meaning in _DECLARATION.findall(cypher)
     )
     return Query(name, cypher.splitlines()[0].removeprefix("// "), parameters, cypher)

@@ -8,6 +8,7 @@ from typing import Any
 import neo4j.graph
 
 from ultralca.errors import InputError
+from ultralca.progress import log
 from ultralca.store import catalog, result_lookups
 from ultralca.store.connection import Connection, Row
 from ultralca.store.failures import UNREADABLE_VALUE
@@ -84,13 +85,23 @@ def checked(connection: Connection, query: Query, arguments: Arguments) -> Itera
     """Refuse names that are not stored, where Cypher alone would give no rows and no reason."""
     if int(arguments.get("end", 0)) < int(arguments.get("start", 0)):
         raise InputError("The region ends before it starts.")
-    texts = {p: str(arguments[p.name]) for p in query.parameters if p.type != "integer"}
+    given = [p for p in query.parameters if arguments[p.name] != p.default]
+    if arguments.get("contig") == "" and any(p.name in ("start", "end") for p in given):
+        raise InputError("A start or an end needs a contig; add --param contig=...")
+    texts = {p: str(arguments[p.name]) for p in given if p.type != "integer"}
     with ExitStack() as stack:
         graphs = {
             p.name: stack.enter_context(catalog.reading(connection, text, results=True))
             for p, text in texts.items()
             if p.type == "graph"
         }
+        for graph in graphs.values():
+            if graph["format_version"] < catalog.FORMAT_VERSION:
+                log.info(
+                    "%r has results in an older format, with no alleles for rejected snarls and "
+                    "one place for a repeat; `ultralca classify` adds them.",
+                    graph["name"],
+                )
         yield arguments | {
             p.name: _as_stored(connection, graphs["graph"], p.type, text)
             for p, text in texts.items()

@@ -49,6 +49,10 @@ class StoredSource:
         return self._variations[key]
 
 
+def first_copies(connection: Connection, name: str, id: str, most: int) -> list[dict[str, Any]]:
+    return [row["place"] for row in connection.read("views/copies", graph=name, id=id, most=most)]
+
+
 def _segment(row: dict[str, Any]) -> Segment:
     left, right = row["left"], row["right"]
     crowded = len(left) > _LINKS_PER_SIDE, len(right) > _LINKS_PER_SIDE

@@ -26,6 +26,7 @@ class Alleles:
     calls: CallTable
     of_site: Int32  # the reference's allele at each site
     column: Int32  # each site's column in `calls`
+    turns: int  # times that a sample's path turns back in a snarl that is inside no other
     incomplete: Flags | None = (
         None  # for alleles that are the graph's walks: which snarls have more
     )

@@ -85,7 +85,10 @@ def match_copies(
     )
     passes = _Passes(route.steps, snarl, first, last, backward, ranges[0], ranges[1])
     most = (genome.copy_offsets[snarl + 1] - genome.copy_offsets[snarl]).max(initial=0)
-    copies, poll = nones(len(rows)), _Poll(np.zeros((most, 3), np.int64), np.zeros(5, np.int64), np.full(2, NONE, np.int64))
+    copies, poll = (
+        nones(len(rows)),
+        _Poll(np.zeros((most, 3), np.int64), np.zeros(5, np.int64), np.full(2, NONE, np.int64)),
+    )
     _match_in_order(genome, passes, poll, copies)
     left = np.flatnonzero(copies == NONE)
     left = left[np.argsort(last[left])]

@@ -21,20 +21,22 @@ class Crossings(NamedTuple):
         return np.searchsorted(self.last, route.offsets.astype(np.int32))
 
 
-def find_crossings(route: Route, frontier: Int32) -> Crossings:
+def find_crossings(route: Route, frontier: Int32) -> tuple[Crossings, int]:
     """`frontier` gives each side's snarl. A path that begins, ends or turns back inside a snarl
-    has a row that does not go through."""
+    has a row that does not go through. Also counts the turns that are inside no other snarl."""
     most = 2 * len(route.steps) + 1
     found = Crossings(*(np.empty(most, np.int32) for _ in Crossings._fields))
     stack = np.empty(len(route.steps) + 2, np.int32)
-    count = _scan(route.steps, route.breaks, frontier, stack, found)
-    return Crossings(*(column[:count] for column in found))
+    count, turns = _scan(route.steps, route.breaks, frontier, stack, found)
+    return Crossings(*(column[:count] for column in found)), turns
 
 
 @kernel
-def _scan(steps: Int32, breaks: Int64, frontier: Int32, stack: Int32, found: Crossings) -> int:
+def _scan(
+    steps: Int32, breaks: Int64, frontier: Int32, stack: Int32, found: Crossings
+) -> tuple[int, int]:
     """Every step writes a row and a stack entry, and only some are kept, as branches cost more."""
-    count, stack[0] = 0, NONE
+    count, turns, stack[0] = 0, 0, NONE
     for run in range(len(breaks) - 1):
         depth = 0
         for at in range(breaks[run] + 1, breaks[run + 1]):
@@ -47,9 +49,10 @@ def _scan(steps: Int32, breaks: Int64, frontier: Int32, stack: Int32, found: Cro
             found.snarl[row], found.last[row] = snarl, at
             found.first[row] = NONE if turned_back else first
             count += snarl != NONE
+            turns += turned_back & (snarl != NONE) & (depth == 1)
             depth -= (snarl != NONE) & (depth > 0)
         for level in range(depth, 0, -1):
             found.snarl[count] = frontier[steps[stack[level]] ^ 1]
             found.first[count], found.last[count] = NONE, breaks[run + 1] - 1
             count += 1
-    return count
+    return count, turns

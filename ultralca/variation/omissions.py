@@ -14,6 +14,7 @@ class Omissions(NamedTuple):
     broken: int  # snarls that the reference begins, ends or turns in, as at a circular origin
     broken_bases: int  # of the reference in those, and in no site
     loose_branches: int  # places where the graph branches off the reference outside every snarl
+    turns: int  # of samples' paths, which no record can hold
 
 
 def count_omissions(analysis: Analysis) -> Omissions:
@@ -39,4 +40,5 @@ def count_omissions(analysis: Analysis) -> Omissions:
         int(broken.sum()),
         int(graph.lengths[steps[held] >> 1].sum()),
         int((first[sides + 1] - first[sides] > 1).sum()),
+        analysis.alleles.turns,
     )

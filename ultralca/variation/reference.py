@@ -48,7 +48,7 @@ class Reference:
 def lay_out_reference(roster: Roster) -> Reference:
     junctions, rows = roster.junctions, roster.reference_rows
     graph, route = junctions.graph, junctions.follow(junctions.graph.paths, rows)
-    names = roster.placed(rows, sizes := path_lengths(route, graph.lengths))
+    names = roster.placed(rows, (sizes := path_lengths(route, graph.lengths)).tolist())
     _warn_of_doubts(roster, route, names, sizes)
     haplotypes = roster.haplotype_of[rows]
     if ranked := roster.rank_zero:

@@ -83,7 +83,7 @@ class Sites:
 
 def find_sites(snarls: Snarls, frontier: Int32, lengths: Int64, reference: Reference) -> Sites:
     route = reference.route
-    crossings = Crossings(*map(np.copy, find_crossings(route, frontier)))
+    crossings = Crossings(*map(np.copy, find_crossings(route, frontier)[0]))
     whole = np.flatnonzero(crossings.first != NONE)
     whole = whole[np.argsort(crossings.first[whole], kind="stable")]
     snarl, first, last = (column[whole] for column in crossings)

@@ -24,6 +24,7 @@ class _Batch(NamedTuple):
     route: Route
     crossings: Crossings
     matches: list[tuple[Integers, Integers]]  # rows of `crossings`, and the sites that they are at
+    turns: int = 0
 
 
 def trace_paths(roster: Roster, reference: Reference, sites: Sites, frontier: Int32) -> Alleles:
@@ -40,9 +41,9 @@ def trace_paths(roster: Roster, reference: Reference, sites: Sites, frontier: In
 
     def cross(some: Int64) -> _Batch:
         route = roster.junctions.follow(paths, some)
-        crossings = find_crossings(route, frontier)
+        crossings, turns = find_crossings(route, frontier)
         matches = [match_copies(genome, route, crossings, snarls.start) for genome in genomes]
-        return _Batch(roster.haplotype_of[rows[some]], route, crossings, list(matches))
+        return _Batch(roster.haplotype_of[rows[some]], route, crossings, list(matches), turns)
 
     def record(batch: _Batch) -> Int32:
         numbers, bounds = (
@@ -64,10 +65,12 @@ def trace_paths(roster: Roster, reference: Reference, sites: Sites, frontier: In
         of_site = record(_Batch(reference.haplotypes, route, sites.crossings, list(own)))[
             sites.crossing
         ]
+        turns = 0
         for batch in in_parallel(cross, paths.batches(), ahead=1):
             record(batch)
+            turns += batch.turns
             advance(len(batch.route.steps))
-        return Alleles(snarls, walks.rows, walks.tokens, recorder.finish(), of_site, column)
+        return Alleles(snarls, walks.rows, walks.tokens, recorder.finish(), of_site, column, turns)
 
 
 def _tracing_order(roster: Roster) -> tuple[Int32, Int64]:

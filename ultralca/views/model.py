@@ -89,18 +89,26 @@ class Call(NamedTuple):
 
 @dataclass(frozen=True)
 class Variation:
-    """An ultrabubble's alleles, as walks from `start`, and who takes them."""
+    """A snarl's alleles, as walks from `start`, and who takes them."""
 
     start: Side
     walks: Sequence[str]
     lengths: Sequence[int]
     calls: Sequence[Call]
+    types: Sequence[str]  # empty off the reference
+    copies: Sequence[int]  # empty where no allele repeats a segment
 
     @classmethod
     def of(cls, row: Mapping[str, Any]) -> Variation:
         calls = (row.get(f"call_{key}", ()) for key in ("haplotypes", "alleles", "crossings"))
         alleles = row.get("alleles", ()), row.get("allele_lengths", ())
-        return cls(Side.parse(row["start"]), *alleles, list(map(Call, *calls)))
+        return cls(
+            Side.parse(row["start"]),
+            *alleles,
+            list(map(Call, *calls)),
+            row.get("allele_types", ()),
+            row.get("allele_copies", ()),
+        )
 
     def carriers(self) -> list[set[int]]:
         """For each allele, its haplotypes."""

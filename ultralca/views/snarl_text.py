@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ultralca.views.alleles import Allele, Genotypes
+from ultralca.views.alleles import Allele, AlleleClass, Genotypes
 from ultralca.views.model import ENDS_INSIDE, Call, Segment
 from ultralca.views.phrases import (
     counted,
@@ -47,6 +47,65 @@ def allele_paragraphs(
         yield _allele(allele, haplotypes, on_reference and allele.number == 0)
     if found.left_out:
         yield [f"{counted(found.left_out, 'rarer allele')} not shown; `ultralca export` has all."]
+    yield from _without_one_allele(found, haplotypes)
+
+
+def class_paragraphs(
+    classes: Sequence[AlleleClass], found: Genotypes, haplotypes: Sequence[str]
+) -> Iterator[Paragraph]:
+    """For a snarl in which nearly every haplotype has an allele of its own."""
+    for group in classes:
+        title = next(iter(group.changes)) if group.copies is None else _copies(group.copies)
+        title += f"{' (reference)' if group.has_reference else ''}: "
+        changes = [
+            f"{len(sizes):,} {name} ({_range(sizes)})"
+            if name != "REF"
+            else f"{len(sizes):,} as the reference"
+            for name, sizes in sorted(group.changes.items(), key=lambda item: -len(item[1]))
+        ]
+        yield [
+            title + counted(len(group.haplotypes), "haplotype"),
+            *_field("alleles", *_commas(changes)),
+            *_field("carriers", *_commas([haplotypes[number] for number in group.haplotypes])),
+        ]
+    yield from _without_one_allele(found, haplotypes)
+    yield [f"`ultralca query alleles` lists all {len(found.alleles) + found.left_out:,} alleles."]
+
+
+def copy_paragraphs(
+    places: Sequence[Mapping[str, Any]], total: int, haplotypes: Sequence[str]
+) -> Iterator[Paragraph]:
+    """Who has what at each place of a snarl in a repeat."""
+    for place in places:
+        where = position({**place, "on_reference": "allele" in place})
+        lines = [f"Copy {place['copy']:,} of {total:,}: {where}"]
+        carriers: dict[int, list[str]] = {}
+        for haplotype, allele in zip(
+            place.get("call_haplotypes", ()), place.get("call_alleles", ()), strict=True
+        ):
+            carriers.setdefault(allele, []).append(haplotypes[haplotype])
+        for allele, names in sorted(carriers.items()):
+            if allele == place["allele"]:
+                lines += _field(
+                    f"allele {allele}", f"{counted(len(names), 'haplotype')}, with the reference"
+                )
+            elif allele != ENDS_INSIDE:
+                lines += _field(f"allele {allele}", *_commas(names))
+        yield lines
+    if len(places) < total:
+        yield [f"`ultralca query copies` lists all {total:,} copies."]
+
+
+def _copies(number: int) -> str:
+    return f"{number:,} {'copy' if number == 1 else 'copies'}"
+
+
+def _range(changes: Sequence[int]) -> str:
+    least, most = min(changes), max(changes)
+    return f"{least:+,} bp" if least == most else f"{least:+,} to {most:+,} bp"
+
+
+def _without_one_allele(found: Genotypes, haplotypes: Sequence[str]) -> Iterator[Paragraph]:
     mixed = [
         line
         for haplotype, calls in list(found.mixed.items())[:_MOST_NAMES]
@@ -80,8 +139,17 @@ def _allele(allele: Allele, haplotypes: Sequence[str], is_reference: bool) -> Pa
     names = [haplotypes[call.haplotype] + _times(call) for call in allele.sole_calls]
     if mixed := allele.count - len(names):
         names.append(f"{'and ' if names else ''}{mixed:,} listed under 'No single allele'")
-    walk = _field("walk", shorten(allele.walk, _ROOM))
-    return [title, *_field("sequence", sequence), *walk, *_field("carriers", *_commas(names))]
+    walk = _field("walk", shorten(allele.walk, _ROOM) or "(too long to store)")
+    if allele.copies is not None:
+        title += f", {_copies(allele.copies)} of the repeat"
+    change = _field("type", allele.change) if allele.change else []
+    return [
+        title,
+        *change,
+        *_field("sequence", sequence),
+        *walk,
+        *_field("carriers", *_commas(names)),
+    ]
 
 
 def _call(call: Call) -> str:

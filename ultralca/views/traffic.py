@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ultralca.views.interior import Interior
-from ultralca.views.model import Link, Snarl
+from ultralca.views.model import Link, Snarl, Variation
 from ultralca.views.walks import WalkReader
 
 _MOST_WALK_TEXT = 5_000_000
@@ -16,7 +16,7 @@ class Use(NamedTuple):
 
 
 class Traffic:
-    """A haplotype counts once on a link, if it takes it in a whole crossing of an ultrabubble."""
+    """A haplotype counts once on a link, if it takes it in a whole crossing of a snarl."""
 
     def __init__(self, interior: Interior, has_paths: bool) -> None:
         self._interior, self._has_paths = interior, has_paths
@@ -32,13 +32,21 @@ class Traffic:
         return Use(len(self._haplotypes[link]) if counted else None, link in self._reference)
 
     def through(self, snarl: Snarl) -> Use:
-        counted = self._has_paths and snarl.ultrabubble
-        variation = self._interior.source.variation(snarl.start, snarl.end) if counted else None
+        variation = self._variation(snarl) if self._has_paths else None
         return Use(len(variation.crossing()) if variation else None, snarl.on_reference)
 
+    def _variation(self, snarl: Snarl) -> Variation | None:
+        """None for a rejected snarl with no allele, as format version 1 traced none."""
+        variation = self._interior.source.variation(snarl.start, snarl.end)
+        return variation if variation and (snarl.ultrabubble or variation.walks) else None
+
     def _trace(self, snarl: Snarl, reader: WalkReader) -> None:
-        variation = snarl.ultrabubble and self._interior.source.variation(snarl.start, snarl.end)
-        if not variation or sum(map(len, variation.walks)) > _MOST_WALK_TEXT:
+        variation = self._variation(snarl)
+        if (
+            not variation
+            or not all(variation.walks)
+            or sum(map(len, variation.walks)) > _MOST_WALK_TEXT
+        ):
             return
         self._traced.add(snarl)
         for allele, carriers in enumerate(variation.carriers()):

@@ -8,7 +8,7 @@ import pytest
 from tests.data import PUBLIC
 from tests.formats.gbz.writer import Draft
 from tests.formats.model import model_of, parsed, piped
-from ultralca.formats.graph_file import read_graph
+from ultralca.formats.graph_file import read_graph_file
 
 PUBLIC_GBZ = PUBLIC.parent / "gbz"
 needs_gbz = pytest.mark.skipif(
@@ -62,7 +62,7 @@ def draft_of(walks, chop=None):
 
 
 def from_bytes(data):
-    return read_graph(piped(data))
+    return read_graph_file(piped(data))
 
 
 def essence(graph):

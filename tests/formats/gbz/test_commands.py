@@ -8,7 +8,7 @@ from tests.data import PUBLIC, expected_pairs, needs_public, parse_pairs
 from tests.formats.gbz.graphs import PUBLIC_GBZ, needs_gbz
 from tests.formats.gbz.writer import Draft
 from ultralca.formats.gbz import paths
-from ultralca.formats.graph_file import read_graph
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 
 pytestmark = [needs_gbz, needs_public]
@@ -23,7 +23,7 @@ def test_pairs_follow_no_path(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("kind", ["tsv", "vcf"])
 def test_a_chopped_gbz_gives_the_bytes_of_its_gfa(kind, tmp_path):
-    (gbz := tmp_path / "graph").write_bytes(Draft(read_graph(open_source(GFA)), 32).encoded())
+    (gbz := tmp_path / "graph").write_bytes(Draft(read_graph_file(open_source(GFA)), 32).encoded())
     for graph, out in ((gbz, "ours"), (GFA, "theirs")):
         ultralca.find(graph).write(tmp_path / out, format=kind)
     assert (tmp_path / "ours").read_bytes() == (tmp_path / "theirs").read_bytes()

@@ -20,12 +20,12 @@ from tests.formats.gbz.graphs import (
 from tests.formats.gbz.writer import Draft
 from tests.formats.model import parsed, written
 from ultralca.formats.gbz import content, records, vectors
-from ultralca.formats.graph_file import read_graph
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 
 
 def opened(path):
-    return read_graph(open_source(path))
+    return read_graph_file(open_source(path))
 
 
 def assert_round_trip(text, chop=None, version=3):
@@ -102,7 +102,7 @@ def test_paths_are_read_in_any_order_from_several_threads():
 def test_gfa_loads_no_gbz_code():
     script = (
         "import sys; from ultralca.formats import graph_file, source\n"
-        "graph_file.read_graph(source.open_source('-'))\n"
+        "graph_file.read_graph_file(source.open_source('-'))\n"
         "sys.exit('ultralca.formats.gbz' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], input=b"S\t1\tA\n", cwd=ROOT, check=True)

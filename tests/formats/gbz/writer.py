@@ -8,7 +8,7 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from ultralca.formats.graph_file import read_graph
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 
 if sys.version_info >= (3, 14):
@@ -203,4 +203,4 @@ def _nodes(steps, ids, counts):
 
 
 if __name__ == "__main__":
-    Path(sys.argv[2]).write_bytes(Draft(read_graph(open_source(sys.argv[1]))).encoded())
+    Path(sys.argv[2]).write_bytes(Draft(read_graph_file(open_source(sys.argv[1]))).encoded())

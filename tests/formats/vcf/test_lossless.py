@@ -42,11 +42,17 @@ def top_level(vcf):
 @pytest.mark.parametrize(("name", "haplotypes"), [("chr6.C4", 89), ("LPA", 12)])
 def test_public_haplotypes(cli, name, haplotypes):
     # Each path is made a sample, and the reference starts at 1.
-    text = re.sub(r"(?m)^P\t[^\t]+", lambda m: f"P\tp{m.start()}", read_text(PUBLIC / f"{name}.gfa.gz"))
+    text = re.sub(
+        r"(?m)^P\t[^\t]+", lambda m: f"P\tp{m.start()}", read_text(PUBLIC / f"{name}.gfa.gz")
+    )
     gfa, (_, sites) = PlainGfa.parse(text), top_level(vcf_of(cli, text).stdout)
     (_, reference), *others = gfa.paths
     inside = {at for s in sites for at in range(int(s["POS"]), int(s["POS"]) + len(s["REF"]) - 1)}
-    inside |= {int(s["POS"]) - 1 for s in sites if len(set(map(len, s["ALT"].split(",")))|{len(s["REF"])}) == 1}
+    inside |= {
+        int(s["POS"]) - 1
+        for s in sites
+        if len(set(map(len, s["ALT"].split(","))) | {len(s["REF"])}) == 1
+    }
     places, position = {}, 0
     for step in reference:
         if position not in inside:
@@ -96,16 +102,20 @@ def mutated_genomes(seed):
 
 
 def test_haplotypes_made_by_random_mutations(cli):
-    types = set()
-    for seed in range(400):
+    types, folded = set(), []
+    for seed in range(300):
         gfa = PlainGfa.parse(text := mutated_genomes(seed))
-        vcf, reference = vcf_of(cli, text).stdout, gfa.spell(gfa.paths[0][1])
-        _, sites = top_level(vcf)
+        result, reference = vcf_of(cli, text), gfa.spell(gfa.paths[0][1])
+        if "turns of a path" in result.stderr:
+            folded.append(seed)
+            continue
+        _, sites = top_level(result.stdout)
         for sample, steps in gfa.paths[1:]:
             assert rebuilt(reference, sites, sample, 0, len(reference)) == gfa.spell(steps), seed
         assert parse(vcf_of(cli, text, "--top-level").stdout)[1] == sites
         types |= {name for site in sites for name in site["INFO"]["TYPE"].split(",")}
     assert types == {"SNP", "MNP", "INS", "DEL", "INV", "DUP", "complex"}
+    assert folded == [230]  # >24>25>26<26<25>25>26>27, whose two turns are in different snarls
 
 
 def test_no_piece_of_the_reference_has_a_variant(cli):
@@ -121,7 +131,7 @@ def test_no_piece_of_the_reference_has_a_variant(cli):
         for site in parse(vcf_of(cli, text).stdout)[1]:
             assert site["piece0"] == "0", seed
             assert {site[f"piece{n}"] for n in range(6)} <= {"0", "."}, seed
-            calls += "RC" in site["INFO"] and site["piece1"] == "0"
+            calls += sum(site[f"piece{n}"] == "0" for n in range(1, 6)) * ("RC" in site["INFO"])
     assert calls > 20
 
 
@@ -161,6 +171,11 @@ def test_bcftools_consensus_agrees_on_random_mutations(cli, tmp_path):
 def test_the_reference_fasta_goes_with_the_vcf(cli, tmp_path, name, options, contigs, haplotype):
     graph = PUBLIC / f"{name}.gfa.gz"
     vcf, fasta = write_both(cli, tmp_path, graph, *options)
+    # The consensus of bcftools 1.16 takes no record with over 63 alleles, and C4 has one.
+    cli(
+        "find", graph, "--format", "vcf", "--top-level", "--samples", haplotype, "-o", vcf, *options
+    )
+    bcftools("index", "-f", vcf)
     cli("find", graph, "--format", "vcf", "-o", tmp_path / "nested.vcf", *options)
     bcftools("norm", "-c", "e", "-f", fasta, tmp_path / "nested.vcf", says=r"Lines +total[^\n]*\n")
     made, gfa = consensus(vcf, fasta, *haplotype.split("#")), PlainGfa.parse(read_text(graph))

@@ -1,8 +1,6 @@
 """The VCF, against the paths that it was made from and against bcftools."""
 
 import re
-import shutil
-import subprocess
 
 import pytest
 
@@ -29,7 +27,7 @@ WITH_PATHS = [
 def check_against_paths(vcf, text):
     """Rebuild each haplotype across each site, and return how many were rebuilt."""
     gfa, (samples, sites) = PlainGfa.parse(text), parse(vcf)
-    crossings, rebuilt = gfa.crossings([site["ID"] for site in sites]), 0
+    crossings, rebuilt = gfa.crossings({site["ID"] for site in sites}), 0
     contigs = re.findall(r"##contig=<ID=(.+),length", vcf)
     references = {contig: reference_of(gfa, contig) for contig in contigs}
     order = [(contigs.index(site["#CHROM"]), int(site["POS"])) for site in sites]
@@ -64,6 +62,10 @@ def check_genotypes(site, samples, taken, spelled):
         for phase, genotype in enumerate(site[sample].split("|"), 1):
             labels = (sample, f"{sample}#0", f"{sample}#{phase}")
             sequences = next((taken[label] for label in labels if label in taken), set())
+            if "RC" in site["INFO"]:  # test_copies.py checks which crossing it is
+                assert genotype == "." or spelled[int(genotype)] in sequences
+                called += [int(genotype)] if genotype != "." else []
+                continue
             if genotype == ".":
                 assert len(sequences) != 1 or sequences == {None}
             else:
@@ -87,17 +89,23 @@ def test_the_records_of_a_small_graph(cli):
         ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", "a"],
         [
             *("ref#0#chr1", "105", ">1>4", "C", "T", ".", "."),
-            *("AC=1;AF=0.5;AN=2;NS=1;AT=>1>2>4,>1>3>4;LV=0", "GT", "1|0"),
+            *(
+                "AC=1;AF=0.5;AN=2;NS=1;AT=>1>2>4,>1>3>4;LV=0;TYPE=SNP;DLEN=0;SNARL=ultrabubble",
+                "GT",
+                "1|0",
+            ),
         ],
         [
             *("ref#0#chr1", "107", ">4>9", "G", "GTAT,GTCT", ".", "."),
-            "AC=1,1;AF=0.5,0.5;AN=2;NS=1;AT=>4>9,>4>5>6>8>9,>4>5>7>8>9;LV=0",
+            "AC=1,1;AF=0.5,0.5;AN=2;NS=1;AT=>4>9,>4>5>6>8>9,>4>5>7>8>9;LV=0"
+            ";TYPE=INS,INS;DLEN=3,3;SNARL=ultrabubble",
             *("GT", "1|2"),
         ],
     ]
     assert "##contig=<ID=ref#0#chr1,length=113>" in result.stdout
+    assert result.stdout.startswith("##fileformat=VCFv4.3\n")
     assert (
-        "1 not an ultrabubble, 1 off the reference, 1 where no haplotype differs" in result.stderr
+        "Wrote 2 sites. Left out: 2 where no path differs; 1 off the reference.\n" in result.stderr
     )
 
 
@@ -114,8 +122,11 @@ def test_a_bubble_inside_an_inversion_is_a_site(cli):
     text = (CASES / "inversion-around-bubble.gfa").read_text()
     text += "P\tref\ta+,b+,c+,e+,f+\t*\nP\tinverted\ta+,e-,d-,b-,f+\t*\n"
     vcf = vcf_of(cli, text).stdout
-    assert [(site["ID"], site["inverted"]) for site in parse(vcf)[1]] == [(">b>e", "1")]
-    assert check_against_paths(vcf, text) == 1
+    assert [(site["ID"], site["inverted"]) for site in parse(vcf)[1]] == [
+        (">a>f", "1"),
+        (">b>e", "1"),
+    ]
+    assert check_against_paths(vcf, text) == 2
 
 
 def test_haplotypes_are_rebuilt_from_random_pangenomes(cli):
@@ -151,7 +162,10 @@ def test_odd_names_stay_text(cli, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (bubble("CGTAACG", "CGTCACG", overlap=3) + "P\tp\ta+,x0+,z+\t*\n", "links overlap"),
+        (
+            bubble("CGTAACG", "CGACACG", overlap=3) + "P\tp\ta+,x0+,z+\t*\n",
+            "'a' and 'x1' is no exact",
+        ),
         (bubble("A", "*") + "P\tp\ta+,x0+,z+\t*\n", "'x1' has no sequence"),
         (bubble("A", "C"), "needs a reference"),
     ],

@@ -83,6 +83,7 @@ class Levels:
                 f"that the reference begins, ends or turns back in ({omissions.broken_bases:,} "
                 "reference bases)": omissions.broken,
                 "forks of the reference that lie in no snarl": omissions.loose_branches,
+                "turns of a path back along the top-level chain": omissions.turns,
             }
         causes = "; ".join(f"{count:,} {cause}" for cause, count in counts.items() if count)
         return f"Wrote {self.fates[WRITTEN]:,} sites." + (f" Left out: {causes}." if causes else "")
