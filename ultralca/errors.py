@@ -1,5 +1,7 @@
 """The errors that users can act on. Each message is one sentence: the cause, then the remedy."""
 
+import shlex
+
 
 class UltraLCAError(Exception):
     """Base of every error that UltraLCA raises on purpose."""
@@ -15,3 +17,8 @@ class GraphStateError(UltraLCAError):
 
 class DatabaseError(UltraLCAError):
     """Neo4j could not be fetched, started or reached, or it refused a statement."""
+
+
+def as_argument(name: str) -> str:
+    """A name as the last word of a command that a message suggests."""
+    return ("-- " if name.startswith("-") else "") + shlex.quote(name)

@@ -8,7 +8,10 @@ WITH n, end, CASE
   WHEN NOT n.segment IS :: STRING OR n.segment = '' THEN 'name'
   WHEN n:L AND n:R THEN 'both'
   WHEN NOT n.ordinal IS :: INTEGER OR NOT n.length IS :: INTEGER OR NOT n.sequence IS :: STRING
-    THEN 'type'
+    OR NOT n.tags IS :: STRING THEN 'type'
+  WHEN NOT n.segment =~ $patterns.name THEN 'space'
+  WHEN NOT n.sequence =~ $patterns.sequence OR n.length < 0 THEN 'sequence'
+  WHEN any(tag IN split(n.tags, '\t') WHERE NOT tag =~ $patterns.tag) THEN 'tags'
   WHEN COUNT { (n)-[:BLACK]-() } = 0 THEN 'no black'
   WHEN COUNT { (n)-[:BLACK]-() } > 1 THEN 'many black'
   WHEN NOT EXISTS {

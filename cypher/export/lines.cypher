@@ -1,4 +1,4 @@
 // The lines that are no part of the topology.
 MATCH (:UltraLCA {name: $graph})-[:HAS_LINES]->(block)
-RETURN block.lines AS lines
+RETURN block.first AS first, block.lines AS lines
 ORDER BY block.first

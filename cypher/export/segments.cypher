@@ -2,7 +2,8 @@
 UNWIND $names AS name
 MATCH (l:L {graph: $graph, segment: name})
 MATCH (l)-[:BLACK]-(r)
-RETURN name AS segment, l.ordinal AS ordinal, coalesce(size(l.sequence), l.length, 0) AS length,
+RETURN name AS segment, l.ordinal AS ordinal,
+  CASE WHEN l.sequence IS :: STRING THEN coalesce(size(l.sequence), l.length, 0) END AS length,
   coalesce(l.sequence, '*') AS sequence, coalesce(l.tags, '') AS tags,
   [side IN [l, r] | [
     (side)-[grey:GREY]-(other) |

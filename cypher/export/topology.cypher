@@ -10,7 +10,14 @@ WITH collect(l) + collect(r) AS sides,
   collect(CASE
     WHEN l.sequence IS :: STRING THEN coalesce(size(l.sequence), l.length, 0) ELSE 'wrong type'
   END) AS length,
-  count(CASE WHEN r:R AND r.segment = l.segment AND r.graph = $graph THEN 1 END) AS sound
+  count(CASE
+    WHEN r:R AND r.segment = l.segment AND r.graph = $graph AND l.segment =~ $patterns.name
+      AND CASE WHEN l.sequence IS NULL THEN coalesce(l.length >= 0, l.length IS NULL)
+        ELSE coalesce(l.sequence =~ $patterns.sequence, false) END
+      AND CASE WHEN l.tags IS NULL THEN true WHEN NOT l.tags IS :: STRING THEN false
+        ELSE all(tag IN split(l.tags, '\t') WHERE tag =~ $patterns.tag) END
+    THEN 1
+  END) AS sound
 CALL (sides) {
   UNWIND sides AS side
   MATCH (side)-[grey:GREY]->(other)

@@ -11,10 +11,14 @@ SET snarl += {
   min_length: $batch.min_length[i], max_length: $batch.max_length[i], contig: $batch.contig[i],
   ref_start: $batch.ref_start[i], ref_end: $batch.ref_end[i], ref_span: $batch.ref_span[i],
   on_reference: $batch.on_reference[i], alleles: $batch.alleles[i],
-  allele_lengths: $batch.allele_lengths[i], allele_counts: $batch.allele_counts[i],
-  call_haplotypes: $batch.call_haplotypes[i], call_alleles: $batch.call_alleles[i],
-  call_crossings: $batch.call_crossings[i], allele_types: $batch.allele_types[i],
-  allele_changes: $batch.allele_changes[i], allele_copies: $batch.allele_copies[i],
-  copy_contigs: $batch.copy_contigs[i], copy_starts: $batch.copy_starts[i],
-  copy_ends: $batch.copy_ends[i]
+  allele_counts: $batch.allele_counts[i],
+  // Adding 0 turns a byte into an integer; else the list would be stored as a byte array.
+  call_alleles: [allele IN $batch.call_alleles[i] | allele + 0],
+  allele_lengths: $batch.distinct_allele_lengths[$batch.allele_lengths[i]],
+  allele_types: $batch.distinct_allele_types[$batch.allele_types[i]],
+  allele_changes: $batch.distinct_allele_changes[$batch.allele_changes[i]],
+  call_haplotypes: $batch.distinct_call_haplotypes[$batch.call_haplotypes[i]],
+  call_crossings: $batch.distinct_call_crossings[$batch.call_crossings[i]],
+  allele_copies: $batch.allele_copies[i], copy_contigs: $batch.copy_contigs[i],
+  copy_starts: $batch.copy_starts[i], copy_ends: $batch.copy_ends[i]
 }

@@ -1,18 +1,13 @@
 """Loads and classifies graphs in the database."""
 
-import ctypes
 import os
 import re
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
-
 from ultralca.api.analysing import analyse, candidate_pairs
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
-from ultralca.arrays import Flags
-from ultralca.engine.statistics import cycle_closing_nodes, tips
+from ultralca.arrays.memory import return_freed_memory
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
@@ -20,9 +15,11 @@ from ultralca.progress import log, stage
 from ultralca.store import catalog, removal
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import read_graph
-from ultralca.store.ingest import check_storable, store_graph
+from ultralca.store.ingest import store_graph
 from ultralca.store.results import Fresh, store_results
-from ultralca.store.writer import writing
+from ultralca.store.schema import SIDE_INDEXES, ensure_indexes
+from ultralca.store.storable import check_storable
+from ultralca.store.writer import Writer, writing
 from ultralca.variation.analysis import Analysis
 from ultralca.version import __version__
 
@@ -48,40 +45,45 @@ def load(
     name = name_of(gfa) if name is None else name
     catalog.check_name(name)
     graph = read_graph_file(source)
-    check_storable(graph, source.name)
     analysis = _analyse(graph, recipe) if recipe else None
+    check_storable(source.name, graph, analysis.reference.contigs if analysis else ())
     provenance = {
         "source": Path(source.name).name,
         "sha256": source.sha256(),
         "version": __version__,
     }
     with writing(connect(), name) as writer:
-        wanted = None if analysis is None else _sides_with_results(analysis)
-        stored = store_graph(writer, graph, provenance, replace=replace, wanted=wanted)
-        _return_freed_memory()
-        if recipe and analysis:
-            record = catalog.get(writer.connection, name)
-            # An earlier run may have stored the graph, and only the database knows its nodes.
-            stored = stored or read_graph(writer.connection, record)
-            if stored.graph is not graph:
-                analysis = _analyse(stored.graph, recipe)
-            store_results(writer, record, Fresh(stored, analysis), recipe_properties(recipe))
+        ingested = store_graph(writer, graph, provenance, analysis, replace=replace)
+        return_freed_memory()
+        if recipe and analysis and ingested:
+            record, fresh = catalog.get(writer.connection, name), Fresh(ingested.stored, analysis)
+            store_results(
+                writer, record, fresh, recipe_properties(recipe), is_new=ingested.has_snarls
+            )
+        elif recipe:  # only the database knows the nodes that an earlier run made
+            del graph, analysis
+            _classify(writer, recipe)
     return name
 
 
 def classify(connection: Connection, name: str, recipe: Recipe) -> None:
     catalog.get(connection, name)
-    with writing(connection, name) as writer, stage("Classifying"):
+    with writing(connection, name) as writer:
         removal.settle(writer)
-        with catalog.reading(connection, name, results=False) as record:
-            stored = read_graph(connection, record)
-            _return_freed_memory()
-            analysis = _analyse(stored.graph, recipe)
-        if "mapped_paths" in record and not recipe.naming.path_map:
-            log.warning(
-                "The path map of the last classification no longer counts; --path-map gives one."
-            )
-        store_results(writer, record, Fresh(stored, analysis), recipe_properties(recipe))
+        _classify(writer, recipe)
+
+
+@stage("Classifying")
+def _classify(writer: Writer, recipe: Recipe) -> None:
+    ensure_indexes(writer.connection, SIDE_INDEXES)
+    with catalog.reading(writer.connection, writer.name, results=False) as record:
+        stored = read_graph(writer.connection, record)
+        return_freed_memory()
+        analysis = _analyse(stored.graph, recipe)
+    check_storable(f"The graph {writer.name!r}", stored.graph, analysis.reference.contigs)
+    if "mapped_paths" in record and not recipe.naming.path_map:
+        log.warning("The last classification's path map no longer counts; --path-map gives one.")
+    store_results(writer, record, Fresh(stored, analysis), recipe_properties(recipe))
 
 
 def recipe_properties(recipe: Recipe) -> Row:
@@ -100,23 +102,5 @@ def _file_label(path: PathLike) -> str:
 def _analyse(graph: Pangenome, recipe: Recipe) -> Analysis:
     analysis = analyse(graph, recipe, candidate_pairs(graph, recipe.snarls))
     analysis.complete()
-    _return_freed_memory()
+    return_freed_memory()
     return analysis
-
-
-def _sides_with_results(analysis: Analysis) -> Flags:
-    search, wanted = analysis.search, np.zeros(analysis.graph.adjacency.sides, np.bool_)
-    for sides in (
-        search.snarls.start,
-        search.snarls.end,
-        tips(search),
-        cycle_closing_nodes(search),
-    ):
-        wanted[sides] = True
-    return wanted
-
-
-def _return_freed_memory() -> None:
-    """glibc keeps what the batches freed, which can be as much as the next stage needs."""
-    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
-        library.malloc_trim(0)

@@ -23,7 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 wide = cast(Callable[[Any], int], np.int64)
 """Gives a constant or 32-bit argument the one integer type, so its callee is compiled once."""
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# A kernel allocates nothing, so it skips reference counting, which is slow to run and to compile.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 class _SharedCacheFile(IndexDataCacheFile):  # type: ignore[misc]
@@ -76,8 +77,8 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A step of a kernel's inner loop. It allocates nothing, so it skips reference counting."""
-    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+    """A step of a kernel's inner loop."""
+    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(function, **options))
 
 

@@ -123,6 +123,25 @@ def _word(data: Bytes, at: int, size: int) -> int:
 
 
 @inline
+def digit_word(data: Bytes, at: int, digits: int) -> int:
+    """Up to 8 digits from `at`, a byte each, with the last one highest."""
+    return (_word(data, at, wide(8)) ^ 48 * _ONES) << 8 * (8 - digits)
+
+
+@inline
+def non_digits(word: int) -> int:
+    return (word | word + 6 * _ONES) & ~(15 * _ONES)
+
+
+@inline
+def digits_value(word: int) -> int:
+    """Pairs, then fours, then all."""
+    word = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF
+    word = (100 * word + (word >> 16)) & 0x0000FFFF0000FFFF
+    return (10_000 * word + (word >> 32)) & 0xFFFFFFFF
+
+
+@inline
 def parse_number(data: Bytes, begin: int, end: int) -> int:
     """The value of a decimal number with no leading zero, or -1."""
     if not 0 < end - begin <= _MAX_DIGITS or (data[np.uint64(begin)] == 48 and end - begin > 1):
@@ -132,13 +151,8 @@ def parse_number(data: Bytes, begin: int, end: int) -> int:
         if not 48 <= data[np.uint64(begin)] <= 57:
             return NONE
         high, begin = 10 * high + data[np.uint64(begin)] - 48, begin + 1
-    # The last 8 digits at once: pairs, then fours, then all.
-    digits = (_word(data, begin, wide(8)) ^ 48 * _ONES) << 8 * (8 - end + begin)
-    if (digits | digits + 6 * _ONES) & ~(15 * _ONES):
-        return NONE
-    digits = (10 * digits + (digits >> 8)) & 0x00FF00FF00FF00FF
-    digits = (100 * digits + (digits >> 16)) & 0x0000FFFF0000FFFF
-    return 100_000_000 * high + ((10_000 * digits + (digits >> 32)) & 0xFFFFFFFF)
+    word = digit_word(data, begin, end - begin)
+    return NONE if non_digits(word) else 100_000_000 * high + digits_value(word)
 
 
 @kernel

@@ -137,17 +137,18 @@ def _plain(numbers: Integers) -> Int64:
 @kernel
 def _append_rows(data: Bytes, begin: Int64, end: Int64, joined: Bytes, cursor: Int64) -> None:
     for row in range(len(cursor)):
-        shift = cursor[row] - begin[row]
-        for at in range(begin[row], end[row]):
-            joined[at + shift] = data[at]
-        cursor[row] = end[row] + shift
+        source, target, size = np.uint64(begin[row]), np.uint64(cursor[row]), end[row] - begin[row]
+        for at in range(np.uint64(max(size, 0))):  # unsigned, so that it vectorises
+            joined[target + at] = data[source + at]
+        cursor[row] += size
 
 
 @kernel
 def _append_constant(text: Bytes, joined: Bytes, cursor: Int64) -> None:
     for row in range(len(cursor)):
-        for at in range(len(text)):
-            joined[cursor[row] + at] = text[at]
+        target = np.uint64(cursor[row])
+        for at in range(np.uint64(len(text))):
+            joined[target + at] = text[at]
         cursor[row] += len(text)
 
 

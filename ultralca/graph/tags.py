@@ -6,13 +6,25 @@ from ultralca.arrays import NONE, Bytes, Int64
 from ultralca.arrays.kernel import kernel
 from ultralca.arrays.texts import Texts
 
-_TAB = 9
+_TAB, _COLON = b"\t:"
 
 
 def tag_texts(tags: Texts, prefix: str) -> Texts:
-    """What follows a prefix such as `SN:Z:`; empty in the rows that lack the tag."""
+    """What follows a prefix such as `SN:Z:`; empty in the rows that lack the tag.
+
+    A tag with no type counts too.
+    """
     begin, end = tags.begin.copy(), tags.end.copy()
     _narrow_to_value(tags.data, np.frombuffer(prefix.encode(), np.uint8), begin, end)
+    rows = np.flatnonzero(begin == end)
+    first, last = tags.begin[rows], tags.end[rows]
+    _narrow_to_value(tags.data, np.frombuffer(prefix[:3].encode(), np.uint8), first, last)
+    untyped = (
+        (last - first < 2) | (tags.data.take(first + 1, mode="clip") != _COLON)
+        if len(tags.data)
+        else first < last
+    )
+    begin[rows[untyped]], end[rows[untyped]] = first[untyped], last[untyped]
     return Texts(tags.data, begin, end)
 
 

@@ -1,10 +1,9 @@
 """The Graph nodes: which graphs there are, and what state each is in."""
 
-import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ultralca.errors import DatabaseError, GraphStateError, InputError
+from ultralca.errors import DatabaseError, GraphStateError, InputError, as_argument
 from ultralca.store.connection import Connection, Row
 from ultralca.store.writer import Writer
 
@@ -71,7 +70,7 @@ def remedy(graph: Row) -> str | None:
     """What is left to do, as a sentence. None when the graph and its results are whole."""
     if (advice := _REMEDIES.get(graph["state"])) is None:
         return None
-    return f"The graph {graph['name']!r} {advice.format(name=shlex.quote(graph['name']))}."
+    return f"The graph {graph['name']!r} {advice.format(name=as_argument(graph['name']))}."
 
 
 def edited(name: str) -> GraphStateError:

@@ -18,6 +18,15 @@ from ultralca.store.batches import concurrently, cut, page_starts
 from ultralca.store.catalog import edited
 from ultralca.store.connection import Connection, Row
 from ultralca.store.grey import LinkLines, spread_text
+from ultralca.store.model_checks import (
+    GRAPH_RULES,
+    GREY_RULES,
+    LINES_RULES,
+    SEGMENT_PATTERNS,
+    broken,
+    check,
+    first_wrong,
+)
 from ultralca.store.paths import read_paths
 
 PAGE_SEGMENTS = 20_000
@@ -25,7 +34,10 @@ PAGE_SEGMENTS = 20_000
 _FAULTS = {
     "name": "has a name that is empty or not a string",
     "both": "is labelled both L and R",
-    "type": "has an ordinal, length or sequence of the wrong type",
+    "type": "has an ordinal, length, sequence or tags of the wrong type",
+    "space": "has a space or a control character in its name",
+    "sequence": "has a negative length, or a sequence that is not letters (leave it out for `*`)",
+    "tags": "has tags that are not like LN:i:4, with tabs between them",
     "no black": "has no BLACK",
     "many black": "has more than one BLACK",
     "stray black": "has a BLACK to a node that is not its other side",
@@ -55,6 +67,7 @@ class _Page:
 
 def read_graph(connection: Connection, record: Row) -> StoredGraph:
     name = record["name"]
+    check(name, "its Graph node", record, GRAPH_RULES)
     with stage("Exporting the graph", record["segments"]) as advance:
         starts = page_starts(connection, "export/next_segment_page", name, PAGE_SEGMENTS)
         pages, counts = both(
@@ -77,6 +90,7 @@ def read_graph(connection: Connection, record: Row) -> StoredGraph:
     segment_of = nones(max(record["ordinals"], int(ordinals.max(initial=0)) + 1))
     segment_of[ordinals] = np.arange(len(ordinals), dtype=np.int32)
     paths, path_numbers = read_paths(connection, name, segment_of)
+    lines = read_lines(connection, name)
     graph = Pangenome(
         names=names,
         lengths=lengths,
@@ -87,7 +101,7 @@ def read_graph(connection: Connection, record: Row) -> StoredGraph:
         ranked=record["ranked"],
         segment_text=cache(partial(_read_segment_text, connection, name, node_ids[::2], lengths)),
         link_text=lambda: LinkText(text.overlaps.take(text_rows), text.tags.take(text_rows)),
-        other_lines=cache(partial(read_lines, connection, name)),
+        other_lines=lambda: lines,
     )
     return StoredGraph(
         graph, node_ids, ordinals, np.arange(len(order) - added, len(order)), path_numbers
@@ -110,11 +124,20 @@ def check_unedited(connection: Connection, record: Row) -> None:
 
 
 def _read_page(connection: Connection, record: Row, advance: Advance, page: Row) -> _Page:
-    row = connection.read("export/topology", **page)[0]
+    row = connection.read("export/topology", patterns=SEGMENT_PATTERNS, **page)[0]
     numbers = np.array([row["ordinal"], row["length"]]).reshape(2, -1)
     if numbers.size and numbers.dtype.kind != "i":
         _explain_fault(connection, record["name"])
     ends = np.array([row["source"], row["target"]], np.int64).T
+    for link, details in row["details"]:
+        if first_wrong(details, GREY_RULES):
+            sides = connection.read("export/name_sides", ids=ends[link].tolist())[0]["sides"]
+            check(
+                record["name"],
+                f"the GREY between {' and '.join(map(repr, sides))}",
+                details,
+                GREY_RULES,
+            )
     advance(len(row["segment"]))
     return _Page(
         Texts.of(row["segment"]),
@@ -146,7 +169,7 @@ def _number_added_segments(record: Row, names: Texts, ordinals: Int64) -> int:
         wrong[ordinals != NONE] = np.bincount(numbered)[numbered] > 1
     if wrong.any():
         problem = f"segment {names[int(wrong.argmax())]!r} has an ordinal that is not its own"
-        raise _broken(record["name"], f"{problem} (leave it out on a new segment)")
+        raise broken(record["name"], f"{problem} (leave it out on a new segment)")
     added = len(ordinals) - len(numbered)
     ordinals[ordinals == NONE] = issued + np.arange(added)
     return added
@@ -166,19 +189,12 @@ def _to_sides(node_ids: Int64, pages: list[Int64]) -> Int32:
 
 
 def _explain_fault(connection: Connection, name: str, otherwise: str | None = None) -> NoReturn:
-    for row in connection.read("export/first_fault", graph=name):
+    for row in connection.read("export/first_fault", graph=name, patterns=SEGMENT_PATTERNS):
         side = f"the {row['end']} node of segment {row['segment']!r}"
-        raise _broken(name, f"{side} {_FAULTS[row['fault']]}")
+        raise broken(name, f"{side} {_FAULTS[row['fault']]}")
     if otherwise:
-        raise _broken(name, otherwise)
+        raise broken(name, otherwise)
     raise GraphStateError(f"The graph {name!r} changed while it was read; try again.")
-
-
-def _broken(name: str, problem: str) -> GraphStateError:
-    return GraphStateError(
-        f"The graph {name!r} breaks the data model: {problem}; mend that with Cypher, or load it "
-        "again with --replace."
-    )
 
 
 def _read_segment_text(
@@ -197,4 +213,7 @@ def _read_segment_text(
 
 
 def read_lines(connection: Connection, name: str) -> Texts:
-    return Texts.stack([Texts.of(r["lines"]) for r in connection.read("export/lines", graph=name)])
+    blocks = connection.read("export/lines", graph=name)
+    for block in blocks:
+        check(name, f"the Lines node with first = {block['first']!r}", block, LINES_RULES)
+    return Texts.stack([Texts.of(block["lines"]) for block in blocks])

@@ -1,43 +1,48 @@
 """Writes a graph's segments, links and remaining lines."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ultralca.arrays import Flags, Int64, Integers
 from ultralca.arrays.table import Values
-from ultralca.arrays.texts import Texts
-from ultralca.errors import GraphStateError, InputError
+from ultralca.engine.statistics import cycle_closing_nodes, tips
+from ultralca.errors import GraphStateError
 from ultralca.graph.locality import compact_order
 from ultralca.graph.pangenome import Pangenome
+from ultralca.graph.sequences import are_known
 from ultralca.progress import stage
 from ultralca.store import catalog, removal
 from ultralca.store.batches import EdgePlan, batch_numbers, concurrently, cut, cut_rows, parameter
-from ultralca.store.connection import Row
+from ultralca.store.connection import Row, Transaction
 from ultralca.store.export import StoredGraph
 from ultralca.store.grey import GreyEdges
 from ultralca.store.paths import write_paths
-from ultralca.store.schema import MAX_NAME_BYTES, SIDE_INDEXES, create_indexes, ensure_indexes
+from ultralca.store.schema import (
+    PACKED_INDEXES,
+    RESULT_INDEXES,
+    SIDE_INDEXES,
+    create_indexes,
+    ensure_indexes,
+)
+from ultralca.store.snarl_writer import SnarlWriter
 from ultralca.store.writer import Writer
+from ultralca.variation.analysis import Analysis
 
 
-def check_storable(graph: Pangenome, source: str) -> None:
-    longest_path = max((len("".join(r.fields).encode()) for r in graph.paths.records), default=0)
-    for what, size in (("segment", graph.names.sizes.max(initial=0)), ("path", longest_path)):
-        if size > MAX_NAME_BYTES:
-            raise InputError(
-                f"{source} has a {what} name of {size:,} bytes, and Neo4j's indexes allow "
-                f"{MAX_NAME_BYTES:,}; shorten it, or use `ultralca find`."
-            )
+class Ingested(NamedTuple):
+    stored: StoredGraph  # with the node ids of only those sides that results refer to
+    has_snarls: bool
 
 
 def store_graph(
-    writer: Writer, graph: Pangenome, provenance: Row, *, replace: bool, wanted: Flags | None
-) -> StoredGraph | None:
-    """Store under the writer's name. None if an earlier run had got that far.
+    writer: Writer, graph: Pangenome, provenance: Row, analysis: Analysis | None, *, replace: bool
+) -> Ingested | None:
+    """Store under the writer's name. With an analysis, the graph is left as being classified.
 
-    With the sides whose node ids are `wanted`, the graph is about to be classified.
+    Gives None if an earlier run of the same file had got that far.
     """
-    state = catalog.LOADED if wanted is None else catalog.CLASSIFYING
-    name = writer.name
+    name, state = writer.name, catalog.CLASSIFYING if analysis else catalog.LOADED
     removal.settle(writer)
     old = catalog.find(writer.connection, name)
     if old and old["state"] in (catalog.LOADING, catalog.DROPPING):
@@ -45,7 +50,7 @@ def store_graph(
         old = None
     if old and not replace:
         if state == old["state"] == catalog.CLASSIFYING and old["sha256"] == provenance["sha256"]:
-            return None  # the same run was cut short after loading
+            return None
         raise GraphStateError(
             f"A graph is named {name!r} already; add --replace, or choose another --name."
         )
@@ -54,19 +59,45 @@ def store_graph(
         raise GraphStateError(
             f"Nodes that UltraLCA did not make have graph = {target!r}; choose another --name."
         )
-    ids = _write(writer, target, graph, provenance, wanted)
-    ensure_indexes(writer.connection, SIDE_INDEXES)
+    snarls = SnarlWriter(analysis) if analysis and not old else None  # else they would be renamed
+    ids = _write(
+        _Job(writer, target, graph, GreyEdges.of(graph), snarls),
+        provenance,
+        _wanted(graph, analysis),
+    )
+    if old or not analysis:  # else they are built while the results are written
+        ensure_indexes(writer.connection, SIDE_INDEXES)
     catalog.update(writer, target, state=state)
     if old:
         removal.replace_by_incoming(writer)
-    ordinals = np.arange(len(graph.names))
-    return StoredGraph(graph, ids, ordinals, ordinals[:0], np.arange(len(graph.paths.records)))
+    ordinals, numbers = np.arange(len(graph.names)), np.arange(len(graph.paths.records))
+    return Ingested(StoredGraph(graph, ids, ordinals, ordinals[:0], numbers), snarls is not None)
 
 
-def _write(
-    writer: Writer, name: str, graph: Pangenome, provenance: Row, wanted: Flags | None
-) -> Int64:
-    grey = GreyEdges.of(graph)
+class _Job(NamedTuple):
+    writer: Writer
+    name: str
+    graph: Pangenome
+    grey: GreyEdges
+    snarls: SnarlWriter | None
+
+
+def _wanted(graph: Pangenome, analysis: Analysis | None) -> Flags:
+    """The sides that results refer to."""
+    wanted = np.zeros(graph.adjacency.sides, np.bool_)
+    if search := analysis and analysis.search:
+        for sides in (
+            search.snarls.start,
+            search.snarls.end,
+            tips(search),
+            cycle_closing_nodes(search),
+        ):
+            wanted[sides] = True
+    return wanted
+
+
+def _write(job: _Job, provenance: Row, wanted: Flags) -> Int64:
+    writer, name, graph, grey, snarls = job
     properties = {
         **provenance,
         "format_version": catalog.FORMAT_VERSION,
@@ -81,8 +112,11 @@ def _write(
         "paths": len(graph.paths.records),
     }
     writer.write("graphs/create", graph=name, properties=properties)
-    ids, waiting = _write_segments(writer, name, graph, grey, wanted)
-    create_indexes(writer.connection, SIDE_INDEXES)
+    ensure_indexes(writer.connection, PACKED_INDEXES)
+    ids, waiting = _write_segments(job, wanted)
+    if snarls:
+        snarls.finish(writer, ids)
+    create_indexes(writer.connection, SIDE_INDEXES + (RESULT_INDEXES if snarls else ()))
     _write_links(writer, grey, ids, waiting)
     write_paths(writer, name, graph.paths)
     lines = graph.other_lines()
@@ -91,20 +125,18 @@ def _write(
     return ids
 
 
-def _write_segments(
-    writer: Writer, name: str, graph: Pangenome, grey: GreyEdges, also: Flags | None
-) -> tuple[Int64, Int64]:
-    """Returns the links that are left to write, after the node ids of the sides that they join."""
+def _write_segments(job: _Job, needed: Flags) -> tuple[Int64, Int64]:
+    """Gives the node ids of the sides that are `needed` or have links left to write, and those."""
+    writer, name, graph, grey, snarls = job
     text, order = graph.segment_text(), compact_order(graph.adjacency, grey.ends)
     place = np.empty_like(order)
     place[order] = np.arange(len(order), dtype=np.int32)
     batches = cut((text.sequences.sizes + text.tags.sizes)[order])
     batch_of = batch_numbers(batches)[place]
     plan = EdgePlan.of(batch_of[grey.ends[:, 0] >> 1], batch_of[grey.ends[:, 1] >> 1], len(batches))
-    ids, needed = np.zeros(2 * len(order), np.int64), np.zeros(2 * len(order), np.bool_)
-    needed[grey.ends[plan.waiting]] = True
-    if also is not None:
-        needed |= also
+    ids, needed[grey.ends[plan.waiting]] = np.zeros(2 * len(order), np.int64), True
+    if snarls:
+        snarls.plan(batch_of, len(batches))
 
     def write(batch: int) -> None:
         segments, links = order[batches[batch]], plan.within(batch)
@@ -116,7 +148,8 @@ def _write_segments(
         plain, detailed = grey.ends[links[~grey.detailed[links]]], links[grey.detailed[links]]
         sides = np.concatenate((2 * segments, 2 * segments + 1))
         wanted, (sources, targets) = sides[needed[sides]], grey.ends[detailed].T
-        sequences = _without_stars(text.sequences.take(segments))
+        sequences = text.sequences.take(segments)
+        sequences, own = sequences.only(are_known(sequences)), snarls and snarls.planned(batch)
         columns = {
             "segment": graph.names.take(segments).to_list(),
             "ordinal": segments.tolist(),
@@ -131,7 +164,14 @@ def _write_segments(
             ),
             "wanted": local(wanted),
         }
-        ids[wanted] = writer.write("ingest/segments", graph=name, batch=columns)[0]["ids"]
+
+        def create(tx: Transaction) -> list[int]:  # the last attempt is the one that is committed
+            ids[wanted] = tx.run("ingest/segments", graph=name, batch=columns)[0]["ids"]
+            return own.create(tx, name, ids) if own else []
+
+        made = writer.transact(create)
+        if own:
+            own.keep(made)
         advance(len(segments))
 
     with stage("Storing segments and links", len(order)) as advance:
@@ -147,7 +187,3 @@ def _write_links(writer: Writer, grey: GreyEdges, ids: Int64, links: Int64) -> N
             details = grey.details(links[batch])
             writer.write("ingest/links", source=source, target=target, details=details)
             advance(len(details))
-
-
-def _without_stars(sequences: Texts) -> Texts:
-    return sequences.only(sequences.data[sequences.begin] != ord("*"))

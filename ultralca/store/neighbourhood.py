@@ -15,6 +15,7 @@ from ultralca.store.catalog import edited
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import read_lines
 from ultralca.store.grey import LinkLines, spread_text
+from ultralca.store.model_checks import GREY_RULES, SEGMENT_RULES, first_wrong
 from ultralca.store.path_index import Stretch, stretches_near
 from ultralca.store.paths import record_of
 
@@ -48,9 +49,18 @@ def read_neighbourhood(
         wave = [(segment, end) for segment in reached & rows.keys() for end in range(2)]
     if len(rows) != len(roles) or any(type(row["ordinal"]) is not int for row in rows.values()):
         raise edited(name)
+    if not all(map(_is_sound, rows.values())):
+        return None  # reading the whole graph names the node
     ordered = sorted(rows.values(), key=lambda row: row["ordinal"])
     graph = _graph(connection, record, ordered)
     return graph, np.array([roles[row["segment"]] for row in ordered], np.int32)
+
+
+def _is_sound(row: Row) -> bool:
+    greys = (details for links in row["links"] for *_, details in links if details)
+    return not first_wrong(row, SEGMENT_RULES) and not any(
+        first_wrong(g, GREY_RULES) for g in greys
+    )
 
 
 def _graph(connection: Connection, record: Row, rows: list[Row]) -> Pangenome:

@@ -1,6 +1,7 @@
 """P and W lines as Path nodes with blocks of packed steps, and back."""
 
 from collections.abc import Iterator, Sequence
+from operator import index
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ultralca.graph.pangenome import BATCH_STEPS, PathRecord, Paths
 from ultralca.progress import log, stage
 from ultralca.store.batches import concurrently, cut
 from ultralca.store.connection import Connection, Row
+from ultralca.store.model_checks import are_overlaps, check, path_rules
 from ultralca.store.writer import Writer
 from ultralca.variation.path_names import parse_path_name
 
@@ -72,7 +74,21 @@ def path_nodes(
 ) -> dict[int, PathNode]:
     """By number, in the order of the file."""
     rows = connection.read("export/paths", graph=name, numbers=numbers)
-    return {row["path"]["number"]: PathNode(row["id"], row["path"]) for row in rows}
+    nodes: dict[int, PathNode] = {}
+    for row in rows:
+        path, label = (
+            row["path"],
+            f"the Path {row['path'].get('name', row['path'].get('number'))!r}",
+        )
+        check(name, label, path, path_rules(path))
+        check(
+            name,
+            label,
+            path,
+            {"number": lambda number: number not in nodes, "packed_overlaps": _holds_overlaps},
+        )
+        nodes[path["number"]] = PathNode(row["id"], path)
+    return nodes
 
 
 def read_paths(connection: Connection, name: str, segment_of_ordinal: Int32) -> tuple[Paths, Int64]:
@@ -127,10 +143,17 @@ def record_of(node: Row) -> PathRecord:
     return PathRecord(node["record"], fields, overlaps, node.get("tags", ""), jumps)
 
 
+def _holds_overlaps(packed: bytes | None) -> bool:
+    try:
+        return packed is None or are_overlaps(isal_zlib.decompress(packed).decode())
+    except (isal_zlib.error, ValueError):  # type: ignore[misc]
+        return False
+
+
 def _joined(blocks: list[tuple[int, bytes]], first: int, count: int) -> Int32 | None:
     """None unless the blocks follow each other and cover the span."""
     try:
-        parts = [(begin, unpack_steps(packed)) for begin, packed in sorted(blocks)]
+        parts = [(index(begin), unpack_steps(packed)) for begin, packed in sorted(blocks)]
     except (isal_zlib.error, TypeError, ValueError):  # type: ignore[misc]
         return None
     edges = offsets_of(np.array([len(part) for _, part in parts], np.int64)) + (

@@ -4,7 +4,7 @@ from ultralca.progress import Advance, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Row, Transaction
 from ultralca.store.removal_batches import NodeBatches
-from ultralca.store.schema import PACKED_INDEXES, RESULT_INDEXES, SIDE_INDEXES, ensure_indexes
+from ultralca.store.schema import PACKED_INDEXES, SIDE_INDEXES, ensure_indexes
 from ultralca.store.writer import Writer
 
 _MOST_RELATIONSHIPS = 50_000
@@ -70,10 +70,16 @@ def settle(writer: Writer) -> None:
 
 def _empty(writer: Writer, graph: Row) -> None:
     # A first load that was cut short has built none, and each batch would scan.
-    ensure_indexes(writer.connection, SIDE_INDEXES + RESULT_INDEXES + PACKED_INDEXES)
-    nodes = 2 * graph["segments"] + graph.get("snarls", 0) + graph["paths"]
+    ensure_indexes(writer.connection, (*SIDE_INDEXES, "snarl", *PACKED_INDEXES))
+    counts = (graph.get(key) for key in ("segments", "segments", "snarls", "paths"))
+    nodes = sum(count for count in counts if isinstance(count, int))  # even if edited by hand
     with stage("Removing the graph", nodes) as advance:
-        _delete(writer, graph["name"], (*_RESULTS, *_SIDES, "steps", "paths_and_lines"), advance)
+        _delete(
+            writer,
+            graph["name"],
+            (*_RESULTS, *_SIDES, "steps", "paths_and_lines", "orphans"),
+            advance,
+        )
 
 
 def _delete(writer: Writer, graph: str, kinds: tuple[str, ...], advance: Advance) -> None:

@@ -11,7 +11,13 @@ from ultralca.store.writer import LANES, Writer
 
 _BATCH = 4000
 _BATCHES_A_ROUND = 50
-_BATCH_OF_LARGE_NODES = {"blocks": 200, "packed": 10, "steps": 50, "paths_and_lines": 200}
+_BATCH_OF_LARGE_NODES = {
+    "blocks": 200,
+    "packed": 10,
+    "steps": 50,
+    "orphans": 50,
+    "paths_and_lines": 200,
+}
 _PLENTIFUL = ("snarls", "segments")
 
 

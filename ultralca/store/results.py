@@ -17,8 +17,15 @@ from ultralca.store.packed_blocks import BlockTable, Key, renew_blocks, stale_bl
 from ultralca.store.packed_sites import site_tables
 from ultralca.store.path_index import PathIndex, index_paths
 from ultralca.store.path_roles import naming_properties, naming_tables, stale_roles, write_roles
-from ultralca.store.schema import PACKED_INDEXES, RESULT_INDEXES, create_indexes, ensure_indexes
-from ultralca.store.snarls import Difference, compare_snarls, create_snarls, update_snarls
+from ultralca.store.schema import (
+    PACKED_INDEXES,
+    RESULT_INDEXES,
+    SIDE_INDEXES,
+    create_indexes,
+    ensure_indexes,
+)
+from ultralca.store.snarl_writer import SnarlWriter, update_snarls
+from ultralca.store.snarls import Difference, compare_snarls
 from ultralca.store.writer import Writer
 from ultralca.variation.analysis import Analysis
 
@@ -113,18 +120,20 @@ class Staleness:
 
 
 def find_staleness(
-    connection: Connection,
-    record: Row,
-    fresh: Fresh,
-    version: int,
-    snarls: Difference | None = None,
+    connection: Connection, record: Row, fresh: Fresh, version: int, *, is_new: bool = False
 ) -> Staleness:
-    """Of what that format version has. `snarls` is their difference, if that is known."""
+    """Of what that format version has. One that `is_new` has snarls and no other results."""
     name, (tips, closing), stored = record["name"], fresh.marked_ids, fresh.stored
-    marks = connection.read("results/read_marks", graph=name)[0]
+    marks = (
+        {"tips": [], "closing": []}
+        if is_new
+        else connection.read("results/read_marks", graph=name)[0]
+    )
     wrong = np.union1d(np.setxor1d(tips, marks["tips"]), np.setxor1d(closing, marks["closing"]))
     snarls = (
-        compare_snarls(connection, record, fresh.analysis, version) if snarls is None else snarls
+        Difference(False, np.zeros(0, np.int64))
+        if is_new
+        else compare_snarls(connection, record, fresh.analysis, version)
     )
     summary = fresh.summary | (fresh.additions if version > 1 else {})
     in_every_version = (
@@ -137,7 +146,7 @@ def find_staleness(
         return Staleness(*in_every_version, False, [], [])
     return Staleness(
         *in_every_version,
-        snarls.structural or not fresh.copies.are_stored(connection, name),
+        is_new or snarls.structural or not fresh.copies.are_stored(connection, name),
         stale_roles(
             connection, name, fresh.analysis.roster, stored.path_numbers, fresh.path_index.lengths
         ),
@@ -146,13 +155,12 @@ def find_staleness(
 
 
 def store_results(
-    writer: Writer, record: Row, fresh: Fresh, options: Row, *, snarls_stored: bool = False
+    writer: Writer, record: Row, fresh: Fresh, options: Row, *, is_new: bool = False
 ) -> None:
     """`options` are the properties that say how the analysis was made."""
     name, connection, stored = writer.name, writer.connection, fresh.stored
     ensure_indexes(connection, PACKED_INDEXES)
-    known = Difference(False, np.zeros(0, np.int64)) if snarls_stored else None
-    stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, known)
+    stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, is_new=is_new)
     unchanged = not stale.describe() and all(
         record.get(key) == value for key, value in options.items()
     )
@@ -173,7 +181,7 @@ def store_results(
         removal.remove_copies(writer, name)
     if stale.snarls.structural:
         removal.remove_snarls(writer, record)
-        create_snarls(writer, fresh.analysis, stored.node_ids)
+        SnarlWriter(fresh.analysis).finish(writer, stored.node_ids)
     else:
         update_snarls(writer, fresh.analysis, stale.snarls.rows)
     _write_marks(writer, stale.marks, *fresh.marked_ids)
@@ -182,7 +190,7 @@ def store_results(
     renew_blocks(writer, fresh.packed, stale.packed)
     if stale.blocks:
         write_blocks(writer, stored, fresh.analysis)
-    ensure_indexes(connection, RESULT_INDEXES)
+    ensure_indexes(connection, SIDE_INDEXES + RESULT_INDEXES)
     if stale.copies:
         fresh.copies.create(writer)
     catalog.update(

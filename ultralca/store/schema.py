@@ -4,8 +4,9 @@ import time
 from collections.abc import Sequence
 
 from ultralca.errors import DatabaseError
-from ultralca.progress import stage
+from ultralca.progress import log, stage
 from ultralca.store.connection import Connection, Row, Transaction
+from ultralca.waiting import waiting_for
 
 SIDE_INDEXES = ("left", "right")
 RESULT_INDEXES = ("snarl", "region", "ultrabubble", "largest", "tip", "cycle_closing")
@@ -26,17 +27,43 @@ def create_indexes(connection: Connection, names: Sequence[str]) -> None:
 
 
 def ensure_indexes(connection: Connection, names: Sequence[str]) -> None:
-    """Create those that are missing, and wait until all can be used."""
-    create_indexes(connection, names)
-    if not _building(connection, names):
-        return
-    with stage("Building indexes", 100) as advance:
-        shown, pause = 0, 0.02
-        while building := _building(connection, names):
-            percent = max(shown, int(min(index["percent"] for index in building)))
-            advance(percent - shown)
-            shown, pause = percent, min(2 * pause, 0.5)
-            time.sleep(pause)
+    """Create those that are missing, and wait until all can be used.
+
+    One that fails is built once more, as its cause may be gone, and is then done without.
+    """
+    for last_try in (False, True):
+        create_indexes(connection, names)
+        for index in (failed := _wait(connection, names)):
+            connection.write_once("schema/drop_index", name=index["name"])
+            if last_try:
+                log.warning(
+                    "Neo4j cannot build the index %s, so some queries are slow. Most likely an "
+                    "earlier release stored a name of over 8,000 bytes; drop that graph.",
+                    index["name"],
+                )
+        if not failed:
+            return
+
+
+def _wait(connection: Connection, names: Sequence[str]) -> list[Row]:
+    """Until none is being built. Gives those that failed."""
+
+    def in_state(state: str) -> list[Row]:  # one that is absent has a twin of the user's own
+        return [
+            row
+            for name, row in _existing(connection).items()
+            if name in names and row["state"] == state
+        ]
+
+    if in_state("POPULATING"):
+        with stage("Building indexes", 100) as advance, waiting_for("Neo4j to build its indexes"):
+            shown, pause = 0, 0.02
+            while building := in_state("POPULATING"):
+                percent = max(shown, int(min(index["percent"] for index in building)))
+                advance(percent - shown)
+                shown, pause = percent, min(2 * pause, 0.5)
+                time.sleep(pause)
+    return in_state("FAILED")
 
 
 def _existing(connection: Connection) -> dict[str, Row]:
@@ -55,15 +82,3 @@ def _create(connection: Connection, kind: str, names: Sequence[str]) -> None:
         except DatabaseError:  # IF NOT EXISTS does not cover a client that is doing the same
             time.sleep(1)
             connection.transact(create_together, write=True)
-
-
-def _building(connection: Connection, names: Sequence[str]) -> list[Row]:
-    # One that is absent has a twin of the user's own.
-    indexes = [row for name, row in _existing(connection).items() if name in names]
-    for index in indexes:
-        if index["state"] == "FAILED":
-            raise DatabaseError(
-                f"Neo4j could not build the index {index['name']}; see its log, run "
-                f"`ultralca query --write 'DROP INDEX {index['name']}'`, and try again."
-            )
-    return [index for index in indexes if index["state"] != "ONLINE"]

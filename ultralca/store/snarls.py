@@ -1,4 +1,4 @@
-"""The snarl table as Snarl nodes, and back."""
+"""Reads Snarl nodes as the snarl table, and compares them with a fresh one."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int64, Integers, evenly
+from ultralca.arrays import Int64, Integers, evenly
 from ultralca.arrays.table import (
     Table,
     Values,
@@ -19,17 +19,11 @@ from ultralca.arrays.table import (
 from ultralca.errors import GraphStateError
 from ultralca.progress import stage
 from ultralca.store.batches import (
-    EdgePlan,
-    batch_numbers,
     concurrently,
-    cut,
-    cut_rows,
     page_starts,
-    parameter,
     size_classes,
 )
 from ultralca.store.connection import Connection, Row
-from ultralca.store.writer import Writer
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.regions import Region
 from ultralca.variation.snarl_table import snarl_table
@@ -39,7 +33,7 @@ PAGE_SNARLS = 10_000
 
 _TYPES = {**ALL_COLUMNS, "ref_span": int}
 _STRUCTURE = ("start", "end", "parent", "ultrabubble")  # kept as relationships and a label
-_PROPERTIES = [name for name in ALL_COLUMNS if name not in _STRUCTURE]
+PROPERTIES = [name for name in ALL_COLUMNS if name not in _STRUCTURE]
 _OF_ALLELES = ("alleles", "allele_lengths", "allele_counts", *CALL_COLUMNS)
 
 
@@ -52,54 +46,6 @@ class Difference:
 
     def __bool__(self) -> bool:
         return self.structural or len(self.rows) > 0
-
-
-def create_snarls(writer: Writer, analysis: Analysis, node_ids: Int64) -> None:
-    snarls, ultrabubble = analysis.search.snarls, analysis.search.ultrabubble
-    order = np.argsort(node_ids[snarls.start], kind="stable")  # so a batch touches few pages
-    place = np.argsort(order)
-    batches = cut(_text_bytes(analysis)[order])
-    batch_of, parent = batch_numbers(batches)[place], snarls.nesting.parent
-    children = np.flatnonzero(parent != NONE)
-    plan = EdgePlan.of(batch_of[children], batch_of[parent[children]], len(batches))
-    waiting = children[plan.waiting]
-    ids, needed = np.zeros(len(snarls), np.int64), np.zeros(len(snarls), np.bool_)
-    needed[waiting] = needed[parent[waiting]] = True
-
-    def write(batch: int) -> None:
-        rows, first = order[batches[batch]], batches[batch].start
-        nested = children[plan.within(batch)]
-        columns = dict(
-            start=node_ids[snarls.start[rows]].tolist(),
-            end=node_ids[snarls.end[rows]].tolist(),
-            rejected=np.flatnonzero(~ultrabubble[rows]).tolist(),
-            source=(place[nested] - first).tolist(),
-            target=(place[parent[nested]] - first).tolist(),
-            wanted=np.flatnonzero(needed[rows]).tolist(),
-            **_parameters(analysis, rows),
-        )
-        made = writer.write("results/create_snarls", graph=writer.name, batch=columns)
-        ids[rows[needed[rows]]] = made[0]["ids"]
-        advance(len(rows))
-
-    with stage("Storing snarls", len(snarls)) as advance:
-        concurrently(write, range(len(batches)))
-    with stage("Linking parents", len(waiting)) as advance:
-        for rows in cut_rows(len(waiting)):  # in turn: batches that share a node would deadlock
-            source, target = ids[waiting[rows]].tolist(), ids[parent[waiting[rows]]].tolist()
-            writer.write("results/link_parents", source=source, target=target)
-            advance(len(source))
-
-
-def update_snarls(writer: Writer, analysis: Analysis, rows: Int64) -> None:
-    def write(batch: slice) -> None:
-        writer.write(
-            "results/update_snarls", graph=writer.name, batch=_parameters(analysis, rows[batch])
-        )
-        advance(len(rows[batch]))
-
-    with stage("Updating snarls", len(rows)) as advance:
-        concurrently(write, cut(_text_bytes(analysis)[rows]))
 
 
 def read_snarls(
@@ -138,7 +84,7 @@ def compare_snarls(
         rows = _numbers(stored["number"])
         if ((rows < 0) | (rows >= count)).any():
             return None
-        fresh = _node_table(analysis, rows, ALL_COLUMNS)
+        fresh = node_table(analysis, rows, ALL_COLUMNS)
         same = {key: same_cells(column, stored[key]) for key, column in fresh.items()}
         if version == 1:  # which has no details, and alleles for ultrabubbles alone
             rejected = ~analysis.search.ultrabubble[rows]
@@ -188,25 +134,7 @@ def _numbers(column: Any) -> Int64:
     return np.asarray(column.values, np.int64)
 
 
-def _node_table(analysis: Analysis, rows: Integers, columns: Iterable[str]) -> Table:
+def node_table(analysis: Analysis, rows: Integers, columns: Iterable[str]) -> Table:
     table: dict[str, Any] = snarl_table(analysis, rows, columns)
     begin, end = table["ref_start"], table["ref_end"]
     return table | {"ref_span": Values(size_classes(end.values - begin.values), begin.present)}
-
-
-def _parameters(analysis: Analysis, rows: Integers) -> Row:
-    return {
-        key: parameter(cells) for key, cells in _node_table(analysis, rows, _PROPERTIES).items()
-    }
-
-
-def _text_bytes(analysis: Analysis) -> Int64:
-    """A rough size of each snarl's lists."""
-    alleles = analysis.alleles
-    if not len(alleles.keys):
-        return np.zeros(len(analysis.search.snarls), np.int64)
-    sizes: Int64 = 4 * alleles.calls.most(np.arange(len(alleles.snarls))) + 100 * np.diff(
-        alleles.offsets
-    )
-    sizes += 20 * alleles.token_counts
-    return sizes

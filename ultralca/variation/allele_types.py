@@ -11,6 +11,7 @@ from ultralca.variation.spelled_alleles import Spelled
 from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
 REF, SNP, MNP, INS, DEL, INV, DUP, COMPLEX = range(len(ALLELE_TYPES))
+_UNTYPED = 255
 _DOMINANT = 0.9  # of the changed bases; a large event keeps its type though SNPs come with it
 _FORWARD, _REVERSE, _IN_REFERENCE = range(3)  # columns of `uses`
 _PAIRED = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
@@ -38,7 +39,8 @@ def allele_types(
         np.empty(len(against), np.uint8),
     )
     columns = _Bases(bases.data, bases.begin, bases.end)
-    if len(left := np.flatnonzero(_type_plain(walks, columns, against, types))):
+    _type_plain(walks, columns, against, types)
+    if len(left := np.flatnonzero(types == _UNTYPED)):
         _type_each(_compact(walks), columns, against, left, types)
     return types
 
@@ -99,9 +101,9 @@ def _trimmed(bases: _Bases, one: int, other: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _type_plain(walks: _Walks, bases: _Bases, against: Int64, types: Bytes) -> Flags:
-    """Type the SNPs and lone insertions and deletions, which are most. Gives the rest."""
-    left, offsets = np.zeros(len(types), np.bool_), walks.offsets
+def _type_plain(walks: _Walks, bases: _Bases, against: Int64, types: Bytes) -> None:
+    """Type the SNPs and lone insertions and deletions, which are most."""
+    offsets = walks.offsets
     for allele in range(len(types)):
         reference = against[allele]
         own, theirs = (
@@ -119,8 +121,7 @@ def _type_plain(walks: _Walks, bases: _Bases, against: Int64, types: Bytes) -> F
         elif own == theirs == size == other == 1 and _is_snp(walks, bases, allele, reference):
             types[allele] = SNP
         else:
-            left[allele] = True
-    return left
+            types[allele] = _UNTYPED
 
 
 @inline

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ultralca.arrays import Flags, Int32
+from ultralca.arrays.memory import return_freed_memory
+from ultralca.arrays.threads import both
 from ultralca.engine.search import Search
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
@@ -27,7 +29,8 @@ class Analysis:
 
     def complete(self) -> None:
         """Compute every part now: before threads share the analysis, or anything is written."""
-        _ = self.reference, self.search.causes, self.search.trivial, self.walks
+        _ = self.reference, self.junctions.overlaps, self.search.snarls.nesting
+        both(lambda: (self.search.causes, self.search.trivial, self.walks), lambda: self.sites)
         _ = self.sites.placed_by, self.sites.parent, self.sites.rank
         if len(self.alleles.keys):
             _ = self.alleles.bulky, self.alleles.token_counts, self.has_sequence
@@ -60,7 +63,11 @@ class Analysis:
 
     @cached_property
     def alleles(self) -> Alleles:
-        return trace_paths(self.roster, self.reference, self.sites, self._frontier())
+        sites = self.sites
+        return_freed_memory()
+        alleles = trace_paths(self.roster, self.reference, sites, self._frontier())
+        return_freed_memory()
+        return alleles
 
     @cached_property
     def written_alleles(self) -> Alleles:

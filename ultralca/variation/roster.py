@@ -190,8 +190,8 @@ def _by_default(
     """The reference's name, why it was chosen, and its paths."""
     if rows := [row for row, role in enumerate(said) if role == REFERENCE]:
         return listed(names[row].haplotype for row in rows), "as the path map says", rows
-    tags = (tag for line in header for tag in line.split("\t") if tag.startswith("RS:Z:"))
-    for sample in (sample for tag in tags for sample in tag[5:].split()):
+    tags = (tag for line in header for tag in line.split("\t") if tag.startswith("RS:"))
+    for sample in (sample for tag in tags for sample in tag[3:].removeprefix("Z:").split()):
         if rows := [row for row in _rows_named(names, sample) if roles[row] != NO_ROLE]:
             return sample, "the header's RS tag", rows
     if not (rows := [row for row, role in enumerate(roles) if role != NO_ROLE]):

@@ -24,7 +24,7 @@ from ultralca.variation.regions import Region
 from ultralca.variation.snarl_table import snarl_table
 from ultralca.variation.spelled_alleles import shortfalls, spell
 
-BATCH_BYTES = 1 << 23
+BATCH_BYTES = 1 << 24
 _SITE_BYTES, _CALL_BYTES = 500, 16
 _OF_SNARL = ("id", "ultrabubble", "reason", "kind", "trivial", "depth", "max_length")
 

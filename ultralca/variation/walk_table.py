@@ -15,6 +15,7 @@ from ultralca.graph.junctions import Route
 from ultralca.variation.crossings import Crossings
 
 LONGEST_INLINED = 16  # a child's walk of more tokens is referred to, not repeated
+_UNHASHED = 6
 
 # Columns of `rows`. A walk's tokens are tokens[BEGIN:END], and they stand for STEPS steps.
 SNARL, NUMBER, BEGIN, END, STEPS, LENGTH, _NEXT = range(7)
@@ -29,7 +30,7 @@ class Table(NamedTuple):
     used: Int64
     counts: Int32  # of each snarl's walks
     short: Int32  # the numbers of walks of one step, by that step; and then of none, by snarl
-    buckets: Int32  # a hash table of the longer walks, chained by _NEXT
+    buckets: Int32  # of the longer walks, chained by _NEXT: one a snarl, and then a hash table
 
 
 class _Graph(NamedTuple):
@@ -46,7 +47,7 @@ class WalkTable:
             np.zeros(2, np.int64),
             np.zeros(len(start), np.int32),
             nones(2 * len(lengths) + len(start)),
-            nones(1 << len(start).bit_length()),
+            nones(len(start) + (1 << (len(start) // 4).bit_length())),
         )
 
     @property
@@ -79,7 +80,9 @@ class WalkTable:
             rows=grown(table.rows, rows, 1), tokens=grown(table.tokens, tokens, steps)
         )
         if len(self._table.rows) > 8 * len(table.buckets):
-            self._table = self._table._replace(buckets=nones(1 << int(rows).bit_length()))
+            self._table = self._table._replace(
+                buckets=nones(len(table.counts) + (1 << int(rows).bit_length()))
+            )
             _rehash(self._table)
 
 
@@ -89,11 +92,14 @@ def _turned(token: int) -> int:
 
 
 @inline
-def _bucket(table: Table, snarl: int, begin: int, end: int) -> int:
+def _bucket(table: Table, snarl: int, number: int, begin: int, end: int) -> int:
+    """A snarl's first walks have a bucket beside its neighbours', which the cache likes."""
+    if number < _UNHASHED:
+        return snarl
     code = snarl
     for at in range(begin, end):
         code = (code ^ (code >> 29) ^ table.tokens[np.uint64(at)]) * 0x2545F4914F6CDD1D
-    return (code >> 32) & (len(table.buckets) - 1)
+    return len(table.counts) + ((code >> 32) & (len(table.buckets) - len(table.counts) - 1))
 
 
 @kernel
@@ -101,7 +107,9 @@ def _rehash(table: Table) -> None:
     rows = table.rows
     for key in range(table.used[_ROWS]):
         if rows[key, STEPS] > 1:
-            bucket = _bucket(table, rows[key, SNARL], rows[key, BEGIN], rows[key, END])
+            bucket = _bucket(
+                table, rows[key, SNARL], rows[key, NUMBER], rows[key, BEGIN], rows[key, END]
+            )
             rows[key, _NEXT], table.buckets[bucket] = table.buckets[bucket], key
 
 
@@ -175,8 +183,10 @@ def _intern(table: Table, graph: _Graph, route: Route, snarl: int, first: int, l
     steps, is_long = route.steps, last - first > 2
     begin = table.used[_TOKENS]
     end = _stage_tokens(table, steps, first, last, steps[last] == graph.start[snarl])
-    bucket = _bucket(table, snarl, begin, end)
-    key = _find(table, snarl, bucket, end) if is_long else NONE
+    key = _find(table, snarl, snarl, end) if is_long else NONE
+    bucket = _bucket(table, snarl, wide(table.counts[snarl] if key == NONE else 0), begin, end)
+    if is_long and bucket != snarl:
+        key = _find(table, snarl, bucket, end)
     if key == NONE:
         length = _length(table, graph.lengths, route, first, last)
         key = _keep_staged(table, snarl, end, last - first - 1, length)

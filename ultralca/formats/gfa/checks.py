@@ -14,6 +14,8 @@ from ultralca.formats.source import quoted
 
 TAG = re.compile(r"[A-Za-z0-9_]+:[A-Za-z]:")
 """How a tag starts. The specification allows two letters; some tools write more."""
+UNTYPED_TAG = re.compile(r"[A-Za-z][A-Za-z0-9]:[^ \t]")
+"""Such as `LN:100`. Its name has two letters, or too much else would pass for one."""
 
 _TAB, _SPACE, _STAR, _PLUS, _MINUS, _DOT, _COLON, _EQUALS, _UNDERSCORE = b"\t *+-.:=_"
 _L, _N, _S, _Z, _J, _INTEGER = b"LNSZJi"
@@ -26,6 +28,7 @@ class TagScan(NamedTuple):
     cause: str
     ranked: bool  # some row has an SN tag
     lengths: Int64  # the LN tags, or -1
+    untyped: bool  # some tag has no type
 
 
 def check_segments(names: Texts, sequences: Texts, tags: Texts, lengths: Int64) -> int:
@@ -45,18 +48,18 @@ def check_overlaps(overlaps: Texts, tags: Texts) -> tuple[int, bool]:
 
 
 def scan_tags(tags: Texts) -> TagScan:
-    lengths = np.empty(len(tags), np.int64)
-    row, at, ranked = _scan_tags(tags.data, tags.begin, tags.end, lengths)
+    lengths = np.full(len(tags), NONE, np.int64)
+    row, at, ranked, untyped = _scan_tags(tags.data, tags.begin, tags.end, lengths)
     if row == NONE:
-        return TagScan(row, "", ranked, lengths)
+        return TagScan(row, "", ranked, lengths, untyped)
     tag = glimpse(Texts(tags.data, np.array([at]), tags.end[[row]]), 0).split("\t")[0]
-    if not TAG.match(tag):
+    if not TAG.match(tag) and not UNTYPED_TAG.match(tag):
         cause = f"{quoted(tag)} stands where a tag such as LN:i:4 or the end of the line should be"
-    elif tag.startswith("LN:i:"):
+    elif re.match("LN:(i:|(?![A-Za-z]:))", tag):
         cause = f"the tag {quoted(tag)} does not give a length"
     else:
         cause = f"the tag {quoted(tag)} holds a space, which its type does not allow"
-    return TagScan(row, cause, ranked, lengths)
+    return TagScan(row, cause, ranked, lengths, untyped)
 
 
 @inline
@@ -124,13 +127,14 @@ def _add_strands(
 
 @inline
 def _tag_value(text: Bytes, begin: int, end: int) -> int:
-    """Where the value starts, if `TAG` matches here, or else -1."""
+    """Where the value starts, if `TAG` or `UNTYPED_TAG` matches here, or else -1."""
     at = begin
     while at < end and (_is_letter(text[at]) or _is_digit(text[at]) or text[at] == _UNDERSCORE):
         at += 1
     if begin < at <= end - 3 and text[at] == text[at + 2] == _COLON and _is_letter(text[at + 1]):
         return at + 3
-    return NONE
+    untyped = at == begin + 2 and at + 1 < end and text[at] == _COLON and text[at + 1] != _SPACE
+    return at + 1 if untyped and _is_letter(text[begin]) and text[at - 1] != _UNDERSCORE else NONE
 
 
 @inline
@@ -174,10 +178,11 @@ def _length(text: Bytes, begin: int, end: int) -> int:
 
 
 @kernel
-def _scan_tags(text: Bytes, begin: Int64, end: Int64, lengths: Int64) -> tuple[int, int, bool]:
-    """Give the first bad row, where its bad tag starts, and whether any row has an SN tag."""
-    ranked = False
-    lengths.fill(NONE)
+def _scan_tags(
+    text: Bytes, begin: Int64, end: Int64, lengths: Int64
+) -> tuple[int, int, bool, bool]:
+    """Give the first bad row, where its bad tag starts, and whether any tag is SN or untyped."""
+    ranked = untyped = False
     for row in range(len(begin)):
         stop = begin[row] - 1
         while stop + 1 < end[row]:
@@ -187,13 +192,14 @@ def _scan_tags(text: Bytes, begin: Int64, end: Int64, lengths: Int64) -> tuple[i
             if stop == tag:
                 continue
             value = _tag_value(text, tag, stop)
-            kind = text[value - 2] if value != NONE else _SPACE
+            kind = _SPACE if value == NONE else _COLON if value == tag + 3 else text[value - 2]
             if kind == _SPACE or (kind != _Z and kind != _J and _holds_space(text, value, stop)):
-                return row, tag, ranked
-            if value == tag + 5 and text[tag + 1] == _N:
-                ranked |= text[tag] == _S and kind == _Z
-                if text[tag] == _L and kind == _INTEGER:
+                return row, tag, ranked, untyped
+            untyped |= kind == _COLON
+            if text[tag + 2] == _COLON and text[tag + 1] == _N:
+                ranked |= text[tag] == _S and (kind == _Z) | (kind == _COLON)
+                if text[tag] == _L and (kind == _INTEGER) | (kind == _COLON):
                     lengths[row] = _length(text, value, stop)
                     if lengths[row] == NONE:
-                        return row, tag, ranked
-    return NONE, NONE, ranked
+                        return row, tag, ranked, untyped
+    return NONE, NONE, ranked, untyped

@@ -17,12 +17,12 @@ from ultralca.graph.pangenome import LinkText
 
 def read_links(
     source: Source, windows: list[Window], index: NameIndex
-) -> tuple[Int32, bool, Fault | None]:
-    """The sides of every link, and whether all overlaps are blunt."""
+) -> tuple[Int32, bool, bool, Fault | None]:
+    """The sides of every link, whether all overlaps are blunt, and whether a tag has no type."""
     parts, total = rows_by_window(windows, b"L")
     links = np.empty((total, 2), np.int32)
 
-    def read(part: tuple[Window, slice]) -> tuple[bool, Fault | None]:
+    def read(part: tuple[Window, slice]) -> tuple[bool, bool, Fault | None]:
         window, rows = part
         result = _read_lines(source.text, window.starts(b"L"), index, links[rows])
         source.release(window.begin, window.end)
@@ -31,12 +31,13 @@ def read_links(
 
     with progress.stage("Reading links", total) as advance:
         results = list(in_parallel(read, parts))
-    return links, all(blunt for blunt, _ in results), earliest(fault for _, fault in results)
+    blunt, untyped = all(result[0] for result in results), any(result[1] for result in results)
+    return links, blunt, untyped, earliest(result[2] for result in results)
 
 
 def _read_lines(
     text: Bytes, starts: Int64, index: NameIndex, links: Int32
-) -> tuple[bool, Fault | None]:
+) -> tuple[bool, bool, Fault | None]:
     *ends, overlaps, tags = split_fields(text, starts, 5)
     faults = []
     for end in range(2):
@@ -51,7 +52,7 @@ def _read_lines(
         faults.append(Fault(starts[row], cause))
     if (scan := scan_tags(tags)).bad_row != NONE:
         faults.append(Fault(starts[scan.bad_row], scan.cause))
-    return blunt, earliest(faults)
+    return blunt, scan.untyped, earliest(faults)
 
 
 def link_text(source: Source, windows: list[Window]) -> LinkText:

@@ -14,7 +14,7 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa import windows
-from ultralca.formats.gfa.checks import TAG, scan_tags
+from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
 from ultralca.formats.gfa.steps import BadStep, StepText, batches_of
@@ -105,7 +105,7 @@ def _p_lines(text: Bytes, starts: Int64) -> list[_Line]:
     names, steps, overlap_column, tags = split_fields(text, starts, 3)
     overlaps = _strings(overlap_column)
     for row, overlap in enumerate(overlaps):
-        if ":" in overlap and TAG.match(overlap):
+        if ":" in overlap and (TAG.match(overlap) or UNTYPED_TAG.match(overlap)):
             overlaps[row], tags.begin[row] = "", overlap_column.begin[row]
     scan, lines = scan_tags(tags), []
     columns = _strings(names), _step_bounds(steps), overlaps, _strings(tags)

@@ -11,6 +11,7 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts, join
 from ultralca.errors import InputError
 from ultralca.formats.gfa import links, others, segments
+from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG
 from ultralca.formats.gfa.faults import Fault, earliest
 from ultralca.formats.gfa.fields import whole_lines
 from ultralca.formats.gfa.paths import read_paths, warn_of_missing_links
@@ -55,7 +56,9 @@ class _Remainder:
 
 def _read(source: Source) -> Pangenome | Fault:
     windows, bad_byte = find_windows(source)
-    names, lengths, ranked, wrong_lengths, segment_fault = segments.read_segments(source, windows)
+    names, lengths, ranked, wrong_lengths, untyped, segment_fault = segments.read_segments(
+        source, windows
+    )
     with progress.stage("Indexing names"):
         index, conflict = NameIndex(names), None
         remainder = _Remainder(source, windows, index.repeats)
@@ -65,7 +68,7 @@ def _read(source: Source) -> Pangenome | Fault:
             names, lengths = join([names.take(kept)]), lengths[kept]
             index = NameIndex(names)
     header, header_fault = others.read_header(source.text, all_starts(windows, b"H"))
-    sides, blunt, link_fault = links.read_links(source, windows, index)
+    sides, blunt, untyped_link, link_fault = links.read_links(source, windows, index)
     path_starts, adjacency = all_starts(windows, b"PW"), None
     if len(path_starts) and not link_fault:
         with progress.stage("Indexing links"):
@@ -79,6 +82,12 @@ def _read(source: Source) -> Pangenome | Fault:
     if not len(names):
         raise InputError(f"{source.name} has no S line, so it holds no graph.")
     _warn(source.name, windows, wrong_lengths)
+    tags = "\t".join([*header, *(record.tags for record in paths.records)]).split("\t")
+    if untyped or untyped_link or any(UNTYPED_TAG.match(t) and not TAG.match(t) for t in tags):
+        progress.log.warning(
+            f"{source.name}: some tags have no type, like LN:100 for LN:i:100; "
+            "they are kept as they are."
+        )
     on_call = cache(remainder.segment_text), remainder.link_text, remainder.other_lines
     graph = Pangenome(names, lengths, sides, paths, header, blunt, ranked, *on_call)
     if adjacency is not None:

@@ -10,10 +10,10 @@ from ultralca.arrays import NONE, Bytes, Int64
 from ultralca.arrays.name_index import NameIndex, same_texts
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
-from ultralca.formats.gfa.checks import TAG, check_segments, scan_tags
+from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, check_segments, scan_tags
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
 from ultralca.formats.gfa.fields import split_fields, whole_lines
-from ultralca.formats.gfa.windows import Window, last_fields, rows_by_window
+from ultralca.formats.gfa.windows import Window, rows_by_window
 from ultralca.formats.source import Source, quoted
 from ultralca.graph.pangenome import SegmentText
 
@@ -25,6 +25,7 @@ class Segments(NamedTuple):
     lengths: Int64
     ranked: bool
     wrong_lengths: int  # LN tags that the sequence contradicts
+    untyped: bool  # some tag has no type
     fault: Fault | None
 
 
@@ -38,16 +39,17 @@ def read_segments(source: Source, windows: list[Window]) -> Segments:
 
     offsets, lengths = np.zeros(total + 1, np.int64), np.empty(total, np.int64)
     letters, ranked, wrong_lengths, fault = [np.zeros(0, np.uint8)], False, 0, None
+    untyped = False
     with progress.stage("Reading segments", total) as advance:
         for (_, rows), batch in zip(parts, in_parallel(read, parts), strict=True):
             np.add(batch.names.end, offsets[rows.start], out=offsets[1:][rows])
             letters.append(batch.names.data)
             lengths[rows] = batch.lengths
             ranked, fault = ranked or batch.ranked, fault or batch.fault
-            wrong_lengths += batch.wrong_lengths
+            wrong_lengths, untyped = wrong_lengths + batch.wrong_lengths, untyped or batch.untyped
             advance(len(batch.lengths))
         names = Texts.packed(np.concatenate(letters), offsets)
-    return Segments(names, lengths, ranked, wrong_lengths, fault)
+    return Segments(names, lengths, ranked, wrong_lengths, untyped, fault)
 
 
 def _read_lines(text: Bytes, starts: Int64) -> Segments:
@@ -61,7 +63,7 @@ def _read_lines(text: Bytes, starts: Int64) -> Segments:
     unknown = np.flatnonzero(lengths == NONE)
     lengths[unknown] = np.maximum(scan.lengths[unknown], 0)
     wrong = int(np.count_nonzero((scan.lengths != NONE) & (scan.lengths != lengths)))
-    return Segments(join([names]), lengths, scan.ranked, wrong, earliest(faults))
+    return Segments(join([names]), lengths, scan.ranked, wrong, scan.untyped, earliest(faults))
 
 
 def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
@@ -76,7 +78,16 @@ def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
 
 
 def segment_text(source: Source, windows: list[Window], repeats: Int64) -> SegmentText:
-    columns = last_fields(source, windows, b"S", 2)
+    """Packed copies, as the lines around them take several times the memory."""
+
+    def read(part: tuple[Window, slice]) -> list[Texts]:
+        window = part[0]
+        packed = [join([texts]) for texts in split_fields(source.text, window.starts(b"S"), 2)[1:]]
+        source.release(window.begin, window.end)
+        return packed
+
+    parts = list(in_parallel(read, rows_by_window(windows, b"S")[0]))
+    columns = [Texts.stack([part[column] for part in parts]) for column in range(2)]
     if len(repeats):
         kept = np.delete(np.arange(len(columns[0])), repeats)
         columns = [column.take(kept) for column in columns]
@@ -89,7 +100,7 @@ def _explain(names: Texts, sequences: Texts, row: int) -> str:
         return "the S line has too few fields; it needs a name, and a sequence or `*`"
     if ord(" ") in names.data[names.begin[row] : names.end[row]]:
         return f"the segment name {quoted(name)} holds a space, which GFA does not allow"
-    if TAG.match(sequence):
+    if TAG.match(sequence) or UNTYPED_TAG.match(sequence):
         return f"the tag {quoted(sequence)} stands where the sequence should be; put `*` before it"
     if sequence.isascii() and sequence.isdigit():
         return f"the S line has a length where its sequence should be, as in GFA 2; {TO_GFA1}"

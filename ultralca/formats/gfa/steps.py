@@ -1,6 +1,6 @@
 """The steps of P and W lines. Long lines are cut into pieces, so that all threads share them.
 
-The kernels inline `parse_number`: after editing that, touch this file.
+The kernels inline the number parsing of name_index.py: after editing that, touch this file.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,14 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, by_weight, offsets_of, runs
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.name_index import NameIndex, Numbering, parse_number
+from ultralca.arrays.name_index import (
+    NameIndex,
+    Numbering,
+    digit_word,
+    digits_value,
+    non_digits,
+    parse_number,
+)
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.errors import InputError
@@ -22,6 +29,7 @@ from ultralca.progress import Advance
 _PLUS, _MINUS, _COMMA, _JUMP, _FORWARD, _REVERSE = b"+-,;><"
 _NO_STRAND = -2  # makes a side negative, as an unknown segment does
 _PIECES_A_WINDOW = 4
+_WIDEST = 10  # bytes that `_read_alike` may look at
 
 # The columns of a table of pieces. A step belongs to the piece in which it starts.
 _BEGIN, _END, _FIELD_BEGIN, _FIELD_END, _IS_WALK = range(5)
@@ -246,46 +254,108 @@ def _split_steps(
 
 
 @inline
-def _numbered_step(text: Bytes, begin: int, end: int, is_walk: bool, numbering: Numbering) -> int:
-    """The step that is spelled `>12`, `12+,` or `12+` here. Negative for anything else."""
+def _first_start(text: Bytes, pieces: Int64, piece: int) -> int:
+    """Where the piece's first step starts, or else the piece's end."""
+    end = pieces[piece, _END]
+    for at in range(pieces[piece, _BEGIN], end, WIDTH):
+        starts = _step_starts(text, pieces, piece, at) & first_bits(end - at)
+        if starts:
+            return at + lowest_bit(starts)
+    return wide(end)
+
+
+@inline
+def _strand(text: Bytes, at: int, stop: int, field_end: int, is_walk: bool) -> int:
+    """Of a step that starts at `at`, if its name ends at `stop` and no jump follows; or NONE."""
     if is_walk:
-        sign, begin = text[np.uint64(begin)], begin + 1
-        strand, known = sign == _REVERSE, (sign | 2) == _FORWARD
-    else:
-        end -= 1 + (text[np.uint64(end - 1)] == _COMMA)
-        sign = text[np.uint64(end)]
-        strand, known = sign == _MINUS, (sign == _MINUS) | (sign == _PLUS)
-    row = parse_number(text, begin, end) - numbering.least
-    if not (known and 0 <= row < numbering.span):
-        return NONE
-    return wide(2 * (numbering.rows[np.uint64(row)] if len(numbering.rows) else row) + strand)
+        closed = stop == field_end or text[np.uint64(stop)] | 2 == _FORWARD
+        sign = text[np.uint64(at)]
+        return wide(sign == _REVERSE) if closed and sign | 2 == _FORWARD else NONE
+    closed = stop + 1 == field_end or (stop < field_end and text[np.uint64(stop + 1)] == _COMMA)
+    sign = text[np.uint64(stop)] if closed else _COMMA
+    return wide(sign == _MINUS) if (sign == _MINUS) | (sign == _PLUS) else NONE
+
+
+@inline
+def _read_alike(text: Bytes, at: int, end: int, digits: int, is_walk: bool, numbers: Int32) -> int:
+    """Read steps for as long as their names have so many digits, up to 8. Gives their count.
+
+    This loop reads nearly every step of a pangenome, so it has one branch.
+    """
+    size, count, least = (
+        digits + 2 - is_walk,
+        0,
+        10 ** (digits - 1),
+    )  # a smaller number has a leading zero
+    while at + _WIDEST < end:
+        word = digit_word(text, at + is_walk, digits)
+        sign = wide(text[np.uint64(at if is_walk else at + digits)])
+        after, wrong = wide(text[np.uint64(at + digits + 1)]), non_digits(word)
+        if is_walk:  # the two signs differ by 2, as do + and -
+            wrong |= ((sign - _REVERSE) | (after - _REVERSE)) & ~2
+        else:
+            wrong |= (sign - _PLUS) & ~2 | (after - _COMMA)
+        number = digits_value(word)
+        if wrong or number < least:
+            break
+        numbers[np.uint64(count)] = 2 * number + (sign == (_REVERSE if is_walk else _MINUS))
+        count, at = count + 1, at + size
+    return count
+
+
+@inline
+def _read_piece(text: Bytes, piece: Int64, at: int, numbers: Int32) -> int:
+    """Gives the number of steps, each as twice its name plus its strand; or NONE."""
+    end, field_end, is_walk = piece[_END], piece[_FIELD_END], piece[_IS_WALK] == 1
+    count = 0
+    while at < end:
+        stop = at + is_walk
+        while stop < field_end and 48 <= text[np.uint64(stop)] <= 57:
+            stop += 1
+        number, strand = (
+            parse_number(text, at + is_walk, stop),
+            _strand(text, at, stop, field_end, is_walk),
+        )
+        if not 0 <= number < 2**30 or strand == NONE:
+            return NONE
+        numbers[count], digits = 2 * number + strand, stop - at - is_walk
+        count, at = count + 1, stop if is_walk else stop + 2
+        if digits <= 8:
+            # Called with constants, so that each kind of line gets a loop of its own.
+            rest = numbers[count:]
+            alike = (
+                _read_alike(text, at, end, digits, True, rest)
+                if is_walk
+                else _read_alike(text, at, end, digits, False, rest)
+            )
+            count, at = count + alike, at + alike * (digits + 2 - is_walk)
+    return count
+
+
+@inline
+def _look_up(numbering: Numbering, steps: Int32) -> bool:
+    least, span, rows = numbering
+    lowest, highest = np.int32(0), np.int32(0)
+    for at in range(len(steps)):
+        steps[at] -= 2 * least
+        lowest, highest = min(lowest, steps[at]), max(highest, steps[at])
+    known = lowest >= 0 and highest < 2 * span and least < 2**30
+    for at in range(len(steps) if known and len(rows) else 0):
+        steps[at] = 2 * rows[np.uint64(steps[at] >> 1)] + (steps[at] & 1)
+        known &= steps[at] >= 0
+    return bool(known)
 
 
 @kernel
 def _read_numbers(
     text: Bytes, pieces: Int64, numbering: Numbering, counts: Int64, steps: Int32
 ) -> bool:
-    """Split and look up in one pass. Gives up at a jump or a fault."""
-    count = 0
+    """Split and look up in one pass, for names that are numbers. Gives up at a jump or a fault."""
+    done = 0
     for piece in range(len(pieces)):
-        first, end, field_end = count, pieces[piece, _END], pieces[piece, _FIELD_END]
-        is_walk, begin = pieces[piece, _IS_WALK] == 1, NONE
-        for at in range(pieces[piece, _BEGIN], field_end + 1, WIDTH):
-            starts = _step_starts(text, pieces, piece, at)
-            if field_end - at < WIDTH:  # the field's end closes its last step
-                starts = starts & first_bits(field_end - at) | 1 << field_end - at
-            while starts and begin < end:
-                start, starts = at + lowest_bit(starts), starts & starts - 1
-                if begin != NONE:
-                    step = _numbered_step(text, begin, start, is_walk, numbering)
-                    if step < 0:
-                        return False
-                    steps[np.uint64(count)] = step
-                    count += 1
-                elif text[start - 1] == _JUMP:
-                    return False
-                begin = start
-            if begin >= end or (at >= end and begin == NONE):
-                break
-        counts[piece] = count - first
-    return True
+        at = _first_start(text, pieces, piece)
+        counts[piece] = _read_piece(text, pieces[piece], at, steps[done:])
+        if counts[piece] == NONE or text[at - 1] == _JUMP:
+            return False
+        done += counts[piece]
+    return _look_up(numbering, steps[:done])

@@ -17,6 +17,7 @@ Buffer = bytes | mmap.mmap
 MAX_LINE = 8_000_000_000  # bytes; longer than any chromosome
 _SIZE_SETTING = "ULTRALCA_MAX_INPUT_GB"
 _DEFAULT_MAX_GB = 1000
+_HUGE_PAGE = 1 << 21
 _IN_MEMORY = 1 << 25
 
 
@@ -57,7 +58,8 @@ def gather(blocks: Iterator[bytes], name: str, in_memory: int) -> Buffer:
 def release(buffer: Buffer, begin: int, end: int) -> None:
     """Stop counting this part as resident memory. It can still be read."""
     if isinstance(buffer, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED") and begin < len(buffer):
-        begin -= begin % mmap.PAGESIZE
+        # A glance at the byte before may have mapped a whole huge page of the part before.
+        begin = max(begin - 64, 0) // _HUGE_PAGE * _HUGE_PAGE
         buffer.madvise(mmap.MADV_DONTNEED, begin, end - begin)
 
 

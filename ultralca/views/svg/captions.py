@@ -40,8 +40,8 @@ def notes(
         yield _variation(snarl, len(graph["haplotypes"]))
     else:
         yield shorten(explanation, 600)
-        if graph["haplotypes"]:
-            yield "Haplotypes and the reference are traced only inside ultrabubbles."
+        if graph["haplotypes"] and graph["format_version"] == 1:
+            yield "Haplotypes are traced only inside ultrabubbles until it is classified again."
     drawn = sum(box.role == "segment" for box in diagram.boxes)
     if drawn < snarl.get("segments", 0):
         yield f"Summarised: {drawn:,} of the {snarl['segments']:,} segments inside are drawn."
