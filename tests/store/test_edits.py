@@ -6,7 +6,8 @@ import ultralca
 from tests.cli.test_find import SITES
 from tests.data import CASES
 from tests.plain_gfa import records_of
-from tests.store.tools import edit, value, written
+from tests.store.tools import census, edit, value, written
+from ultralca.store.statements import statement
 
 SIDE = "MATCH ({0}:{1} {{graph: $g, segment: '{2}'}}) ".format
 
@@ -100,6 +101,85 @@ def test_verify_notices_changed_results_and_classify_mends_them(
     database.classify(name)
     assert cli("verify", name, source, server=server).stdout == f"{name}: no differences.\n"
     assert written(database.results(name), "json") == written(ultralca.find(source), "json")
+
+
+GREY = SIDE("r", "R", 1) + "MATCH (r)-[g:GREY]->({segment: '2'}) SET "
+PATH = "MATCH (p:Path {graph: $g, sample: 'ref'}) "
+WRONG_PROPERTIES = {
+    "MATCH (n {graph: $g, segment: '2'}) SET n.segment = 'new seg'": "segment 'new seg' has a space",
+    SIDE("l", "L", 2) + "SET l.sequence = ''": "segment '2' has .* a sequence that is not letters",
+    SIDE("l", "L", 2) + "SET l.sequence = 'A-C G'": "segment '2' has .* not letters",
+    SIDE("l", "L", 2) + "SET l.sequence = null, l.length = -1": "segment '2' has a negative length",
+    SIDE("l", "L", 2) + "SET l.tags = 'two words'": "segment '2' has tags that are not",
+    SIDE("l", "L", 2) + "SET l.tags = 7": "segment '2' has .* tags of the wrong type",
+    GREY + "g.repeats = 2": r"GREY between '1\+' and '2-' has a wrong `repeats`",
+    GREY + "g.overlap = 2": "has a wrong `overlap`",
+    GREY + "g.tags = 'x\\ny'": "has a wrong `tags`",
+    PATH + "REMOVE p.number": "Path 'ref#0#chr1:100-113' has no `number`",
+    PATH + "SET p.number = 1": "has a wrong `number`",
+    PATH + "SET p.fields = ['x']": "has a wrong `fields`",
+    PATH + "SET p.jumps = [99]": "has a wrong `jumps`",
+    PATH + "MATCH (p)-->(s:Steps) SET s.packed = 'x'": "path 'ref#0#chr1:100-113'.* damaged",
+    PATH + "MATCH (p)-->(s:Steps) SET s.count = 'x'": "path 'ref#0#chr1:100-113'.* damaged",
+    "MATCH (g:UltraLCA {name: $g}) SET g.header = 3": "Graph node has a wrong `header`",
+    "MATCH (:UltraLCA {name: $g})-->(b:Lines) SET b.lines = [1]": "Lines node .* wrong `lines`",
+}
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"), WRONG_PROPERTIES.items(), ids=range(len(WRONG_PROPERTIES))
+)
+def test_a_wrong_property_is_named_by_every_reader(pinned, name, gfa, change, fault):
+    before = census(pinned)
+    pinned.load(gfa(SITES + "# a comment\n"), name=name)
+    edit(pinned, name, change)
+    with pytest.raises(ultralca.GraphStateError, match=fault):
+        pinned.classify(name)
+    with pytest.raises(ultralca.GraphStateError, match=fault):
+        written(pinned.results(name), "gfa")
+    with pytest.raises(ultralca.GraphStateError, match=fault):
+        pinned.verify(name)
+    pinned.drop(name)
+    assert census(pinned) == before
+
+
+@pytest.mark.parametrize("gone", ["DETACH DELETE p", "MATCH ()-[has]->(p) DELETE has"])
+def test_steps_that_nothing_leads_to_go_with_the_graph(database, name, gfa, gone):
+    before = census(database)
+    database.run(gfa(SITES), name=name)
+    edit(database, name, PATH + gone)
+    database.drop(name)
+    assert census(database) == before
+
+
+def test_a_contig_too_long_for_the_index_is_refused_before_writing(pinned, name, gfa):
+    source = gfa(f"S\ta\tA\tSN:Z:{'c' * 9000}\tSO:i:0\tSR:i:0\nS\tb\tC\nL\ta\t+\tb\t+\t0M\n")
+    before = census(pinned)
+    with pytest.raises(ultralca.InputError, match="contig name of 9,000 bytes"):
+        pinned.run(source, name=name)
+    assert census(pinned) == before
+    pinned.load(source, name=name)
+    with pytest.raises(ultralca.InputError, match="contig name of 9,000 bytes"):
+        pinned.classify(name)
+    assert pinned.info(name).state == "loaded"
+
+
+def test_an_index_that_cannot_be_built_blocks_nothing(database, name, gfa, caplog):
+    """An earlier release could leave a database so."""
+    database.run(gfa(SITES), name=name)
+    database.query("DROP INDEX ultralca_region", write=True)
+    edit(database, name, f"MATCH (s:Snarl {{graph: $g, id: '>1>4'}}) SET s.contig = '{'c' * 9000}'")
+    database.query(statement("schema/index_region"), write=True)
+    with pytest.raises(ultralca.DatabaseError):
+        database.query("CALL db.awaitIndexes()")
+    assert database.run(gfa(SITES), name=f"{name} other").ultrabubbles == 4
+    assert "cannot build the index ultralca_region" in caplog.text
+    region = {"graph": f"{name} other", "contig": "chr1", "start": 105, "end": 105}
+    assert [row["id"] for row in database.query("in_region", region).records()] == [">1>4"]
+    database.drop(name)
+    database.classify(f"{name} other")
+    state = "SHOW INDEXES YIELD name, state WHERE name = 'ultralca_region' RETURN state"
+    assert value(database, state) == "ONLINE"
 
 
 def test_damaged_steps_are_refused(database, name, gfa):

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import ultralca
 from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.servers import connect
@@ -35,7 +36,7 @@ def restore(database, dump):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_stored_format_opens_whole(database, version):
+def test_a_stored_format_opens_whole(database, version, tmp_path):
     folder, name = FIXTURES / f"format_{version}", f"format {version}"
     dump = json.loads((folder / "dump.json").read_text())
     for schema in dump["schema"]:
@@ -51,6 +52,21 @@ def test_a_stored_format_opens_whole(database, version):
     assert database.verify(name, folder / "source.gfa") == []
     holders = database.query("holders", {"graph": name, "segment": "6"}).records()
     assert [row["id"] for row in holders] == [">5>8", ">4>9"]
+    found, region = ultralca.find(folder / "source.gfa"), ultralca.Selection(region="chr1:105-107")
+    for format in ("tsv", "bed", "pairs"):
+        assert written(results, format, region) == written(found, format, region)
+    in_region = database.query(
+        "in_region", {"graph": name, "contig": "chr1", "start": 105, "end": 105}
+    )
+    assert [row["id"] for row in in_region.records()] == [">1>4"]
+    assert database.query("largest", {"graph": name, "limit": 1}).rows
+    assert "Allele 1" in database.describe(name, ">1>4")
+    database.report(name, tmp_path / "report.html")
+    assert "&gt;4&gt;9" in (tmp_path / "report.html").read_text()
+    assert database.paths(name) == ultralca.paths(folder / "source.gfa")
+    assert database.classify(name).format_version == FORMAT_VERSION
+    assert database.verify(name, folder / "source.gfa") == []
+    assert written(database.results(name), "json") == written(found, "json")
     assert database.classify(name, reference="a#1").snarls == len(expected)
     database.drop(name)
     assert census(database) == before
@@ -63,7 +79,7 @@ def test_no_statement_scans_other_graphs(server, database, name, gfa):
             yield from operators(child)
 
     database.run(gfa(SITES), name=name)
-    folders = "export", "graphs", "ingest", "locks", "remove", "results"
+    folders = "export", "graphs", "ingest", "locks", "packed", "remove", "results"
     files = [path for folder in folders for path in (CYPHER / folder).glob("*.cypher")]
     assert len(files) > 30
     with connect(server) as driver:
@@ -71,5 +87,8 @@ def test_no_statement_scans_other_graphs(server, database, name, gfa):
             text = statement(f"{path.parent.name}/{path.stem}").replace("CYPHER 5\n", "")
             plan = driver.execute_query(f"CYPHER 5 EXPLAIN {text}").summary.plan
             for operator, details in operators(plan):
-                assert "Scan" not in operator or "UltraLCA" in details, (path.name, operator)
+                allowed = "UltraLCA" in details or (
+                    path.stem == "pick_orphans" and "ByLabel" in operator
+                )
+                assert "Scan" not in operator or allowed, (path.name, operator)
                 assert not (operator.startswith(("Sort", "Top")) and "$size" in text), path.name

@@ -29,6 +29,8 @@ def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]
             if source.sha256() != record["sha256"]:
                 log.info("%s has another checksum than the file that was loaded.", source.name)
         if record["state"] == catalog.LOADED:
+            for rows in stored.graph.paths.batches():
+                stored.graph.paths.read(rows)  # which names a damaged block
             log.info("The graph has no results to check.")
             return problems
         catalog.require(record, results=True)

@@ -10,7 +10,7 @@ from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.checks import add_strands, check_overlaps, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
-from ultralca.formats.gfa.windows import Window, last_fields, rows_by_window
+from ultralca.formats.gfa.windows import Window, packed_columns, rows_by_window
 from ultralca.formats.source import Source, quoted
 from ultralca.graph.pangenome import LinkText
 
@@ -56,9 +56,12 @@ def _read_lines(
 
 
 def link_text(source: Source, windows: list[Window]) -> LinkText:
-    overlaps, tags = last_fields(source, windows, b"L", 5)
-    check_overlaps(overlaps, tags)
-    return LinkText(overlaps, tags)
+    def split(starts: Int64) -> list[Texts]:
+        columns = split_fields(source.text, starts, 5)[4:]
+        check_overlaps(*columns)
+        return columns
+
+    return LinkText(*packed_columns(source, windows, b"L", split))
 
 
 def _explain(ends: list[Texts], row: int, end: int) -> str:

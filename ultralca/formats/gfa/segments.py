@@ -13,7 +13,7 @@ from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, check_segments, scan_tags
 from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
 from ultralca.formats.gfa.fields import split_fields, whole_lines
-from ultralca.formats.gfa.windows import Window, rows_by_window
+from ultralca.formats.gfa.windows import Window, packed_columns, rows_by_window
 from ultralca.formats.source import Source, quoted
 from ultralca.graph.pangenome import SegmentText
 
@@ -78,16 +78,7 @@ def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
 
 
 def segment_text(source: Source, windows: list[Window], repeats: Int64) -> SegmentText:
-    """Packed copies, as the lines around them take several times the memory."""
-
-    def read(part: tuple[Window, slice]) -> list[Texts]:
-        window = part[0]
-        packed = [join([texts]) for texts in split_fields(source.text, window.starts(b"S"), 2)[1:]]
-        source.release(window.begin, window.end)
-        return packed
-
-    parts = list(in_parallel(read, rows_by_window(windows, b"S")[0]))
-    columns = [Texts.stack([part[column] for part in parts]) for column in range(2)]
+    columns = packed_columns(source, windows, b"S", lambda at: split_fields(source.text, at, 2)[1:])
     if len(repeats):
         kept = np.delete(np.arange(len(columns[0])), repeats)
         columns = [column.take(kept) for column in columns]

@@ -2,16 +2,17 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ultralca import progress
 from ultralca.arrays import Bytes, Int32, Int64
-from ultralca.arrays.texts import Texts
+from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.faults import Fault
-from ultralca.formats.gfa.fields import find_lines, split_fields
+from ultralca.formats.gfa.fields import find_lines
 from ultralca.formats.source import Source, spooling
 from ultralca.graph.pangenome import MAX_LINKS, MAX_SEGMENTS
 
@@ -52,19 +53,21 @@ def rows_by_window(windows: list[Window], kind: bytes) -> tuple[list[tuple[Windo
     return found, total
 
 
-def last_fields(source: Source, windows: list[Window], kind: bytes, count: int) -> list[Texts]:
-    """Of every line of this kind, field number `count` and the tags after it."""
-    parts, total = rows_by_window(windows, kind)
-    begin, end = np.empty((2, 2, total), np.int64)
+def packed_columns(
+    source: Source, windows: list[Window], kind: bytes, split: Callable[[Int64], list[Texts]]
+) -> list[Texts]:
+    """The two columns that `split` gives of the lines of this kind.
 
-    def read(part: tuple[Window, slice]) -> None:
-        window, rows = part
-        for column, texts in enumerate(split_fields(source.text, window.starts(kind), count)[-2:]):
-            begin[column, rows], end[column, rows] = texts.begin, texts.end
+    They are copies, as the lines around them take several times the memory.
+    """
+
+    def read(window: Window) -> list[Texts]:
+        packed = [join([texts]) for texts in split(window.starts(kind))]
         source.release(window.begin, window.end)
+        return packed
 
-    list(in_parallel(read, parts))
-    return [Texts(source.text, begin[column], end[column]) for column in range(2)]
+    parts = list(in_parallel(read, (window for window, _ in rows_by_window(windows, kind)[0])))
+    return [Texts.stack([part[column] for part in parts]) for column in range(2)]
 
 
 def find_windows(source: Source) -> tuple[list[Window], Fault | None]:
