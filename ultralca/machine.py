@@ -1,5 +1,6 @@
-"""Tells apart the machines and containers that share a folder or a database."""
+"""Tells apart the machines and containers that share a folder or a database, and frees memory."""
 
+import ctypes
 import os
 import socket
 import sys
@@ -29,3 +30,9 @@ def pid_space() -> str | None:
         return f"{kernel} {Path('/proc/self/ns/pid').readlink()}"
     except OSError:
         return None
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what the batches freed, which can be as much as the next stage needs."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)

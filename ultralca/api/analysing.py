@@ -1,5 +1,8 @@
 """From a file or a graph to its analysis."""
 
+import re
+from pathlib import Path
+
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays import Int32
 from ultralca.engine.search import search
@@ -10,6 +13,15 @@ from ultralca.graph.spelling import snarl_ids
 from ultralca.progress import log, stage
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.naming import Naming
+
+_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?|\.gbz)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
+
+
+def name_of(gfa: PathLike) -> str:
+    """The file's name without its suffixes."""
+    if gfa == "-":
+        return "stdin"
+    return _SUFFIXES.sub("", Path(gfa).name, count=1)
 
 
 def read(gfa: PathLike) -> Pangenome:

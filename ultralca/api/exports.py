@@ -62,7 +62,9 @@ def write(origin: Origin, format: str, selection: Selection, short: bool, out: B
         from ultralca.formats.vcf.writer import write_vcf
 
         with origin.sites(selection.region) as sites:
-            write_vcf(sites, selection, _chroms(list(sites.contigs), sites.short_names, short), out)
+            write_vcf(
+                sites, selection, chroms_of(list(sites.contigs), sites.short_names, short), out
+            )
     elif format == "fasta":
         from ultralca.formats.fasta import ALLELE_COLUMNS, write_alleles
 
@@ -100,7 +102,7 @@ def _write_table(
     if format == "json":
         tables.write_json(read, rows, source.haplotypes(), out)
     elif format == "bed":
-        chroms = _chroms(source.contigs(), source.short_contigs(), short)
+        chroms = chroms_of(source.contigs(), source.short_contigs(), short)
         tables.write_bed(read, rows, region, dict(zip(source.contigs(), chroms, strict=True)), out)
     else:
         writers = {
@@ -121,11 +123,11 @@ def _write_reference(origin: Origin, short: bool, out: BinaryIO) -> None:
         if refusal := refusal_to_spell(junctions, alleles=False):
             raise cannot_spell(refusal)
         reference = lay_out_reference(roster)
-        chroms = _chroms(list(reference.contigs), reference.short_names, short)
+        chroms = chroms_of(list(reference.contigs), reference.short_names, short)
         write_reference(reference, graph.segment_text().sequences, chroms, out)
 
 
-def _chroms(contigs: Sequence[str], short_names: Sequence[str], short: bool) -> Sequence[str]:
+def chroms_of(contigs: Sequence[str], short_names: Sequence[str], short: bool) -> Sequence[str]:
     if short and (twice := [name for name, count in Counter(short_names).items() if count > 1]):
         raise InputError(
             f"Several contigs of the reference have the short name {twice[0]!r}; keep the full "

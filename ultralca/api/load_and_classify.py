@@ -1,21 +1,19 @@
 """Loads and classifies graphs in the database."""
 
-import ctypes
 import os
-import re
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from ultralca.api.analysing import analyse, candidate_pairs
+from ultralca.api.analysing import analyse, candidate_pairs, name_of
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays import Flags
 from ultralca.engine.statistics import cycle_closing_nodes, tips
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
+from ultralca.machine import return_freed_memory
 from ultralca.progress import log, stage
 from ultralca.store import catalog, removal
 from ultralca.store.connection import Connection, Row
@@ -25,15 +23,6 @@ from ultralca.store.results import Fresh, store_results
 from ultralca.store.writer import writing
 from ultralca.variation.analysis import Analysis
 from ultralca.version import __version__
-
-_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?|\.gbz)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
-
-
-def name_of(gfa: PathLike) -> str:
-    """The file's name without its suffixes."""
-    if gfa == "-":
-        return "stdin"
-    return _SUFFIXES.sub("", Path(gfa).name, count=1)
 
 
 def load(
@@ -58,7 +47,7 @@ def load(
     with writing(connect(), name) as writer:
         wanted = None if analysis is None else _sides_with_results(analysis)
         stored = store_graph(writer, graph, provenance, replace=replace, wanted=wanted)
-        _return_freed_memory()
+        return_freed_memory()
         if recipe and analysis:
             record = catalog.get(writer.connection, name)
             # An earlier run may have stored the graph, and only the database knows its nodes.
@@ -75,7 +64,7 @@ def classify(connection: Connection, name: str, recipe: Recipe) -> None:
         removal.settle(writer)
         with catalog.reading(connection, name, results=False) as record:
             stored = read_graph(connection, record)
-            _return_freed_memory()
+            return_freed_memory()
             analysis = _analyse(stored.graph, recipe)
         if "mapped_paths" in record and not recipe.naming.path_map:
             log.warning(
@@ -100,7 +89,7 @@ def _file_label(path: PathLike) -> str:
 def _analyse(graph: Pangenome, recipe: Recipe) -> Analysis:
     analysis = analyse(graph, recipe, candidate_pairs(graph, recipe.snarls))
     analysis.complete()
-    _return_freed_memory()
+    return_freed_memory()
     return analysis
 
 
@@ -114,9 +103,3 @@ def _sides_with_results(analysis: Analysis) -> Flags:
     ):
         wanted[sides] = True
     return wanted
-
-
-def _return_freed_memory() -> None:
-    """glibc keeps what the batches freed, which can be as much as the next stage needs."""
-    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
-        library.malloc_trim(0)

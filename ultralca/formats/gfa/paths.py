@@ -61,6 +61,14 @@ def read_paths(
     return paths, found.unlinked, earliest(faults)
 
 
+def read_records(source: Source, starts: Int64) -> list[PathRecord] | None:
+    """With no look at the steps, and so with no jumps. None if a line is wrong."""
+    batches = batches_of(starts, windows.WINDOW_SIZE) if len(starts) else []
+    parts = in_parallel(lambda batch: _lines(source, starts[batch]), batches)
+    lines = [line for part in parts for line in part]
+    return None if any(line.cause for line in lines) else [line.record for line in lines]
+
+
 def warn_of_missing_links(graph: Pangenome, unlinked: Int64, file_name: str) -> None:
     for path, step in unlinked[:_MOST_NAMED].tolist():
         ends = graph.paths.steps_of(path)[step - 1 : step + 1]

@@ -17,8 +17,8 @@ from ultralca.variation.selection import Selection
 from ultralca.variation.site_batches import SiteSet
 
 
-def write_vcf(sites: SiteSet, selection: Selection, chroms: Sequence[str], out: BinaryIO) -> None:
-    """`chroms` are the names to give the contigs."""
+def write_vcf(sites: SiteSet, selection: Selection, chroms: Sequence[str], out: BinaryIO) -> Levels:
+    """`chroms` are the names to give the contigs. Gives what became of the sites."""
     contigs, samples = list(sites.contigs), Samples.of(sites.haplotypes, selection)
     region = None if selection.region is None else parse_region(selection.region, contigs)
     on_contig = np.array([region is None or contig in region.contigs for contig in contigs])
@@ -44,3 +44,4 @@ def write_vcf(sites: SiteSet, selection: Selection, chroms: Sequence[str], out: 
             out.write(lines.data.data)
             advance(1)
     log.info(levels.summary(None if region else sites.omissions))
+    return levels
