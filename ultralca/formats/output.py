@@ -1,21 +1,17 @@
 """Opens where a result goes. A file appears whole or not at all."""
 
-import io
 import os
 import shutil
-import struct
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO, cast
 
 from ultralca.errors import UltraLCAError
+from ultralca.formats import bgzf
 
 Destination = str | os.PathLike[str] | BinaryIO
-
-_BGZF_BLOCK = 0xFF00
-_BGZF_HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")
 
 
 @contextmanager
@@ -31,9 +27,9 @@ def open_output(destination: Destination) -> Iterator[BinaryIO]:
             if path.suffix != ".gz":
                 yield file
                 return
-            with io.BufferedWriter(_Bgzf(file), _BGZF_BLOCK) as compressed:
+            with bgzf.Writer(file) as compressed:
                 yield cast(BinaryIO, compressed)
-            file.write(_bgzf_block(b""))
+            file.write(bgzf.packed(b""))
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -42,9 +38,13 @@ def open_output(destination: Destination) -> Iterator[BinaryIO]:
         ) from error
 
 
+def is_stream(path: Path) -> bool:
+    return path.exists() and (not path.is_file() or path.parts[1:2] in (("dev",), ("proc",)))
+
+
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
-    if path.exists() and (not path.is_file() or path.parts[1:2] in (("dev",), ("proc",))):
+    if is_stream(path):
         with path.open("wb") as stream:  # a pipe or a device cannot be replaced
             yield stream
         return
@@ -58,25 +58,3 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
-
-
-class _Bgzf(io.RawIOBase):
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        block = bytes(memoryview(data)[:_BGZF_BLOCK])
-        self._file.write(_bgzf_block(block))
-        return len(block)
-
-
-def _bgzf_block(data: bytes) -> bytes:
-    from isal import isal_zlib
-
-    # htslib knows the end of a file by these exact bytes.
-    deflated = isal_zlib.compress(data, wbits=-15) if data else b"\x03\x00"
-    trailer = struct.pack("<II", isal_zlib.crc32(data), len(data))
-    return _BGZF_HEADER + struct.pack("<H", len(deflated) + 25) + deflated + trailer
