@@ -25,7 +25,8 @@ class Metadata:
     samples: list[str] = field(default_factory=list)
     contigs: list[str] = field(default_factory=list)
 
-    def record(self, path: int, bases: int) -> PathRecord:
+    def record(self, path: int, bases: int | None) -> PathRecord:
+        """The end is `*` where the bases have not been counted."""
         if not len(self.paths):
             return PathRecord("P", (str(path),), "*")
         sample, contig, phase, start = self.paths[path].tolist()
@@ -33,7 +34,8 @@ class Metadata:
         if sample == _GENERIC_SAMPLE:
             return PathRecord("P", (f"{contig}[{start}]" if start else contig,), "*")
         phase = 0 if phase == _NO_PHASE else phase
-        return PathRecord("W", (sample, str(phase), contig, str(start), str(start + bases)))
+        end = "*" if bases is None else str(start + bases)
+        return PathRecord("W", (sample, str(phase), contig, str(start), end))
 
 
 def read_metadata(cursor: Cursor, paths: int) -> Metadata:

@@ -19,7 +19,10 @@ WRONG_NODE_COUNT = "the number of nodes is wrong"
 
 
 def read_gbz(source: Source) -> Pangenome:
-    gbz = open_gbz(source)
+    return read_whole(open_gbz(source))
+
+
+def read_whole(gbz: Gbz) -> Pangenome:
     with reading(gbz.name):
         nodes = np.concatenate([np.zeros(0, np.int64), *used_nodes(gbz.gbwt)])
         require(len(nodes) == gbz.used_nodes, WRONG_NODE_COUNT)

@@ -40,12 +40,12 @@ class Runs(NamedTuple):
     length: Int64
 
 
-def used_nodes(gbwt: Gbwt) -> Iterator[Int64]:
+def used_nodes(gbwt: Gbwt, begin: int = 0, end: int | None = None) -> Iterator[Int64]:
     """The nodes that are no gap in the ids, a chunk at a time."""
-    for part in evenly(gbwt.nodes, CHUNK):
-        nodes = np.arange(part.start, part.stop)
-        data, begin, _ = records_of(gbwt, nodes)
-        has_edges = data[begin] != 0
+    for part in evenly((gbwt.nodes if end is None else end) - begin, CHUNK):
+        nodes = np.arange(begin + part.start, begin + part.stop)
+        data, starts, _ = records_of(gbwt, nodes)
+        has_edges = data[starts] != 0
         require((has_edges[::2] == has_edges[1::2]).all(), "a node has only one strand")
         if has_edges.any():
             yield nodes[has_edges[::2]]
