@@ -12,7 +12,7 @@ from ultralca.version import __version__
 if TYPE_CHECKING:
     from ultralca.api.browsing import BrowserPage
     from ultralca.api.database import Database
-    from ultralca.api.files import convert, find, paths, stats
+    from ultralca.api.files import convert, find, find_many, paths, stats
     from ultralca.api.generating import generate
     from ultralca.api.options import Selection
     from ultralca.api.results import Results
@@ -37,6 +37,7 @@ __all__ = [
     "__version__",
     "convert",
     "find",
+    "find_many",
     "generate",
     "paths",
     "stats",
@@ -46,7 +47,7 @@ __all__ = [
 _MODULES = {
     "api.browsing": ("BrowserPage",),
     "api.database": ("Database",),
-    "api.files": ("convert", "find", "paths", "stats"),
+    "api.files": ("convert", "find", "find_many", "paths", "stats"),
     "api.generating": ("generate",),
     "api.options": ("Selection",),
     "api.results": ("Results",),

@@ -1,11 +1,14 @@
 """From a file or a graph to its analysis."""
 
+import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays import Int32
 from ultralca.engine.search import search
+from ultralca.errors import InputError
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
@@ -22,6 +25,14 @@ def name_of(gfa: PathLike) -> str:
     if gfa == "-":
         return "stdin"
     return _SUFFIXES.sub("", Path(gfa).name, count=1)
+
+
+def listed_files(files: Sequence[PathLike], snarls: PathLike, scheduler: object) -> list[PathLike]:
+    if isinstance(files, str | os.PathLike) or not (files := list(files)):
+        raise InputError("Give the files as a list of one or more.")
+    if (len(files) > 1 or scheduler is not None) and snarls not in (CACTUS, BRUTE_FORCE):
+        raise InputError("A file of snarls is of one graph; give one file, and no --scheduler.")
+    return files
 
 
 def read(gfa: PathLike) -> Pangenome:

@@ -1,9 +1,23 @@
 """The jobs that need only a file: no database and no Java."""
 
-from typing import Any
+from __future__ import annotations
 
-from ultralca.api.analysing import analyse, candidate_pairs, read
-from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ultralca.api.analysing import analyse, candidate_pairs, listed_files, read
+from ultralca.api.options import (
+    CACTUS,
+    FORMATS,
+    ContigNames,
+    Format,
+    Names,
+    PathLike,
+    Recipe,
+    Selection,
+    check_choice,
+    naming_of,
+)
 from ultralca.api.origins import InMemory
 from ultralca.api.results import Results
 from ultralca.api.summaries import Statistics
@@ -12,7 +26,15 @@ from ultralca.arrays.threads import using_threads
 from ultralca.engine import statistics
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
+from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.output import Destination, open_output
+from ultralca.formats.source import open_source
+from ultralca.graph.pangenome import Pangenome
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_EVERY_ULTRABUBBLE = Selection()
 
 
 def find(
@@ -33,8 +55,55 @@ def find(
     """
     recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
     with using_threads(threads):
-        graph = read(gfa)
-        return Results(InMemory(analyse(graph, recipe, candidate_pairs(graph, snarls))), threads)
+        return _results(read(gfa), recipe, threads)
+
+
+def find_many(
+    files: Sequence[PathLike],
+    output: Destination,
+    format: Format = "tsv",
+    selection: Selection = _EVERY_ULTRABUBBLE,
+    *,
+    contig_names: ContigNames = "full",
+    method: Method = "lca",
+    snarls: PathLike = CACTUS,
+    reference: Names = None,
+    reference_prefix: Names = None,
+    path_map: PathLike | None = None,
+    all_paths: bool = False,
+    threads: int | None = None,
+    scheduler: Client | str | None = None,
+) -> None:
+    """Write one result for these files, with one file or component of a GBZ in memory at a time.
+
+    `scheduler` is a Dask `Client`, or its address. The rest is as for `find` and `Results.write`.
+    """
+    check_choice("format", format, FORMATS)
+    check_choice("kind of contig names", contig_names, ("full", "short"))
+    files = listed_files(files, snarls, scheduler)
+    recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
+    reader = None
+    if len(files) == 1 and scheduler is None:
+        with using_threads(threads):
+            source = open_source(files[0])
+            if source.is_gbz and format != "gfa" and snarls == CACTUS:
+                from ultralca.api.genome.inputs import whole_or_in_pieces
+
+                opened = whole_or_in_pieces(files[0], source)
+            else:
+                opened = read_graph_file(source)
+            if isinstance(opened, Pangenome):
+                results = _results(opened, recipe, threads)
+                results.write(output, format, selection, contig_names=contig_names)
+                return
+            reader = opened
+    elif format == "gfa":
+        raise InputError("--format gfa copies one graph; give one file, and no --scheduler.")
+    from ultralca.api.genome.finding import find_in_pieces
+    from ultralca.api.genome.piece import Job
+
+    job = Job(format, selection, contig_names == "short", method, snarls)
+    find_in_pieces(files, output, job, recipe.naming, scheduler, threads, reader)
 
 
 def paths(
@@ -93,3 +162,7 @@ def convert(
         graph = changes.add_ends(graph, root=add_root, sink=add_sink)
     with open_output(output) as out:
         write_gfa(graph, out)
+
+
+def _results(graph: Pangenome, recipe: Recipe, threads: int | None) -> Results:
+    return Results(InMemory(analyse(graph, recipe, candidate_pairs(graph, recipe.snarls))), threads)

@@ -11,13 +11,14 @@ import ultralca
 from ultralca.api.options import ALLELE_TYPES, CACTUS, KINDS, ContigNames, Format, Selection
 from ultralca.cli.options import (
     AllPaths,
-    Gfa,
+    Gfas,
     MethodOption,
     Name,
     Output,
     PathMap,
     Reference,
     ReferencePrefix,
+    Scheduler,
     Snarls,
     Threads,
     Uri,
@@ -92,7 +93,7 @@ Context = Annotated[
 
 
 def find(
-    gfa: Gfa,
+    gfa: Gfas,
     format: FormatOption = "tsv",
     output: Output = None,
     rejected: All = False,
@@ -118,17 +119,28 @@ def find(
     method: MethodOption = "lca",
     snarls: Snarls = CACTUS,
     threads: Threads = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Write the ultrabubbles of a file, with no database and no Java."""
+    """Write the ultrabubbles of one file or several, with no database and no Java."""
     request = _Request.of(locals())
-    results = ultralca.find(
-        gfa,
-        method=method,
-        snarls=snarls,
-        **naming(reference, prefix, path_map, all_paths),
-        threads=threads,
-    )
-    request.write(results)
+    names = naming(reference, prefix, path_map, all_paths)
+    if not paths and bubble is None:
+        ultralca.find_many(
+            gfa,
+            destination(output),
+            format,
+            request.selection,
+            contig_names=contig_names,
+            method=method,
+            snarls=snarls,
+            **names,
+            threads=threads,
+            scheduler=scheduler,
+        )
+    elif len(gfa) > 1 or scheduler is not None:
+        raise InputError("--paths and --bubble read one graph; give one file, and no --scheduler.")
+    else:
+        request.write(ultralca.find(gfa[0], method=method, snarls=snarls, **names, threads=threads))
 
 
 def export(

@@ -12,6 +12,10 @@ from ultralca.cli.terminal import TableFormat
 Gfa = Annotated[
     str, typer.Argument(metavar="GFA", help="A GFA or GBZ file, compressed or not, or - for stdin.")
 ]
+Gfas = Annotated[
+    list[str],
+    typer.Argument(metavar="GFA...", help="GFA or GBZ files, compressed or not, or - for stdin."),
+]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A stored graph.")]
 SnarlId = Annotated[str, typer.Argument(metavar="ID", help="A snarl, such as '>1>3' (in quotes).")]
 
@@ -26,6 +30,12 @@ Uri = Annotated[
 ]
 Threads = Annotated[
     int | None, typer.Option("--threads", min=1, metavar="N", help="Default: the cores, up to 8.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler", metavar="ADDRESS", help="Spread the work over this private Dask cluster."
+    ),
 ]
 Output = Annotated[
     Path | None,

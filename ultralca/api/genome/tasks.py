@@ -1,0 +1,166 @@
+"""Runs tasks in this process or on a Dask cluster. One that fails does not stop the others."""
+
+from __future__ import annotations
+
+import hashlib
+import pickle
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+
+from ultralca.api.genome.inputs import Input
+from ultralca.api.genome.messages import holding_messages
+from ultralca.arrays.threads import using_threads
+from ultralca.errors import InputError, UltraLCAError
+from ultralca.machine import return_freed_memory
+from ultralca.progress import log, stage
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_CONNECT_SECONDS = 10
+
+
+class Task(NamedTuple):
+    file: Input
+    work: Callable[[], Any]  # can be pickled, and holds no graph and no password
+
+
+class Outcome(NamedTuple):
+    value: Any = None
+    warnings: Sequence[str] = ()
+    error: UltraLCAError | None = None
+
+
+class Runner(NamedTuple):
+    client: Client | None
+    threads: int | None
+
+    def run(self, title: str, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+        """Each task's number and outcome, as they finish."""
+        with stage(title, len(tasks)) as advance:
+            for finished in self._here(tasks) if self.client is None else self._away(tasks):
+                advance(1)
+                yield finished
+
+    def _here(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+        for number, task in enumerate(tasks):
+            yield number, _attempt(task, self.threads)
+
+    def _away(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
+        from distributed import as_completed
+
+        client: Any = self.client
+        run, numbers = uuid.uuid4().hex, {}
+        try:
+            for number, task in enumerate(tasks):
+                # The largest first, so that no long task begins when the others are done.
+                options = {"key": f"ultralca-{run}-{number}", "priority": task.file.stamp[0]}
+                sent = pickle.dumps(task), self.threads, code_digest()
+                numbers[client.submit(_on_worker, *sent, **options)] = number
+            for future in as_completed(list(numbers), loop=client.loop):
+                number = numbers.pop(future)
+                outcome = _outcome_of(future, tasks[number].file)
+                future.release()  # else the cluster would do it again if its worker died
+                yield number, outcome
+        finally:
+            for future in numbers:
+                future.release()
+
+
+@contextmanager
+def runner_for(scheduler: Client | str | None, threads: int | None) -> Iterator[Runner]:
+    with using_threads(threads):  # refuses a wrong number once, and not for each task
+        if not isinstance(scheduler, str):
+            yield Runner(scheduler, threads)
+            return
+        with _connected(scheduler) as client:
+            if not client.nthreads():
+                log.warning("The scheduler has no worker yet; waiting for one.")
+            yield Runner(client, threads)
+
+
+def _on_worker(task: bytes, threads: int | None, digest: str) -> Outcome | None:
+    """The task stays packed until this is known to be the version that packed it."""
+    return _attempt(pickle.loads(task), threads) if digest == code_digest() else None
+
+
+def _attempt(task: Task, threads: int | None) -> Outcome:
+    file = task.file
+    try:
+        with using_threads(threads), holding_messages() as warnings:
+            value = task.work()
+        file.check_unchanged()
+        return Outcome(value, [_as_given(warning, file) for warning in warnings])
+    except UltraLCAError as error:
+        return Outcome(error=_naming(file, type(error), str(error)))
+    except MemoryError:
+        return Outcome(error=_naming(file, UltraLCAError, "out of memory; use a larger machine."))
+    finally:
+        return_freed_memory()
+
+
+def fail(errors: Sequence[UltraLCAError], sequel: str = "") -> NoReturn:
+    """Raise the first, and say what has become of the rest."""
+    others = len(set(map(str, errors))) - 1
+    notes = "; ".join(filter(None, [f"{others:,} more failed" if others else "", sequel]))
+    first = errors[0]
+    raise type(first)(f"{str(first).removesuffix('.')} ({notes}).") if notes else first
+
+
+@cache
+def code_digest() -> str:
+    """Tells apart any two versions of UltraLCA, also between releases."""
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
+    for name in sorted(file.relative_to(package).as_posix() for file in package.rglob("*.py")):
+        digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("A scheduler needs Dask; run `pip install 'ultralca[cluster]'`.") from None
+    try:
+        if not address:  # Dask would start a cluster of its own
+            raise ValueError
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        raise InputError(
+            f"No Dask scheduler answers at {address!r}; give its address like tcp://host:8786."
+        ) from None
+
+
+def _outcome_of(future: Any, file: Input) -> Outcome:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        outcome: Outcome | None = future.result()
+    except KilledWorker:
+        cause = "every worker that took it died; give the workers more memory, and one thread each."
+    except (CancelledError, ConnectionError, TimeoutError):
+        cause = "the scheduler was lost, or the task was cancelled; check the cluster."
+    except (ImportError, RuntimeError) as error:
+        if isinstance(error, RuntimeError) and "deserialization" not in str(error):
+            raise
+        cause = "the scheduler or a worker lacks UltraLCA; install this version there."
+    else:
+        if outcome is not None:
+            return outcome
+        cause = "a worker has another version of UltraLCA; install this one there."
+    return Outcome(error=_naming(file, UltraLCAError, cause))
+
+
+def _as_given(message: str, file: Input) -> str:
+    return message.replace(str(file.path), file.given)
+
+
+def _naming(file: Input, kind: type[UltraLCAError], message: str) -> UltraLCAError:
+    message = _as_given(message, file)
+    return kind(message if message.startswith(file.given) else f"{file.given}: {message}")
