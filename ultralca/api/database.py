@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
@@ -25,6 +25,8 @@ from ultralca.variation.naming import Naming
 from ultralca.views.explanation import explain
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     from ultralca.api.browsing import BrowserPage
     from ultralca.api.results import Results
     from ultralca.store.subgraphs import Subgraph
@@ -95,6 +97,38 @@ class Database:
         """Store a GFA file, by default under its own name. `replace` keeps the old graph until
         the new one is complete."""
         return self._load(gfa, name, replace, None)
+
+    def run_many(
+        self,
+        files: Sequence[PathLike],
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        method: Method = "lca",
+        snarls: PathLike = CACTUS,
+        reference: Names = None,
+        reference_prefix: Names = None,
+        path_map: PathLike | None = None,
+        all_paths: bool = False,
+        scheduler: Client | str | None = None,
+    ) -> list[GraphInfo]:
+        """`run` for each file, with one reference for all. See `load_many`."""
+        recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
+        return self._load_many(files, name, replace, recipe, scheduler)
+
+    def load_many(
+        self,
+        files: Sequence[PathLike],
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        scheduler: Client | str | None = None,
+    ) -> list[GraphInfo]:
+        """`load` for each file that is not stored yet, here or on a Dask cluster.
+
+        Workers take the password from their own NEO4J_PASSWORD. `name` is for a single file.
+        """
+        return self._load_many(files, name, replace, None, scheduler)
 
     def classify(
         self,
@@ -252,6 +286,25 @@ class Database:
         with using_threads(self._threads):
             name = load(lambda: self._connect(compiling=True), gfa, name, replace, recipe)
         return self.info(name)
+
+    def _load_many(
+        self,
+        files: Sequence[PathLike],
+        name: str | None,
+        replace: bool,
+        recipe: Recipe | None,
+        scheduler: Client | str | None,
+    ) -> list[GraphInfo]:
+        from ultralca.api.analysing import listed_files
+
+        files = listed_files(files, recipe.snarls if recipe else CACTUS, scheduler)
+        if len(files) == 1 and scheduler is None:
+            return [self._load(files[0], name, replace, recipe)]
+        from ultralca.api.genome.storing import Target, store_all
+
+        target = Target(lambda: self._connect(compiling=True), self._user if self._uri else None)
+        names = store_all(files, name, target, recipe, replace, scheduler, self._threads)
+        return [self.info(stored) for stored in names]
 
     def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:
         with self._opening:
