@@ -13,12 +13,13 @@ from ultralca.cli.files import show_paths, show_statistics
 from ultralca.cli.options import (
     AllPaths,
     Cycles,
-    Gfa,
+    Gfas,
     MethodOption,
     Name,
     PathMap,
     Reference,
     ReferencePrefix,
+    Scheduler,
     Snarls,
     TableFormatOption,
     Threads,
@@ -40,7 +41,7 @@ _LISTED = ("name", "state", "segments", "links", "paths", "ultrabubbles", "sourc
 
 
 def run(
-    gfa: Gfa,
+    gfa: Gfas,
     name: NewName = None,
     replace: Replace = False,
     reference: Reference = None,
@@ -51,33 +52,38 @@ def run(
     snarls: Snarls = CACTUS,
     threads: Threads = None,
     uri: Uri = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Load a GFA or GBZ file into Neo4j and label its ultrabubbles."""
+    """Load GFA or GBZ files into Neo4j, one graph a file, and label their ultrabubbles."""
     with ultralca.Database(uri, threads=threads) as database:
-        graph = database.run(
+        graphs = database.run_many(
             gfa,
             name=name,
             replace=replace,
             method=method,
             snarls=snarls,
             **naming(reference, prefix, path_map, all_paths),
+            scheduler=scheduler,
         )
-    _summarise(graph)
-    name, own = shlex.quote(graph.name), f" --uri {shlex.quote(uri)}" if uri else ""
+    for graph in graphs:
+        _summarise(graph)
+    name, own = shlex.quote(graphs[0].name), f" --uri {shlex.quote(uri)}" if uri else ""
     steps = [f"query largest --param graph={name}", f"browse {name}", f"export {name} --format tsv"]
     tell("Try next:" + "".join(f"\n  {program()} {step}{own}" for step in steps))
 
 
 def load(
-    gfa: Gfa,
+    gfa: Gfas,
     name: NewName = None,
     replace: Replace = False,
     threads: Threads = None,
     uri: Uri = None,
+    scheduler: Scheduler = None,
 ) -> None:
-    """Load a GFA or GBZ file into Neo4j."""
+    """Load GFA or GBZ files into Neo4j, one graph a file."""
     with ultralca.Database(uri, threads=threads) as database:
-        _summarise(database.load(gfa, name=name, replace=replace))
+        for graph in database.load_many(gfa, name=name, replace=replace, scheduler=scheduler):
+            _summarise(graph)
 
 
 def classify(
