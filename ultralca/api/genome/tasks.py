@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ultralca.api.genome.inputs import Input
 from ultralca.api.genome.messages import holding_messages
+from ultralca.arrays.memory import return_freed_memory
 from ultralca.arrays.threads import using_threads
 from ultralca.errors import InputError, UltraLCAError
-from ultralca.machine import return_freed_memory
 from ultralca.progress import log, stage
 
 if TYPE_CHECKING:

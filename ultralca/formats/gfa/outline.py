@@ -12,7 +12,7 @@ def read_outline(source: Source) -> Outline:
     """An rGFA file is read in full, and so is one that the reader may mend or will refuse."""
     others.refuse_foreign(source)
     windows, bad_byte = find_windows(source)
-    names, _, ranked, _, segment_fault = segments.read_segments(source, windows)
+    names, _, ranked, *_, segment_fault = segments.read_segments(source, windows)
     header, header_fault = others.read_header(source.text, all_starts(windows, b"H"))
     records = read_records(source, all_starts(windows, b"PW"))
     faults = bad_byte, segment_fault, header_fault, others.stray_line(source.text, windows)
