@@ -96,41 +96,60 @@ def record(edges, runs):
 
 
 def _insert(path, first, filled, before, after):
-    """Add a path's visits, keeping each record's in the order of where they come from."""
-    previous, here, place = 0, 0, filled[0]
+    """Add a path's visits, keeping each record's in the order of where they come from.
+
+    Unsigned slots let the compiler vectorise the loops.
+    """
+    previous, here, place, one = 0, 0, filled[0], np.uint64(1)
     for at in range(len(path) + 1):
         following = path[at] if at < len(path) else 0
-        begin = first[here]
-        for slot in range(begin + filled[here], begin + place, -1):
-            before[slot], after[slot] = before[slot - 1], after[slot - 1]
-        before[begin + place], after[begin + place] = previous, following
+        begin, there = np.uint64(first[here]), np.uint64(first[following])
+        new, end = begin + np.uint64(place), begin + np.uint64(filled[here])
+        for column in (before, after):
+            for back in range(np.uint64(0), end - new):
+                column[end - back] = column[end - back - one]
+        before[new], after[new] = previous, following
         filled[here] += 1
         rank = 0
-        for slot in range(begin, begin + place):
+        for slot in range(begin, new):
             rank += after[slot] == following
-        for slot in range(first[following], first[following] + filled[following]):
+        for slot in range(there, there + np.uint64(filled[following])):
             rank += before[slot] < here
         previous, here, place = here, following, rank
 
 
-def records_of(paths, offset, count):
-    """The records of paths over GBWT nodes, each path forward and then in reverse."""
-    rows = [(way - offset).astype(np.int32) for path in paths for way in (path, path[::-1] ^ 1)]
-    visits = np.bincount(np.concatenate(rows), minlength=count)
-    visits[0] = len(rows)
+def _runs_of(paths, offset, count):
+    """Each run's successor and length, and where each record's runs begin."""
+
+    def rows():
+        return ((way - offset).astype(np.int32) for path in paths for way in (path, path[::-1] ^ 1))
+
+    visits = np.zeros(count, np.int64)
+    for row in rows():
+        np.add.at(visits, row, 1)
+    visits[0] = 2 * len(paths)
     first = np.concatenate(([0], np.cumsum(visits)))
     filled, (before, after) = np.zeros(count, np.int64), np.zeros((2, first[-1]), np.int32)
     insert = numba.njit(_insert) if first[-1] > _WORTH_COMPILING else _insert
-    for path in rows:
-        insert(path, first, filled, before, after)
-    cuts = np.union1d(first, np.flatnonzero(after[1:] != after[:-1]) + 1)
-    runs = list(zip(after[cuts[:-1]].tolist(), np.diff(cuts).tolist(), strict=True))
+    for row in rows():
+        insert(row, first, filled, before, after)
+    is_cut = np.ones(len(after) + 1, bool)
+    np.not_equal(after[1:], after[:-1], out=is_cut[1:-1])
+    is_cut[first] = True
+    cuts = np.flatnonzero(is_cut)
+    return after[cuts[:-1]], np.diff(cuts), np.searchsorted(cuts, first)
+
+
+def records_of(paths, offset, count):
+    """The records of paths over GBWT nodes, each path forward and then in reverse."""
+    successors, lengths, bounds = _runs_of(paths, offset, count)
     arrived, records = [0] * count, []
-    for begin, end in pairwise(np.searchsorted(cuts, first).tolist()):
-        edge_of = {to: edge for edge, to in enumerate(sorted({to for to, _ in runs[begin:end]}))}
+    for begin, end in pairwise(bounds.tolist()):
+        runs = list(zip(successors[begin:end].tolist(), lengths[begin:end].tolist(), strict=True))
+        edge_of = {to: edge for edge, to in enumerate(sorted({to for to, _ in runs}))}
         edges = [(to + offset, arrived[to]) if to else (0, 0) for to in edge_of]
-        records.append(record(edges, [(edge_of[to], length) for to, length in runs[begin:end]]))
-        for to, length in runs[begin:end]:
+        records.append(record(edges, [(edge_of[to], length) for to, length in runs]))
+        for to, length in runs:
             arrived[to] += length
     return records
 
@@ -160,7 +179,10 @@ class Draft:
         counts = np.array([len(some) for some in pieces])
         ids = np.cumsum(counts) - counts + 1 if translated else np.array(names, np.int64)
         paths = [_nodes(steps, ids, counts) for _, steps in graph.paths.each()]
-        used = np.flatnonzero(np.bincount(np.concatenate(paths) >> 1)).tolist()
+        is_used = np.zeros((ids + counts).max(), bool)
+        for path in paths:
+            is_used[path >> 1] = True
+        used = np.flatnonzero(is_used).tolist()
         label = {
             i + at: s
             for i, some in zip(ids.tolist(), pieces, strict=True)
@@ -199,7 +221,8 @@ def _nodes(steps, ids, counts):
     within = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     steps = np.repeat(steps, sizes)
     within = np.where(steps & 1, counts[steps >> 1] - 1 - within, within)
-    return 2 * (ids[steps >> 1] + within) + (steps & 1)
+    nodes = 2 * (ids[steps >> 1] + within) + (steps & 1)
+    return nodes.astype(np.int32) if nodes.max(initial=0) < 2**31 else nodes
 
 
 if __name__ == "__main__":
