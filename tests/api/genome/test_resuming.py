@@ -54,6 +54,13 @@ def test_the_same_command_again_does_only_the_rest(cli, find, genome, output, wo
     )
 
 
+def test_every_bad_file_is_named(find, genome):
+    for file, line in zip(genome.files, ["S\n", "L\tno\t+\tne\t+\t0M\n"], strict=False):
+        file.write_text(file.read_text() + line)
+    said = find(status=1).stderr
+    assert all(f"{file}, line" in said for file in genome.files[:2])
+
+
 @pytest.mark.parametrize("options", [["--samples", "a"], ["--reference", "c#1"], ["--top-level"]])
 def test_other_options_use_no_piece(cli, cut_short, find, genome, output, worked, options):
     find(*options)

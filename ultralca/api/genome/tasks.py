@@ -104,11 +104,11 @@ def _attempt(task: Task, threads: int | None) -> Outcome:
 
 
 def fail(errors: Sequence[UltraLCAError], sequel: str = "") -> NoReturn:
-    """Raise the first, and say what has become of the rest."""
-    others = len(set(map(str, errors))) - 1
-    notes = "; ".join(filter(None, [f"{others:,} more failed" if others else "", sequel]))
-    first = errors[0]
-    raise type(first)(f"{str(first).removesuffix('.')} ({notes}).") if notes else first
+    """Raise the first, and warn of the others. `sequel` says what has become of the rest."""
+    first, *others = dict.fromkeys(map(str, errors))
+    for other in others:
+        log.warning("%s", other)
+    raise type(errors[0])(f"{first.removesuffix('.')} ({sequel})." if sequel else first)
 
 
 @cache
