@@ -26,6 +26,7 @@ class Outline(NamedTuple):
     paths: list[list[str]]  # each one's kind, then its fields
     runs: list[str]  # the contig of each run of rGFA's rank 0
     spells: list[int]  # for each path, the run that has just its steps, or NONE
+    ranked: bool = False
 
     @classmethod
     def of_names(cls, header: list[str], records: Sequence[PathRecord]) -> "Outline":
@@ -33,7 +34,9 @@ class Outline(NamedTuple):
 
     @classmethod
     def of(cls, graph: Pangenome) -> "Outline":
-        outline = cls.of_names(graph.header, graph.paths.records)
+        outline = cls.of_names(graph.header, graph.paths.records)._replace(
+            ranked=bool(graph.ranked)
+        )
         if ranked := find_rank_zero(graph):
             outline.runs.extend(record.fields[0] for record in ranked.paths.records)
             runs = {steps.tobytes(): run for run, (_, steps) in enumerate(ranked.paths.each())}
@@ -55,7 +58,7 @@ class Share(NamedTuple):
     reference_haplotypes: list[int]
     reference: str | None
     on_rank_zero: bool
-    only_walks: bool
+    only_walks: bool  # of its graph, whose alleles would else be lost among those with samples
 
 
 class JointRoster:
@@ -97,7 +100,6 @@ class JointRoster:
             first.setdefault(name.haplotype, name)
         haplotypes = [PathName("", "", name.sample, name.label, "") for name in first.values()]
         hidden = {whole.haplotypes[number].haplotype for number in whole.reference_haplotypes}
-        all_roles, ranked = set(whole.roles), whole.junctions.graph.ranked
         common = Share(
             [],
             [],
@@ -105,7 +107,7 @@ class JointRoster:
             [number for number, name in enumerate(haplotypes) if name.haplotype in hidden],
             whole.reference,
             whole.rank_zero is not None,
-            SAMPLE not in all_roles and (all_roles != {REFERENCE} or ranked),
+            SAMPLE not in roles and (set(roles) != {REFERENCE} or self._outlines[graph].ranked),
         )
         return [
             common._replace(names=[names[row] for row in rows], roles=[roles[row] for row in rows])

@@ -148,6 +148,10 @@ def test_rgfa_files(cli, tmp_path, paths):
     several = cli("find", tmp_path / "x.gfa", tmp_path / "y.gfa", "--format", "vcf").stdout
     assert several == cli("find", "-", "--format", "vcf", input="".join(texts)).stdout
     assert "chry\t3\t>y0>y2\tG\tA" in several
+    sampled = write_genome(tmp_path, TWO[:1]).files[0]
+    options = "--format", "vcf", "--reference", "ref", "--reference", "rank-0"
+    beside_samples = cli("find", sampled, tmp_path / "y.gfa", *options).stdout.splitlines()[-1]
+    assert beside_samples.startswith(f"chry\t3\t>y0>y2\tG\tA\t.\t.\tAC={int(paths)};")
 
 
 @pytest.mark.parametrize("start", [0, 20])
