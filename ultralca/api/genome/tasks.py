@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 import pickle
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _CONNECT_SECONDS = 10
+_LOST = "The scheduler was lost, or cancelled the work; run the same command again for the rest."
 
 
 class Task(NamedTuple):
@@ -54,6 +56,8 @@ class Runner(NamedTuple):
         from distributed import as_completed
 
         client: Any = self.client
+        if client.status != "running":
+            raise UltraLCAError(_LOST)
         run, numbers = uuid.uuid4().hex, {}
         try:
             for number, task in enumerate(tasks):
@@ -77,7 +81,7 @@ def runner_for(scheduler: Client | str | None, threads: int | None) -> Iterator[
         if not isinstance(scheduler, str):
             yield Runner(scheduler, threads)
             return
-        with _connected(scheduler) as client:
+        with _unheard("distributed.client"), _connected(scheduler) as client:
             if not client.nthreads():
                 log.warning("The scheduler has no worker yet; waiting for one.")
             yield Runner(client, threads)
@@ -120,6 +124,20 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
+@contextmanager
+def _unheard(logger: str) -> Iterator[None]:
+    """Dask logs, with tracebacks, the failures that we then explain."""
+
+    def passes(record: logging.LogRecord) -> bool:
+        return False
+
+    logging.getLogger(logger).addFilter(passes)
+    try:
+        yield
+    finally:
+        logging.getLogger(logger).removeFilter(passes)
+
+
 def _connected(address: str) -> Any:
     try:
         from distributed import Client
@@ -145,7 +163,7 @@ def _outcome_of(future: Any, file: Input) -> Outcome:
     except KilledWorker:
         cause = "every worker that took it died; give the workers more memory, and one thread each."
     except (CancelledError, ConnectionError, TimeoutError):
-        cause = "the scheduler was lost, or the task was cancelled; check the cluster."
+        raise UltraLCAError(_LOST) from None
     except (ImportError, RuntimeError) as error:
         if isinstance(error, RuntimeError) and "deserialization" not in str(error):
             raise
