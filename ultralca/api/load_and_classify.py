@@ -1,11 +1,10 @@
 """Loads and classifies graphs in the database."""
 
 import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ultralca.api.analysing import analyse, candidate_pairs
+from ultralca.api.analysing import analyse, candidate_pairs, name_of
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays.memory import return_freed_memory
 from ultralca.formats.graph_file import read_graph_file
@@ -22,15 +21,6 @@ from ultralca.store.storable import check_storable
 from ultralca.store.writer import Writer, writing
 from ultralca.variation.analysis import Analysis
 from ultralca.version import __version__
-
-_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?|\.gbz)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
-
-
-def name_of(gfa: PathLike) -> str:
-    """The file's name without its suffixes."""
-    if gfa == "-":
-        return "stdin"
-    return _SUFFIXES.sub("", Path(gfa).name, count=1)
 
 
 def load(
