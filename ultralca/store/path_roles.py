@@ -47,12 +47,13 @@ def stale_roles(
 ) -> list[Row]:
     """For each Path node that differs, its id and new properties."""
     nodes, stale = path_nodes(connection, name), []
-    rows = roster.path_rows(lengths.tolist())
-    for number, length, path, row in zip(
-        numbers.tolist(), lengths.tolist(), roster.names, rows, strict=True
+    placed = roster.placed(range(len(numbers)), lengths.tolist())
+    for number, length, path, role in zip(
+        numbers.tolist(), lengths.tolist(), placed, roster.roles, strict=True
     ):
-        fresh = {"sample": row.sample, "haplotype": path.haplotype, "contig": row.contig}
-        properties = fresh | {"start": row.start, "length": length, "role": row.role}
+        fresh = {"sample": path.sample, "haplotype": path.haplotype, "contig": path.contig}
+        place = {"full_contig": path.sequence, "start": path.start, "length": length}
+        properties = fresh | place | {"role": role}
         if not properties.items() <= nodes[number].properties.items():
             stale.append({"id": nodes[number].id, "properties": properties})
     return stale
