@@ -1,39 +1,28 @@
 """Which stretches of which paths visit a segment, and at which base each stretch begins.
 
 Segments are grouped by ordinal. So a look-up reads little where the file has linked segments near
-each other, as graph builders write them.
+each other, as graph builders write them. `stretches` reads what is made here.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Int32, Int64, Integers, nones, offsets_of, runs
+from ultralca.arrays import Int32, Int64, nones, offsets_of, runs
 from ultralca.arrays.grouping import group_by
 from ultralca.arrays.kernel import kernel
 from ultralca.arrays.threads import in_parallel
 from ultralca.graph.junctions import Junctions
 from ultralca.progress import stage
 from ultralca.store import paths as stored_paths
-from ultralca.store.connection import Connection, Row
-from ultralca.store.packed_blocks import BlockTable, read_block, read_blocks
-
-GROUP_SHIFT = 12
-_PATH, _FIRST, _COUNT, _START = range(4)  # of a stretch
+from ultralca.store.connection import Row
+from ultralca.store.packed_blocks import BlockTable
+from ultralca.store.stretches import GROUP_SHIFT, PATH
 
 
 class PathIndex(NamedTuple):
     tables: dict[str, BlockTable]
     lengths: Int64  # the bases of each path
-
-
-class Stretch(NamedTuple):
-    path: Row  # its node's properties
-    first: int  # the place of its first step in the path
-    steps: Int32  # by ordinal
-    begins: Int64  # of each step's segment, in the path's bases
-    ends: Int64
 
 
 class _Indexed(NamedTuple):
@@ -82,7 +71,7 @@ def index_paths(junctions: Junctions, ordinals: Int64, numbers: Int64) -> PathIn
 
     def group_block(group: int) -> Row:
         own = stretches[visitors[order[offsets[group] : offsets[group + 1]]]]
-        own[:, _PATH] = numbers[own[:, _PATH]]
+        own[:, PATH] = numbers[own[:, PATH]]
         return {
             "lengths": lengths[group << GROUP_SHIFT : group + 1 << GROUP_SHIFT],
             "stretches": own,
@@ -91,40 +80,22 @@ def index_paths(junctions: Junctions, ordinals: Int64, numbers: Int64) -> PathIn
     def shared_block(number: int) -> Row:
         return {"shared": junctions.follow(graph.paths, np.searchsorted(numbers, [number])).shared}
 
+    of_path = np.searchsorted(stretches[:, PATH], np.arange(len(numbers) + 1))
+
+    def path_block(number: int) -> Row:
+        row = int(np.searchsorted(numbers, number))
+        own = stretches[of_path[row] : of_path[row + 1]].copy()
+        own[:, PATH] = number
+        return {"stretches": own}
+
     jumping = [row for row, record in enumerate(graph.paths.records) if record.jumps]
     sharing = numbers if len(junctions.overlaps) else numbers[jumping]
     tables = {
         "groups": BlockTable(np.flatnonzero(np.diff(offsets)).tolist(), group_block, small=True),
         "shared": BlockTable(sharing.tolist(), shared_block, small=True),
+        "stretches": BlockTable(numbers[np.diff(of_path) > 1].tolist(), path_block, small=True),
     }
     return PathIndex(tables, np.concatenate([part.lengths for part in parts]))
-
-
-def stretches_near(connection: Connection, name: str, ordinals: Integers) -> Iterator[Stretch]:
-    """Every stretch that may visit one of these segments, by path and then in order."""
-    groups = read_blocks(connection, name, "groups", np.unique(ordinals >> GROUP_SHIFT))
-    if not groups:
-        return
-    wanted = np.unique(np.concatenate([group["stretches"] for group in groups.values()]), axis=0)
-    nodes = stored_paths.path_nodes(connection, name, np.unique(wanted[:, _PATH]).tolist())
-    wanted = wanted[np.isin(wanted[:, _PATH], list(nodes))]  # a Path may have been deleted since
-    shared = read_blocks(connection, name, "shared", nodes)
-    spans = [(nodes[path], first, count) for path, first, count, _ in wanted.tolist()]
-    for (path, first, count, start), steps in zip(
-        wanted.tolist(), stored_paths.read_spans(connection, name, spans), strict=True
-    ):
-        of_steps = steps >> GROUP_SHIFT + 1
-        visited = np.flatnonzero(np.bincount(of_steps - (least := int(of_steps.min())))) + least
-        for group in (group for group in visited.tolist() if group not in groups):
-            groups[group] = read_block(connection, name, "groups", group)
-        table = np.concatenate([groups[group]["lengths"] for group in visited.tolist()])
-        slots = np.searchsorted(visited, np.arange(least, visited[-1] + 1))[of_steps - least]
-        lengths = table[slots << GROUP_SHIFT | steps >> 1 & (1 << GROUP_SHIFT) - 1]
-        added = (
-            lengths - shared[path]["shared"][first : first + count] if path in shared else lengths
-        )
-        ends = start + np.cumsum(added)
-        yield Stretch(nodes[path].properties, first, steps, ends - lengths, ends)
 
 
 @kernel
