@@ -16,8 +16,8 @@ from ultralca.store.connection import Connection, Row
 from ultralca.store.export import read_lines
 from ultralca.store.grey import LinkLines, spread_text
 from ultralca.store.model_checks import GREY_RULES, SEGMENT_RULES, first_wrong
-from ultralca.store.path_index import Stretch, stretches_near
 from ultralca.store.paths import record_of
+from ultralca.store.stretches import Stretch, stretches_near
 
 MOST_SEGMENTS = 200_000  # beyond this, reading the whole graph is as quick
 
