@@ -14,7 +14,7 @@ class Selection:
     rejected: bool = False  # also the snarls that are no ultrabubbles
     trivial: bool = True
     top_level: bool = False  # only those inside no ultrabubble; in a VCF, inside no record
-    region: str | None = None  # `contig` or `contig:start-end`, 1-based and closed
+    region: str | None = None  # `contig` or `contig:start-end` of any haplotype; 1-based, closed
     kinds: Sequence[Kind] = ()
     min_length: int | None = None  # of the longest walk, or of a rejected snarl's longest allele
     max_depth: int | None = None
@@ -23,6 +23,7 @@ class Selection:
     allele_types: Sequence[AlleleType] = ()  # some allele has one of these
     samples: Sequence[str] = ()  # or haplotypes; none stands for all
     exclude_samples: Sequence[str] = ()
+    gene: str | None = None  # of an annotated graph, in place of a region
 
     def __post_init__(self) -> None:
         for kind in self.kinds:
@@ -31,6 +32,8 @@ class Selection:
             check_choice("allele type", allele_type, ALLELE_TYPES[1:])
         if isinstance(self.samples, str) or isinstance(self.exclude_samples, str):
             raise InputError("Give the samples as a list of names, not as one text.")
+        if self.region is not None and self.gene is not None:
+            raise InputError("Choose --region or --gene.")
         if self.rejected and self.ultrabubbles_only:
             raise InputError("Choose --all or --ultrabubbles-only.")
 
