@@ -1,0 +1,1 @@
+"""Every haplotype along a stretch of the reference, as one picture."""
