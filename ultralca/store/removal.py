@@ -1,6 +1,6 @@
 """Drops and replaces graphs in bounded batches. Every step can be cut short and taken up again."""
 
-from ultralca.progress import Advance, stage
+from ultralca.progress import Advance, log, stage
 from ultralca.store import catalog
 from ultralca.store.connection import Row, Transaction
 from ultralca.store.removal_batches import NodeBatches
@@ -9,6 +9,7 @@ from ultralca.store.writer import Writer
 
 _MOST_RELATIONSHIPS = 50_000
 
+_ANNOTATIONS = ("haplotypes", "annotations")
 _RESULTS = ("copies", "snarls", "blocks", "packed")
 _SIDES = ("segments", "rights")
 
@@ -24,6 +25,10 @@ def remove_copies(writer: Writer, name: str) -> None:
 
 def remove_blocks(writer: Writer, name: str) -> None:
     _delete(writer, name, ("blocks",), lambda done: None)
+
+
+def remove_gene_drafts(writer: Writer) -> None:
+    _delete(writer, writer.name, ("gene_drafts",), lambda done: None)
 
 
 def drop(writer: Writer, graph: Row) -> None:
@@ -55,6 +60,8 @@ def settle(writer: Writer) -> None:
         drop(writer, new)
         return
     if old["state"] == catalog.REPLACING:
+        if "genes" in old or "sample_columns" in old:
+            log.warning("The old graph's genes and sample table go with it; annotate the new one.")
         _empty(writer, old)
         catalog.update(writer, name, state=catalog.RENAMING)
     with stage("Naming the new graph", 2 * new["segments"] + new["paths"]) as advance:
@@ -74,6 +81,7 @@ def _empty(writer: Writer, graph: Row) -> None:
     counts = (graph.get(key) for key in ("segments", "segments", "snarls", "paths"))
     nodes = sum(count for count in counts if isinstance(count, int))  # even if edited by hand
     with stage("Removing the graph", nodes) as advance:
+        _delete(writer, graph["name"], _ANNOTATIONS, lambda done: None)
         _delete(
             writer,
             graph["name"],

@@ -17,6 +17,9 @@ _BATCH_OF_LARGE_NODES = {
     "steps": 50,
     "orphans": 50,
     "paths_and_lines": 200,
+    "gene_drafts": 40,
+    "annotations": 40,
+    "haplotypes": 5,
 }
 _PLENTIFUL = ("snarls", "segments")
 

@@ -8,6 +8,7 @@ import numpy as np
 from ultralca.arrays import NONE, Int64
 from ultralca.engine import statistics
 from ultralca.store import catalog, removal
+from ultralca.store.annotations.writing import renew_annotations
 from ultralca.store.batches import cut_rows
 from ultralca.store.connection import Connection, Row
 from ultralca.store.copies import Copies
@@ -193,6 +194,7 @@ def store_results(
     ensure_indexes(connection, SIDE_INDEXES + RESULT_INDEXES)
     if stale.copies:
         fresh.copies.create(writer)
+    renew_annotations(writer, record | fresh.summary | fresh.additions)
     catalog.update(
         writer, name, state=catalog.CLASSIFIED, **options, **fresh.summary, **fresh.additions
     )
