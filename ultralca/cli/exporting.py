@@ -43,7 +43,12 @@ TopLevel = Annotated[
 ]
 Region = Annotated[
     str | None,
-    typer.Option("--region", metavar="CONTIG:START-END", help="1-based and closed."),
+    typer.Option(
+        "--region", metavar="CONTIG:START-END", help="Of any haplotype; 1-based and closed."
+    ),
+]
+Gene = Annotated[
+    str | None, typer.Option("--gene", metavar="NAME", help="The region of an annotated gene.")
 ]
 Kinds = Annotated[
     list[str] | None,
@@ -155,6 +160,7 @@ def export(
     prefix: ReferencePrefix = None,
     path_map: PathMap = None,
     all_paths: AllPaths = False,
+    gene: Gene = None,
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
@@ -181,6 +187,7 @@ class _Request:
     def of(cls, options: dict[str, Any]) -> "_Request":
         """From the options that `find` and `export` share."""
         given: dict[str, Any] = options | {
+            "gene": options.get("gene"),  # a file has none
             "trivial": not options["no_trivial"],
             "kinds": _listed(options["kinds"], KINDS),
             "allele_types": _listed(options["allele_types"], ALLELE_TYPES),
