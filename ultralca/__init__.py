@@ -10,6 +10,7 @@ from ultralca.errors import DatabaseError, GraphStateError, InputError, UltraLCA
 from ultralca.version import __version__
 
 if TYPE_CHECKING:
+    from ultralca.api.annotating import AnnotationReport
     from ultralca.api.browsing import BrowserPage
     from ultralca.api.database import Database
     from ultralca.api.files import convert, find, paths, stats
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from ultralca.store.querying import QueryResult
 
 __all__ = [
+    "AnnotationReport",
     "BrowserPage",
     "Database",
     "DatabaseError",
@@ -44,6 +46,7 @@ __all__ = [
 
 # Imported on first use: numba and the driver each take a good part of a second.
 _MODULES = {
+    "api.annotating": ("AnnotationReport",),
     "api.browsing": ("BrowserPage",),
     "api.database": ("Database",),
     "api.files": ("convert", "find", "paths", "stats"),
