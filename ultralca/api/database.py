@@ -25,6 +25,7 @@ from ultralca.variation.naming import Naming
 from ultralca.views.explanation import explain
 
 if TYPE_CHECKING:
+    from ultralca.api.annotating import AnnotationReport
     from ultralca.api.browsing import BrowserPage
     from ultralca.api.results import Results
     from ultralca.store.subgraphs import Subgraph
@@ -115,6 +116,23 @@ class Database:
             classify(self._connect(compiling=True), name, recipe)
         return self.info(name)
 
+    def annotate(
+        self,
+        name: str,
+        *,
+        genes: PathLike | None = None,
+        samples: PathLike | None = None,
+        on: str | None = None,
+    ) -> AnnotationReport:
+        """Add genes (GFF3, GTF or BED), a table of samples, or both, in place of earlier ones.
+
+        `on` is the haplotype that the genes' positions are on, if not the reference.
+        """
+        from ultralca.api.annotating import annotate
+
+        with using_threads(self._threads):
+            return annotate(self._connect, name, genes, samples, on)
+
     def graphs(self) -> list[GraphInfo]:
         return [graph_info(g, catalog.remedy(g)) for g in catalog.all_graphs(self._connect())]
 
@@ -176,6 +194,27 @@ class Database:
 
         draw(self._connect(), name, id, output)
 
+    def draw_region(
+        self,
+        name: str,
+        output: Destination,
+        *,
+        region: str | None = None,
+        gene: str | None = None,
+        by: str | None = None,
+    ) -> None:
+        """Draw every haplotype along a region or gene as SVG, grouped `by` a table column."""
+        from ultralca.api.locus_drawing import draw_locus
+
+        with using_threads(self._threads):
+            draw_locus(self._connect(), name, output, region, gene, by)
+
+    def locate(self, name: str, position: str, *, on: str | None = None) -> list[dict[str, Any]]:
+        """Where each haplotype, or the one it is `on`, has a base such as `HG002#1#chr6:1000`."""
+        from ultralca.api.locating import locate
+
+        return locate(self._connect(), name, position, on)
+
     def report(self, name: str, output: Destination) -> None:
         """Write one offline HTML page on a graph's variation."""
         from ultralca.api.reporting import report
@@ -216,16 +255,25 @@ class Database:
         return run_library_query(self._connect(), named, arguments)
 
     def subgraph(
-        self, name: str, *, bubble: str | None = None, region: str | None = None
+        self,
+        name: str,
+        *,
+        bubble: str | None = None,
+        region: str | None = None,
+        gene: str | None = None,
     ) -> Subgraph:
-        """A copy of one snarl, or of those in a region such as `chr6:100-200`."""
+        """A copy of one snarl, or of those in a gene or in a region such as `chr6:100-200`."""
         from ultralca.store import subgraphs
 
-        if bubble is not None and region is None:
+        if [bubble, region, gene].count(None) != 2:
+            raise InputError("A subgraph needs either a bubble or a region or a gene.")
+        if bubble is not None:
             return subgraphs.of_snarl(self._connect(), name, bubble)
-        if region is not None and bubble is None:
-            return subgraphs.of_region(self._connect(), name, region)
-        raise InputError("A subgraph needs either a bubble or a region.")
+        from ultralca.api.database_results import InDatabase
+
+        stored = InDatabase(self._connect(), name, Naming())
+        place = stored.gene_region(str(gene)) if region is None else stored.reference_region(region)
+        return subgraphs.of_region(self._connect(), name, place)
 
     def browser_page(
         self,

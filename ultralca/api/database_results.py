@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,10 @@ from ultralca.engine.lca import build_lca_table, lowest_common_ancestors
 from ultralca.engine.orientation import orient
 from ultralca.errors import InputError
 from ultralca.graph.ids import no_such_snarl, parse_side
+from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.store import catalog
+from ultralca.store.annotations.lookups import find_gene, gene_region
 from ultralca.store.connection import Connection, Row
 from ultralca.store.export import check_unedited, read_graph
 from ultralca.store.packed_blocks import read_blocks
@@ -33,10 +35,15 @@ from ultralca.store.packing import Parts
 from ultralca.store.path_roles import read_roles, stored_naming
 from ultralca.store.result_lookups import find_snarl
 from ultralca.store.snarls import read_snarls
+from ultralca.store.stored_walks import StoredWalks
 from ultralca.variation.allele_sequences import AlleleSequences, allele_sequences
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.any_region import on_reference
+from ultralca.variation.held_walks import HeldWalks
 from ultralca.variation.naming import Naming
-from ultralca.variation.regions import parse_region
+from ultralca.variation.reference import lay_out_reference
+from ultralca.variation.regions import parse_region, reference_region
+from ultralca.variation.roster import make_roster
 from ultralca.variation.site_batches import SiteSet, site_set
 from ultralca.variation.vocabulary import DETAIL_TYPES
 
@@ -49,6 +56,25 @@ class InDatabase:
     connection: Connection
     name: str
     naming: Naming
+
+    def reference_region(self, region: str) -> str:
+        with catalog.reading(self.connection, self.name, results=True) as record:
+            if self._is_stored(record):
+                walks = partial(StoredWalks, self.connection, record)
+                return on_reference(region, record["contigs"], walks)
+            if self.naming == Naming() and reference_region(region, record["contigs"]):
+                return region
+            graph = read_graph(self.connection, record).graph
+            roster = make_roster(Junctions(graph), self._naming(record))
+        reference = lay_out_reference(roster)
+        return on_reference(region, list(reference.contigs), lambda: HeldWalks(roster, reference))
+
+    def gene_region(self, gene: str) -> str:
+        with catalog.reading(self.connection, self.name, results=True) as record:
+            found = find_gene(self.connection, record, gene)
+            if self._is_stored(record):
+                return gene_region(found)
+        return self.reference_region(f"{found['contig']}:{found['start']}-{found['end']}")
 
     @contextmanager
     def snarl_rows(self, columns: Sequence[str], region: str | None) -> Iterator[SnarlRows]:

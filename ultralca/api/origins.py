@@ -18,6 +18,8 @@ from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.spelling import snarl_ids
 from ultralca.variation.allele_sequences import AlleleSequences, allele_sequences
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.any_region import on_reference
+from ultralca.variation.held_walks import HeldWalks
 from ultralca.variation.naming import Naming
 from ultralca.variation.site_batches import SiteSet, site_set
 from ultralca.variation.snarl_table import snarl_table
@@ -37,6 +39,12 @@ class SnarlRows:
 
 
 class Origin(Protocol):
+    def reference_region(self, region: str) -> str:
+        """Of a region on any haplotype."""
+
+    def gene_region(self, gene: str) -> str:
+        """On the reference."""
+
     def snarl_rows(
         self, columns: Sequence[str], region: str | None
     ) -> AbstractContextManager[SnarlRows]: ...
@@ -58,6 +66,13 @@ class Origin(Protocol):
 @dataclass(frozen=True)
 class InMemory:
     found: Analysis
+
+    def reference_region(self, region: str) -> str:
+        roster, reference = self.found.roster, self.found.reference
+        return on_reference(region, list(reference.contigs), lambda: HeldWalks(roster, reference))
+
+    def gene_region(self, gene: str) -> str:
+        raise InputError("A file has no genes; store it with `run`, then `annotate` it.")
 
     def snarl_rows(
         self, columns: Sequence[str], region: str | None

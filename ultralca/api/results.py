@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -78,6 +79,8 @@ class Results:
         check_choice("format", format, FORMATS)
         check_choice("kind of contig names", contig_names, ("full", "short"))
         with using_threads(self._threads), open_output(output) as out:
+            if format not in ("gfa", "reference"):
+                selection = self._on_reference(selection)
             exports.write(self._origin, format, selection, contig_names == "short", out)
 
     def write_paths(self, output: Destination, selection: Selection = _EVERY_ULTRABUBBLE) -> None:
@@ -104,7 +107,16 @@ class Results:
                 with open_output(colours) as table:
                     write_colours(graph.names, roles, table)
 
+    def _on_reference(self, selection: Selection) -> Selection:
+        if selection.gene is not None:
+            return replace(selection, region=self._origin.gene_region(selection.gene), gene=None)
+        if selection.region is not None:
+            return replace(selection, region=self._origin.reference_region(selection.region))
+        return selection
+
     def _table(self, columns: Sequence[str], selection: Selection) -> tuple[Table, Sequence[str]]:
+        with using_threads(self._threads):
+            selection = self._on_reference(selection)
         needed = exports.columns_needed(columns, selection)
         with (
             using_threads(self._threads),

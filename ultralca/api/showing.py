@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ultralca.formats.output import Destination, open_output
 from ultralca.store import catalog, result_lookups
+from ultralca.store.annotations.lookups import genes_at
 from ultralca.store.connection import Connection, Row
 from ultralca.store.snarl_interior import StoredSource, first_copies
 from ultralca.views import snarl_text
@@ -26,7 +27,11 @@ def describe(connection: Connection, name: str, id: str) -> str:
     with catalog.reading(connection, name, results=True) as graph:
         snarl = result_lookups.find_snarl(connection, name, id)
         details = _details(StoredSource(connection, name), snarl, graph["haplotypes"])
-        paragraphs = [snarl_text.heading(snarl, explain(snarl)), *details]
+        genes = [
+            f"{gene['name']} (exon)" if gene["exon"] else gene["name"]
+            for gene in genes_at(connection, graph, snarl["id"])
+        ]
+        paragraphs = [snarl_text.heading(snarl, explain(snarl), genes), *details]
         if copies := len(snarl.get("copy_starts", ())):
             places = first_copies(connection, name, snarl["id"], _LISTED_COPIES)
             paragraphs[1:1] = snarl_text.copy_paragraphs(places, copies, graph["haplotypes"])

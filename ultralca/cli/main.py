@@ -11,7 +11,17 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ultralca.cli import asking, browsing, exporting, files, generating, graphs, pictures, server
+from ultralca.cli import (
+    annotating,
+    asking,
+    browsing,
+    exporting,
+    files,
+    generating,
+    graphs,
+    pictures,
+    server,
+)
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
 from ultralca.version import __version__
@@ -23,12 +33,14 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "find": exporting.find,
     "load": graphs.load,
     "classify": graphs.classify,
+    "annotate": annotating.annotate,
     "export": exporting.export,
     "query": asking.query,
     "browse": browsing.browse,
     "show": pictures.show_snarl,
     "report": pictures.report,
     "explain": asking.explain,
+    "locate": asking.locate,
     "lca": asking.lca,
     "list": graphs.list_graphs,
     "info": graphs.info,

@@ -6,25 +6,48 @@ from typing import Annotated
 import typer
 
 import ultralca
-from ultralca.cli.options import Name, SnarlId, Uri
+from ultralca.cli.options import Name, Uri
 from ultralca.cli.terminal import show, tell
+from ultralca.errors import InputError
 
 
 def show_snarl(
     name: Name,
-    id: SnarlId,
+    id: Annotated[
+        str | None, typer.Argument(metavar="[ID]", help="A snarl, such as '>1>3' (in quotes).")
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Draw it as SVG instead.")
     ] = None,
+    gene: Annotated[
+        str | None, typer.Option("--gene", metavar="NAME", help="Draw all haplotypes along a gene.")
+    ] = None,
+    region: Annotated[
+        str | None,
+        typer.Option("--region", metavar="CONTIG:START-END", help="Or along any such region."),
+    ] = None,
+    by: Annotated[
+        str | None,
+        typer.Option("--by", metavar="COLUMN", help="Group them by a column of the sample table."),
+    ] = None,
     uri: Uri = None,
 ) -> None:
-    """Print a bubble's alleles and carriers, or draw it."""
+    """Print a bubble's alleles and carriers, or draw it, a gene or a region."""
+    if [id, gene, region].count(None) != 2:
+        raise InputError("Give one of a snarl's id, --gene and --region.")
+    if id is not None and by is not None:
+        raise InputError("--by goes with --gene or --region.")
     with ultralca.Database(uri) as database:
         if output is None:
+            if id is None:
+                raise InputError("A gene or region is shown as a picture; add -o FILE.svg.")
             show(database.describe(name, id))
+            return
+        if id is None:
+            database.draw_region(name, output, region=region, gene=gene, by=by)
         else:
             database.draw(name, id, output)
-            tell(f"Wrote {output}.")
+    tell(f"Wrote {output}.")
 
 
 def report(

@@ -19,7 +19,7 @@ _DIGITS = re.compile(r"[0-9][0-9,]{0,30}")
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    type: str  # integer, or what a text names: graph, snarl, segment, contig or sample
+    type: str  # integer, or what a text names: a graph, snarl, gene, column and so on
     default: int | str | None  # a text's is empty
     meaning: str
 

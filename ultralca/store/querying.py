@@ -10,10 +10,12 @@ import neo4j.graph
 from ultralca.errors import InputError
 from ultralca.progress import log
 from ultralca.store import catalog, result_lookups
+from ultralca.store.annotations import lookups
 from ultralca.store.connection import Connection, Row
 from ultralca.store.failures import UNREADABLE_VALUE
 from ultralca.store.library import Arguments, Query
 from ultralca.store.terminations import terminates
+from ultralca.variation.contigs import some
 from ultralca.waiting import waiting_for
 
 # Well short of the depth at which Neo4j runs out of stack, and then never answers.
@@ -88,6 +90,10 @@ def checked(connection: Connection, query: Query, arguments: Arguments) -> Itera
     given = [p for p in query.parameters if arguments[p.name] != p.default]
     if arguments.get("contig") == "" and any(p.name in ("start", "end") for p in given):
         raise InputError("A start or an end needs a contig; add --param contig=...")
+    if {"gene", "contig"} <= arguments.keys() and bool(arguments["gene"]) == bool(
+        arguments["contig"]
+    ):
+        raise InputError(f"The query {query.name} needs either gene=... or contig=...")
     texts = {p: str(arguments[p.name]) for p in given if p.type != "integer"}
     with ExitStack() as stack:
         graphs = {
@@ -102,10 +108,24 @@ def checked(connection: Connection, query: Query, arguments: Arguments) -> Itera
                     "one place for a repeat; `ultralca classify` adds them.",
                     graph["name"],
                 )
+        for column in (text for p, text in texts.items() if p.type == "column"):
+            named = [text for p, text in texts.items() if p.type == "group"]
+            _check_groups(connection, graphs["graph"], column, named)
         yield arguments | {
             p.name: _as_stored(connection, graphs["graph"], p.type, text)
             for p, text in texts.items()
         }
+
+
+def _check_groups(connection: Connection, graph: Row, column: str, named: list[str]) -> None:
+    groups = lookups.groups_of(connection, graph, column)
+    for group in named:
+        if group not in groups.values():
+            raise _unknown(graph, f"sample whose {column} is", group, sorted(groups.values()))
+    if len(set(named)) < len(named):
+        raise InputError(f"Both groups are {named[0]!r}; give two different ones.")
+    if not named and (others := [name for name in graph["samples"] if name not in groups]):
+        log.info("These samples have no %s, and are in no group: %s.", column, some(others))
 
 
 def names_contig(name: str, contigs: Sequence[str]) -> bool:
@@ -116,6 +136,8 @@ def _as_stored(connection: Connection, graph: Row, kind: str, text: str) -> str:
     name = graph["name"]
     if kind == "snarl":
         return str(result_lookups.find_snarl(connection, name, text)["id"])
+    if kind == "gene":
+        return str(lookups.find_gene(connection, graph, text)["id"])
     if kind == "sample" and text not in graph["samples"]:
         raise _unknown(graph, kind, text, graph["samples"])
     if kind == "contig" and not names_contig(text, graph["contigs"]):

@@ -1,19 +1,18 @@
 """Snarls as py2neo objects. The driver fetches the data; py2neo never connects."""
 
-import re
+from itertools import product
 
 import neo4j.graph
 from py2neo import Node, Relationship, Subgraph
 
 from ultralca.errors import InputError
 from ultralca.store import catalog, result_lookups
-from ultralca.store.connection import Connection, Row
+from ultralca.store.connection import Connection
 from ultralca.store.library import LARGEST_INTEGER, get_query
-from ultralca.store.querying import names_contig, run_library_query
+from ultralca.store.querying import run_library_query
+from ultralca.variation.regions import parse_region
 
 __all__ = ["Subgraph", "of_region", "of_snarl"]
-
-_REGION = re.compile(r"(.+):([0-9,]+)(?:-([0-9,]+)?)?", re.S)
 
 
 def of_snarl(connection: Connection, name: str, snarl_id: str) -> Subgraph:
@@ -27,25 +26,21 @@ def of_region(connection: Connection, name: str, region: str) -> Subgraph:
     """The ultrabubbles that overlap it, and the rejected snarls that lie wholly in it."""
     query = get_query("in_region")
     with catalog.reading(connection, name, results=True) as graph:
-        arguments = query.bind({"graph": name, **_parse_region(region, graph["contigs"])})
-        first, last = int(arguments["start"]), int(arguments["end"])
-        # A rejected snarl that only overlaps may span the whole chromosome.
-        parents = {
-            row["id"]: row["parent"]
-            for row in run_library_query(connection, query, arguments).records()
-            if row["kind"] != "rejected" or first - 1 <= row["ref_start"] <= row["ref_end"] <= last
-        }
+        found, parents = parse_region(region, graph["contigs"]), dict[str, str | None]()
+        for contig, (first, last) in product(found.contigs, found.parts or [found[1:3]]):
+            bounds = {"start": max(first, 1), "end": min(last, LARGEST_INTEGER)}
+            arguments = query.bind({"graph": name, "contig": contig, **bounds})
+            # A rejected snarl that only overlaps may span the whole chromosome.
+            parents |= {
+                row["id"]: row["parent"]
+                for row in run_library_query(connection, query, arguments).records()
+                if row["kind"] != "rejected"
+                or first - 1 <= row["ref_start"] <= row["ref_end"] <= last
+            }
         outermost = [snarl for snarl, parent in parents.items() if parent not in parents]
         if not outermost:  # and py2neo has no empty Subgraph
             raise InputError(f"No bubble lies in the region {region!r}; give a wider one.")
         return _copy(connection, name, outermost)
-
-
-def _parse_region(region: str, contigs: list[str]) -> Row:
-    found = _REGION.fullmatch(region)
-    if not found or names_contig(region, contigs):
-        return {"contig": region}
-    return {"contig": found[1], "start": found[2], "end": found[3] or LARGEST_INTEGER}
 
 
 def _copy(connection: Connection, name: str, ids: list[str]) -> Subgraph:

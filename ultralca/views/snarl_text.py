@@ -27,8 +27,10 @@ def as_text(paragraphs: Sequence[Paragraph]) -> str:
     return "\n\n".join("\n".join(map(visible, lines)) for lines in paragraphs if lines)
 
 
-def heading(snarl: Mapping[str, Any], explanation: str) -> Paragraph:
+def heading(snarl: Mapping[str, Any], explanation: str, genes: Sequence[str]) -> Paragraph:
     lines = [f"{snarl['id']}  {verdict(snarl)}", *_field("position", position(snarl) or "none")]
+    if genes:
+        lines += _field("genes", *_commas(list(genes)))
     if "segments" in snarl:
         lines += _field("inside", f"{counted(snarl['segments'], 'segment')}, {snarl['bases']:,} bp")
     if snarl.get("parent"):

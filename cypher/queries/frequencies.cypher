@@ -1,0 +1,43 @@
+// How common each allele of a snarl is in each group of samples.
+// `total` counts the haplotypes that take exactly one allele there, and `uncalled` the group's
+// others. Each place of a snarl in a repeat has its own rows, told apart by `copy`.
+//
+// graph (graph): the graph's name
+// id (snarl): such as >1>4
+// by (column): a column of the sample table
+//
+// :params {"graph": "demo", "id": ">397>399", "by": "population"}
+MATCH (g:UltraLCA {name: $graph})
+USING INDEX SEEK g:UltraLCA(name)
+CALL (g) {
+  MATCH (g)-[:HAS_SAMPLE]->(sample)-[:HAS_HAPLOTYPE]->(haplotype)
+  WITH sample, haplotype ORDER BY haplotype.number
+  // collect() would skip a null, and no cell is empty.
+  RETURN collect(coalesce(sample[$by], '')) AS groups
+}
+MATCH (snarl:Snarl {graph: $graph, id: $id})
+USING INDEX SEEK snarl:Snarl(graph, id)
+OPTIONAL MATCH (snarl)<-[:COPY_OF]-(copy) WHERE snarl.on_reference
+WITH groups, snarl, coalesce(copy, snarl) AS place
+CALL (groups, place) {
+  WITH groups, place.call_haplotypes AS haplotypes, place.call_alleles AS alleles
+  UNWIND range(0, coalesce(size(haplotypes), 0) - 1) AS call
+  WITH groups[haplotypes[call]] AS group, haplotypes[call] AS haplotype,
+    collect(alleles[call]) AS taken
+  WHERE size(taken) = 1 AND taken[0] >= 0
+  RETURN collect([group, taken[0]]) AS calls
+}
+CALL (groups) {
+  UNWIND groups AS group
+  WITH group, count(*) AS members WHERE group <> ''
+  RETURN group, members
+}
+WITH snarl, place, group, members, [call IN calls WHERE call[0] = group | call[1]] AS taken
+UNWIND range(0, coalesce(size(snarl.allele_counts), 0) - 1) AS allele
+WITH snarl, place, group, members, allele, size(taken) AS total,
+  size([other IN taken WHERE other = allele]) AS count
+RETURN group, allele, count, total, CASE WHEN total > 0 THEN 1.0 * count / total END AS frequency,
+  members - total AS uncalled,
+  coalesce(snarl.on_reference, false) AND allele = coalesce(place.allele, 0) AS reference,
+  snarl.allele_lengths[allele] AS length, place.copy AS copy
+ORDER BY copy, group, allele

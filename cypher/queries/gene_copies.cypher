@@ -1,0 +1,30 @@
+// How often each haplotype passes through a gene's sequence.
+// That is the median over the gene's bases. It is empty for a haplotype that does not span the
+// gene, and may be too low for one that `ends_inside` it.
+//
+// graph (graph): the graph's name
+// gene (gene): its name or id
+// by (column = ''): a column of the sample table, to show as `group`
+//
+// :params {"graph": "demo", "gene": "DUP1", "by": "population"}
+CALL () {
+  MATCH (gene:Gene {graph: $graph, id: $gene})
+  USING INDEX SEEK gene:Gene(graph, id)
+  RETURN gene
+  UNION
+  MATCH (gene:Gene {graph: $graph, name: $gene})
+  USING INDEX SEEK gene:Gene(graph, name)
+  RETURN gene
+}
+WITH gene WHERE (gene)<-[:HAS_GENE]-()
+// A name that several genes share finds none: give an id.
+WITH collect(CASE WHEN gene.id = $gene THEN gene END) AS by_id, collect(gene) AS found
+WITH CASE WHEN size(found) = 1 THEN found[0] ELSE by_id[0] END AS gene
+WHERE gene IS NOT NULL
+MATCH (g:UltraLCA {name: $graph})
+USING INDEX SEEK g:UltraLCA(name)
+MATCH (g)-[:HAS_SAMPLE]->(sample)-[:HAS_HAPLOTYPE]->(haplotype)
+OPTIONAL MATCH (haplotype)-[has:HAS_COPIES]->(gene)
+RETURN haplotype.name AS haplotype, has.copies AS copies, sample.name AS sample,
+  sample[$by] AS group, has.ends_inside AS ends_inside
+ORDER BY haplotype

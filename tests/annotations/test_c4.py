@@ -1,0 +1,86 @@
+"""The C4 locus, against plain counts and against the VCF's calls."""
+
+import csv
+import io
+from collections import Counter
+
+import pytest
+
+from tests.annotations.conftest import ask
+from tests.annotations.plain import PlainGraph, hudson
+from tests.data import PUBLIC
+from ultralca import Selection
+
+GRAPH, FILES = PUBLIC / "chr6.C4.gfa.gz", PUBLIC.parent / "annotations"
+GENES, TABLE = FILES / "chr6.C4.bed", FILES / "hprc-year1-samples.txt"
+
+pytestmark = pytest.mark.skipif(
+    not (GRAPH.exists() and FILES.is_dir()), reason="the public files are not in ../shared"
+)
+
+
+@pytest.fixture(scope="module")
+def c4(pinned):
+    """Its reference is chm13, so the genes are on another haplotype."""
+    pinned.run(GRAPH, name="annotated C4")
+    report = pinned.annotate("annotated C4", genes=GENES, samples=TABLE)
+    assert (report.genes, report.samples, report.only_in_graph) == (4, 44, ["chm13", "grch38"])
+    return "annotated C4"
+
+
+@pytest.fixture(scope="module")
+def plain():
+    return PlainGraph(GRAPH)
+
+
+def test_copies(pinned, c4, plain):
+    found = {}
+    for contig, start, end, gene in map(str.split, GENES.read_text().splitlines()):
+        found[gene] = dict(ask(pinned, c4, "gene_copies", "haplotype copies", gene=gene))
+        assert found[gene] == plain.copies(contig, int(start) + 1, int(end))
+    assert Counter(found["C4A"].values()) == {1: 13, 2: 72, 3: 5}
+    assert Counter(found["C4A_HERV-K"].values()) == {0: 2, 1: 68, 2: 19, 3: 1}
+
+
+def test_each_gene_has_its_own_copy_of_the_sites(pinned, c4):
+    for gene, copy in (("C4A", 1), ("C4B", 2)):
+        rows = ask(pinned, c4, "in_gene", "copy on_reference", gene=gene)
+        assert {row[0] for row in rows if row[1]} == {None, copy}
+
+
+def test_locate(pinned, c4, plain):
+    rows = pinned.locate(c4, "GRCh38#0#chr6:31,990,000")
+    found = {(r["contig"], r["position"], r["strand"]) for r in rows if r["position"]}
+    assert found == plain.places("grch38#chr6", 31_990_000)
+    assert [row["absent_in"] for row in rows if not row["position"]] == [">315>455"] * 2
+
+
+def test_frequencies_and_fst_agree_with_the_vcf(pinned, c4):
+    table = csv.DictReader(TABLE.read_text().splitlines(), delimiter="\t")
+    group_of = {row["Sample"]: row["Superpopulation"] for row in table}
+    pinned.results(c4).write(out := io.BytesIO(), "vcf", Selection(kinds=["SNP"]))
+    header, *records = (
+        line.split("\t") for line in out.getvalue().decode().splitlines() if line[:2] != "##"
+    )
+    groups = {"by": "Superpopulation", "group": "AFR", "other": "AMR"}
+    rows = ask(pinned, c4, "differentiated", "id ref_end fst", contig="chr6", limit=9999, **groups)
+    assert [row[2] for row in rows] == sorted((row[2] for row in rows), reverse=True)
+    found, seen = {row[:2]: row[2] for row in rows}, Counter(record[2] for record in records)
+    assert len(records) > 500 and max(seen.values()) == 2
+    for at, record in enumerate(records):
+        ours, theirs = (
+            [
+                allele
+                for sample, genotype in zip(header[9:], record[9:], strict=True)
+                for allele in genotype.split("|")
+                if group_of.get(sample) == group and allele != "."
+            ]
+            for group in ("AFR", "AMR")
+        )
+        assert found.get((record[2], int(record[1]))) == pytest.approx(
+            hudson(ours, theirs), abs=1e-9
+        )
+        if at % 40 == 0:
+            columns = "group reference count total"
+            counts = ask(pinned, c4, "frequencies", columns, id=record[2], by="Superpopulation")
+            assert ("AFR", True, ours.count("0"), len(ours)) in counts
