@@ -8,6 +8,15 @@ from ultralca.store import library
 from ultralca.store.statements import statement
 
 EXAMPLES = {"snarl": ">1>4", "segment": "2", "contig": "chr1", "sample": "A"}
+EXAMPLES |= {"gene": "G", "column": "place", "group": "north"}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def annotated(database, small, tmp_path_factory):
+    genes, table = (tmp_path_factory.mktemp("annotations") / name for name in ("genes", "table"))
+    genes.write_text("chr1\t0\t12\tG\n")
+    table.write_text("sample,place\nA,north\nB,south\n")
+    database.annotate(small, genes=genes, samples=table)
 
 
 @pytest.fixture
