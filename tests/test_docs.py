@@ -31,7 +31,7 @@ def test_the_tutorial(cli, pinned_server, in_a_clone, tmp_path):
     assert len(steps) > 10
     for arguments, output in steps:
         assert cli(*arguments, server=pinned_server).stdout == output
-    assert {"insertion.svg", "report.html", "demo.vcf.gz"} < {
+    assert {"insertion.svg", "dup1.svg", "report.html", "demo.vcf.gz"} < {
         path.name for path in tmp_path.iterdir()
     }
 
