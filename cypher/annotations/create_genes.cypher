@@ -2,6 +2,6 @@
 CYPHER 5
 MATCH (g:UltraLCA {name: $graph})
 UNWIND $genes AS given
-CREATE (g)-[:HAS_GENE]->(gene:DraftGene)
+CREATE (g)-[:HAS_DRAFT]->(gene:DraftGene)
 SET gene = given
 RETURN collect(id(gene)) AS nodes

@@ -1,0 +1,25 @@
+"""No statement about annotations reads the nodes of other graphs."""
+
+from tests.servers import connect
+from ultralca.store.statements import CYPHER
+
+REMOVALS = ("gene_drafts", "haplotypes", "annotations")
+
+
+def scans(plan):
+    details = plan["args"].get("Details", "")
+    own = [details] if "Scan" in plan["operatorType"] and "UltraLCA" not in details else []
+    return own + [scan for child in plan.get("children", ()) for scan in scans(child)]
+
+
+def test_no_statement_scans(server, small):
+    files = [*CYPHER.glob("annotations/*.cypher"), *CYPHER.glob("locus/*.cypher")]
+    files += [CYPHER / "remove" / f"pick_{kind}.cypher" for kind in REMOVALS]
+    assert len(files) > 15
+    with connect(server) as driver:
+        texts = {file.stem: file.read_text().replace("CYPHER 5\n", "") for file in files}
+        found = {
+            name: scans(driver.execute_query(f"CYPHER 5 EXPLAIN {text}").summary.plan)
+            for name, text in texts.items()
+        }
+    assert {name: own for name, own in found.items() if own} == {}
