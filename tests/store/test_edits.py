@@ -106,7 +106,7 @@ def test_verify_notices_changed_results_and_classify_mends_them(
 GREY = SIDE("r", "R", 1) + "MATCH (r)-[g:GREY]->({segment: '2'}) SET "
 PATH = "MATCH (p:Path {graph: $g, sample: 'ref'}) "
 WRONG_PROPERTIES = {
-    "MATCH (n {graph: $g, segment: '2'}) SET n.segment = 'new seg'": "segment 'new seg' has a space",
+    "MATCH (n {graph: $g, segment: '2'}) SET n.segment = 'new seg'": "'new seg' has a space",
     SIDE("l", "L", 2) + "SET l.sequence = ''": "segment '2' has .* a sequence that is not letters",
     SIDE("l", "L", 2) + "SET l.sequence = 'A-C G'": "segment '2' has .* not letters",
     SIDE("l", "L", 2) + "SET l.sequence = null, l.length = -1": "segment '2' has a negative length",

@@ -124,7 +124,10 @@ def test_what_would_be_ambiguous_is_refused(cli):
 
 
 PLAIN = graph({"HG1.1.ctg": G, "HG1.2.ctg": A, "chr1": A, "junk": G})
-MAP = "path\tsample\thaplotype\trole\nHG1.1.ctg\tHG1\t1\nHG1.2.ctg\tHG1\t2\nchr1\tref\t\treference\njunk\t\t\tnone\n"
+MAP = (
+    "path\tsample\thaplotype\trole\nHG1.1.ctg\tHG1\t1\nHG1.2.ctg\tHG1\t2\n"
+    "chr1\tref\t\treference\njunk\t\t\tnone\n"
+)
 
 
 @pytest.mark.parametrize(
@@ -181,7 +184,8 @@ def test_a_partial_map_is_warned_of(cli, tmp_path):
 
 
 def test_tags_with_no_type(cli, tmp_path):
-    text = "H\tRS:r\nS\t1\t*\tLN:100\tKC:7\nS\t2\tA\tSN:x\nL\t1\t+\t2\t+\tRC:3\nP\tq\t2+\nP\tr\t1+,2+\tXX:y\n"
+    text = "H\tRS:r\nS\t1\t*\tLN:100\tKC:7\nS\t2\tA\tSN:x\nL\t1\t+\t2\t+\tRC:3\n"
+    text += "P\tq\t2+\nP\tr\t1+,2+\tXX:y\n"
     result = cli("find", "-", "--format", "gfa", input=text)
     assert records_of(result.stdout) == records_of(text)
     assert result.stderr.count("have no type") == 1

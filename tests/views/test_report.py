@@ -1,6 +1,7 @@
+from ultralca.store.report_totals import read_totals
+
 from tests.views import graphs
 from ultralca.store import catalog
-from ultralca.store.report_totals import read_totals
 
 
 def rows(page, section):

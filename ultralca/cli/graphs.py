@@ -27,7 +27,7 @@ from ultralca.cli.options import (
     naming,
 )
 from ultralca.cli.terminal import program, show, show_table, tell
-from ultralca.errors import GraphStateError, InputError
+from ultralca.errors import GraphStateError, InputError, as_argument
 
 NewName = Annotated[
     str | None,
@@ -67,9 +67,13 @@ def run(
         )
     for graph in graphs:
         _summarise(graph)
-    name, own = shlex.quote(graphs[0].name), f" --uri {shlex.quote(uri)}" if uri else ""
-    steps = [f"query largest --param graph={name}", f"browse {name}", f"export {name} --format tsv"]
-    tell("Try next:" + "".join(f"\n  {program()} {step}{own}" for step in steps))
+    name, own = graphs[0].name, f" --uri {shlex.quote(uri)}" if uri else ""
+    steps = [
+        f"query largest --param graph={shlex.quote(name)}{own}",
+        f"browse{own} {as_argument(name)}",
+        f"export --format tsv{own} {as_argument(name)}",
+    ]
+    tell("Try next:" + "".join(f"\n  {program()} {step}" for step in steps))
 
 
 def load(

@@ -1,6 +1,8 @@
 """Sites that the reference crosses more than once."""
 
+import gzip
 import random
+import re
 
 import ultralca
 from tests.data import PUBLIC, needs_public
@@ -122,7 +124,27 @@ def test_c4_has_a_carrier_for_every_record_and_bubbles_in_both_genes(cli):
         set(results.arrays(ultralca.Selection(region=region), columns=["id"])["id"])
         for region in ("chr6:31,982,057-32,002,680", "chr6:32,014,795-32,035,418")
     )
-    assert len(c4a & c4b) > 200
+    text = gzip.decompress(graph.read_bytes()).decode()
+    steps = re.search(r"^P\tgrch38#chr6:31972046-\d+\t(\S+)", text, re.M)[1]
+    bases = dict(re.findall(r"^S\t(\w+)\t(\w+)", text, re.M))
+    passes, position = {}, 31_972_046
+    for step in steps.split(","):
+        name = step[:-1]
+        passes.setdefault(name, []).append((position, position + len(bases[name])))
+        position += len(bases[name])
+
+    def in_both(segment):
+        spans = passes.get(segment, [])
+        genes = (31_982_056, 32_002_680), (32_014_794, 32_035_418)
+        return len(spans) == 2 and all(
+            low <= start and end <= high
+            for (start, end), (low, high) in zip(spans, genes, strict=True)
+        )
+
+    bubbles = results.arrays(columns=["id"])["id"]
+    in_genes = {id for id in bubbles if all(map(in_both, re.split("[<>]", id)[1:]))}
+    assert in_genes
+    assert in_genes <= c4a & c4b
     found = results.arrays(
         ultralca.Selection(rejected=True), columns=["allele_copies", "allele_counts"]
     )

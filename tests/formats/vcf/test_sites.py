@@ -124,8 +124,8 @@ def test_the_message_tells_the_causes_apart(cli):
     text = "".join(
         line for line in graph_of(sequences, paths).splitlines(True) if "unused" not in line
     )
-    said = "Wrote 1 sites. Left out: 1 where no path differs; 1 that no path crosses but the reference."
-    assert said in vcf_of(cli, text).stderr
+    said = "1 where no path differs; 1 that no path crosses but the reference."
+    assert f"Wrote 1 sites. Left out: {said}" in vcf_of(cli, text).stderr
     assert (
         "1 by the filters (201 reference bases" in vcf_of(cli, NESTED, "--ultrabubbles-only").stderr
     )

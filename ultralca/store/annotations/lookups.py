@@ -1,8 +1,6 @@
 """Small reads of a graph's genes and samples. This module loads no numba."""
 
-import shlex
-
-from ultralca.errors import GraphStateError, InputError
+from ultralca.errors import GraphStateError, InputError, as_argument
 from ultralca.store.connection import Connection, Row
 from ultralca.variation.any_region import as_region, lifted_region
 from ultralca.variation.contigs import some
@@ -14,7 +12,7 @@ def require_current_format(graph: Row) -> None:
     if graph["format_version"] == 1:
         raise GraphStateError(
             f"The graph {graph['name']!r} has results in an older format, with no places for its "
-            f"paths; run `ultralca classify {shlex.quote(graph['name'])}` first."
+            f"paths; run `ultralca classify {as_argument(graph['name'])}` first."
         )
 
 
@@ -68,5 +66,5 @@ def genes_at(connection: Connection, graph: Row, snarl_id: str) -> list[Row]:
 def _lacks(graph: Row, what: str) -> InputError:
     return InputError(
         f"The graph {graph['name']!r} has no table of {what}; add one with "
-        f"`ultralca annotate {shlex.quote(graph['name'])} --{what} FILE`."
+        f"`ultralca annotate --{what} FILE {as_argument(graph['name'])}`."
     )
