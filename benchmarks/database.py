@@ -1,8 +1,8 @@
-"""A chromosome-sized graph in Neo4j, beside the offline importer. The parts take turns.
+"""A chromosome-sized graph in Neo4j, beside the offline importer, with which it takes turns.
 
-import: the yardsticks. classify: load, then classify twice.
-run: the main job, a small graph beside the large one, drop, and the small graph alone.
-haplotypes: the main job with paths, and the library's look-ups.
+population: the import and the main job with 91 haplotypes; in the last round, questions too.
+plain: the import and the main job with no paths.
+upkeep: load, classify twice, a small graph beside the large one, drop, and the small graph alone.
 """
 
 import time
@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks import inputs
+from benchmarks.annotations import print_annotations
 from benchmarks.look_ups import print_look_ups
 from benchmarks.measure import (
     ULTRALCA,
@@ -21,8 +22,9 @@ from benchmarks.measure import (
     print_stages,
     print_table,
 )
-from benchmarks.offline_import import IMPORTS, import_seconds
+from benchmarks.offline_import import import_seconds
 from benchmarks.servers import check_answer, gigabytes, new_server, timed
+from benchmarks.stored_answers import print_answers
 from ultralca import LocalServer
 
 Timings = Iterator[tuple[str, Timing]]
@@ -31,32 +33,45 @@ _SMALL_ROUNDS, _WARMING_ROUNDS = 5, 3
 _CHECKPOINTS_SECONDS = 65
 
 
-def _imports(work: Path, segments: int) -> Timings:
-    for label in IMPORTS:
-        with new_server(work, start=False) as server:
-            seconds = import_seconds(server, inputs.tiled(work, segments), label)
-        yield label, Timing(seconds)
+def _import(work: Path, graph: Path) -> Timing:
+    with new_server(work, start=False) as server:
+        return Timing(import_seconds(server, graph))
 
 
-def _run(work: Path, segments: int) -> Timings:
-    graph = inputs.tiled(work, segments)
+def _population(work: Path, segments: int, is_last: bool) -> Timings:
+    graph = inputs.population(work, min(segments, inputs.POPULATION_SEGMENTS), 91)
+    yield "import", _import(work, graph)
     with new_server(work) as server:
         yield "run", timed(server, "run", graph, "--name", "big")
-        print(f"The store takes {gigabytes(server, 'databases'):.1f} GB.\n", flush=True)
-        yield "export pairs", check_answer(server, "big", graph)
-        yield from _small_graph(server, "run LPA beside it")
-        yield "drop", timed(server, "drop", "big", "--yes")
-        dropped = time.monotonic()
-        yield from _small_graph(server, "run LPA alone")
-        time.sleep(max(0, dropped + _CHECKPOINTS_SECONDS - time.monotonic()))
-        print(f"Soon after `drop`, the logs take {gigabytes(server, 'transactions'):.2f} GB.\n")
+        if is_last:
+            print(f"With 91 haplotypes, the store takes {gigabytes(server, 'databases'):.1f} GB.\n")
+            print_answers(server, "big", graph)
+            print_look_ups(server, "big")
+            print_annotations(server, "big", work)
 
 
-def _classify(work: Path, segments: int) -> Timings:
+def _plain(work: Path, segments: int, is_last: bool) -> Timings:
+    graph = inputs.tiled(work, segments)
+    yield "import", _import(work, graph)
+    with new_server(work) as server:
+        yield "run", timed(server, "run", graph, "--name", "big")
+        if is_last:
+            print(f"With no paths, the store takes {gigabytes(server, 'databases'):.1f} GB.\n")
+            yield "export pairs", check_answer(server, "big", graph)
+
+
+def _upkeep(work: Path, segments: int, is_last: bool) -> Timings:
     with new_server(work) as server:
         yield "load", timed(server, "load", inputs.tiled(work, segments), "--name", "big")
         yield "classify", timed(server, "classify", "big")
         yield "classify again", timed(server, "classify", "big")
+        yield from _small_graph(server, "run LPA beside it")
+        yield "drop", timed(server, "drop", "big", "--yes")
+        dropped = time.monotonic()
+        yield from _small_graph(server, "run LPA alone")
+        if is_last:
+            time.sleep(max(0, dropped + _CHECKPOINTS_SECONDS - time.monotonic()))
+            print(f"Soon after `drop`, logs take {gigabytes(server, 'transactions'):.2f} GB.\n")
 
 
 def _small_graph(server: LocalServer, label: str) -> Timings:
@@ -67,19 +82,10 @@ def _small_graph(server: LocalServer, label: str) -> Timings:
             yield label, timing
 
 
-def _haplotypes(work: Path, segments: int) -> Timings:
-    with new_server(work) as server:
-        graph = inputs.tiled(work, segments, 8)
-        yield "run, 8 haplotypes", timed(server, "run", graph, "--name", "big")
-        print(f"With 8 haplotypes, the store takes {gigabytes(server, 'databases'):.1f} GB.\n")
-        print_look_ups(server, "big")
-
-
-_PARTS: dict[str, Callable[[Path, int], Timings]] = {
-    "import": _imports,
-    "run": _run,
-    "classify": _classify,
-    "haplotypes": _haplotypes,
+_PARTS: dict[str, Callable[[Path, int, bool], Timings]] = {
+    "population": _population,
+    "plain": _plain,
+    "upkeep": _upkeep,
 }
 
 
@@ -87,19 +93,22 @@ def main() -> None:
     parser = inputs.parser(__doc__, runs=3)
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
     options = parser.parse_args()
-    inputs.tiled(options.work, options.segments)
     print_machine()
     measure([*ULTRALCA, "find", inputs.LPA])  # compiles the kernels
-    rounds: dict[str, list[Timing]] = defaultdict(list)
-    for part in list(options.only) * options.runs:
-        for label, timing in _PARTS[part](options.work, options.segments):
-            rounds[label].append(timing)
-    _print_rounds(rounds)
+    for part in options.only:
+        rounds: dict[str, list[Timing]] = defaultdict(list)
+        for number in range(1, options.runs + 1):
+            for label, timing in _PARTS[part](
+                options.work, options.segments, number == options.runs
+            ):
+                rounds[label].append(timing)
+        print(f"{part}:\n")
+        _print_rounds(rounds)
 
 
 def _print_rounds(rounds: dict[str, list[Timing]]) -> None:
     medians = {label: median(timings) for label, timings in rounds.items()}
-    yardsticks = [label for label in IMPORTS if label in medians]
+    yardsticks = ["import"] if "import" in medians else []
     print_table(
         ["command", "seconds", "range", *(f"÷ {y}" for y in yardsticks), "client MB", "server MB"],
         (

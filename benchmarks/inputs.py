@@ -13,6 +13,7 @@ from ultralca.formats.output import open_output
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 LPA = SHARED / "graphs" / "LPA.gfa.gz"
 CHR6_SEGMENTS = 4_900_000
+POPULATION_SEGMENTS = 4_500_000
 
 
 def parser(description: str | None, runs: int = 5) -> argparse.ArgumentParser:
@@ -24,7 +25,7 @@ def parser(description: str | None, runs: int = 5) -> argparse.ArgumentParser:
     return options
 
 
-def _made(path: Path, *command: object) -> Path:
+def made(path: Path, *command: object) -> Path:
     """In a process of its own: a child's peak memory starts from that of its parent."""
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -33,24 +34,34 @@ def _made(path: Path, *command: object) -> Path:
     return path
 
 
-def tiled(work: Path, segments: int, haplotypes: int = 0) -> Path:
-    """Copies of real graphs, joined end to end."""
-    if not (tool := SHARED / "tools" / "tile_gfa.py").exists():
-        sys.exit("This benchmark needs the public graphs and tile_gfa.py in ../shared.")
-    path = work / f"tiled-{segments}-{haplotypes}.gfa"
-    return _made(path, sys.executable, tool, segments, haplotypes)
+def _tool(name: str) -> Path:
+    if not (tool := SHARED / "tools" / name).exists():
+        sys.exit(f"This benchmark needs the public graphs and {name} in ../shared.")
+    return tool
+
+
+def tiled(work: Path, segments: int) -> Path:
+    """Copies of real graphs, joined end to end, with no paths."""
+    path = work / f"tiled-{segments}-0.gfa"
+    return made(path, sys.executable, _tool("tile_gfa.py"), segments, 0)
+
+
+def population(work: Path, segments: int, haplotypes: int) -> Path:
+    """Copies of human loci, through each of which a haplotype takes a real path."""
+    path = work / f"population-{segments}-{haplotypes}.gfa"
+    return made(path, sys.executable, _tool("tile_population.py"), segments, haplotypes)
 
 
 def shuffled(work: Path, segments: int) -> Path:
     """The tiled graph with names that are not numbers, and its lines in random order."""
     path, source = work / f"shuffled-{segments}.gfa", tiled(work, segments)
-    return _made(path, sys.executable, "-m", __name__, source)
+    return made(path, sys.executable, "-m", __name__, source)
 
 
 def gzipped(graph: Path) -> Path:
     """One gzip stream, which can only be unpacked in order."""
     if not (path := graph.with_suffix(".gfa.gz")).exists():
-        _made(graph.with_suffix(".gzip"), "gzip", "--stdout", graph).rename(path)  # not as BGZF
+        made(graph.with_suffix(".gzip"), "gzip", "--stdout", graph).rename(path)  # not as BGZF
     return path
 
 
@@ -59,7 +70,7 @@ def shape_files(work: Path, shape: str) -> list[Path]:
     full = SHAPES[shape][1]
     tenth = int(full / 10**0.5) if shape == "dense" else full // 10
     write = sys.executable, "-m", "benchmarks.shapes", shape
-    return [_made(work / f"{shape}-{size}.gfa", *write, size) for size in (tenth, full)]
+    return [made(work / f"{shape}-{size}.gfa", *write, size) for size in (tenth, full)]
 
 
 def _renamed(line: bytes) -> bytes:

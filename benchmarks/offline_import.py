@@ -1,4 +1,4 @@
-"""The yardsticks for ingest: Neo4j's offline importer on the same segments and links."""
+"""The yardstick for ingest: Neo4j's offline importer on the names, sequences and links alone."""
 
 import time
 from contextlib import ExitStack
@@ -6,21 +6,16 @@ from pathlib import Path
 
 from ultralca import LocalServer
 
-IMPORTS = {
-    "lean import": {"L": ":ID,:IGNORE,segment,:IGNORE,sequence", "R": ":ID,:IGNORE,segment"},
-    "full import": {"L": ":ID,graph,segment,ordinal:long,sequence", "R": ":ID,graph,segment"},
-}
-"""The one keeps names and sequences alone, and the other all that UltraLCA keeps of a segment."""
-
+_NODES = {"L": ":ID,segment,sequence", "R": ":ID,segment"}
 _EDGES = {"BLACK": ":START_ID,:END_ID", "GREY": ":START_ID,:END_ID"}
 
 
-def import_seconds(server: LocalServer, graph: Path, label: str) -> float:
+def import_seconds(server: LocalServer, graph: Path) -> float:
     """Writing the CSV files is not counted. The graph's segments must be named by numbers."""
     tables = _tables(graph.absolute())
     options = ["--id-type=integer", f"--report-file={(server.home / 'report').absolute()}"]
     server.install()
-    for kind, header in {**IMPORTS[label], **_EDGES}.items():
+    for kind, header in {**_NODES, **_EDGES}.items():
         (header_file := (server.home / f"{kind}.header").absolute()).write_text(header + "\n")
         option = "relationships" if kind in _EDGES else "nodes"
         options.append(f"--{option}={kind}={header_file},{tables[kind]}")
@@ -30,7 +25,7 @@ def import_seconds(server: LocalServer, graph: Path, label: str) -> float:
 
 
 def _tables(graph: Path) -> dict[str, Path]:
-    folder = graph.with_suffix(".tables")
+    folder = graph.with_suffix(".import")
     paths = {kind: folder / f"{kind}.csv" for kind in ("L", "R", *_EDGES)}
     if not (done := folder / "done").exists():
         folder.mkdir(exist_ok=True)
@@ -42,11 +37,12 @@ def _tables(graph: Path) -> dict[str, Path]:
 def _write_tables(graph: Path, paths: dict[str, Path]) -> None:
     with ExitStack() as stack:
         out = {kind: stack.enter_context(path.open("w")) for kind, path in paths.items()}
-        for kind, *fields in map(str.split, stack.enter_context(graph.open())):
+        lines = (line for line in stack.enter_context(graph.open()) if line[0] in "SL")
+        for kind, *fields in map(str.split, lines):
             if kind == "S":
                 left = 2 * int(fields[0])
-                out["L"].write(f"{left},big,{fields[0]},{left // 2},{fields[1]}\n")
-                out["R"].write(f"{left + 1},big,{fields[0]}\n")
+                out["L"].write(f"{left},{fields[0]},{fields[1]}\n")
+                out["R"].write(f"{left + 1},{fields[0]}\n")
                 out["BLACK"].write(f"{left},{left + 1}\n")
             elif kind == "L":
                 one, other = 2 * int(fields[0]), 2 * int(fields[2])

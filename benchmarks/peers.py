@@ -29,7 +29,6 @@ def main() -> None:
     work, size = options.work, options.segments
     graphs = {"a tenth": inputs.tiled(work, size // 10), "plain": inputs.tiled(work, size)}
     if not options.plain:
-        graphs["8 haplotypes"] = inputs.tiled(work, size, 8)
         graphs["gzip"] = inputs.gzipped(graphs["plain"])
         graphs["shuffled names"] = inputs.shuffled(work, size)
     print_machine()
@@ -38,7 +37,7 @@ def main() -> None:
     }
     results["a tenth"]["BubbleGun (one run)"] = _bubblegun(work, graphs["a tenth"])
     # Only now: a child's peak memory starts from that of this process.
-    counts = {label: _agreed_count(work, label) for label in graphs}
+    counts = {label: agreed_count(work, label) for label in graphs}
     _check_bubblegun(work, graphs["a tenth"])
     print_table(
         ["graph", "ultrabubbles", "tool", "seconds", "peak MB", "UltraLCA's time ÷ its time"],
@@ -59,17 +58,20 @@ def main() -> None:
     _plot(results, work / "peers.svg")
 
 
+def bubblefinder(graph: Path, output: Path) -> Command:
+    return ["BubbleFinder", "ultrabubbles", "-T", "-j", 2, "-g", graph, "-o", output]
+
+
 def _commands(work: Path, label: str, graph: Path) -> dict[str, Command]:
     ours = ["find", graph, "--format", "pairs", "--threads", 2, "-o", work / f"{label}.ours"]
     commands: dict[str, Command] = {_OURS: [*ULTRALCA, *ours]}
     for stale in work.glob(f"{label}.peer*"):
         stale.unlink()
     if shutil.which("BubbleFinder"):
-        peer: Command = ["BubbleFinder", "ultrabubbles", "-T", "-j", 2, "-g", graph, "-o"]
-        commands["BubbleFinder"] = [*peer, work / f"{label}.peer"]
+        commands["BubbleFinder"] = bubblefinder(graph, work / f"{label}.peer")
         if label != "shuffled names":
-            numeric = ["env", "BF_GFA_NUMERIC_PARSE=1", *peer, work / f"{label}.peer2"]
-            commands["BubbleFinder, numeric parser"] = numeric
+            peer = bubblefinder(graph, work / f"{label}.peer2")
+            commands["BubbleFinder, numeric parser"] = ["env", "BF_GFA_NUMERIC_PARSE=1", *peer]
     if label == "plain":
         commands["gzip -1"] = ["gzip", "-1", "--stdout", graph]
     return commands
@@ -81,7 +83,7 @@ def _boundaries(pairs: Path) -> list[list[str]]:
     return sorted(sorted(side[:-1] for side in line.split()) for line in lines)
 
 
-def _agreed_count(work: Path, label: str) -> int:
+def agreed_count(work: Path, label: str) -> int:
     ours = _boundaries(work / f"{label}.ours")
     if any(_boundaries(theirs) != ours for theirs in work.glob(f"{label}.peer*")):
         sys.exit(f"UltraLCA and BubbleFinder disagree on the graph '{label}'.")

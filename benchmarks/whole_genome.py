@@ -6,7 +6,7 @@ from pathlib import Path
 from string import ascii_uppercase
 from subprocess import run
 
-from benchmarks.inputs import SHARED, _made, parser
+from benchmarks.inputs import POPULATION_SEGMENTS, made, parser, population
 from benchmarks.measure import (
     ULTRALCA,
     Command,
@@ -21,13 +21,6 @@ from ultralca.formats.output import open_output
 CHROMOSOMES = 8
 
 
-def population(work: Path, segments: int, haplotypes: int) -> Path:
-    path = work / f"population-{segments}-{haplotypes}.gfa"
-    if not (tool := SHARED / "tools" / "tile_population.py").exists() and not path.exists():
-        sys.exit("This benchmark needs the public graphs and tile_population.py in ../shared.")
-    return _made(path, sys.executable, tool, segments, haplotypes)
-
-
 def as_gbz(gfa: Path) -> Path:
     if not (path := gfa.with_suffix(".gbz")).exists():
         partial = path.with_suffix(".partial")
@@ -39,14 +32,14 @@ def as_gbz(gfa: Path) -> Path:
 def as_gfa(gbz: Path) -> Path:
     """A GBZ lacks the links that no path uses, so its source is another graph."""
     path = gbz.with_name(f"{gbz.stem}-from-gbz.gfa")
-    return _made(path, sys.executable, "-m", "ultralca", "convert", gbz)
+    return made(path, sys.executable, "-m", "ultralca", "convert", gbz)
 
 
 def chromosome(graph: Path, letter: str) -> Path:
     """A copy whose contig is not chrT. A GBZ spells that with the alphabet `Tchr`."""
     path = graph.with_name(f"{graph.stem}-chr{letter}{graph.suffix}")
     if graph.suffix == ".gfa":
-        return _made(path, "sed", f"/^W/s/chrT/chr{letter}/", graph)
+        return made(path, "sed", f"/^W/s/chrT/chr{letter}/", graph)
     if not path.exists():
         old, new = (struct.pack("<Q", 4) + f"{first}chr".encode() for first in ("T", letter))
         before, after = graph.read_bytes().split(old)
@@ -57,7 +50,7 @@ def chromosome(graph: Path, letter: str) -> Path:
 
 def main() -> None:
     options = parser(__doc__, runs=1)
-    options.set_defaults(segments=4_500_000)
+    options.set_defaults(segments=POPULATION_SEGMENTS)
     options.add_argument("--haplotypes", type=int, default=91)
     options.add_argument("--gfa", action="store_true", help="eight large GFA files, not GBZ")
     given = options.parse_args()

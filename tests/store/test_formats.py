@@ -35,6 +35,21 @@ def restore(database, dump):
     )
 
 
+def check_additions_of_version_2(database, name, folder):
+    def ask(query, columns, **parameters):
+        records = database.query(query, {"graph": name, **parameters}).records()
+        return [tuple(row[column] for column in columns.split()) for row in records]
+
+    vcf = written(database.results(name), "vcf").partition("#CHROM")[2]
+    assert vcf == (folder / "sites.vcf").read_text().partition("#CHROM")[2]
+    assert ask("in_region", "id ref_start", contig="chr2", start=18, end=18)[-1] == (">u>v", 17)
+    copies = dict(ask("gene_copies", "haplotype copies", gene="REP"))
+    assert (copies["a#1"], copies["b#1"]) == (2, 1)
+    assert ask("frequencies", "group count", id=">1>4", by="place")[:2] == [("north", 1)] * 2
+    places = database.locate(name, "chr2:7", on="a#1")
+    assert [row["position"] for row in places] == [7, 15]
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_stored_format_opens_whole(database, version, tmp_path):
     folder, name = FIXTURES / f"format_{version}", f"format {version}"
@@ -52,7 +67,9 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     assert database.verify(name, folder / "source.gfa") == []
     holders = database.query("holders", {"graph": name, "segment": "6"}).records()
     assert [row["id"] for row in holders] == [">5>8", ">4>9"]
-    found, region = ultralca.find(folder / "source.gfa"), ultralca.Selection(region="chr1:105-107")
+    naming = {"path_map": folder / "map.tsv"} if version > 1 else {}
+    found = ultralca.find(folder / "source.gfa", **naming)
+    region = ultralca.Selection(region="chr1:105-107")
     for format in ("tsv", "bed", "pairs"):
         assert written(results, format, region) == written(found, format, region)
     in_region = database.query(
@@ -63,8 +80,10 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     assert "Allele 1" in database.describe(name, ">1>4")
     database.report(name, tmp_path / "report.html")
     assert "&gt;4&gt;9" in (tmp_path / "report.html").read_text()
-    assert database.paths(name) == ultralca.paths(folder / "source.gfa")
-    assert database.classify(name).format_version == FORMAT_VERSION
+    assert database.paths(name) == ultralca.paths(folder / "source.gfa", **naming)
+    if version > 1:
+        check_additions_of_version_2(database, name, folder)
+    assert database.classify(name, **naming).format_version == FORMAT_VERSION
     assert database.verify(name, folder / "source.gfa") == []
     assert written(database.results(name), "json") == written(found, "json")
     assert database.classify(name, reference="a#1").snarls == len(expected)

@@ -106,7 +106,7 @@ def site_set(analysis: Analysis) -> SiteSet:
     order = np.lexsort((sites.begin, sites.contig))
     costs = alleles.spelling_costs[sites.snarl[order]] + _SITE_BYTES
     costs += _CALL_BYTES * alleles.calls.most(alleles.column[order])
-    batches = by_weight(np.minimum(costs, BATCH_BYTES), BATCH_BYTES)
+    batches = _batches(np.minimum(costs, BATCH_BYTES), sites.contig[order], sites.begin[order])
     firsts = np.array([rows.start for rows in batches], np.int64)
     lasts = np.array([rows.stop - 1 for rows in batches], np.int64)
     (begin, end), contig = sites.ranges(order), sites.contig[order].astype(np.int64)
@@ -129,6 +129,18 @@ def site_set(analysis: Analysis) -> SiteSet:
         directory,
         lambda number: _batch(analysis, order[batches[number]], has_children),
     )
+
+
+def _batches(costs: Int64, contig: Int32, begin: Int64) -> list[slice]:
+    """Sites that begin together stay together, as padding decides which is written first."""
+    if not len(costs):
+        return []
+    firsts = np.flatnonzero(np.append(True, (np.diff(begin) != 0) | (np.diff(contig) != 0)))
+    groups, edges = (
+        by_weight(np.add.reduceat(costs, firsts), BATCH_BYTES),
+        np.append(firsts, len(costs)),
+    )
+    return [slice(int(edges[rows.start]), int(edges[rows.stop])) for rows in groups]
 
 
 def _batch(analysis: Analysis, rows: Int64, has_children: Flags) -> SiteBatch:

@@ -70,8 +70,9 @@ def _downstream(diagram: Diagram, box: Box) -> set[Box]:
 
 
 def _mark_back_wires(diagram: Diagram) -> None:
+    """The reference is followed first, so that a cycle opens where it enters."""
     leaving: dict[Box, list[Wire]] = defaultdict(list)
-    for wire in diagram.wires:
+    for wire in sorted(diagram.wires, key=lambda wire: not wire.use.reference):
         if wire.course == "onward":
             leaving[wire.tail.box].append(wire)
     finished: dict[Box, bool] = {}

@@ -264,3 +264,20 @@ def test_minigraphs_own_file_gives_records_whose_walks_exist(cli):
             steps = steps_of(walk)
             assert all(steps[at : at + 2] in gfa.links for at in range(len(steps) - 1))
             assert bases[1:] == gfa.spell(steps[1:-1]).upper()
+
+
+def test_records_that_begin_together_are_sorted_whatever_the_batches(cli, monkeypatch):
+    """`a` overlaps all of `b`, so the insertion after `b` is padded to before its parent."""
+    segments = {"a": "TTAC", "b": "AC", "i": "G", "c": "T", "x": "C", "z": "AA"}
+    links = "a b 2M", "b i 0M", "i c 0M", "b c 0M", "c z 0M", "a x 0M", "x z 0M"
+    paths = {"ref": "a+,b+,c+,z+", "s": "a+,x+,z+", "t": "b+,i+,c+"}
+    text = "".join(
+        [
+            *(f"S\t{name}\t{bases}\n" for name, bases in segments.items()),
+            *("L\t{}\t+\t{}\t+\t{}\n".format(*link.split()) for link in links),
+            *(f"P\t{name}\t{steps}\t*\n" for name, steps in paths.items()),
+        ]
+    )
+    monkeypatch.setattr("ultralca.variation.site_batches.BATCH_BYTES", 1)
+    sites = parse(vcf_of(cli, text).stdout)[1]
+    assert [(site["POS"], site["ID"]) for site in sites] == [("4", ">b>c"), ("5", ">a>z")]
