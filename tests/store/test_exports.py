@@ -12,7 +12,7 @@ from tests.formats.vcf.test_lossless import mutated_genomes
 from tests.plain_gfa import records_of
 from tests.store.tools import ALL_RECORDS, edit, snapshot, value, written
 from tests.variation.test_roster import MAP, PLAIN
-from ultralca.store import path_index, paths
+from ultralca.store import path_index, paths, stretches
 from ultralca.store.connection import Transaction
 from ultralca.store.statements import statement as text_of
 from ultralca.variation import site_batches
@@ -92,7 +92,8 @@ def test_c4_under_every_filter(database, name, tmp_path):
 def test_random_mutations_in_many_blocks(pinned, name, gfa, small_batches, tmp_path, monkeypatch):
     monkeypatch.setattr(site_batches, "BATCH_BYTES", 2000)
     monkeypatch.setattr(paths, "BLOCK_STEPS", 5)
-    monkeypatch.setattr(path_index, "GROUP_SHIFT", 2)
+    for module in (path_index, stretches):
+        monkeypatch.setattr(module, "GROUP_SHIFT", 2)
     for seed in (1, 2, 230):
         pinned.run(source := gfa(mutated_genomes(seed)), name=f"{name} {seed}")
         selections = [
@@ -241,7 +242,8 @@ def test_one_place_costs_the_same_in_a_graph_ten_times_the_size(
 ):
     monkeypatch.setattr(site_batches, "BATCH_BYTES", 100_000)
     monkeypatch.setattr(paths, "BLOCK_STEPS", 128)
-    monkeypatch.setattr(path_index, "GROUP_SHIFT", 7)
+    for module in (path_index, stretches):
+        monkeypatch.setattr(module, "GROUP_SHIFT", 7)
     monkeypatch.setattr("ultralca.variation.allele_sequences._BATCH_BYTES", 100_000)
     for size in (300, 3000):
         pinned.run(gfa(chain(size)), name=f"{name} {size}")

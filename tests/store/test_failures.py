@@ -11,6 +11,7 @@ from tests.data import CASES
 from tests.servers import throwaway_server
 from tests.store.tools import edit
 from ultralca.store import connection
+from ultralca.store.catalog import FORMAT_VERSION
 
 
 def refusal(result):
@@ -55,12 +56,13 @@ def test_too_old_a_server(cli, lts_server, monkeypatch):
 
 def test_a_newer_format_is_refused(cli, server, database, name):
     database.run(CASES / "snp.gfa", name=name)
-    edit(database, name, "MATCH (g:UltraLCA {name: $g}) SET g.format_version = 2")
+    change, newer = "MATCH (g:UltraLCA {name: $g}) SET g.format_version = ", FORMAT_VERSION + 1
+    edit(database, name, f"{change}{newer}")
     try:
         for command in (["list"], ["export", name], ["drop", name, "--yes"], ["classify", name]):
-            assert "format version 2" in refusal(cli(*command, server=server, status=1))
+            assert f"format version {newer}" in refusal(cli(*command, server=server, status=1))
     finally:
-        edit(database, name, "MATCH (g:UltraLCA {name: $g}) SET g.format_version = 1")
+        edit(database, name, f"{change}{FORMAT_VERSION}")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")

@@ -1,6 +1,5 @@
-from ultralca.store.report_totals import read_totals
-
 from tests.views import graphs
+from ultralca.api.reporting import _totals
 from ultralca.store import catalog
 
 
@@ -73,6 +72,6 @@ def test_a_thousand_contigs(pinned, load_pinned, visit, tmp_path):
 def test_density_counts_each_bubble_in_its_window(pinned, load_pinned):
     name = load_pinned("snps", graphs.snps(300))
     connection = pinned._connect()
-    (density,) = read_totals(connection, catalog.get(connection, name)).densities
+    (density,) = _totals(connection, catalog.get(connection, name)).densities
     assert (density.contig, density.width) == ("ref#1#chr0", 20)
     assert density.bars == {(window, "SNP"): 2 for window in range(150)}

@@ -25,11 +25,13 @@ Allele 0 (reference): 6 bp, 2 haplotypes
   carriers  ref#1, same#1
 
 Allele 1: 6 bp, 2 haplotypes
+  type      SNP
   sequence  GGCAAC
   walk      >a>b>d>e>g
   carriers  snp#1, and 1 listed under 'No single allele'
 
 Allele 2: 4 bp, 3 haplotypes
+  type      complex, -2 bp
   sequence  AGGG
   walk      >a<f>g
   carriers  backward#1, twice#1 (2 times), and 1 listed under 'No single allele'

@@ -128,7 +128,10 @@ def test_alleles_keep_mixed_carriers_apart(ask):
         (0, ["A#1"]),
         (4, ["A#2"]),
     ]
-    assert ask("alleles", "allele", id=">9>11") == []
+    assert ask("alleles", "walk carriers", id=">9>11") == [
+        (">9>10>11", ["A#1", "ref#0"]),
+        (">9<10>11", ["A#2"]),
+    ]
 
 
 def test_carriers_show_two_alleles_and_none(ask):
@@ -142,7 +145,8 @@ def test_carriers_show_two_alleles_and_none(ask):
     ]
     rows = ask("carriers", "haplotype alleles ends_inside", id=">4>9")
     assert [row for row in rows if row[2]] == [("B#1", [], True)]
-    assert ask("carriers", "haplotype", id=">9>11") == []
+    rows = ask("carriers", "haplotype alleles", id=">9>11")
+    assert [row for row in rows if row[1]] == [("A#1", [0]), ("A#2", [1]), ("ref#0", [0])]
 
 
 def test_sample_differences(ask):
@@ -154,7 +158,8 @@ def test_sample_differences(ask):
         (">1>4", [[0]], [[0, 1], []])
     ]
     assert ask("sample_differences", "id", sample="ref", other="C") == []
-    assert len(ask("sample_differences", "id", sample="ref", other="A")) == 4
+    everywhere = [">1>4", ">4>9", ">5>8", ">9>11", ">11>13"]
+    assert ask("sample_differences", "id", sample="ref", other="A") == everywhere
 
 
 def test_private_variants(ask):
@@ -162,6 +167,7 @@ def test_private_variants(ask):
         (">4>9", 0, ["A#1"]),
         (">4>9", 4, ["A#2"]),
         (">5>8", 2, ["A#2"]),
+        (">9>11", 3, ["A#2"]),
         (">11>13", 60, ["A#1"]),
     ]
     assert ask("private_variants", "id", sample="B") == []
