@@ -1,4 +1,4 @@
-"""The library's look-ups, on bubbles spread over a tiled graph with paths."""
+"""The library's look-ups, on bubbles spread over a tiled population."""
 
 import statistics
 import time
@@ -8,6 +8,7 @@ from benchmarks.measure import print_table
 from ultralca import Database, LocalServer
 
 _PLACES = 12
+_FIRST_NAME = 10_000_000  # of tile_population.py's segments
 
 
 def print_look_ups(server: LocalServer, name: str) -> None:
@@ -22,7 +23,9 @@ def print_look_ups(server: LocalServer, name: str) -> None:
             return records
 
         for place in range(1, _PLACES + 1):
-            for bubble in ask("holders", segment=str(count * place // (_PLACES + 1)))[:1]:
+            for bubble in ask("holders", segment=str(_FIRST_NAME + count * place // (_PLACES + 1)))[
+                :1
+            ]:
                 for query in ("alleles", "carriers", "ancestors", "children", "chain", "subgraph"):
                     ask(query, id=bubble["id"])
                 start = bubble["ref_start"] or 1

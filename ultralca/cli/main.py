@@ -130,6 +130,7 @@ def app_for(arguments: list[str]) -> typer.Typer:
 def main() -> None:
     # No linear algebra is done, and starting OpenBLAS's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # a batch for Neo4j is thousands of lists, none of them in a cycle
     try:
         app_for(sys.argv[1:])(prog_name="ultralca")
     finally:

@@ -22,11 +22,30 @@ _RETRY_SECONDS = 12
 _TRANSACTION_SECONDS = 900
 
 
+class _UnprintedMap(dict[str, Any]):
+    """The driver formats every parameter for its log, even a silent one, at half the cost of
+    sending it."""
+
+    def __repr__(self) -> str:
+        return "{...}"
+
+
+class _UnprintedList(list[Any]):
+    def __repr__(self) -> str:
+        return "[...]"
+
+
+_UNPRINTED: dict[type, type] = {dict: _UnprintedMap, list: _UnprintedList}
+
+
 class Transaction:
     def __init__(self, managed: neo4j.ManagedTransaction) -> None:
         self._managed = managed
 
     def run(self, name: str, /, **parameters: Any) -> list[Row]:
+        for key, value in parameters.items():
+            if wrap := _UNPRINTED.get(type(value)):
+                parameters[key] = wrap(value)
         return [dict(record) for record in self._managed.run(statement(name), parameters)]
 
 
