@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import ultralca
 from tests.data import PUBLIC, needs_public
 from tests.formats.vcf.reading import CASES, fasta_records, graph_of, parse, spelled_out, vcf_of
 from tests.plain_gfa import read_text, records_of
@@ -204,3 +205,16 @@ def test_a_refusals_advice_works(cli, text):
     said = cli("find", "-", "--format", "vcf", input=text, status=1).stderr
     (advice,) = re.findall(r"--format \w+", said)
     assert ">1>2" in cli("find", "-", *advice.split(), input=text).stdout
+
+
+def test_whole_numbers_of_a_path_map_may_have_a_point(tmp_path):
+    (tmp_path / "graph.gfa").write_text(PLAIN)
+    (tmp_path / "map.csv").write_text("path,sample,haplotype,start\nHG1.2.ctg,HG1,2.0,100.0\n")
+    row = ultralca.paths(tmp_path / "graph.gfa", path_map=tmp_path / "map.csv")[1]
+    assert (row["path"], row["haplotype"], row["start"]) == ("HG1.2.ctg", "2", 100)
+
+
+@pytest.mark.parametrize("format", ["reference", "vcf"])
+def test_the_reference_is_told_once(cli, format):
+    options = "--format", format, "--reference", "chr1"
+    assert cli("find", "-", *options, input=PLAIN).stderr.count("Reference:") == 1

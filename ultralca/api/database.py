@@ -261,9 +261,9 @@ class Database:
 
         with (
             using_threads(self._threads),
-            InDatabase(self._connect(), name, Naming()).graph() as (graph, _),
+            InDatabase(self._connect(), name, Naming()).graph() as (junctions, _),
         ):
-            return lowest_common_ancestor(graph, side, other)
+            return lowest_common_ancestor(junctions.graph, side, other)
 
     def verify(self, name: str, gfa: PathLike | None = None) -> list[str]:
         """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way."""

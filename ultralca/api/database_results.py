@@ -1,10 +1,9 @@
 """Results that are read from the database."""
 
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from ultralca.arrays import NONE, Int32
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import as_texts, row_count, take_rows
 from ultralca.arrays.texts import Texts
-from ultralca.arrays.threads import Result
+from ultralca.arrays.threads import once
 from ultralca.engine.bfs_tree import build_tree
 from ultralca.engine.lca import build_lca_table, lowest_common_ancestors
 from ultralca.engine.orientation import orient
@@ -43,7 +42,7 @@ from ultralca.variation.held_walks import HeldWalks
 from ultralca.variation.naming import Naming
 from ultralca.variation.reference import lay_out_reference
 from ultralca.variation.regions import parse_region, reference_region
-from ultralca.variation.roster import make_roster
+from ultralca.variation.roster import Roster, make_roster
 from ultralca.variation.site_batches import SiteSet, site_set
 from ultralca.variation.vocabulary import DETAIL_TYPES
 
@@ -94,7 +93,7 @@ class InDatabase:
                     self.connection,
                     self.name,
                     index,
-                    _once(lambda: site_set(self._anew(record).found)),
+                    once(lambda: site_set(self._anew(record).found)),
                 )
             else:
                 with self._anew(record).sites(region) as sites:
@@ -106,7 +105,7 @@ class InDatabase:
     ) -> Iterator[tuple[SnarlRows, AlleleSequences]]:
         with catalog.reading(self.connection, self.name, results=True) as record:
             if index := self._site_index(record, region):
-                anew = _once(lambda: allele_sequences(self._anew(record).found))
+                anew = once(lambda: allele_sequences(self._anew(record).found))
                 yield (
                     self._stored_rows(record, columns, region),
                     stored_alleles(self.connection, self.name, index, anew),
@@ -132,9 +131,10 @@ class InDatabase:
                     yield part
 
     @contextmanager
-    def graph(self) -> Iterator[tuple[Pangenome, Naming]]:
+    def graph(self) -> Iterator[tuple[Junctions, Callable[[], Roster]]]:
         with catalog.reading(self.connection, self.name, results=False) as record:
-            yield read_graph(self.connection, record).graph, self._naming(record)
+            junctions = Junctions(read_graph(self.connection, record).graph)
+            yield junctions, lambda: make_roster(junctions, self._naming(record))
 
     def paths(self) -> list[dict[str, Any]]:
         with catalog.reading(self.connection, self.name, results=False) as record:
@@ -208,17 +208,6 @@ def lowest_common_ancestor(graph: Pangenome, one: str, other: str) -> str | None
     time = lowest_common_ancestors(build_lca_table(tree.parent_time), times[:1], times[1:])[0]
     side = int(np.argmax(tree.enter == time))
     return graph.names[side >> 1] + "-+"[side & 1] if time else None
-
-
-def _once(make: Callable[[], Result]) -> Callable[[], Result]:
-    """However many threads ask."""
-    cached, lock = cache(make), threading.Lock()
-
-    def get() -> Result:
-        with lock:
-            return cached()
-
-    return get
 
 
 def _stored_pairs(connection: Connection, record: Row, graph: Pangenome) -> Int32:

@@ -1,7 +1,7 @@
 """Gives each format's writer what it needs of an origin, and no more."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
@@ -15,10 +15,9 @@ from ultralca.formats import tables, vg_json
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Paths
 from ultralca.variation.filters import columns_tested, of_haplotypes, select
-from ultralca.variation.naming import Naming
 from ultralca.variation.reference import lay_out_reference
 from ultralca.variation.regions import Region, parse_region
-from ultralca.variation.roster import make_roster
+from ultralca.variation.roster import Roster
 from ultralca.variation.selection import Selection
 from ultralca.variation.spelled_alleles import cannot_spell, refusal_to_spell
 from ultralca.variation.vocabulary import CALL_COLUMNS
@@ -77,8 +76,9 @@ def write(origin: Origin, format: str, selection: Selection, short: bool, out: B
     elif format == "gfa":
         from ultralca.formats.gfa.writer import write_gfa
 
-        with origin.graph() as (graph, naming):
-            write_gfa(replace(graph, paths=_chosen_paths(Junctions(graph), naming, selection)), out)
+        with origin.graph() as (junctions, roster):
+            paths = _chosen_paths(junctions, roster, selection)
+            write_gfa(replace(junctions.graph, paths=paths), out)
     else:
         _write_reference(origin, short, out)
 
@@ -86,10 +86,10 @@ def write(origin: Origin, format: str, selection: Selection, short: bool, out: B
 def write_paths(origin: Origin, selection: Selection, out: BinaryIO) -> None:
     from ultralca.formats import fasta
 
-    with origin.graph() as (graph, naming):
-        if refusal := refusal_to_spell(junctions := Junctions(graph), alleles=False):
+    with origin.graph() as (junctions, roster):
+        if refusal := refusal_to_spell(junctions, alleles=False):
             raise cannot_spell(refusal)
-        fasta.write_paths(junctions, _chosen_paths(junctions, naming, selection), out)
+        fasta.write_paths(junctions, _chosen_paths(junctions, roster, selection), out)
 
 
 def _write_table(
@@ -116,15 +116,14 @@ def _write_table(
 def _write_reference(origin: Origin, short: bool, out: BinaryIO) -> None:
     from ultralca.formats.fasta import write_reference
 
-    with origin.graph() as (graph, naming):
-        roster = make_roster(junctions := Junctions(graph), naming)
-        if roster.reference is None:
+    with origin.graph() as (junctions, roster):
+        if (named := roster()).reference is None:
             raise no_reference("This format")
         if refusal := refusal_to_spell(junctions, alleles=False):
             raise cannot_spell(refusal)
-        reference = lay_out_reference(roster)
+        reference = lay_out_reference(named)
         chroms = chroms_of(list(reference.contigs), reference.short_names, short)
-        write_reference(reference, graph.segment_text().sequences, chroms, out)
+        write_reference(reference, junctions.graph.segment_text().sequences, chroms, out)
 
 
 def chroms_of(contigs: Sequence[str], short_names: Sequence[str], short: bool) -> Sequence[str]:
@@ -136,9 +135,11 @@ def chroms_of(contigs: Sequence[str], short_names: Sequence[str], short: bool) -
     return short_names if short else contigs
 
 
-def _chosen_paths(junctions: Junctions, naming: Naming, selection: Selection) -> Paths:
+def _chosen_paths(
+    junctions: Junctions, roster: Callable[[], Roster], selection: Selection
+) -> Paths:
     if not selection.chooses_samples:
         return junctions.graph.paths
-    names = make_roster(junctions, naming).names
+    names = roster().names
     chosen = selection.chosen([name.sample for name in names], [name.haplotype for name in names])
     return junctions.graph.paths.take(np.flatnonzero(chosen))

@@ -14,13 +14,14 @@ from ultralca.arrays.table import ReadRows
 from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 from ultralca.graph.ids import id_spellings, no_such_snarl
+from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.spelling import snarl_ids
 from ultralca.variation.allele_sequences import AlleleSequences, allele_sequences
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.any_region import on_reference
 from ultralca.variation.held_walks import HeldWalks
-from ultralca.variation.naming import Naming
+from ultralca.variation.roster import Roster
 from ultralca.variation.site_batches import SiteSet, site_set
 from ultralca.variation.snarl_table import snarl_table
 from ultralca.variation.spelled_alleles import cannot_spell
@@ -60,7 +61,7 @@ class Origin(Protocol):
     ) -> AbstractContextManager[tuple[Pangenome, Int32]]:
         """One snarl and so many links around it, and each segment's role."""
 
-    def graph(self) -> AbstractContextManager[tuple[Pangenome, Naming]]: ...
+    def graph(self) -> AbstractContextManager[tuple[Junctions, Callable[[], Roster]]]: ...
 
 
 @dataclass(frozen=True)
@@ -119,8 +120,8 @@ class InMemory:
         roles = roles_around(graph.adjacency, int(snarls.start[row]), int(snarls.end[row]), context)
         return nullcontext((subgraph(graph, np.flatnonzero(roles)), roles[roles > 0]))
 
-    def graph(self) -> AbstractContextManager[tuple[Pangenome, Naming]]:
-        return nullcontext((self.found.graph, self.found.naming))
+    def graph(self) -> AbstractContextManager[tuple[Junctions, Callable[[], Roster]]]:
+        return nullcontext((self.found.junctions, lambda: self.found.roster))
 
 
 def no_reference(subject: str) -> InputError:

@@ -1,11 +1,13 @@
 """Runs kernels side by side on plain threads, which they can use because they release the GIL."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import cache
 from typing import TypeVar
 
 from ultralca.errors import InputError
@@ -82,3 +84,17 @@ def hand_on(items: Iterable[Item], consume: Callable[[Item], object]) -> None:
                 pending.popleft().result()
         for future in pending:
             future.result()
+
+
+def once(work: Callable[[], Result]) -> Callable[[], Result]:
+    """Work that is put off until some thread needs it.
+
+    `cache` alone would let every thread that comes early do the work as well.
+    """
+    lock, cached = threading.Lock(), cache(work)
+
+    def result() -> Result:
+        with lock:
+            return cached()
+
+    return result

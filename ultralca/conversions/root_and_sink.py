@@ -57,6 +57,6 @@ def _add_end(graph: Pangenome, sides: Int32, is_sink: bool) -> Pangenome:
         names=Texts.stack([graph.names, name]),
         lengths=np.append(graph.lengths, 0),
         links=np.concatenate((graph.links, links)),
-        segment_text=cache(segment_text),
+        segment_text=segment_text,
         link_text=cache(link_text),
     )

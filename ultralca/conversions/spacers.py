@@ -49,7 +49,7 @@ def add_spacers(graph: Pangenome, sides: Int32, suffix: str) -> Pangenome:
         lengths=np.concatenate((graph.lengths, lengths)),
         links=np.concatenate((np.maximum(graph.links, outer[graph.links]), joints)),
         paths=gather_paths([_rerouted(*path, outer, overlaps) for path in graph.paths.each()]),
-        segment_text=cache(segment_text),
+        segment_text=segment_text,
         link_text=cache(link_text),
     )
 

@@ -53,7 +53,7 @@ def forward(graph: Pangenome) -> Pangenome:
         lengths=graph.lengths[steps >> 1],
         links=links,
         paths=graph.paths.renumbered(renumbered),
-        segment_text=cache(segment_text),
+        segment_text=segment_text,
         link_text=cache(link_text),
         other_lines=cache(lambda: _other_lines(graph, index, renumbered, names)),
     )

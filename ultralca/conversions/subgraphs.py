@@ -61,7 +61,7 @@ def _part(graph: Pangenome, kept: Flags, kept_links: Flags, paths: Paths) -> Pan
         lengths=graph.lengths[kept],
         links=sides[graph.links[kept_links]],
         paths=paths.renumbered(sides),
-        segment_text=cache(segment_text),
+        segment_text=segment_text,
         link_text=cache(link_text),
         other_lines=cache(lambda: lines_about(graph, kept)),
     )

@@ -9,6 +9,7 @@ from ultralca.formats.text_files import decoded
 from ultralca.variation.naming import NO_ROLE, ROLES, PathRow
 
 _START = re.compile(r"[0-9]{1,18}")
+_WHOLE_WITH_POINT = re.compile(r"^([0-9]+)\.0+$")  # as pandas writes a column that has gaps
 
 
 def read_path_map(source: Source) -> tuple[PathRow, ...]:
@@ -60,6 +61,7 @@ def _row(columns: list[str], cells: list[str]) -> PathRow:
         raise ValueError(f"it has more than the {len(columns)} columns {', '.join(columns)}")
     given = dict.fromkeys(PathRow._fields, "") | dict(zip(columns, cells, strict=False))
     path, sample, haplotype, contig, start, role = (given[field] for field in PathRow._fields)
+    haplotype, start = (_WHOLE_WITH_POINT.sub(r"\1", cell) for cell in (haplotype, start))
     if (role := role.lower()) not in ("", *ROLES):
         raise ValueError(f"the role {quoted(role)} is none of {', '.join(ROLES)}")
     if not path or not (sample or role == NO_ROLE):

@@ -16,6 +16,7 @@ import numpy as np
 
 from ultralca.arrays import Int32, Int64, Integers, by_weight, offsets_of
 from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import once
 from ultralca.graph.adjacency import Adjacency, build_adjacency
 
 MAX_SEGMENTS = 1_000_000_000  # sides are 32-bit integers
@@ -118,6 +119,9 @@ class Pangenome:
     segment_text: Callable[[], SegmentText]
     link_text: Callable[[], LinkText]
     other_lines: Callable[[], Texts]  # comments, C, J, unknown records and repeated S lines
+
+    def __post_init__(self) -> None:
+        self.__dict__["segment_text"] = once(self.segment_text)  # every batch of alleles asks
 
     @cached_property
     def adjacency(self) -> Adjacency:

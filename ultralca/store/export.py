@@ -1,7 +1,7 @@
 """Reads a stored graph back into arrays, as it is now, and names what breaks the data model."""
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -99,7 +99,7 @@ def read_graph(connection: Connection, record: Row) -> StoredGraph:
         header=record["header"],
         blunt=not any(side.any() for side in overlap_lengths(text.overlaps)[:2]),
         ranked=record["ranked"],
-        segment_text=cache(partial(_read_segment_text, connection, name, node_ids[::2], lengths)),
+        segment_text=partial(_read_segment_text, connection, name, node_ids[::2], lengths),
         link_text=lambda: LinkText(text.overlaps.take(text_rows), text.tags.take(text_rows)),
         other_lines=lambda: lines,
     )

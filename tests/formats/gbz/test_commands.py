@@ -8,6 +8,7 @@ from tests.data import PUBLIC, expected_pairs, needs_public, parse_pairs
 from tests.formats.gbz.graphs import PUBLIC_GBZ, needs_gbz
 from tests.formats.gbz.writer import Draft
 from ultralca.formats.gbz import paths
+from ultralca.formats.gbz.segments import Segments
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 
@@ -35,3 +36,11 @@ def test_a_gbz_is_stored_under_its_name(pinned_server):
         database.load(gbz)
         assert database.verify("translation-v3", gbz) == []
         database.drop("translation-v3")
+
+
+def test_sequences_are_unpacked_once_for_all_batches(monkeypatch, tmp_path):
+    calls, unpack = [], Segments.sequences
+    monkeypatch.setattr(Segments, "sequences", lambda self: calls.append(self) or unpack(self))
+    monkeypatch.setattr("ultralca.variation.site_batches.BATCH_BYTES", 100_000)
+    ultralca.find(PUBLIC_GBZ / "micb-kir3dl1.gbz").write(tmp_path / "out", format="vcf")
+    assert len(calls) == 1

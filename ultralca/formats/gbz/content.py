@@ -7,9 +7,9 @@ import numpy as np
 
 from ultralca.arrays import Bytes, Int64, offsets_of
 from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import once
 from ultralca.errors import InputError
 from ultralca.formats.gbz.damage import DamageError, require
-from ultralca.formats.gbz.once import once
 from ultralca.formats.gbz.vectors import Packed, Spans
 from ultralca.formats.source.archives import members
 from ultralca.formats.source.spooling import Buffer, check_size, gather, release

@@ -7,9 +7,8 @@ import numpy as np
 
 from ultralca import progress
 from ultralca.arrays import Int32, Int64, Integers, evenly, offsets_of
-from ultralca.arrays.threads import in_parallel
+from ultralca.arrays.threads import in_parallel, once
 from ultralca.formats.gbz.damage import reading
-from ultralca.formats.gbz.once import once
 from ultralca.formats.gbz.records import first_strands
 from ultralca.formats.gbz.run_table import build_table, follow, keep_rows, measure
 from ultralca.formats.gbz.segments import Segments

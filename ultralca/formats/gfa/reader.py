@@ -1,7 +1,6 @@
 """Reads GFA in passes over its windows: lines, then segments, then links and paths."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -88,7 +87,7 @@ def _read(source: Source) -> Pangenome | Fault:
             f"{source.name}: some tags have no type, like LN:100 for LN:i:100; "
             "they are kept as they are."
         )
-    on_call = cache(remainder.segment_text), remainder.link_text, remainder.other_lines
+    on_call = remainder.segment_text, remainder.link_text, remainder.other_lines
     graph = Pangenome(names, lengths, sides, paths, header, blunt, ranked, *on_call)
     if adjacency is not None:
         graph.keep_adjacency(adjacency)
