@@ -22,6 +22,7 @@ class GreyEdges:
     ends: Int32  # (m, 2): source and target side
     detailed: Flags  # has properties
     default_overlap: str
+    _described: Int64  # the rows that are detailed; the next three are of those alone
     _lines: Int64
     _reversed: Flags
     _text: LinkText
@@ -39,12 +40,15 @@ class GreyEdges:
         usual = Texts.of([default]).take(np.zeros(len(first_line), np.int8))
         detailed = ~same_texts(text.overlaps, usual) | (text.tags.sizes > 0)
         detailed[list(repeats)] = True
-        return cls(ends, detailed[lines] | reverse, default, lines, reverse, text, repeats)
+        described = np.flatnonzero(detailed := detailed[lines] | reverse)
+        lines = lines[described]
+        kept = LinkText(text.overlaps.take(lines), text.tags.take(lines))
+        return cls(ends, detailed, default, described, lines, reverse[described], kept, repeats)
 
     def details(self, rows: Integers) -> list[Row]:
-        lines, text = self._lines[rows], self._text
-        overlaps, tags = text.overlaps.take(lines).to_list(), text.tags.take(lines).to_list()
-        return [
+        at, text = np.searchsorted(self._described, rows[self.detailed[rows]]), self._text
+        overlaps, tags = text.overlaps.take(at).to_list(), text.tags.take(at).to_list()
+        found = (
             {
                 "overlap": None if overlap == self.default_overlap else overlap,
                 "tags": tag or None,
@@ -52,9 +56,10 @@ class GreyEdges:
                 "repeats": self._repeats.get(line),
             }
             for line, overlap, tag, reverse in zip(
-                lines.tolist(), overlaps, tags, self._reversed[rows].tolist(), strict=True
+                self._lines[at].tolist(), overlaps, tags, self._reversed[at].tolist(), strict=True
             )
-        ]
+        )
+        return [next(found) if detailed else {} for detailed in self.detailed[rows].tolist()]
 
 
 def _first_lines(graph: Pangenome) -> Int32:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Flags, Int64, Integers
+from ultralca.arrays.memory import return_freed_memory
 from ultralca.arrays.table import Values
 from ultralca.engine.statistics import cycle_closing_nodes, tips
 from ultralca.errors import GraphStateError
@@ -137,6 +138,8 @@ def _write_segments(job: _Job, needed: Flags) -> tuple[Int64, Int64]:
     ids, needed[grey.ends[plan.waiting]] = np.zeros(2 * len(order), np.int64), True
     if snarls:
         snarls.plan(batch_of, len(batches))
+
+    return_freed_memory()
 
     def write(batch: int) -> None:
         segments, links = order[batches[batch]], plan.within(batch)
