@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ultralca.arrays import NONE, Int64
+from ultralca.arrays.memory import return_freed_memory
 from ultralca.engine import statistics
 from ultralca.store import catalog, removal
 from ultralca.store.annotations.writing import renew_annotations
@@ -44,11 +45,9 @@ class Fresh:
 
     @cached_property
     def packed(self) -> dict[str, BlockTable]:
-        return (
-            site_tables(self.analysis)
-            | self.path_index.tables
-            | naming_tables(self.analysis.naming)
-        )
+        of_paths = self.path_index.tables
+        return_freed_memory()
+        return site_tables(self.analysis) | of_paths | naming_tables(self.analysis.naming)
 
     @cached_property
     def copies(self) -> Copies:
@@ -162,6 +161,7 @@ def store_results(
     name, connection, stored = writer.name, writer.connection, fresh.stored
     ensure_indexes(connection, PACKED_INDEXES)
     stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, is_new=is_new)
+    return_freed_memory()
     unchanged = not stale.describe() and all(
         record.get(key) == value for key, value in options.items()
     )
@@ -189,6 +189,7 @@ def store_results(
     create_indexes(connection, RESULT_INDEXES)
     write_roles(writer, stale.roles)
     renew_blocks(writer, fresh.packed, stale.packed)
+    return_freed_memory()
     if stale.blocks:
         write_blocks(writer, stored, fresh.analysis)
     ensure_indexes(connection, SIDE_INDEXES + RESULT_INDEXES)
