@@ -12,9 +12,9 @@ from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import are_known
 from ultralca.progress import stage
 from ultralca.variation.alleles import Alleles
-from ultralca.variation.naming import REFERENCE, SAMPLE, Naming
+from ultralca.variation.naming import Naming
 from ultralca.variation.reference import Reference, lay_out_reference
-from ultralca.variation.roster import Roster, make_roster
+from ultralca.variation.roster import Roster, make_roster, takes_walks
 from ultralca.variation.sites import Sites, find_sites
 from ultralca.variation.spelled_alleles import refusal_to_spell
 from ultralca.variation.tracing import trace_paths
@@ -81,8 +81,7 @@ class Analysis:
 
     @cached_property
     def has_only_walks(self) -> bool:
-        roles = set(self.roster.roles)
-        return SAMPLE not in roles and (roles != {REFERENCE} or self.graph.ranked)
+        return takes_walks(self.roster.roles, self.graph.ranked)
 
     @cached_property
     def has_sequence(self) -> Flags:

@@ -13,10 +13,10 @@ from ultralca.arrays.texts import Texts
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, Paths, SegmentText
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.naming import NO_ROLE, REFERENCE, SAMPLE, Naming
+from ultralca.variation.naming import NO_ROLE, REFERENCE, Naming
 from ultralca.variation.path_names import PathName, parse_path_name
 from ultralca.variation.rank_zero import find_rank_zero
-from ultralca.variation.roster import Roster, make_roster
+from ultralca.variation.roster import Roster, make_roster, takes_walks
 
 
 class Outline(NamedTuple):
@@ -107,7 +107,7 @@ class JointRoster:
             [number for number, name in enumerate(haplotypes) if name.haplotype in hidden],
             whole.reference,
             whole.rank_zero is not None,
-            SAMPLE not in roles and (set(roles) != {REFERENCE} or self._outlines[graph].ranked),
+            takes_walks(roles, self._outlines[graph].ranked),
         )
         return [
             common._replace(names=[names[row] for row in rows], roles=[roles[row] for row in rows])

@@ -115,6 +115,11 @@ def make_roster(junctions: Junctions, naming: Naming) -> Roster:
     return Roster(junctions, _set_apart(names, roles), roles, reference, why, ranked)
 
 
+def takes_walks(roles: Sequence[str], ranked: bool) -> bool:
+    """Whether a graph with these paths has its walks as alleles, for want of a sample's."""
+    return SAMPLE not in roles and (set(roles) != {REFERENCE} or ranked)
+
+
 def overlapping(sequences: Sequence[str], ranges: Sequence[tuple[int, int]]) -> set[str]:
     """The sequences on which two of these ranges overlap."""
     found, reach = set(), defaultdict[str, int](int)

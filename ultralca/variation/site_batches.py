@@ -21,6 +21,7 @@ from ultralca.variation.analysis import Analysis
 from ultralca.variation.calls import Calls
 from ultralca.variation.omissions import Omissions, count_omissions
 from ultralca.variation.regions import Region
+from ultralca.variation.roster import Roster
 from ultralca.variation.snarl_table import snarl_table
 from ultralca.variation.spelled_alleles import shortfalls, spell
 
@@ -100,6 +101,11 @@ class SiteSet:
     batch: Callable[[int], SiteBatch]
 
 
+def haplotypes_of(roster: Roster) -> list[Haplotype]:
+    hidden = set(roster.reference_haplotypes)
+    return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)]
+
+
 def site_set(analysis: Analysis) -> SiteSet:
     analysis.complete()
     sites, alleles, roster = analysis.sites, analysis.written_alleles, analysis.roster
@@ -116,14 +122,14 @@ def site_set(analysis: Analysis) -> SiteSet:
         contig[lasts],
         np.array([end[r][contig[r] == contig[r.stop - 1]].max() for r in batches], np.int64),
     )
-    hidden, has_children = set(roster.reference_haplotypes), np.zeros(len(sites) + 1, np.bool_)
+    has_children = np.zeros(len(sites) + 1, np.bool_)
     has_children[sites.parent] = True
     _ = alleles.bulky
     return SiteSet(
         len(sites),
         analysis.reference.contigs,
         analysis.reference.short_names,
-        [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)],
+        haplotypes_of(roster),
         analysis.has_only_walks,
         count_omissions(analysis),
         directory,

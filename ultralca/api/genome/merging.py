@@ -20,7 +20,7 @@ from ultralca.progress import log, stage
 from ultralca.variation.omissions import Omissions
 from ultralca.variation.regions import parse_region
 from ultralca.variation.roster import Roster
-from ultralca.variation.site_batches import Haplotype
+from ultralca.variation.site_batches import haplotypes_of
 
 _JOINERS = {
     "pairs": joining.join_pairs,
@@ -108,11 +108,7 @@ def _parts(pieces: Sequence[Finished]) -> list[joining.Part]:
 
 
 def _write_header(contigs: dict[str, int], job: Job, roster: Roster, out: BinaryIO) -> None:
-    hidden = set(roster.reference_haplotypes)
-    haplotypes = [
-        Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)
-    ]
-    out.write(header(contigs, Samples.of(haplotypes, job.selection)))
+    out.write(header(contigs, Samples.of(haplotypes_of(roster), job.selection)))
 
 
 def _summary(receipts: Sequence[Receipt], job: Job) -> str:
