@@ -32,7 +32,7 @@ def install_and_run(requirement, place, server):
     changes = {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(cache), **environment_for(server)}
     options = {"cwd": place, "env": {**os.environ, **changes}}
     options["env"].pop("NUMBA_CACHE_DIR", None)
-    where = "import ultralca.store.statements as s; print(s.CYPHER)"
+    where = "import ultralca.store.access.statements as s; print(s.CYPHER)"
     assert run("-c", where, **options).strip() == str(site / "ultralca" / "cypher")
     program = site / "bin" / "ultralca"
     summary = run(

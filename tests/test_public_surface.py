@@ -10,7 +10,7 @@ from tests.data import ROOT
 from ultralca.api.options import FORMATS
 from ultralca.cli.main import app_for
 from ultralca.formats.tables import TSV_COLUMNS
-from ultralca.store.statements import CYPHER
+from ultralca.store.access.statements import CYPHER
 from ultralca.variation.vocabulary import KINDS
 
 

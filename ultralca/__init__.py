@@ -10,16 +10,16 @@ from ultralca.errors import DatabaseError, GraphStateError, InputError, UltraLCA
 from ultralca.version import __version__
 
 if TYPE_CHECKING:
-    from ultralca.api.annotating import AnnotationReport
-    from ultralca.api.browsing import BrowserPage
     from ultralca.api.database import Database
+    from ultralca.api.exploring.browsing import BrowserPage
     from ultralca.api.files import convert, find, find_many, paths, stats
     from ultralca.api.generating import generate
     from ultralca.api.options import Selection
-    from ultralca.api.results import Results
+    from ultralca.api.results.results import Results
+    from ultralca.api.storing.annotating import AnnotationReport
     from ultralca.api.summaries import GraphInfo, Statistics
     from ultralca.server.local import LocalServer, ServerStatus
-    from ultralca.store.querying import QueryResult
+    from ultralca.store.asking.querying import QueryResult
 
 __all__ = [
     "AnnotationReport",
@@ -47,16 +47,16 @@ __all__ = [
 
 # Imported on first use: numba and the driver each take a good part of a second.
 _MODULES = {
-    "api.annotating": ("AnnotationReport",),
-    "api.browsing": ("BrowserPage",),
+    "api.storing.annotating": ("AnnotationReport",),
+    "api.exploring.browsing": ("BrowserPage",),
     "api.database": ("Database",),
     "api.files": ("convert", "find", "find_many", "paths", "stats"),
     "api.generating": ("generate",),
     "api.options": ("Selection",),
-    "api.results": ("Results",),
+    "api.results.results": ("Results",),
     "api.summaries": ("GraphInfo", "Statistics"),
     "server.local": ("LocalServer", "ServerStatus"),
-    "store.querying": ("QueryResult",),
+    "store.asking.querying": ("QueryResult",),
 }
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.conftest import open_database
 from tests.store.queries.graphs import gfa
-from ultralca.store import paths
+from ultralca.store.graph import paths
 
 # On the reference, from 1:
 #   1 [1, 10]   2 or 3 [11]   4 [12, 21]   5 [22, 61], which B#1 lacks   6 [62, 71]

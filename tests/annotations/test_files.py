@@ -10,7 +10,7 @@ from ultralca.formats.gene_files import read_genes
 from ultralca.formats.sample_tables import sample_table
 from ultralca.formats.sheets import readings
 from ultralca.formats.source import open_source
-from ultralca.variation.contigs import Contigs, PlacedPath
+from ultralca.variation.paths.contigs import Contigs, PlacedPath
 
 
 def features(*rows):

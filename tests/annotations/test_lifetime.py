@@ -6,7 +6,7 @@ from tests.annotations.conftest import GENES, ask
 from tests.store.queries.graphs import gfa
 from tests.store.tools import census
 from ultralca import InputError
-from ultralca.store.connection import Transaction
+from ultralca.store.access.connection import Transaction
 
 
 def answers(database, name):

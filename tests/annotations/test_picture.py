@@ -8,7 +8,7 @@ import pytest
 
 import ultralca
 from tests.annotations.conftest import ask
-from ultralca.store.connection import Transaction
+from ultralca.store.access.connection import Transaction
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -78,7 +78,7 @@ def test_465_haplotypes_fit_a_page(pinned, population):
 
 
 def test_what_is_read_does_not_follow_the_graph(pinned, population, monkeypatch):
-    monkeypatch.setattr("ultralca.store.paths.BLOCK_STEPS", 256)
+    monkeypatch.setattr("ultralca.store.graph.paths.BLOCK_STEPS", 256)
     names = [population(f"reads {n}", segments=n, haplotypes=5) for n in (4500, 13_500)]
     run, sizes = Transaction.run, []
 

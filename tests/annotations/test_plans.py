@@ -1,7 +1,7 @@
 """No statement about annotations reads the nodes of other graphs."""
 
 from tests.servers import connect
-from ultralca.store.statements import CYPHER
+from ultralca.store.access.statements import CYPHER
 
 REMOVALS = ("gene_drafts", "haplotypes", "annotations")
 

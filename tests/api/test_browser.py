@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.conftest import open_database
 from tests.servers import LTS
 from tests.store.queries import graphs
-from ultralca.store import library
+from ultralca.store.asking import library
 
 AWKWARD = "it's \"a\" `b` $id <script>alert(1)</script> \\ \\u0027 \\' ; & # + %26 // é😀"
 SEGMENT = "a'\"`$graph&#;%\\u0027\\"

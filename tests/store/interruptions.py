@@ -15,7 +15,7 @@ from benchmarks import shapes
 from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.store.tools import shrink_batches, written
-from ultralca.store.connection import Transaction
+from ultralca.store.access.connection import Transaction
 
 OLD, NEW = SITES, shapes.nested(8)
 

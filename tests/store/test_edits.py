@@ -7,7 +7,7 @@ from tests.cli.test_find import SITES
 from tests.data import CASES
 from tests.plain_gfa import records_of
 from tests.store.tools import census, edit, value, written
-from ultralca.store.statements import statement
+from ultralca.store.access.statements import statement
 
 SIDE = "MATCH ({0}:{1} {{graph: $g, segment: '{2}'}}) ".format
 

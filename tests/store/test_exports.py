@@ -12,10 +12,11 @@ from tests.formats.vcf.test_lossless import mutated_genomes
 from tests.plain_gfa import records_of
 from tests.store.tools import ALL_RECORDS, edit, snapshot, value, written
 from tests.variation.test_roster import MAP, PLAIN
-from ultralca.store import path_index, paths, stretches
-from ultralca.store.connection import Transaction
-from ultralca.store.statements import statement as text_of
-from ultralca.variation import site_batches
+from ultralca.store.access.connection import Transaction
+from ultralca.store.access.statements import statement as text_of
+from ultralca.store.graph import paths
+from ultralca.store.packed import path_index, stretches
+from ultralca.variation.tables import site_batches
 
 FORMATS = "vcf", "fasta", "bed", "json"
 
@@ -244,7 +245,7 @@ def test_one_place_costs_the_same_in_a_graph_ten_times_the_size(
     monkeypatch.setattr(paths, "BLOCK_STEPS", 128)
     for module in (path_index, stretches):
         monkeypatch.setattr(module, "GROUP_SHIFT", 7)
-    monkeypatch.setattr("ultralca.variation.allele_sequences._BATCH_BYTES", 100_000)
+    monkeypatch.setattr("ultralca.variation.tables.fasta_batches._BATCH_BYTES", 100_000)
     for size in (300, 3000):
         pinned.run(gfa(chain(size)), name=f"{name} {size}")
     costs = {"hits": 0, "bytes": 0}

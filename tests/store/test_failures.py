@@ -10,8 +10,8 @@ from benchmarks import shapes
 from tests.data import CASES
 from tests.servers import throwaway_server
 from tests.store.tools import edit
-from ultralca.store import connection
-from ultralca.store.catalog import FORMAT_VERSION
+from ultralca.store.access import connection
+from ultralca.store.access.catalog import FORMAT_VERSION
 
 
 def refusal(result):

@@ -18,7 +18,7 @@ from tests.data import ROOT
 from tests.servers import connect, throwaway_server
 from tests.store.interruptions import NEW, OLD, Interruption, hooked_run, park_all
 from tests.store.tools import census, value
-from ultralca.store import connection, writer
+from ultralca.store.access import connection, writer
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 

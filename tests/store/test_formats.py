@@ -10,8 +10,8 @@ from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.servers import connect
 from tests.store.tools import census, written
-from ultralca.store.catalog import FORMAT_VERSION
-from ultralca.store.statements import CYPHER, statement
+from ultralca.store.access.catalog import FORMAT_VERSION
+from ultralca.store.access.statements import CYPHER, statement
 
 FIXTURES = Path(__file__).parent
 

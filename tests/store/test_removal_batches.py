@@ -6,7 +6,7 @@ import pytest
 from benchmarks import shapes
 from tests.conftest import open_database
 from tests.store.tools import census, edit, value
-from ultralca.store.connection import Connection, Transaction
+from ultralca.store.access.connection import Connection, Transaction
 
 pytestmark = pytest.mark.usefixtures("small_batches")
 

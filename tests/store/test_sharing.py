@@ -15,7 +15,7 @@ from tests.conftest import environment_for, open_database
 from tests.namespaces import elsewhere
 from tests.store.interruptions import NEW, OLD, Interruption, hooked_run, park_all
 from tests.store.tools import edit, written
-from ultralca.store import connection, writer
+from ultralca.store.access import connection, writer
 
 
 @pytest.fixture
@@ -106,8 +106,8 @@ def test_eight_readers_get_right_answers_while_two_graphs_load(server, database,
 
 TAKE_LOCK = """
 import os, sys
-from ultralca.store.connection import Connection
-from ultralca.store.writer import writing
+from ultralca.store.access.connection import Connection
+from ultralca.store.access.writer import writing
 connection = Connection(os.environ["NEO4J_URI"], "neo4j", os.environ["NEO4J_PASSWORD"], None)
 with writing(connection, sys.argv[1]):
     os._exit(0)

@@ -3,7 +3,9 @@
 import io
 
 import ultralca
-from ultralca.store import batches, export, removal, removal_batches, snarls
+from ultralca.store.access import batches, removal, removal_batches
+from ultralca.store.graph import export
+from ultralca.store.results import snarls
 
 EVERYTHING = ultralca.Selection(rejected=True)
 

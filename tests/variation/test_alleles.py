@@ -12,7 +12,7 @@ from tests import definition
 from tests.data import PUBLIC, needs_public
 from tests.plain_gfa import PlainGfa, haplotype_of, read_text, steps_of, turned
 from ultralca.graph.pangenome import PathRecord
-from ultralca.variation.path_names import parse_path_name
+from ultralca.variation.paths.path_names import parse_path_name
 
 EVERY_SNARL = ultralca.Selection(rejected=True)
 

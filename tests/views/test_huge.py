@@ -4,7 +4,7 @@ import pytest
 
 from tests.views import graphs
 from tests.views.drawings import Drawing
-from ultralca.store.connection import Connection
+from ultralca.store.access.connection import Connection
 
 
 @pytest.fixture

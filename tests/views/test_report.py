@@ -1,6 +1,6 @@
 from tests.views import graphs
-from ultralca.api.reporting import _totals
-from ultralca.store import catalog
+from ultralca.api.exploring.reporting import _totals
+from ultralca.store.access import catalog
 
 
 def rows(page, section):

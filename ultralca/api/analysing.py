@@ -15,7 +15,7 @@ from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.spelling import snarl_ids
 from ultralca.progress import log, stage
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.naming import Naming
+from ultralca.variation.paths.naming import Naming
 
 _SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?|\.gbz)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
 

@@ -17,20 +17,22 @@ from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination
 from ultralca.server.local import USER, LocalServer
-from ultralca.store import catalog, library, removal, result_lookups
-from ultralca.store.connection import Connection
-from ultralca.store.querying import QueryResult, run_library_query, run_query
-from ultralca.store.writer import writing
-from ultralca.variation.naming import Naming
+from ultralca.store.access import catalog, removal
+from ultralca.store.access.connection import Connection
+from ultralca.store.access.writer import writing
+from ultralca.store.asking import library
+from ultralca.store.asking.querying import QueryResult, run_library_query, run_query
+from ultralca.store.results import result_lookups
+from ultralca.variation.paths.naming import Naming
 from ultralca.views.explanation import explain
 
 if TYPE_CHECKING:
     from distributed import Client
 
-    from ultralca.api.annotating import AnnotationReport
-    from ultralca.api.browsing import BrowserPage
-    from ultralca.api.results import Results
-    from ultralca.store.subgraphs import Subgraph
+    from ultralca.api.exploring.browsing import BrowserPage
+    from ultralca.api.results.results import Results
+    from ultralca.api.storing.annotating import AnnotationReport
+    from ultralca.store.asking.subgraphs import Subgraph
 
 
 class Database:
@@ -143,7 +145,7 @@ class Database:
         all_paths: bool = False,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
-        from ultralca.api.load_and_classify import classify
+        from ultralca.api.storing.load_and_classify import classify
 
         recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
         with using_threads(self._threads):
@@ -162,7 +164,7 @@ class Database:
 
         `on` is the haplotype that the genes' positions are on, if not the reference.
         """
-        from ultralca.api.annotating import annotate
+        from ultralca.api.storing.annotating import annotate
 
         with using_threads(self._threads):
             return annotate(self._connect, name, genes, samples, on)
@@ -185,7 +187,7 @@ class Database:
 
     def paths(self, name: str) -> list[dict[str, Any]]:
         """Each path's sample, haplotype, contig, start and role, as they were classified."""
-        from ultralca.api.database_results import InDatabase
+        from ultralca.api.results.stored_origin import InDatabase
 
         with using_threads(self._threads):
             return InDatabase(self._connect(), name, Naming()).paths()
@@ -200,8 +202,8 @@ class Database:
         all_paths: bool = False,
     ) -> Results:
         """The stored results. Choices made here apply to these alone, and are not stored."""
-        from ultralca.api.database_results import InDatabase
-        from ultralca.api.results import Results
+        from ultralca.api.results.results import Results
+        from ultralca.api.results.stored_origin import InDatabase
 
         catalog.get(self._connect(), name)
         return Results(
@@ -218,13 +220,13 @@ class Database:
 
     def describe(self, name: str, id: str) -> str:
         """A snarl's alleles and their carriers, or its witness, as text."""
-        from ultralca.api.showing import describe
+        from ultralca.api.exploring.showing import describe
 
         return describe(self._connect(), name, id)
 
     def draw(self, name: str, id: str, output: Destination) -> None:
         """Draw a snarl as SVG."""
-        from ultralca.api.showing import draw
+        from ultralca.api.exploring.showing import draw
 
         draw(self._connect(), name, id, output)
 
@@ -238,26 +240,26 @@ class Database:
         by: str | None = None,
     ) -> None:
         """Draw every haplotype along a region or gene as SVG, grouped `by` a table column."""
-        from ultralca.api.locus_drawing import draw_locus
+        from ultralca.api.exploring.locus_drawing import draw_locus
 
         with using_threads(self._threads):
             draw_locus(self._connect(), name, output, region, gene, by)
 
     def locate(self, name: str, position: str, *, on: str | None = None) -> list[dict[str, Any]]:
         """Where each haplotype, or the one it is `on`, has a base such as `HG002#1#chr6:1000`."""
-        from ultralca.api.locating import locate
+        from ultralca.api.exploring.locating import locate
 
         return locate(self._connect(), name, position, on)
 
     def report(self, name: str, output: Destination) -> None:
         """Write one offline HTML page on a graph's variation."""
-        from ultralca.api.reporting import report
+        from ultralca.api.exploring.reporting import report
 
         report(self._connect(), name, output)
 
     def lca(self, name: str, side: str, other: str) -> str | None:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
-        from ultralca.api.database_results import InDatabase, lowest_common_ancestor
+        from ultralca.api.results.stored_origin import InDatabase, lowest_common_ancestor
 
         with (
             using_threads(self._threads),
@@ -267,7 +269,7 @@ class Database:
 
     def verify(self, name: str, gfa: PathLike | None = None) -> list[str]:
         """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way."""
-        from ultralca.api.verifying import verify
+        from ultralca.api.storing.verifying import verify
 
         with using_threads(self._threads):
             return verify(self._connect(), name, gfa)
@@ -297,13 +299,13 @@ class Database:
         gene: str | None = None,
     ) -> Subgraph:
         """A copy of one snarl, or of those in a gene or in a region such as `chr6:100-200`."""
-        from ultralca.store import subgraphs
+        from ultralca.store.asking import subgraphs
 
         if [bubble, region, gene].count(None) != 2:
             raise InputError("A subgraph needs either a bubble or a region or a gene.")
         if bubble is not None:
             return subgraphs.of_snarl(self._connect(), name, bubble)
-        from ultralca.api.database_results import InDatabase
+        from ultralca.api.results.stored_origin import InDatabase
 
         stored = InDatabase(self._connect(), name, Naming())
         place = stored.gene_region(str(gene)) if region is None else stored.reference_region(region)
@@ -321,7 +323,7 @@ class Database:
 
         `address` is where the Browser is served, if not on the usual port of the server's host.
         """
-        from ultralca.api import browsing
+        from ultralca.api.exploring import browsing
 
         command = browsing.command(self._connect, name, bubble, style)
         return browsing.page(self._connect(), self._user if self._uri else USER, address, command)
@@ -329,7 +331,7 @@ class Database:
     def _load(
         self, gfa: PathLike, name: str | None, replace: bool, recipe: Recipe | None
     ) -> GraphInfo:
-        from ultralca.api.load_and_classify import load
+        from ultralca.api.storing.load_and_classify import load
 
         with using_threads(self._threads):
             name = load(lambda: self._connect(compiling=True), gfa, name, replace, recipe)

@@ -18,8 +18,8 @@ from ultralca.api.options import (
     check_choice,
     naming_of,
 )
-from ultralca.api.origins import InMemory
-from ultralca.api.results import Results
+from ultralca.api.results.origins import InMemory
+from ultralca.api.results.results import Results
 from ultralca.api.summaries import Statistics
 from ultralca.arrays.table import to_records
 from ultralca.arrays.threads import using_threads

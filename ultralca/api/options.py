@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from ultralca.engine.vocabulary import METHODS
 from ultralca.engine.vocabulary import Method as Method
-from ultralca.variation.naming import Naming
+from ultralca.variation.paths.naming import Naming
 from ultralca.variation.selection import Selection as Selection
 from ultralca.variation.selection import check_choice as check_choice
 from ultralca.variation.vocabulary import ALLELE_TYPES as ALLELE_TYPES

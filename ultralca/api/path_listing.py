@@ -4,9 +4,9 @@ from typing import Any
 
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
-from ultralca.variation.naming import Naming
-from ultralca.variation.reference import lay_out_reference, path_lengths
-from ultralca.variation.roster import make_roster
+from ultralca.variation.paths.naming import Naming
+from ultralca.variation.paths.reference import lay_out_reference, path_lengths
+from ultralca.variation.paths.roster import make_roster
 
 
 def list_paths(graph: Pangenome, naming: Naming) -> list[dict[str, Any]]:

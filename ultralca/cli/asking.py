@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import ultralca
-from ultralca.api import query_library as library
+from ultralca.api.exploring import query_library as library
 from ultralca.cli.options import Name, SnarlId, TableFormatOption, Threads, Uri
 from ultralca.cli.terminal import show, show_records, show_table, tell
 from ultralca.errors import InputError

@@ -54,7 +54,7 @@ def browse(
 
 
 def _write_favourites(file: Path) -> None:
-    from ultralca.api.browsing import write_favourites
+    from ultralca.api.exploring.browsing import write_favourites
 
     write_favourites(file)
     tell(f"Wrote {file}; drop it on Neo4j Browser to have the library as favourites.")

@@ -15,9 +15,9 @@ from ultralca.graph.pangenome import Paths
 from ultralca.graph.sequences import plain_bases
 from ultralca.graph.spelling import step_sequences
 from ultralca.progress import log, stage
-from ultralca.variation.allele_sequences import AlleleSequences
-from ultralca.variation.path_names import parse_path_name
-from ultralca.variation.reference import Reference
+from ultralca.variation.paths.path_names import parse_path_name
+from ultralca.variation.paths.reference import Reference
+from ultralca.variation.tables.fasta_batches import AlleleSequences
 
 ALLELE_COLUMNS = ("id", "number", "allele_counts", "on_reference")
 

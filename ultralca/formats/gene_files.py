@@ -13,7 +13,7 @@ from gffutils.feature import feature_from_line
 from ultralca.errors import InputError
 from ultralca.formats.source import Source, quoted
 from ultralca.progress import log
-from ultralca.variation.genes import Gene
+from ultralca.variation.annotations.genes import Gene
 
 _LONGEST_NAME = 1000  # characters; an index key holds about 8,000 bytes
 _BLOCK = 1 << 22

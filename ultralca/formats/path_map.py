@@ -6,7 +6,7 @@ import re
 from ultralca.errors import InputError
 from ultralca.formats.source import Source, quoted
 from ultralca.formats.text_files import decoded
-from ultralca.variation.naming import NO_ROLE, ROLES, PathRow
+from ultralca.variation.paths.naming import NO_ROLE, ROLES, PathRow
 
 _START = re.compile(r"[0-9]{1,18}")
 _WHOLE_WITH_POINT = re.compile(r"^([0-9]+)\.0+$")  # as pandas writes a column that has gaps

@@ -8,8 +8,8 @@ from ultralca.errors import InputError
 from ultralca.formats.sheets import Sheet
 from ultralca.formats.source import quoted
 from ultralca.progress import log
-from ultralca.variation.contigs import some
-from ultralca.variation.sample_table import SampleTable
+from ultralca.variation.annotations.sample_table import SampleTable
+from ultralca.variation.paths.contigs import some
 
 _RESERVED = ("graph", "name")  # properties that every Sample node has
 _LONGEST_COLUMN = 200

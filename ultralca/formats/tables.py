@@ -12,8 +12,8 @@ from ultralca.arrays.table import ReadRows, Table, as_texts, to_records
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.progress import log, stage
-from ultralca.variation.filters import every_place, in_region
-from ultralca.variation.regions import Region
+from ultralca.variation.positions.regions import Region
+from ultralca.variation.tables.filters import every_place, in_region
 from ultralca.variation.vocabulary import COLUMN_TYPES, PLACE_COLUMNS
 
 PAIR_COLUMNS = ("start", "end")

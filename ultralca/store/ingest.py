@@ -13,21 +13,28 @@ from ultralca.graph.locality import compact_order
 from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import are_known
 from ultralca.progress import stage
-from ultralca.store import catalog, removal
-from ultralca.store.batches import EdgePlan, batch_numbers, concurrently, cut, cut_rows, parameter
-from ultralca.store.connection import Row, Transaction
-from ultralca.store.export import StoredGraph
-from ultralca.store.grey import GreyEdges
-from ultralca.store.paths import write_paths
-from ultralca.store.schema import (
+from ultralca.store.access import catalog, removal
+from ultralca.store.access.batches import (
+    EdgePlan,
+    batch_numbers,
+    concurrently,
+    cut,
+    cut_rows,
+    parameter,
+)
+from ultralca.store.access.connection import Row, Transaction
+from ultralca.store.access.schema import (
     PACKED_INDEXES,
     RESULT_INDEXES,
     SIDE_INDEXES,
     create_indexes,
     ensure_indexes,
 )
-from ultralca.store.snarl_writer import SnarlWriter
-from ultralca.store.writer import Writer
+from ultralca.store.access.writer import Writer
+from ultralca.store.graph.export import StoredGraph
+from ultralca.store.graph.grey import GreyEdges
+from ultralca.store.graph.paths import write_paths
+from ultralca.store.results.snarl_writer import SnarlWriter
 from ultralca.variation.analysis import Analysis
 
 

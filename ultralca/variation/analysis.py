@@ -11,14 +11,15 @@ from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import are_known
 from ultralca.progress import stage
-from ultralca.variation.alleles import Alleles
-from ultralca.variation.naming import Naming
-from ultralca.variation.reference import Reference, lay_out_reference
-from ultralca.variation.roster import Roster, make_roster, takes_walks
-from ultralca.variation.sites import Sites, find_sites
-from ultralca.variation.spelled_alleles import refusal_to_spell
-from ultralca.variation.tracing import trace_paths
-from ultralca.variation.walks import Walks, count_walks, frontier_map
+from ultralca.variation.alleles.sites import Sites, find_sites
+from ultralca.variation.alleles.spelling import refusal_to_spell
+from ultralca.variation.alleles.traced import Alleles
+from ultralca.variation.alleles.tracing import trace_paths
+from ultralca.variation.alleles.walk_counts import Walks, count_walks, frontier_map
+from ultralca.variation.paths.joint_roster import Share, roster_of_piece
+from ultralca.variation.paths.naming import Naming
+from ultralca.variation.paths.reference import Reference, lay_out_reference
+from ultralca.variation.paths.roster import Roster, make_roster, takes_walks
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ class Analysis:
         """Those of VCF and FASTA. With no sample to take them from, they are the graph's walks."""
         if not self.has_only_walks:
             return self.alleles
-        from ultralca.variation.graph_walks import list_walks
+        from ultralca.variation.alleles.listed_walks import list_walks
 
         with stage("Listing walks"):
             return list_walks(self.junctions, self.reference, self.sites, self.alleles)
@@ -95,3 +96,16 @@ class Analysis:
     def _frontier(self) -> Int32:
         snarls = self.search.snarls
         return frontier_map(self.graph.adjacency.sides, snarls, snarls.nesting.top_down)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PieceAnalysis(Analysis):
+    share: Share
+
+    @cached_property
+    def roster(self) -> Roster:
+        return roster_of_piece(self.junctions, self.share)
+
+    @cached_property
+    def has_only_walks(self) -> bool:
+        return self.share.only_walks

@@ -88,7 +88,7 @@ def test_run_when_a_worker_is_killed(client, pinned_server, tmp_path, monkeypatc
         return submit(*call, **options)
 
     monkeypatch.setattr(client, "submit", watched)
-    doom_a_worker(client, "ultralca.store.writer", "Writer", "transact", 3, tmp_path / "x")
+    doom_a_worker(client, "ultralca.store.access.writer", "Writer", "transact", 3, tmp_path / "x")
     with open_database(pinned_server) as database:
         graphs = database.run_many(files, scheduler=client)
         assert (tmp_path / "x").exists()

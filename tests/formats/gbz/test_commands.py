@@ -41,6 +41,6 @@ def test_a_gbz_is_stored_under_its_name(pinned_server):
 def test_sequences_are_unpacked_once_for_all_batches(monkeypatch, tmp_path):
     calls, unpack = [], Segments.sequences
     monkeypatch.setattr(Segments, "sequences", lambda self: calls.append(self) or unpack(self))
-    monkeypatch.setattr("ultralca.variation.site_batches.BATCH_BYTES", 100_000)
+    monkeypatch.setattr("ultralca.variation.tables.site_batches.BATCH_BYTES", 100_000)
     ultralca.find(PUBLIC_GBZ / "micb-kir3dl1.gbz").write(tmp_path / "out", format="vcf")
     assert len(calls) == 1

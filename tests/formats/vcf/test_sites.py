@@ -278,6 +278,6 @@ def test_records_that_begin_together_are_sorted_whatever_the_batches(cli, monkey
             *(f"P\t{name}\t{steps}\t*\n" for name, steps in paths.items()),
         ]
     )
-    monkeypatch.setattr("ultralca.variation.site_batches.BATCH_BYTES", 1)
+    monkeypatch.setattr("ultralca.variation.tables.site_batches.BATCH_BYTES", 1)
     sites = parse(vcf_of(cli, text).stdout)[1]
     assert [(site["POS"], site["ID"]) for site in sites] == [("4", ">b>c"), ("5", ">a>z")]

@@ -7,7 +7,7 @@ import pytest
 
 from tests.conftest import environment_for
 from tests.store.queries import graphs
-from ultralca.store import library
+from ultralca.store.asking import library
 
 
 def options(**values):

@@ -4,8 +4,8 @@ import pytest
 
 from tests.servers import connect
 from tests.store.queries.graphs import SIZE
-from ultralca.store import library
-from ultralca.store.statements import statement
+from ultralca.store.access.statements import statement
+from ultralca.store.asking import library
 
 EXAMPLES = {"snarl": ">1>4", "segment": "2", "contig": "chr1", "sample": "A"}
 EXAMPLES |= {"gene": "G", "column": "place", "group": "north"}

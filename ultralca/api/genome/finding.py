@@ -9,7 +9,6 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ultralca.api.exports import chroms_of
 from ultralca.api.genome import inputs
 from ultralca.api.genome.inputs import Input, Reader, Survey, checksum, inputs_of, may_name_ends
 from ultralca.api.genome.kept import Kept, keeping, recall, save
@@ -18,14 +17,15 @@ from ultralca.api.genome.messages import holding_messages
 from ultralca.api.genome.piece import ON_REFERENCE, Job, Piece, Receipt, Stretch
 from ultralca.api.genome.tasks import Runner, Task, fail, runner_for
 from ultralca.api.options import CACTUS, PathLike
-from ultralca.api.origins import no_reference
+from ultralca.api.results.exports import chroms_of
+from ultralca.api.results.origins import no_reference
 from ultralca.errors import InputError, UltraLCAError
 from ultralca.formats.output import Destination
 from ultralca.progress import log
-from ultralca.variation.joint_roster import JointRoster
-from ultralca.variation.naming import Naming
-from ultralca.variation.regions import parse_region
-from ultralca.variation.roster import listed
+from ultralca.variation.paths.joint_roster import JointRoster
+from ultralca.variation.paths.naming import Naming
+from ultralca.variation.paths.roster import listed
+from ultralca.variation.positions.regions import parse_region
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -18,8 +18,8 @@ from ultralca.formats.gfa.outline import read_outline
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import Source, open_source
 from ultralca.graph.pangenome import Pangenome
-from ultralca.variation.joint_roster import Outline
-from ultralca.variation.naming import Naming
+from ultralca.variation.paths.joint_roster import Outline
+from ultralca.variation.paths.naming import Naming
 
 PIECE_NODES = 1 << 16
 """Smaller components share a piece, as a piece costs about as much as that many nodes."""

@@ -6,10 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from ultralca.api.exports import chroms_of
 from ultralca.api.genome.inputs import Input
 from ultralca.api.genome.messages import warn_once
 from ultralca.api.genome.piece import Job, Receipt, Stretch
+from ultralca.api.results.exports import chroms_of
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
 from ultralca.formats.parts import joining
@@ -17,10 +17,10 @@ from ultralca.formats.parts.sections import Section
 from ultralca.formats.vcf.header import Samples, contig_name, header
 from ultralca.formats.vcf.levels import Levels
 from ultralca.progress import log, stage
-from ultralca.variation.omissions import Omissions
-from ultralca.variation.regions import parse_region
-from ultralca.variation.roster import Roster
-from ultralca.variation.site_batches import haplotypes_of
+from ultralca.variation.paths.roster import Roster
+from ultralca.variation.positions.regions import parse_region
+from ultralca.variation.tables.omissions import Omissions
+from ultralca.variation.tables.site_batches import haplotypes_of
 
 _JOINERS = {
     "pairs": joining.join_pairs,

@@ -6,11 +6,11 @@ from typing import Any, BinaryIO, NamedTuple, cast
 
 import numpy as np
 
-from ultralca.api import exports
 from ultralca.api.analysing import analyse, candidate_pairs
 from ultralca.api.genome.inputs import Input, Reader, checksum
 from ultralca.api.options import PathLike, Recipe, Selection
-from ultralca.api.origins import InMemory
+from ultralca.api.results import exports
+from ultralca.api.results.origins import InMemory
 from ultralca.arrays.texts import Texts
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
@@ -19,11 +19,12 @@ from ultralca.formats.output import open_output
 from ultralca.formats.parts.sections import PartWriter
 from ultralca.formats.vcf.writer import write_vcf
 from ultralca.graph.pangenome import Pangenome
-from ultralca.variation.joint_roster import PieceAnalysis, Share
-from ultralca.variation.reference import Reference
-from ultralca.variation.regions import parse_region
-from ultralca.variation.site_batches import site_set
-from ultralca.variation.spelled_alleles import cannot_spell
+from ultralca.variation.alleles.spelling import cannot_spell
+from ultralca.variation.analysis import PieceAnalysis
+from ultralca.variation.paths.joint_roster import Share
+from ultralca.variation.paths.reference import Reference
+from ultralca.variation.positions.regions import parse_region
+from ultralca.variation.tables.site_batches import site_set
 
 ON_REFERENCE = "vcf", "bed", "reference"
 
@@ -131,7 +132,7 @@ def _write(analysis: PieceAnalysis, job: Job, receipt: Receipt, out: BinaryIO) -
 
 def _write_reference(analysis: PieceAnalysis, short: bool, out: BinaryIO) -> None:
     from ultralca.formats.fasta import write_reference
-    from ultralca.variation.spelled_alleles import refusal_to_spell
+    from ultralca.variation.alleles.spelling import refusal_to_spell
 
     if (reference := analysis.reference).names:
         if refusal := refusal_to_spell(analysis.junctions, alleles=False):

@@ -14,18 +14,18 @@ from ultralca.api.genome import inputs
 from ultralca.api.genome.inputs import Input, Reader, checksum, inputs_of, may_name_ends
 from ultralca.api.genome.messages import holding_messages
 from ultralca.api.genome.tasks import Runner, Task, fail, runner_for
-from ultralca.api.load_and_classify import load, recipe_properties
 from ultralca.api.options import PathLike, Recipe
+from ultralca.api.storing.load_and_classify import load, recipe_properties
 from ultralca.errors import DatabaseError, InputError, UltraLCAError
 from ultralca.machine import kernel_id
 from ultralca.progress import log
 from ultralca.server.local import USER, LocalServer
-from ultralca.store import catalog
-from ultralca.store.connection import Connection
-from ultralca.store.path_roles import stored_naming
-from ultralca.variation.joint_roster import JointRoster, Outline
-from ultralca.variation.naming import RANK_ZERO, Naming
-from ultralca.variation.path_names import parse_path_name
+from ultralca.store.access import catalog
+from ultralca.store.access.connection import Connection
+from ultralca.store.packed.path_roles import stored_naming
+from ultralca.variation.paths.joint_roster import JointRoster, Outline
+from ultralca.variation.paths.naming import RANK_ZERO, Naming
+from ultralca.variation.paths.path_names import parse_path_name
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -5,7 +5,7 @@ from ultralca.formats.gfa.paths import read_records
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.gfa.windows import all_starts, find_windows
 from ultralca.formats.source import Source
-from ultralca.variation.joint_roster import Outline
+from ultralca.variation.paths.joint_roster import Outline
 
 
 def read_outline(source: Source) -> Outline:

@@ -11,10 +11,10 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import Lists, Table, row_count, take_rows
 from ultralca.arrays.texts import Texts, join
 from ultralca.formats.vcf.header import Samples
-from ultralca.variation.calls import Calls
-from ultralca.variation.filters import select
+from ultralca.variation.alleles.calls import Calls
 from ultralca.variation.selection import Selection
-from ultralca.variation.site_batches import SiteBatch, Spelling
+from ultralca.variation.tables.filters import select
+from ultralca.variation.tables.site_batches import SiteBatch, Spelling
 from ultralca.variation.vocabulary import ALLELE_TYPES
 
 CONFLICT = -2

@@ -9,7 +9,7 @@ import numpy as np
 from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
 from ultralca.arrays.texts import Texts
 from ultralca.variation.selection import Selection
-from ultralca.variation.site_batches import Haplotype
+from ultralca.variation.tables.site_batches import Haplotype
 from ultralca.variation.vocabulary import MOST_LISTED_WALKS
 from ultralca.version import __version__
 

@@ -18,7 +18,7 @@ from ultralca.formats.vcf.genotypes import (
     Genotyped,
     values,
 )
-from ultralca.variation.omissions import Omissions
+from ultralca.variation.tables.omissions import Omissions
 
 
 class Nested(NamedTuple):

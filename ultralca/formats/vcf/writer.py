@@ -12,9 +12,9 @@ from ultralca.formats.vcf.header import Samples, contig_name, header
 from ultralca.formats.vcf.levels import Levels
 from ultralca.formats.vcf.records import Records
 from ultralca.progress import log, stage
-from ultralca.variation.regions import parse_region
+from ultralca.variation.positions.regions import parse_region
 from ultralca.variation.selection import Selection
-from ultralca.variation.site_batches import SiteSet
+from ultralca.variation.tables.site_batches import SiteSet
 
 
 def write_vcf(sites: SiteSet, selection: Selection, chroms: Sequence[str], out: BinaryIO) -> Levels:

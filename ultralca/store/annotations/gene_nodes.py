@@ -7,14 +7,14 @@ import numpy as np
 
 from ultralca.arrays import Flags, Int64, by_weight, evenly
 from ultralca.progress import log, stage
-from ultralca.store.batches import concurrently
-from ultralca.store.connection import Row
-from ultralca.store.stored_walks import Passes, StoredWalks
-from ultralca.store.writer import Writer
-from ultralca.variation.contigs import Contig, some
-from ultralca.variation.genes import Gene, Weighed, Weights, weigh
-from ultralca.variation.lifting import Lift, Range, visits_in
-from ultralca.variation.naming import REFERENCE
+from ultralca.store.access.batches import concurrently
+from ultralca.store.access.connection import Row
+from ultralca.store.access.writer import Writer
+from ultralca.store.packed.stored_paths import Passes, StoredPaths
+from ultralca.variation.annotations.genes import Gene, Weighed, Weights, weigh
+from ultralca.variation.paths.contigs import Contig, some
+from ultralca.variation.paths.naming import REFERENCE
+from ultralca.variation.positions.lifting import Lift, Range, visits_in
 
 BATCH_RELATIONSHIPS = 20_000
 
@@ -24,14 +24,14 @@ class _Placed(NamedTuple):
     weights: Weighed
 
 
-def draft_genes(writer: Writer, record: Row, walks: StoredWalks, genes: Sequence[Gene]) -> int:
+def draft_genes(writer: Writer, record: Row, paths: StoredPaths, genes: Sequence[Gene]) -> int:
     """Returns how many lie in the graph. No query sees them until they are published."""
     placed = []
     with stage("Placing genes", len(genes)) as advance:
         for gene in sorted(genes, key=lambda gene: (gene.contig, gene.start, gene.id)):
-            contig = walks.contigs.exactly(gene.contig)
+            contig = paths.contigs.exactly(gene.contig)
             if contig and contig.covered(gene.start, gene.end):
-                placed.append(_place(walks, contig, gene, record["name"]))
+                placed.append(_place(paths, contig, gene, record["name"]))
             advance(1)
     if not placed:
         return 0
@@ -44,20 +44,20 @@ def draft_genes(writer: Writer, record: Row, walks: StoredWalks, genes: Sequence
         )
     weights = Weights.of([gene.weights for gene in placed])
     with stage("Counting the copies of genes"):
-        passes = walks.passes(weights)
+        passes = paths.passes(weights)
     rows = [gene.row for gene in placed]
     crosses = _create(writer, rows, np.diff(weights.offsets), len(record["haplotypes"]))
     _link_copies(writer, record, rows, passes, crosses & (np.diff(weights.offsets) > 0))
     return len(placed)
 
 
-def _place(walks: StoredWalks, contig: Contig, gene: Gene, graph: str) -> _Placed:
+def _place(paths: StoredPaths, contig: Contig, gene: Gene, graph: str) -> _Placed:
     begin, end = gene.start, gene.end
     if contig.role == REFERENCE:
         ranges = [Range(contig.name, begin, end)]
         exons = [Range(contig.name, *exon) for exon in gene.exons]
     else:
-        lift = Lift(walks, contig, begin, end)
+        lift = Lift(paths, contig, begin, end)
         ranges = lift.ranges(begin, end)
         exons = [r for exon in gene.exons if contig.covered(*exon) for r in lift.ranges(*exon)]
     properties = {
@@ -79,7 +79,7 @@ def _place(walks: StoredWalks, contig: Contig, gene: Gene, graph: str) -> _Place
         "ref_exon_starts": [exon.begin for exon in exons] or None,
         "ref_exon_ends": [exon.end for exon in exons] or None,
     }
-    weights = weigh(visits_in(walks, contig, begin, end), begin, end)
+    weights = weigh(visits_in(paths, contig, begin, end), begin, end)
     return _Placed({"gene": properties, "bases": int(weights.bases.sum())}, weights)
 
 

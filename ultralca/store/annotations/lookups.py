@@ -1,19 +1,11 @@
 """Small reads of a graph's genes and samples. This module loads no numba."""
 
-from ultralca.errors import GraphStateError, InputError, as_argument
-from ultralca.store.connection import Connection, Row
-from ultralca.variation.any_region import as_region, lifted_region
-from ultralca.variation.contigs import some
-from ultralca.variation.lifting import Range
-from ultralca.variation.regions import Lifted
-
-
-def require_current_format(graph: Row) -> None:
-    if graph["format_version"] == 1:
-        raise GraphStateError(
-            f"The graph {graph['name']!r} has results in an older format, with no places for its "
-            f"paths; run `ultralca classify {as_argument(graph['name'])}` first."
-        )
+from ultralca.errors import InputError, as_argument
+from ultralca.store.access.connection import Connection, Row
+from ultralca.variation.paths.contigs import some
+from ultralca.variation.positions.any_region import as_region, lifted_region
+from ultralca.variation.positions.lifting import Range
+from ultralca.variation.positions.regions import Lifted
 
 
 def find_gene(connection: Connection, graph: Row, text: str) -> Row:

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 from ultralca.errors import GraphStateError
 from ultralca.progress import log
-from ultralca.store import removal
+from ultralca.store.access import removal
+from ultralca.store.access.connection import Row, Transaction
+from ultralca.store.access.schema import ensure_indexes
+from ultralca.store.access.writer import Writer
 from ultralca.store.annotations.gene_nodes import draft_genes
-from ultralca.store.connection import Row, Transaction
-from ultralca.store.packing import Parts, compress, decompress, deserialise, serialise
-from ultralca.store.schema import ensure_indexes
-from ultralca.store.stored_walks import StoredWalks
-from ultralca.store.writer import Writer
-from ultralca.variation.genes import Gene
-from ultralca.variation.sample_table import SampleTable
+from ultralca.store.packed.packing import Parts, compress, decompress, deserialise, serialise
+from ultralca.store.packed.stored_paths import StoredPaths
+from ultralca.variation.annotations.genes import Gene
+from ultralca.variation.annotations.sample_table import SampleTable
 
 _GENE_INDEXES = ("gene_id", "gene_name")
 
@@ -24,7 +24,7 @@ class Annotations(NamedTuple):
     table: SampleTable | None
 
 
-def store_annotations(writer: Writer, record: Row, walks: StoredWalks, new: Annotations) -> int:
+def store_annotations(writer: Writer, record: Row, paths: StoredPaths, new: Annotations) -> int:
     """Returns how many of the genes lie in the graph."""
     name, genes, table, placed = writer.name, new.genes, new.table, 0
     people = {"graph": name, "haplotypes": record["haplotypes"], "samples": record["samples"]}
@@ -32,7 +32,7 @@ def store_annotations(writer: Writer, record: Row, walks: StoredWalks, new: Anno
     if genes is not None:
         ensure_indexes(writer.connection, _GENE_INDEXES)
         writer.write("annotations/merge_haplotypes", **people)
-        placed = draft_genes(writer, record, walks, genes)
+        placed = draft_genes(writer, record, paths, genes)
 
     def publish(tx: Transaction) -> None:
         properties: Row = {}
@@ -59,8 +59,8 @@ def renew_annotations(writer: Writer, record: Row) -> None:
     if files:
         genes = [Gene(*gene) for gene in files["genes"]] if "genes" in files else None
         table = SampleTable(*files["samples"]) if "samples" in files else None
-        walks = StoredWalks(writer.connection, record)
-        placed = store_annotations(writer, record, walks, Annotations(genes, table))
+        paths = StoredPaths(writer.connection, record)
+        placed = store_annotations(writer, record, paths, Annotations(genes, table))
         if genes and placed < len(genes):
             log.warning(
                 "%s gene(s) lie outside the graph as its paths are now named and placed, and are "

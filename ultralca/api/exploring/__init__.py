@@ -1,0 +1,1 @@
+"""The jobs that answer a person: texts, pictures, positions and queries."""

@@ -1,0 +1,75 @@
+"""One snarl as text or as a drawing. Neither reads more than a bounded part of it."""
+
+from collections.abc import Iterator
+
+from ultralca.formats.output import Destination, open_output
+from ultralca.store.access import catalog
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.annotations.lookups import genes_at
+from ultralca.store.asking.snarl_interior import StoredSource, first_copies
+from ultralca.store.results import result_lookups
+from ultralca.views import snarl_text
+from ultralca.views.alleles import allele_classes, genotypes
+from ultralca.views.diagram import diagram_of
+from ultralca.views.direction import direct
+from ultralca.views.explanation import explain
+from ultralca.views.interior import Interior
+from ultralca.views.model import Snarl, Source, Variation
+from ultralca.views.outline import outline
+from ultralca.views.traffic import Traffic
+from ultralca.views.walks import WalkReader
+
+_LISTED_SEGMENTS = 20
+_LISTED_COPIES = 10
+_LISTED_ALLELES = 8  # of a rejected snarl; more are shown as classes
+
+
+def describe(connection: Connection, name: str, id: str) -> str:
+    with catalog.reading(connection, name, results=True) as graph:
+        snarl = result_lookups.find_snarl(connection, name, id)
+        details = _details(StoredSource(connection, name), snarl, graph["haplotypes"])
+        genes = [
+            f"{gene['name']} (exon)" if gene["exon"] else gene["name"]
+            for gene in genes_at(connection, graph, snarl["id"])
+        ]
+        paragraphs = [snarl_text.heading(snarl, explain(snarl), genes), *details]
+        if copies := len(snarl.get("copy_starts", ())):
+            places = first_copies(connection, name, snarl["id"], _LISTED_COPIES)
+            paragraphs[1:1] = snarl_text.copy_paragraphs(places, copies, graph["haplotypes"])
+        return snarl_text.as_text(paragraphs)
+
+
+def draw(connection: Connection, name: str, id: str, output: Destination) -> None:
+    from ultralca.views.svg import drawing
+
+    with catalog.reading(connection, name, results=True) as graph:
+        snarl = result_lookups.find_snarl(connection, name, id)
+        interior = outline(StoredSource(connection, name), Snarl.of(snarl))
+        diagram = diagram_of(interior, Traffic(interior, has_paths=bool(graph["haplotypes"])))
+    direct(diagram)
+    svg = drawing(diagram, graph, snarl, explain(snarl))
+    with open_output(output) as file:
+        file.write(svg.encode())
+
+
+def _details(source: Source, snarl: Row, haplotypes: list[str]) -> Iterator[snarl_text.Paragraph]:
+    interior = Interior(source, Snarl.of(snarl)).from_boundaries(_LISTED_SEGMENTS)
+    variation = Variation.of(snarl)
+    if snarl["ultrabubble"] or variation.calls:
+        found = genotypes(variation, WalkReader(source), len(haplotypes))
+        on_reference, many = interior.root.on_reference, len(variation.walks) > _LISTED_ALLELES
+        if (
+            many
+            and not snarl["ultrabubble"]
+            and (classes := allele_classes(variation, on_reference))
+        ):
+            yield from snarl_text.class_paragraphs(classes, found, haplotypes)
+        else:
+            yield from snarl_text.allele_paragraphs(found, haplotypes, on_reference)
+        if not haplotypes:
+            yield ["This graph has no P or W lines, and so no carriers."]
+    if not variation.crossing() and "segments" in snarl:
+        inside = {
+            name: source.segments[name] for name in interior.segments if name in source.segments
+        }
+        yield snarl_text.segment_list(inside, interior.whole)

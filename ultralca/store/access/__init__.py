@@ -1,0 +1,1 @@
+"""Connections, locks, batches and the catalog of graphs."""

@@ -1,0 +1,139 @@
+"""A session factory for one database, which runs the files of cypher/."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import neo4j
+
+from ultralca.errors import DatabaseError
+from ultralca.store.access.failures import explained
+from ultralca.store.access.statements import statement
+from ultralca.waiting import waiting_for
+
+Row = dict[str, Any]
+Result = TypeVar("Result")
+
+OLDEST_SERVER = (5, 26)
+_BOLT_ADDRESS = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?://")
+_RETRY_SECONDS = 12
+# Frees the locks of a client that froze in a batch, and overrides a server's shorter default.
+_TRANSACTION_SECONDS = 900
+
+
+class _UnprintedMap(dict[str, Any]):
+    """The driver formats every parameter for its log, even a silent one, at half the cost of
+    sending it."""
+
+    def __repr__(self) -> str:
+        return "{...}"
+
+
+class _UnprintedList(list[Any]):
+    def __repr__(self) -> str:
+        return "[...]"
+
+
+_UNPRINTED: dict[type, type] = {dict: _UnprintedMap, list: _UnprintedList}
+
+
+class Transaction:
+    def __init__(self, managed: neo4j.ManagedTransaction) -> None:
+        self._managed = managed
+
+    def run(self, name: str, /, **parameters: Any) -> list[Row]:
+        for key, value in parameters.items():
+            if wrap := _UNPRINTED.get(type(value)):
+                parameters[key] = wrap(value)
+        return [dict(record) for record in self._managed.run(statement(name), parameters)]
+
+
+class Connection:
+    def __init__(self, uri: str, user: str, password: str | None, database: str | None) -> None:
+        if "@" in uri:
+            raise DatabaseError(
+                "The address must hold no user or password; set NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+        if not _BOLT_ADDRESS.match(uri):
+            raise DatabaseError(f"Cannot use {uri!r}: give Neo4j's address like bolt://host:7687.")
+        self.uri, self.database = uri, database
+        # Lets each read see this client's earlier writes, on whichever member of a cluster.
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        try:
+            with explained(uri), waiting_for(f"{uri} to answer", after=5):
+                self._driver = self._open(None if password is None else (user, password))
+        except ValueError as error:
+            raise DatabaseError(
+                f"Cannot use {uri!r}: it is malformed, or its host is unknown."
+            ) from error
+        try:
+            self._check_version()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def _check_version(self) -> None:
+        version = self.read("schema/server_version")[0]["version"]
+        if tuple(map(int, re.findall(r"\d+", version)[:2])) < OLDEST_SERVER:
+            raise DatabaseError(
+                f"The server at {self.uri} is Neo4j {version}; UltraLCA needs 5.26 or later."
+            )
+
+    @contextmanager
+    def session(self, *, write: bool) -> Iterator[neo4j.Session]:
+        with (
+            explained(self.uri),
+            self._driver.session(
+                database=self.database,
+                bookmark_manager=self._bookmarks,
+                default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
+            ) as session,
+        ):
+            yield session
+
+    def read(self, name: str, /, **parameters: Any) -> list[Row]:
+        return self.transact(lambda tx: tx.run(name, **parameters), write=False)
+
+    def write(self, name: str, /, **parameters: Any) -> list[Row]:
+        """For statements that may safely run twice. Others go through a `Writer`."""
+        return self.transact(lambda tx: tx.run(name, **parameters), write=True)
+
+    def write_once(self, name: str, /, **parameters: Any) -> None:
+        """For statements that are not worth waiting for a lost server."""
+        with self.session(write=True) as session:
+            session.run(statement(name), parameters).consume()
+
+    def transact(self, work: Callable[[Transaction], Result], *, write: bool) -> Result:
+        """Run `work` in one transaction, again after a deadlock or a lost connection."""
+
+        @neo4j.unit_of_work(timeout=_TRANSACTION_SECONDS)
+        def unit(managed: neo4j.ManagedTransaction) -> Result:
+            return work(Transaction(managed))
+
+        with self.session(write=write) as session:
+            execute = session.execute_write if write else session.execute_read
+            try:
+                return execute(unit)
+            except neo4j.exceptions.IncompleteCommit:
+                # The driver will not retry when it cannot tell whether the commit took effect.
+                return execute(unit)
+
+    def _open(self, auth: tuple[str, str] | None) -> neo4j.Driver:
+        driver = neo4j.GraphDatabase.driver(
+            self.uri,
+            auth=auth,
+            connection_timeout=15,
+            max_transaction_retry_time=_RETRY_SECONDS,
+            notifications_min_severity="OFF",
+            telemetry_disabled=True,
+        )
+        try:
+            driver.verify_connectivity()
+        except BaseException:
+            driver.close()
+            raise
+        return driver

@@ -1,0 +1,96 @@
+"""Drops and replaces graphs in bounded batches. Every step can be cut short and taken up again."""
+
+from ultralca.progress import Advance, log, stage
+from ultralca.store.access import catalog
+from ultralca.store.access.connection import Row, Transaction
+from ultralca.store.access.removal_batches import NodeBatches
+from ultralca.store.access.schema import PACKED_INDEXES, SIDE_INDEXES, ensure_indexes
+from ultralca.store.access.writer import Writer
+
+_MOST_RELATIONSHIPS = 50_000
+
+_ANNOTATIONS = ("haplotypes", "annotations")
+_RESULTS = ("copies", "snarls", "blocks", "packed")
+_SIDES = ("segments", "rights")
+
+
+def remove_snarls(writer: Writer, graph: Row) -> None:
+    with stage("Removing the old snarls", graph.get("snarls")) as advance:
+        _delete(writer, graph["name"], ("snarls",), advance)
+
+
+def remove_copies(writer: Writer, name: str) -> None:
+    _delete(writer, name, ("copies",), lambda done: None)
+
+
+def remove_blocks(writer: Writer, name: str) -> None:
+    _delete(writer, name, ("blocks",), lambda done: None)
+
+
+def remove_gene_drafts(writer: Writer) -> None:
+    _delete(writer, writer.name, ("gene_drafts",), lambda done: None)
+
+
+def drop(writer: Writer, graph: Row) -> None:
+    catalog.update(writer, graph["name"], state=catalog.DROPPING)
+    _empty(writer, graph)
+    writer.write("remove/delete_graph", graph=graph["name"])
+
+
+def drop_with_incoming(writer: Writer) -> None:
+    """Drop the writer's graph, and any replacement that was on its way."""
+    graph = catalog.get(writer.connection, writer.name)
+    catalog.update(writer, writer.name, state=catalog.DROPPING)
+    settle(writer)
+    drop(writer, graph)
+
+
+def replace_by_incoming(writer: Writer) -> None:
+    catalog.update(writer, writer.name, state=catalog.REPLACING)
+    settle(writer)
+
+
+def settle(writer: Writer) -> None:
+    """Finish a replacement whose new graph is complete, and undo one that did not get so far."""
+    name, incoming = writer.name, catalog.incoming(writer.name)
+    if (new := catalog.find(writer.connection, incoming)) is None:
+        return
+    old = catalog.find(writer.connection, name)
+    if old is None or old["state"] not in (catalog.REPLACING, catalog.RENAMING):
+        drop(writer, new)
+        return
+    if old["state"] == catalog.REPLACING:
+        if "genes" in old or "sample_columns" in old:
+            log.warning("The old graph's genes and sample table go with it; annotate the new one.")
+        _empty(writer, old)
+        catalog.update(writer, name, state=catalog.RENAMING)
+    with stage("Naming the new graph", 2 * new["segments"] + new["paths"]) as advance:
+        renaming = NodeBatches(writer, incoming, "remove/rename_nodes", {"name": name}, advance)
+        renaming.empty(*_SIDES, "unrenamed_paths")
+
+    def swap(tx: Transaction) -> None:
+        tx.run("remove/delete_graph", graph=name)
+        tx.run("remove/rename_graph", graph=incoming, name=name)
+
+    writer.transact(swap)
+
+
+def _empty(writer: Writer, graph: Row) -> None:
+    # A first load that was cut short has built none, and each batch would scan.
+    ensure_indexes(writer.connection, (*SIDE_INDEXES, "snarl", *PACKED_INDEXES))
+    counts = (graph.get(key) for key in ("segments", "segments", "snarls", "paths"))
+    nodes = sum(count for count in counts if isinstance(count, int))  # even if edited by hand
+    with stage("Removing the graph", nodes) as advance:
+        _delete(writer, graph["name"], _ANNOTATIONS, lambda done: None)
+        _delete(
+            writer,
+            graph["name"],
+            (*_RESULTS, *_SIDES, "steps", "paths_and_lines", "orphans"),
+            advance,
+        )
+
+
+def _delete(writer: Writer, graph: str, kinds: tuple[str, ...], advance: Advance) -> None:
+    NodeBatches(writer, graph, "remove/delete_nodes", {"most": _MOST_RELATIONSHIPS}, advance).empty(
+        *kinds
+    )

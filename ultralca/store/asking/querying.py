@@ -1,0 +1,175 @@
+"""Runs a library query or a user's own statement, and gives its values as plain Python."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j.graph
+
+from ultralca.errors import InputError
+from ultralca.progress import log
+from ultralca.store.access import catalog
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.access.failures import UNREADABLE_VALUE
+from ultralca.store.access.terminations import terminates
+from ultralca.store.annotations import lookups
+from ultralca.store.asking.library import Arguments, Query
+from ultralca.store.results import result_lookups
+from ultralca.variation.paths.contigs import some
+from ultralca.waiting import waiting_for
+
+# Well short of the depth at which Neo4j runs out of stack, and then never answers.
+_DEEPEST_PARAMETER = 500
+
+
+@dataclass(frozen=True)
+class QueryResult:
+    """Nodes, relationships and paths come as dictionaries and lists, and times as text."""
+
+    columns: list[str]
+    rows: list[list[Any]]
+    changes: dict[str, int]  # such as {"nodes_created": 2}
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+def run_query(
+    connection: Connection, cypher: str, parameters: Mapping[str, Any], *, write: bool
+) -> QueryResult:
+    """Never retried, as nothing says that the statement may run twice."""
+    if not write and terminates(cypher):
+        raise InputError("This statement would end other clients' work; add --write to allow that.")
+    for name, value in parameters.items():
+        _check_depth(name, value)
+    with (
+        connection.session(write=write) as session,
+        waiting_for("Neo4j to answer the query", after=30),
+    ):
+        try:
+            result = session.run(cypher, dict(parameters))
+        except (OverflowError, TypeError, ValueError) as error:
+            raise InputError(f"The statement or a parameter cannot be sent: {error}.") from error
+        columns, rows = list(result.keys()), _rows(result)
+        counters = vars(result.consume().counters).items()
+    return QueryResult(columns, rows, {k: n for k, n in counters if n and not k.startswith("_")})
+
+
+def _check_depth(name: str, value: Any) -> None:
+    level = [value]
+    for _ in range(_DEEPEST_PARAMETER + 1):
+        nests = {id(item): item for item in level if isinstance(item, dict | list | tuple)}
+        if not nests:
+            return
+        level = [i for n in nests.values() for i in (n.values() if isinstance(n, dict) else n)]
+    raise InputError(f"The parameter {name} is nested over {_DEEPEST_PARAMETER} deep; flatten it.")
+
+
+def _rows(result: neo4j.Result) -> list[list[Any]]:
+    try:
+        return [[_plain(value) for value in record] for record in result]
+    except RecursionError as error:
+        fault: Exception = error
+        advice = "its result is nested too deeply to read; return something flatter"
+    except neo4j.exceptions.BrokenRecordError as error:
+        fault, advice = error, f"its result has {UNREADABLE_VALUE}; return that with toString()"
+    result.consume()  # so that a write takes effect, however far its result was read
+    raise InputError(f"The statement ran, but {advice}.") from fault
+
+
+def run_library_query(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
+    with checked(connection, query, arguments) as resolved:
+        return run_query(connection, query.cypher, resolved, write=False)
+
+
+@contextmanager
+def checked(connection: Connection, query: Query, arguments: Arguments) -> Iterator[Arguments]:
+    """Refuse names that are not stored, where Cypher alone would give no rows and no reason."""
+    if int(arguments.get("end", 0)) < int(arguments.get("start", 0)):
+        raise InputError("The region ends before it starts.")
+    given = [p for p in query.parameters if arguments[p.name] != p.default]
+    if arguments.get("contig") == "" and any(p.name in ("start", "end") for p in given):
+        raise InputError("A start or an end needs a contig; add --param contig=...")
+    if {"gene", "contig"} <= arguments.keys() and bool(arguments["gene"]) == bool(
+        arguments["contig"]
+    ):
+        raise InputError(f"The query {query.name} needs either gene=... or contig=...")
+    texts = {p: str(arguments[p.name]) for p in given if p.type != "integer"}
+    with ExitStack() as stack:
+        graphs = {
+            p.name: stack.enter_context(catalog.reading(connection, text, results=True))
+            for p, text in texts.items()
+            if p.type == "graph"
+        }
+        for graph in graphs.values():
+            if graph["format_version"] < catalog.FORMAT_VERSION:
+                log.info(
+                    "%r has results in an older format, with no alleles for rejected snarls and "
+                    "one place for a repeat; `ultralca classify` adds them.",
+                    graph["name"],
+                )
+        for column in (text for p, text in texts.items() if p.type == "column"):
+            named = [text for p, text in texts.items() if p.type == "group"]
+            _check_groups(connection, graphs["graph"], column, named)
+        yield arguments | {
+            p.name: _as_stored(connection, graphs["graph"], p.type, text)
+            for p, text in texts.items()
+        }
+
+
+def _check_groups(connection: Connection, graph: Row, column: str, named: list[str]) -> None:
+    groups = lookups.groups_of(connection, graph, column)
+    for group in named:
+        if group not in groups.values():
+            raise _unknown(graph, f"sample whose {column} is", group, sorted(groups.values()))
+    if len(set(named)) < len(named):
+        raise InputError(f"Both groups are {named[0]!r}; give two different ones.")
+    if not named and (others := [name for name in graph["samples"] if name not in groups]):
+        log.info("These samples have no %s, and are in no group: %s.", column, some(others))
+
+
+def names_contig(name: str, contigs: Sequence[str]) -> bool:
+    return any(contig == name or contig.endswith(f"#{name}") for contig in contigs)
+
+
+def _as_stored(connection: Connection, graph: Row, kind: str, text: str) -> str:
+    name = graph["name"]
+    if kind == "snarl":
+        return str(result_lookups.find_snarl(connection, name, text)["id"])
+    if kind == "gene":
+        return str(lookups.find_gene(connection, graph, text)["id"])
+    if kind == "sample" and text not in graph["samples"]:
+        raise _unknown(graph, kind, text, graph["samples"])
+    if kind == "contig" and not names_contig(text, graph["contigs"]):
+        raise _unknown(graph, "reference contig", text, graph["contigs"])
+    if kind == "segment" and not connection.read(
+        "queries/internal/has_segment", graph=name, segment=text
+    ):
+        raise InputError(f"The graph {name!r} has no segment {text!r}.")
+    return text
+
+
+def _unknown(graph: Row, kind: str, text: str, known: Sequence[str]) -> InputError:
+    names = list(dict.fromkeys(known))
+    listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "") or "none"
+    return InputError(f"The graph {graph['name']!r} has no {kind} {text!r} (it has: {listed}).")
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, neo4j.graph.Node):
+        return {"labels": sorted(value.labels), "properties": _plain(dict(value))}
+    if isinstance(value, neo4j.graph.Relationship):
+        return {"type": value.type, "properties": _plain(dict(value))}
+    if isinstance(value, neo4j.graph.Path):
+        hops = zip(value.relationships, value.nodes[1:], strict=True)
+        return _plain([value.start_node, *(part for hop in hops for part in hop)])
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(getattr(value, "error", None), Exception):  # the driver overlooks nested ones
+        raise neo4j.exceptions.BrokenRecordError from value.error
+    return value.hex() if isinstance(value, bytes | bytearray) else str(value)

@@ -1,0 +1,1 @@
+"""Segments, links and paths, into the database and out again."""

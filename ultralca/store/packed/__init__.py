@@ -1,0 +1,1 @@
+"""PackedBlock nodes, which let an export read one place."""

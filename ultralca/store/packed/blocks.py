@@ -1,0 +1,94 @@
+"""PackedBlock nodes: results as exports read them, each found by its table and key."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import by_weight
+from ultralca.errors import GraphStateError
+from ultralca.progress import stage
+from ultralca.store.access.batches import concurrently
+from ultralca.store.access.connection import Connection
+from ultralca.store.access.writer import Writer
+from ultralca.store.packed.packing import Parts, compress, decompress, deserialise, serialise
+
+Key = tuple[str, int]
+_BATCH_WEIGHT = 64
+
+
+class BlockTable(NamedTuple):
+    keys: Sequence[int]
+    make: Callable[[int], Mapping[str, Any]]
+    small: bool = False  # many blocks fit in a transaction
+
+    @classmethod
+    def of(cls, parts: Mapping[str, Any]) -> "BlockTable":
+        return cls([0], lambda key: parts, small=True)
+
+
+def read_blocks(
+    connection: Connection, name: str, table: str, keys: Iterable[int]
+) -> dict[int, Parts]:
+    """Those of these keys that there are."""
+    found = {}
+    for row in connection.read("packed/read", graph=name, keys=[[table, int(key)] for key in keys]):
+        if (data := decompress(row["data"])) is None:
+            raise _damaged(name)
+        found[row["key"]] = deserialise(data)
+    return found
+
+
+def read_block(connection: Connection, name: str, table: str, key: int = 0) -> Parts:
+    if not (found := read_blocks(connection, name, table, [key])):
+        raise _damaged(name)
+    return found[key]
+
+
+def stale_blocks(connection: Connection, name: str, tables: Mapping[str, BlockTable]) -> list[Key]:
+    """Those that are missing, differ, or should not be there."""
+    rows = connection.read("packed/keys", graph=name)
+    stored = [(row["table"], key) for row in rows for key in row["keys"]]
+    fresh = {(table, key) for table, blocks in tables.items() for key in blocks.keys}
+
+    def differing(keys: list[Key]) -> list[Key]:
+        rows = connection.read("packed/read", graph=name, keys=list(map(list, keys)))
+        advance(len(keys))
+        found = [((row["table"], row["key"]), row["data"]) for row in rows]
+        return [key for key, data in found if decompress(data) != _made(tables, key)]
+
+    shared = sorted(fresh.intersection(stored))
+    with stage("Comparing with the packed results", len(shared)) as advance:
+        changed = [
+            key for keys in concurrently(differing, _batches(tables, shared)) for key in keys
+        ]
+    return sorted(fresh.symmetric_difference(stored).union(changed), key=str)
+
+
+def renew_blocks(writer: Writer, tables: Mapping[str, BlockTable], stale: list[Key]) -> None:
+    fresh = {(table, key) for table, blocks in tables.items() for key in blocks.keys}
+
+    def write(keys: list[Key]) -> None:
+        blocks = [[*key, compress(_made(tables, key)) if key in fresh else None] for key in keys]
+        writer.write("packed/write", graph=writer.name, blocks=blocks)
+        advance(len(keys))
+
+    with stage("Packing results for exports", len(stale)) as advance:
+        concurrently(write, _batches(tables, stale))
+
+
+def _made(tables: Mapping[str, BlockTable], key: Key) -> bytes:
+    return serialise(tables[key[0]].make(key[1]))
+
+
+def _batches(tables: Mapping[str, BlockTable], keys: list[Key]) -> list[list[Key]]:
+    weights = [
+        1 if table not in tables or tables[table].small else _BATCH_WEIGHT for table, _ in keys
+    ]
+    return [keys[rows] for rows in by_weight(np.array(weights, np.int64), _BATCH_WEIGHT)]
+
+
+def _damaged(name: str) -> GraphStateError:
+    return GraphStateError(
+        f"A PackedBlock of the graph {name!r} is missing or damaged; classify it again."
+    )

@@ -1,0 +1,100 @@
+"""The paths of a stored graph, by position. Only the stretches at a place are read."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import Flags, Int32, Int64
+from ultralca.store.access.batches import concurrently
+from ultralca.store.access.catalog import require_placed_paths
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.graph.paths import path_nodes
+from ultralca.store.packed.stretches import COUNT, FIRST, PATH, StretchReader
+from ultralca.variation.annotations.genes import Weights
+from ultralca.variation.paths.contigs import Contigs, PlacedPath
+from ultralca.variation.paths.naming import NO_ROLE
+from ultralca.variation.positions.lifting import Visits
+
+_KEPT_STRETCHES = 16
+
+
+class Passes(NamedTuple):
+    """A row for each haplotype, and a column for each range."""
+
+    copies: Int64
+    ends_inside: Flags
+
+
+class StoredPaths:
+    def __init__(self, connection: Connection, record: Row) -> None:
+        require_placed_paths(record)
+        self._haplotypes = record["haplotypes"]
+        self._reader = StretchReader(connection, record["name"])
+        self._nodes = path_nodes(connection, record["name"])
+        nodes = (node.properties for node in self._nodes.values() if "role" in node.properties)
+        self.contigs = Contigs(
+            (PlacedPath(*(node[key] for key in PlacedPath._fields)) for node in nodes),
+            zip(record["contigs"], record["short_contigs"], strict=True),
+        )
+        self._stretch = lru_cache(_KEPT_STRETCHES)(self._read_stretch)
+
+    def along(self, path: PlacedPath, begin: int, end: int) -> Visits:
+        node = self._nodes[path.number].properties
+        table = self._reader.between(node, begin - path.start, end - path.start)
+        return Visits.joined(
+            [self._stretch(*row).overlapping(begin, end) for row in table.tolist()]
+        )
+
+    def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
+        table = self._near(segments, paths)
+        few = len(table) <= _KEPT_STRETCHES  # as for one gene after another along a path
+        parts = (self._stretch(*row) for row in table.tolist()) if few else self._read(table)
+        return Visits.joined([part.take(np.isin(part.segments, segments)) for part in parts])
+
+    def passes(self, ranges: Weights) -> Passes:
+        """How often each haplotype has the sequence of each range."""
+        segments, slots = np.unique(ranges.segments, return_inverse=True)
+        slot_of = np.full(int(segments.max(initial=0)) + 2, len(segments), np.int32)
+        slot_of[segments] = np.arange(len(segments))
+        paths = self.contigs.paths
+        table = self._near(segments, [p.number for p in paths.values() if p.role != NO_ROLE])
+        rows_of = defaultdict(list)
+        for row, number in enumerate(table[:, PATH].tolist()):
+            rows_of[paths[number].haplotype].append(row)
+
+        def count(haplotype: str) -> tuple[Int64, Flags]:
+            own, visited = table[rows_of.get(haplotype, [])], [np.zeros(0, np.int32)]
+            ends = np.zeros(len(segments) + 1, np.int8)  # bits as in `inward`
+            for row, steps in zip(own, self._reader.steps(own, self._nodes), strict=True):
+                visited.append(slot_of.take(steps >> 1, mode="clip"))
+                for side in self._last_sides(row, steps):
+                    ends[slot_of.take(side >> 1, mode="clip")] |= 1 << (side & 1)
+            counts = np.bincount(np.concatenate(visited), minlength=len(segments) + 1)
+            return ranges.medians(counts[slots]), ranges.sums(ends[slots] & ranges.inward) > 0
+
+        found, shape = concurrently(count, self._haplotypes), (-1, len(ranges.offsets) - 1)
+        return Passes(
+            np.array([copies for copies, _ in found], np.int64).reshape(shape),
+            np.array([ends for _, ends in found], np.bool_).reshape(shape),
+        )
+
+    def _last_sides(self, stretch: Int64, steps: Int32) -> Iterator[int]:
+        """Those at which its path begins or ends."""
+        if stretch[FIRST] == 0:
+            yield int(steps[0])
+        if stretch[FIRST] + stretch[COUNT] == self._nodes[stretch[PATH]].properties["steps"]:
+            yield int(steps[-1]) ^ 1
+
+    def _near(self, segments: Int64, paths: Sequence[int]) -> Int64:
+        table = self._reader.near(segments)
+        return table[np.isin(table[:, PATH], list(paths))]
+
+    def _read(self, table: Int64) -> Iterator[Visits]:
+        for stretch in self._reader.placed(table, self._nodes):
+            yield Visits.along(self.contigs.paths[stretch.path["number"]], *stretch[2:])
+
+    def _read_stretch(self, *row: int) -> Visits:
+        return next(self._read(np.array([row], np.int64)))

@@ -1,0 +1,1 @@
+"""Snarls and what is known of them, as nodes."""

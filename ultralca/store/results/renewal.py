@@ -1,0 +1,220 @@
+"""Brings a graph's stored results in line with an analysis, writing only what differs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ultralca.arrays import NONE, Int64
+from ultralca.arrays.memory import return_freed_memory
+from ultralca.engine import statistics
+from ultralca.store.access import catalog, removal
+from ultralca.store.access.batches import cut_rows
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.access.schema import (
+    PACKED_INDEXES,
+    RESULT_INDEXES,
+    SIDE_INDEXES,
+    create_indexes,
+    ensure_indexes,
+)
+from ultralca.store.access.writer import Writer
+from ultralca.store.annotations.writing import renew_annotations
+from ultralca.store.graph.export import StoredGraph
+from ultralca.store.packed.blocks import BlockTable, Key, renew_blocks, stale_blocks
+from ultralca.store.packed.path_index import PathIndex, index_paths
+from ultralca.store.packed.path_roles import (
+    naming_properties,
+    naming_tables,
+    stale_roles,
+    write_roles,
+)
+from ultralca.store.packed.sites import site_tables
+from ultralca.store.results.copies import Copies
+from ultralca.store.results.lookup_blocks import are_blocks_stored, write_blocks
+from ultralca.store.results.snarl_writer import SnarlWriter, update_snarls
+from ultralca.store.results.snarls import Difference, compare_snarls
+from ultralca.variation.analysis import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Fresh:
+    """All that should be stored of a graph's results."""
+
+    stored: StoredGraph
+    analysis: Analysis
+
+    @cached_property
+    def path_index(self) -> PathIndex:
+        return index_paths(self.analysis.junctions, self.stored.ordinals, self.stored.path_numbers)
+
+    @cached_property
+    def packed(self) -> dict[str, BlockTable]:
+        of_paths = self.path_index.tables
+        return_freed_memory()
+        return site_tables(self.analysis) | of_paths | naming_tables(self.analysis.naming)
+
+    @cached_property
+    def copies(self) -> Copies:
+        return Copies(self.analysis)
+
+    @cached_property
+    def marked_ids(self) -> tuple[Int64, Int64]:
+        """Of the tips, and of the cycle-closing nodes."""
+        search, ids = self.analysis.search, self.stored.node_ids
+        return ids[statistics.tips(search)], ids[statistics.cycle_closing_nodes(search)]
+
+    @cached_property
+    def summary(self) -> Row:
+        """Properties of the Graph node."""
+        graph, search, roster = self.stored.graph, self.analysis.search, self.analysis.roster
+        first, neighbours = graph.adjacency
+        self_links = neighbours == np.repeat(
+            np.arange(len(first) - 1, dtype=np.int32), np.diff(first)
+        )
+        return {
+            "topology": graph.fingerprint,
+            "segments": len(graph.names),
+            "links": (len(neighbours) + int(self_links.sum())) // 2,
+            "bases": int(graph.lengths.sum()),
+            "paths": len(graph.paths.records),
+            "components": len(search.tree.orientation.starts),
+            "snarls": len(search.snarls),
+            "ultrabubbles": int(search.ultrabubble.sum()),
+            "trivial": int(search.trivial.sum()),
+            "reference": roster.reference,
+            "contigs": list(self.analysis.reference.contigs),
+            "haplotypes": [name.haplotype for name in roster.haplotypes],
+            "samples": [name.sample for name in roster.haplotypes],
+        }
+
+    @cached_property
+    def additions(self) -> Row:
+        """Those that format version 1 lacks."""
+        return {
+            "format_version": catalog.FORMAT_VERSION,
+            "short_contigs": self.analysis.reference.short_names,
+            **naming_properties(self.analysis.naming),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Staleness:
+    """What of the stored results is not as an analysis has it."""
+
+    snarls: Difference
+    marks: Int64  # ids of the nodes whose TIP or CYCLE_CLOSING label is wrong
+    blocks: bool
+    summary: list[str]  # properties of the Graph node
+    copies: bool
+    roles: list[Row]
+    packed: list[Key]
+
+    def describe(self) -> list[str]:
+        found = {
+            "the snarls, or their frontiers, verdicts or parents": self.snarls.structural,
+            f"the properties of {len(self.snarls.rows):,} snarl(s)": len(self.snarls.rows),
+            f"the TIP or CYCLE_CLOSING label of {len(self.marks):,} node(s)": len(self.marks),
+            "the tables of holders, components, cycle-closing edges or totals": self.blocks,
+            f"the graph's {', '.join(self.summary)}": self.summary,
+            "the Copy nodes": self.copies,
+            f"the sample, place or role of {len(self.roles):,} path(s)": self.roles,
+            f"{len(self.packed):,} PackedBlock node(s)": self.packed,
+        }
+        return [what for what, differs in found.items() if differs]
+
+
+def find_staleness(
+    connection: Connection, record: Row, fresh: Fresh, version: int, *, is_new: bool = False
+) -> Staleness:
+    """Of what that format version has. One that `is_new` has snarls and no other results."""
+    name, (tips, closing), stored = record["name"], fresh.marked_ids, fresh.stored
+    marks = (
+        {"tips": [], "closing": []}
+        if is_new
+        else connection.read("results/read_marks", graph=name)[0]
+    )
+    wrong = np.union1d(np.setxor1d(tips, marks["tips"]), np.setxor1d(closing, marks["closing"]))
+    snarls = (
+        Difference(False, np.zeros(0, np.int64))
+        if is_new
+        else compare_snarls(connection, record, fresh.analysis, version)
+    )
+    summary = fresh.summary | (fresh.additions if version > 1 else {})
+    in_every_version = (
+        snarls,
+        wrong.astype(np.int64),
+        not are_blocks_stored(connection, name, stored, fresh.analysis, version),
+        [key for key, value in summary.items() if record.get(key) != value],
+    )
+    if version == 1:
+        return Staleness(*in_every_version, False, [], [])
+    return Staleness(
+        *in_every_version,
+        is_new or snarls.structural or not fresh.copies.are_stored(connection, name),
+        stale_roles(
+            connection, name, fresh.analysis.roster, stored.path_numbers, fresh.path_index.lengths
+        ),
+        stale_blocks(connection, name, fresh.packed),
+    )
+
+
+def store_results(
+    writer: Writer, record: Row, fresh: Fresh, options: Row, *, is_new: bool = False
+) -> None:
+    """`options` are the properties that say how the analysis was made."""
+    name, connection, stored = writer.name, writer.connection, fresh.stored
+    ensure_indexes(connection, PACKED_INDEXES)
+    stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, is_new=is_new)
+    return_freed_memory()
+    unchanged = not stale.describe() and all(
+        record.get(key) == value for key, value in options.items()
+    )
+    if record["state"] == catalog.CLASSIFIED and unchanged and not len(stored.unnumbered):
+        ensure_indexes(connection, RESULT_INDEXES)
+        return
+    issued = max(record["ordinals"], int(stored.ordinals.max(initial=NONE)) + 1)
+    # From here on, an older release would misread the results.
+    catalog.update(
+        writer,
+        name,
+        state=catalog.CLASSIFYING,
+        ordinals=issued,
+        format_version=catalog.FORMAT_VERSION,
+    )
+    _write_ordinals(writer, stored)
+    if stale.copies:
+        removal.remove_copies(writer, name)
+    if stale.snarls.structural:
+        removal.remove_snarls(writer, record)
+        SnarlWriter(fresh.analysis).finish(writer, stored.node_ids)
+    else:
+        update_snarls(writer, fresh.analysis, stale.snarls.rows)
+    _write_marks(writer, stale.marks, *fresh.marked_ids)
+    create_indexes(connection, RESULT_INDEXES)
+    write_roles(writer, stale.roles)
+    renew_blocks(writer, fresh.packed, stale.packed)
+    return_freed_memory()
+    if stale.blocks:
+        write_blocks(writer, stored, fresh.analysis)
+    ensure_indexes(connection, SIDE_INDEXES + RESULT_INDEXES)
+    if stale.copies:
+        fresh.copies.create(writer)
+    renew_annotations(writer, record | fresh.summary | fresh.additions)
+    catalog.update(
+        writer, name, state=catalog.CLASSIFIED, **options, **fresh.summary, **fresh.additions
+    )
+
+
+def _write_ordinals(writer: Writer, stored: StoredGraph) -> None:
+    for rows in cut_rows(len(stored.unnumbered)):
+        added = stored.unnumbered[rows]
+        ids, ordinals = stored.node_ids[2 * added].tolist(), stored.ordinals[added].tolist()
+        writer.write("results/write_ordinals", ids=ids, ordinal=ordinals)
+
+
+def _write_marks(writer: Writer, ids: Int64, tips: Int64, closing: Int64) -> None:
+    is_tip, is_closing = np.isin(ids, tips), np.isin(ids, closing)
+    for rows in cut_rows(len(ids)):
+        labels = {"tip": is_tip[rows].tolist(), "closing": is_closing[rows].tolist()}
+        writer.write("results/write_marks", ids=ids[rows].tolist(), **labels)

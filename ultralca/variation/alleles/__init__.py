@@ -1,0 +1,1 @@
+"""Where paths cross snarls, and which allele each takes."""

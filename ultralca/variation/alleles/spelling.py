@@ -1,0 +1,82 @@
+"""The bases of alleles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import Flags, Int32, Int64, offsets_of
+from ultralca.arrays.texts import Texts, concatenate_rows, join
+from ultralca.errors import InputError
+from ultralca.graph.junctions import Junctions
+from ultralca.graph.sequences import are_known
+from ultralca.graph.spelling import step_sequences
+from ultralca.variation.alleles import walk_table
+from ultralca.variation.alleles.traced import Alleles
+
+
+class Spelled(NamedTuple):
+    """One row an allele."""
+
+    sequences: Texts  # packed
+    steps: Int32  # between the boundary segments
+    step_offsets: Int64
+    before: Int32  # the two boundary steps
+    after: Int32
+
+
+def refusal_to_spell(junctions: Junctions, *, alleles: bool) -> str | None:
+    """Why this graph's paths, or its alleles, have no one sequence; None if they have."""
+    graph, sequences = junctions.graph, junctions.graph.segment_text().sequences
+    if not (known := are_known(sequences)).all():
+        return f"Segment {graph.names[int(known.argmin())]!r} has no sequence"
+    if alleles and (sides := junctions.first_inexact(sequences)):
+        one, other = (graph.names[side >> 1] for side in sides)
+        return (
+            f"The overlap of segments {one!r} and {other!r} is no exact match of one length "
+            "(GetBlunted removes overlaps)"
+        )
+    return None
+
+
+def cannot_spell(refusal: str) -> InputError:
+    return InputError(f"{refusal}, so no bases can be written; --format tsv has alleles as walks.")
+
+
+def shortfalls(lengths: Int64, offsets: Int64) -> Int64:
+    """For each group of alleles, by how much its boundary segments overlap at most.
+
+    Every allele of the group is given so many more bases, from the segment after it.
+    """
+    least = np.zeros(len(offsets) - 1, np.int64)
+    if len(negative := np.flatnonzero(lengths < 0)):
+        np.minimum.at(least, np.searchsorted(offsets, negative, "right") - 1, lengths[negative])
+    return -least
+
+
+def spell(
+    junctions: Junctions, alleles: Alleles, keys: Int64, backward: Flags, more: Int64
+) -> Spelled:
+    """The bases between the boundary segments, and so many `more`."""
+    sequences, snarls = junctions.graph.segment_text().sequences, alleles.snarls
+    steps, offsets = alleles.steps(keys, backward)
+    snarl = alleles.rows[keys, walk_table.SNARL]
+    start, end = snarls.start[snarl], snarls.end[snarl]
+    before, after = np.where(backward, end, start) ^ 1, np.where(backward, start, end)
+    if not len(junctions.overlaps):
+        return Spelled(
+            concatenate_rows(step_sequences(sequences, steps), offsets),
+            steps,
+            offsets,
+            before,
+            after,
+        )
+    bounded = np.insert(
+        steps, np.repeat(offsets, 2)[1:-1], np.column_stack((before, after)).ravel()
+    )
+    bounds = offsets_of(np.diff(offsets) + 2)
+    bases = step_sequences(sequences, bounded)
+    begin = np.minimum(bases.begin + junctions.shared_along(bounded), bases.end)
+    begin[bounds[:-1]] = bases.end[bounds[:-1]]
+    whole = concatenate_rows(join([Texts(bases.data, begin, bases.end)]), bounds)
+    stop = (whole.begin + alleles.lengths(keys) + more).clip(whole.begin, whole.end)
+    return Spelled(join([Texts(whole.data, whole.begin, stop)]), steps, offsets, before, after)

@@ -1,0 +1,67 @@
+"""Decides which of a graph's contigs each contig of a gene file is."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ultralca.errors import InputError
+from ultralca.progress import log
+from ultralca.variation.annotations.genes import Gene
+from ultralca.variation.paths.contigs import Contig, Contigs, only, some
+from ultralca.variation.paths.naming import REFERENCE
+
+
+def could_match(contigs: Contigs, on: str | None, name: str) -> bool:
+    return bool(contigs.named(name, on) or (on is None and contigs.elsewhere(name)))
+
+
+def match_contigs(contigs: Contigs, on: str | None, names: Iterable[str]) -> dict[str, Contig]:
+    found = {name: contigs.named(name, on) for name in names}
+    # A file for the reference may name a contig that only another haplotype has here.
+    if on is None and not any(found.values()):
+        found = {name: contigs.elsewhere(name) for name in found}
+    chosen = (only(name, own, "choose a haplotype with --on") for name, own in found.items())
+    matched = {name: contig for name, contig in zip(found, chosen, strict=True) if contig}
+    for name, contig in matched.items():
+        rivals = [
+            other.haplotype for other in contigs.elsewhere(contig.short) if other is not contig
+        ]
+        if on is None and name != contig.name and "#" not in name and 0 < len(rivals) <= 3:
+            log.warning(
+                "%r is taken to be %s; if the positions are those of %s, say so with --on.",
+                name,
+                contig.name,
+                " or ".join(rivals),
+            )
+            break
+    return matched
+
+
+def genes_inside(genes: Sequence[Gene], matched: dict[str, Contig]) -> list[Gene]:
+    """Those with a base in the graph, on its own contigs. Ids that repeat get their position."""
+    inside = [
+        gene._replace(contig=contig.name)
+        for gene in genes
+        if (contig := matched.get(gene.contig)) and contig.covered(gene.start, gene.end)
+    ]
+    repeated, unique = Counter(gene.id for gene in inside), dict[str, Gene]()
+    for gene in inside:
+        id = f"{gene.id}@{gene.contig}:{gene.start + 1}" if repeated[gene.id] > 1 else gene.id
+        while id in unique:
+            id += "+"
+        unique[id] = gene._replace(id=id)
+    return list(unique.values())
+
+
+def no_gene_inside(
+    file: str, contigs: Contigs, on: str | None, genes: Sequence[Gene], others: Iterable[str]
+) -> InputError:
+    theirs = [*(f"{gene.contig}:{gene.start + 1}-{gene.end}" for gene in genes[:2]), *others]
+    if not theirs:
+        return InputError(f"{file} has features, but no gene or transcript among them.")
+    ours = contigs.all if on is None else contigs.of_haplotype(on)
+    advice = "; --on names the haplotype that its positions are on"
+    return InputError(
+        f"No gene of {file} lies in the graph: the file has {some(theirs)}, and the graph has "
+        f"{some(contig.extent() for contig in ours)}"
+        f"{advice if on is None and any(c.role != REFERENCE for c in ours) else ''}."
+    )

@@ -1,0 +1,1 @@
+"""Which sample, haplotype and contig each path is, and which paths are the reference."""

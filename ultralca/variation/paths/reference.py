@@ -1,0 +1,109 @@
+"""The paths that coordinates are read from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ultralca.arrays import NONE, Int32, Int64, offsets_of
+from ultralca.graph.junctions import Route
+from ultralca.progress import log
+from ultralca.variation.paths.path_names import PathName, parse_path_name
+from ultralca.variation.paths.roster import Roster, listed, overlapping
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """Stretches of reference sequence. Each is a path that lies on one contig."""
+
+    route: Route
+    names: list[PathName]  # of each path, with its offset as `start`
+    haplotypes: Int32  # of each path; NONE for rGFA's rank 0
+    sizes: Int64  # in bases
+
+    @cached_property
+    def begin(self) -> Int64:
+        return np.array([name.start for name in self.names], np.int64)
+
+    @cached_property
+    def contigs(self) -> dict[str, int]:
+        """Each contig's full name, with the last position that the graph covers."""
+        contigs: dict[str, int] = {}
+        for name, size in zip(self.names, self.sizes.tolist(), strict=True):
+            contigs[name.sequence] = max(contigs.get(name.sequence, 0), name.start + size)
+        return contigs
+
+    @cached_property
+    def short_names(self) -> list[str]:
+        """Of `contigs`: `chr1` for `GRCh38#0#chr1`."""
+        return list({name.sequence: name.contig for name in self.names}.values())
+
+    @cached_property
+    def contig_numbers(self) -> Int32:
+        """For each path, its contig's place in `contigs`."""
+        numbers = {contig: number for number, contig in enumerate(self.contigs)}
+        return np.array([numbers[name.sequence] for name in self.names], np.int32)
+
+
+def lay_out_reference(roster: Roster) -> Reference:
+    junctions, rows = roster.junctions, roster.reference_rows
+    graph, route = junctions.graph, junctions.follow(junctions.graph.paths, rows)
+    names = roster.placed(rows, (sizes := path_lengths(route, graph.lengths)).tolist())
+    _warn_of_doubts(roster, route, names, sizes)
+    haplotypes = roster.haplotype_of[rows]
+    if ranked := roster.rank_zero:
+        runs = junctions.follow(ranked.paths, np.arange(len(ranked.begin)))
+        for record, start in zip(ranked.paths.records, ranked.begin.tolist(), strict=True):
+            parsed, contig = parse_path_name(record), record.fields[0]
+            short = parsed.contig if parsed.sequence == contig else contig
+            names.append(PathName(contig, contig, contig, None, short, start))
+        sizes = np.append(sizes, path_lengths(runs, graph.lengths))
+        haplotypes = np.append(haplotypes, np.full(len(ranked.begin), NONE, np.int32))
+        route = _chained(route, runs)
+    return Reference(route, names, haplotypes, sizes)
+
+
+def path_lengths(route: Route, lengths: Int64) -> Int64:
+    """The bases that each path spells."""
+    return np.diff(np.append(0, route.ends(lengths))[route.offsets])
+
+
+def _chained(one: Route, other: Route) -> Route:
+    both, shift = (one, other), len(one.steps)
+    shared = [r.shared if len(r.shared) else np.zeros(len(r.steps), np.int64) for r in both]
+    return Route(
+        np.concatenate((one.steps, other.steps)),
+        offsets_of(np.concatenate([np.diff(route.offsets) for route in both])),
+        np.union1d(one.breaks, shift + other.breaks),
+        np.concatenate(shared),
+    )
+
+
+def _warn_of_doubts(roster: Roster, route: Route, names: list[PathName], sizes: Int64) -> None:
+    rows, records = roster.reference_rows.tolist(), roster.junctions.graph.paths.records
+    if counted := [
+        n.name for n, r in zip(names, rows, strict=True) if n.contig != roster.names[r].contig
+    ]:
+        log.warning(
+            "The fourth field of these reference paths is a counter, not a start, so each is a "
+            "contig of its own from position 1: %s. --path-map can give their starts.",
+            listed(counted),
+        )
+    ranges = [(n.start, n.start + size) for n, size in zip(names, sizes.tolist(), strict=True)]
+    if clashes := overlapping([name.sequence for name in names], ranges):
+        log.warning(
+            "Reference paths overlap on %s, so positions there are ambiguous; choose one with "
+            "--reference, or give their starts with --path-map.",
+            listed(sorted(clashes)),
+        )
+    steps = np.split(route.steps, route.offsets[1:-1])
+    if unsure := [
+        name.name
+        for name, row, own in zip(names, rows, steps, strict=False)
+        if None in roster.junctions.jump_distances(records[row], own)
+    ]:
+        log.warning(
+            "The reference jumps a gap of unknown length in %s, so later positions are uncertain; "
+            "a J line can give the distance.",
+            listed(unsure),
+        )

@@ -1,0 +1,1 @@
+"""Regions and positions on any haplotype."""

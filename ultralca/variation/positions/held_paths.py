@@ -1,0 +1,45 @@
+"""The paths of a graph in memory, by position."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ultralca.arrays import Int64
+from ultralca.variation.paths.contigs import Contigs, PlacedPath
+from ultralca.variation.paths.reference import Reference, path_lengths
+from ultralca.variation.paths.roster import Roster
+from ultralca.variation.positions.lifting import Visits
+
+
+class HeldPaths:
+    def __init__(self, roster: Roster, reference: Reference) -> None:
+        self._junctions, self._graph = roster.junctions, roster.junctions.graph
+        lengths = [
+            size
+            for rows in self._graph.paths.batches()
+            for size in path_lengths(
+                self._junctions.follow(self._graph.paths, rows), self._graph.lengths
+            ).tolist()
+        ]
+        placed = zip(
+            roster.placed(range(len(lengths)), lengths), lengths, roster.roles, strict=True
+        )
+        self.contigs = Contigs(
+            (
+                PlacedPath(row, n.sample, n.haplotype, n.contig, n.sequence, n.start, size, role)
+                for row, (n, size, role) in enumerate(placed)
+            ),
+            zip(reference.contigs, reference.short_names, strict=True),
+        )
+
+    def along(self, path: PlacedPath, begin: int, end: int) -> Visits:
+        return self._whole(path).overlapping(begin, end)
+
+    def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
+        wholes = (self._whole(self.contigs.paths[row]) for row in paths)
+        return Visits.joined([path.take(np.isin(path.segments, segments)) for path in wholes])
+
+    def _whole(self, path: PlacedPath) -> Visits:
+        route = self._junctions.follow(self._graph.paths, np.array([path.number]))
+        ends = route.ends(self._graph.lengths)
+        return Visits.along(path, route.steps, ends - self._graph.lengths[route.steps >> 1], ends)
