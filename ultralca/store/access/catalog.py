@@ -7,7 +7,7 @@ from ultralca.errors import DatabaseError, GraphStateError, InputError, as_argum
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_NAME_LENGTH = 200
 
 LOADING, LOADED, CLASSIFYING, CLASSIFIED = "loading", "loaded", "classifying", "classified"

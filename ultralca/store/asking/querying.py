@@ -103,7 +103,7 @@ def checked(connection: Connection, query: Query, arguments: Arguments) -> Itera
             if p.type == "graph"
         }
         for graph in graphs.values():
-            if graph["format_version"] < catalog.FORMAT_VERSION:
+            if graph["format_version"] == 1:
                 log.info(
                     "%r has results in an older format, with no alleles for rejected snarls and "
                     "one place for a repeat; `ultralca classify` adds them.",

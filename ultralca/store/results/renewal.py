@@ -92,7 +92,6 @@ class Fresh:
     def additions(self) -> Row:
         """Those that format version 1 lacks."""
         return {
-            "format_version": catalog.FORMAT_VERSION,
             "short_contigs": self.analysis.reference.short_names,
             **naming_properties(self.analysis.naming),
         }
