@@ -1,6 +1,7 @@
 """The commands that answer questions about a stored graph."""
 
 import json
+import re
 from typing import Annotated, Any
 
 import typer
@@ -18,11 +19,16 @@ def query(
     text: Annotated[
         str | None, typer.Argument(metavar="QUERY", help="A name from --list, or Cypher.")
     ] = None,
-    parameters: Annotated[
+    assignments: Annotated[
         list[str] | None,
-        typer.Option(
-            "--param", metavar="K=V", help="A value for $K. In your own Cypher, JSON if it is."
+        typer.Argument(
+            metavar="K=V",
+            help="The parameters. graph= may be left out if only one graph is stored. "
+            "In your own Cypher, V is the value of $K, read as JSON if it is JSON.",
         ),
+    ] = None,
+    parameters: Annotated[
+        list[str] | None, typer.Option("--param", metavar="K=V", help="The same as K=V alone.")
     ] = None,
     listing: Annotated[bool, typer.Option("--list", help="List the library's queries.")] = False,
     format: TableFormatOption = "table",
@@ -36,14 +42,20 @@ def query(
         return
     if text is None:
         raise InputError("Give a query's name or Cypher; `ultralca query --list` shows the names.")
-    given, named = dict(map(_assignment, parameters or ())), library.is_name(text)
-    values = library.get_query(text).bind(given) if named else _guess_types(given)
+    if re.fullmatch(r"\w+=\S*", text):
+        raise InputError(f"Give the query's name before {text}; `ultralca query --list` has them.")
+    given = _by_name([*(assignments or ()), *(parameters or ())])
+    named = library.is_name(text)
     with ultralca.Database(uri) as database:
+        if named:
+            values = library.get_query(text).bind(given, lambda: _graph_names(database))
+        else:
+            values = _guess_types(given)
         result = database.query(text, values, write=write)
     if result.columns:
         show_table(result.columns, result.rows, format)
     if named and len(result.rows) == values.get("limit"):
-        tell(f"These are the first {len(result.rows):,}; --param limit=N gives up to N.")
+        tell(f"These are the first {len(result.rows):,}; limit=N gives up to N.")
     for change, count in result.changes.items():
         tell(f"{change.replace('_', ' ')}: {count:,}")
 
@@ -76,11 +88,21 @@ def lca(name: Name, side: Side, other: Side, threads: Threads = None, uri: Uri =
         show(database.lca(name, side, other) or "the artificial root")
 
 
-def _assignment(text: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not key or not equals:
-        raise InputError(f"{text!r} is no parameter; write --param name=value.")
-    return key, value
+def _graph_names(database: "ultralca.Database") -> list[str]:
+    return [graph.name for graph in database.graphs()]
+
+
+def _by_name(assignments: list[str]) -> dict[str, str]:
+    """The last of two values holds, so that a script can override its own defaults."""
+    given = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not key or not equals:
+            raise InputError(
+                f"{assignment!r} is no parameter; write name=value, and put Cypher in quotes."
+            )
+        given[key] = value
+    return given
 
 
 def _guess_types(given: dict[str, str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import pytest
 
 from tests.conftest import environment_for
 from tests.store.queries import graphs
+from ultralca.errors import InputError
 from ultralca.store.asking import library
 
 
@@ -54,6 +55,52 @@ def test_declared_types_decide(cli, server, small):
     result = cli("query", "holders", *given, "--format", "json", server=server)
     assert [row["id"] for row in json.loads(result.stdout)] == [">11>13"]
     assert result.stderr == ""
+
+
+def test_the_short_form_answers_as_the_long_one(cli, server, small):
+    long = cli("query", "holders", *options(graph=small, segment=12), server=server)
+    short = cli("query", "holders", "segment=12", "--param", f"graph={small}", server=server)
+    assert short.stdout == long.stdout
+    assert ">11>13" in short.stdout
+    own = cli("query", "RETURN $a + 1 AS a", "--format", "json", "a=1", server=server)
+    assert json.loads(own.stdout) == [{"a": 2}]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["in_gene", "DUP1"], "write name=value"),
+        (["gene=DUP1"], "query's name before gene=DUP1"),
+        (["in_gene"], "add gene=..."),
+        (["largest", "limit=ten"], "whole number"),
+    ],
+)
+def test_a_mistyped_query_starts_no_server(cli, monkeypatch, tmp_path, words, message):
+    monkeypatch.setenv("ULTRALCA_HOME", str(tmp_path))
+    assert message in cli("query", *words, status=1).stderr
+    assert not any(tmp_path.iterdir())
+
+
+def test_only_a_lone_graph_may_be_left_out():
+    largest = library.get_query("largest")
+    assert largest.bind({}, lambda: ["a"]) == {"graph": "a", "limit": 10}
+    assert largest.bind({"graph": "b"}, lambda: ["a"])["graph"] == "b"
+    with pytest.raises(InputError, match=r"Several graphs are stored \(a, b\); add graph="):
+        largest.bind({}, lambda: ["a", "b"])
+    with pytest.raises(InputError, match="No graph is stored"):
+        largest.bind({}, list)
+
+
+@pytest.mark.parametrize(
+    ("kind", "good", "value", "bad"),
+    [("fraction", "0.95", 0.95, ["1.1", "-0.1", "nan", "95%"]), ("count", "0", 0, ["-1", "0.5"])],
+)
+def test_numbers_keep_to_their_range(kind, good, value, bad):
+    parameter = library.Parameter("x", kind, None, "")
+    assert parameter.convert(good) == value
+    for text in bad:
+        with pytest.raises(InputError, match="x must be"):
+            parameter.convert(text)
 
 
 def test_a_reached_limit_is_told(cli, server, small):
