@@ -22,34 +22,48 @@ from ultralca.cli import (
     pictures,
     server,
 )
+from ultralca.cli.help import EXAMPLES, FIRST_STEPS, CommandsByPurpose, as_epilog
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
 from ultralca.version import __version__
 
 _CLOSED_PIPE = 141  # what a shell reports of a tool that SIGPIPE ended
 
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "run": graphs.run,
-    "find": exporting.find,
-    "load": graphs.load,
-    "classify": graphs.classify,
-    "annotate": annotating.annotate,
-    "export": exporting.export,
-    "query": asking.query,
-    "browse": browsing.browse,
-    "show": pictures.show_snarl,
-    "report": pictures.report,
-    "explain": asking.explain,
-    "locate": asking.locate,
-    "lca": asking.lca,
-    "list": graphs.list_graphs,
-    "info": graphs.info,
-    "verify": graphs.verify,
-    "drop": graphs.drop,
-    "stats": files.stats,
-    "paths": files.paths,
-    "convert": files.convert,
-    "generate": generating.generate,
+_MANAGING = "Manage what is stored"
+
+# Under the headings of --help.
+_COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "Work on a file, with no database": {
+        "find": exporting.find,
+        "paths": files.paths,
+        "stats": files.stats,
+        "convert": files.convert,
+        "generate": generating.generate,
+    },
+    "Store a graph in Neo4j": {
+        "run": graphs.run,
+        "annotate": annotating.annotate,
+        "load": graphs.load,
+        "classify": graphs.classify,
+    },
+    "Ask about a stored graph": {
+        "query": asking.query,
+        "show": pictures.show_snarl,
+        "locate": asking.locate,
+        "explain": asking.explain,
+        "lca": asking.lca,
+    },
+    "Browse and share it": {
+        "export": exporting.export,
+        "report": pictures.report,
+        "browse": browsing.browse,
+    },
+    _MANAGING: {
+        "list": graphs.list_graphs,
+        "info": graphs.info,
+        "verify": graphs.verify,
+        "drop": graphs.drop,
+    },
 }
 
 
@@ -107,8 +121,11 @@ def _fail(message: str, status: int = 1) -> NoReturn:
 def app_for(arguments: list[str]) -> typer.Typer:
     """Only the subcommand that is asked for, if any: setting all of them up takes time."""
     words = [word for word in arguments if word not in ("-q", "--quiet", "--timings")]
-    only = words[0] if words and words[0] in _COMMANDS else None
+    names = {name for commands in _COMMANDS.values() for name in commands}
+    only = words[0] if words and words[0] in names else None
     app = typer.Typer(
+        cls=CommandsByPurpose,
+        epilog=as_epilog(FIRST_STEPS),
         callback=_set_up,
         add_completion=False,
         no_args_is_help=True,
@@ -116,15 +133,23 @@ def app_for(arguments: list[str]) -> typer.Typer:
         pretty_exceptions_enable=False,  # those tracebacks can show a password
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    for name, command in _COMMANDS.items():
-        if only in (None, name):
-            app.command(name)(_explaining_failures(command))
+    for heading, commands in _COMMANDS.items():
+        for name, command in commands.items():
+            if only in (None, name):
+                add = app.command(
+                    name, rich_help_panel=heading, epilog=as_epilog(EXAMPLES.get(name))
+                )
+                add(_explaining_failures(command))
     if only is None:
-        group = typer.Typer(help="Manage the local Neo4j.", no_args_is_help=True)
-        for action in server.COMMANDS:
-            group.command()(_explaining_failures(action))
-        app.add_typer(group, name="server")
+        app.add_typer(_server_commands(), name="server", rich_help_panel=_MANAGING)
     return app
+
+
+def _server_commands() -> typer.Typer:
+    group = typer.Typer(cls=CommandsByPurpose, help="Manage the local Neo4j.", no_args_is_help=True)
+    for action in server.COMMANDS:
+        group.command()(_explaining_failures(action))
+    return group
 
 
 def main() -> None:
