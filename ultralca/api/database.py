@@ -9,8 +9,9 @@ from contextlib import nullcontext
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
+from ultralca.api.exploring import listing
 from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
-from ultralca.api.summaries import GraphInfo, Statistics, graph_info
+from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
 from ultralca.engine.vocabulary import Method
@@ -170,11 +171,15 @@ class Database:
             return annotate(self._connect, name, genes, samples, on)
 
     def graphs(self) -> list[GraphInfo]:
-        return [graph_info(g, catalog.remedy(g)) for g in catalog.all_graphs(self._connect())]
+        """Every graph, the members of genomes among them."""
+        return listing.graphs(self._connect())
+
+    def genomes(self) -> list[GraphInfo]:
+        """Every genome, with the names and the totals of its members."""
+        return listing.all_genomes(self._connect())
 
     def info(self, name: str) -> GraphInfo:
-        record = catalog.get(self._connect(), name)
-        return graph_info(record, catalog.remedy(record))
+        return listing.info(self._connect(), name)
 
     def stats(self, name: str) -> Statistics:
         """The counts of the paper's Tables 2 and 3."""

@@ -1,6 +1,6 @@
 """What the API tells about graphs. This module loads no numba and no driver."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 
@@ -14,7 +14,7 @@ class Statistics:
 
 @dataclass(frozen=True, kw_only=True)
 class GraphInfo:
-    """A stored graph, as of its last load or classification."""
+    """A stored graph, as of its last load or classification, or the totals of a genome."""
 
     name: str
     state: str
@@ -36,11 +36,6 @@ class GraphInfo:
     method: str | None
     snarl_source: str | None
     reference: str | None
-
-
-def graph_info(record: dict[str, Any], unfinished: str | None) -> GraphInfo:
-    names = [field.name for field in fields(GraphInfo)]
-    known = names[: names.index("components")] if unfinished else names
-    values: dict[str, Any] = {name: record.get(name) if name in known else None for name in names}
-    values["unfinished"] = unfinished
-    return GraphInfo(**values)
+    genome: str | None = None  # of which it is a member
+    members: tuple[str, ...] | None = None  # only a genome has them
+    regions: tuple[str, ...] | None = None  # only a part has them: all that is stored of its file

@@ -62,6 +62,11 @@ def find(connection: Connection, name: str) -> Row | None:
 def get(connection: Connection, name: str) -> Row:
     check_name(name)
     if (graph := find(connection, name)) is None:
+        for row in connection.read("genomes/get", genome=name):
+            raise GraphStateError(
+                f"{name!r} is a genome, and this needs one graph; give one of its members, such "
+                f"as {row['genome']['members'][0]!r}."
+            )
         raise GraphStateError(f"No graph is named {name!r}; `ultralca list` shows those stored.")
     return graph
 
@@ -77,9 +82,12 @@ def edited(name: str) -> GraphStateError:
     return GraphStateError(f"The graph {name!r} has been edited; classify it again.")
 
 
+def whole_states(*, results: bool) -> tuple[str, ...]:
+    return (CLASSIFIED,) if results else (LOADED, CLASSIFYING, CLASSIFIED)
+
+
 def require(graph: Row, *, results: bool) -> None:
-    whole = (CLASSIFIED,) if results else (LOADED, CLASSIFYING, CLASSIFIED)
-    if graph["state"] not in whole:
+    if graph["state"] not in whole_states(results=results):
         raise GraphStateError(remedy(graph))
 
 

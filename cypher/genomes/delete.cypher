@@ -1,0 +1,3 @@
+// Removes a genome whose members are gone.
+MATCH (genome:UltraLCAGenome {name: $genome})
+DETACH DELETE genome

@@ -1,0 +1,7 @@
+// One genome, with what routing needs of each member that is stored.
+MATCH (genome:UltraLCAGenome {name: $genome})
+RETURN properties(genome) AS genome, COLLECT {
+  UNWIND genome.members AS name
+  MATCH (g:UltraLCA {name: name})
+  RETURN [g.name, g.state]
+} AS states

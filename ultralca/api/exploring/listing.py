@@ -1,0 +1,70 @@
+"""What is stored: each graph's counts, and the totals of each genome."""
+
+from dataclasses import fields
+from typing import Any
+
+from ultralca.api.summaries import GraphInfo
+from ultralca.store.access import catalog, genomes
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.access.genomes import Genome
+from ultralca.variation.paths.contigs import some
+
+_FIELDS = [field.name for field in fields(GraphInfo)]
+_OF_RESULTS = _FIELDS[_FIELDS.index("components") : _FIELDS.index("genome")]
+_SUMMED = ("segments", "links", "bases", "paths", "components", "snarls", "ultrabubbles", "trivial")
+_LISTED = ("source", "version", "method", "snarl_source", "reference")
+
+
+def graphs(connection: Connection) -> list[GraphInfo]:
+    genome_of = genomes.by_member(connection)
+    records = catalog.all_graphs(connection)
+    return [_of_graph(record, genome_of.get(record["name"])) for record in records]
+
+
+def all_genomes(connection: Connection) -> list[GraphInfo]:
+    found = (genomes.find(connection, name) for name in genomes.names(connection))
+    return [_of_genome(connection, genome) for genome in found if genome]
+
+
+def info(connection: Connection, name: str) -> GraphInfo:
+    if genome := genomes.find(connection, name):
+        return _of_genome(connection, genome)
+    return _of_graph(catalog.get(connection, name), genomes.by_member(connection).get(name))
+
+
+def _of_graph(record: Row, genome: str | None) -> GraphInfo:
+    regions = tuple(record.get("regions", ())) or None
+    return _info(record | {"genome": genome, "regions": regions}, catalog.remedy(record))
+
+
+def _of_genome(connection: Connection, genome: Genome) -> GraphInfo:
+    records = [record for graph in genome.graphs if (record := catalog.find(connection, graph))]
+    totals: Row = {key: sum(record.get(key, 0) for record in records) for key in _SUMMED}
+    for key in _LISTED:
+        values = [record[key] for record in records if key in record]
+        totals[key] = some(values) if values else None
+    totals |= {
+        "name": genome.name,
+        "state": _state(genome),
+        "sha256": "",
+        "loaded_at": max((record["loaded_at"] for record in records), default=""),
+        "format_version": min(
+            (record["format_version"] for record in records), default=catalog.FORMAT_VERSION
+        ),
+        "members": tuple(genome.graphs),
+        "regions": tuple(text for record in records for text in record.get("regions", ())) or None,
+    }
+    return _info(totals, genome.remedy())
+
+
+def _state(genome: Genome) -> str:
+    if genome.missing(results=False):
+        return catalog.LOADING
+    return catalog.LOADED if genome.missing(results=True) else catalog.CLASSIFIED
+
+
+def _info(record: Row, unfinished: str | None) -> GraphInfo:
+    values: dict[str, Any] = {name: record.get(name) for name in _FIELDS}
+    if unfinished:
+        values |= dict.fromkeys(_OF_RESULTS)
+    return GraphInfo(**values | {"unfinished": unfinished})

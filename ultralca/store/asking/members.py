@@ -1,0 +1,149 @@
+"""From a name to the graphs that it stands for, and to the one that has a gene, place or snarl.
+
+A plain graph is its own single member, and is left to say for itself what it lacks. This module
+loads no numba.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+
+from ultralca.errors import InputError
+from ultralca.graph.ids import id_spellings
+from ultralca.progress import log
+from ultralca.store.access import catalog, genomes
+from ultralca.store.access.connection import Connection
+from ultralca.store.annotations import lookups
+from ultralca.variation.paths.contigs import Contigs, PlacedPath, some
+from ultralca.variation.positions.any_region import find_range, require_covered
+from ultralca.variation.positions.regions import reference_region
+
+Search = Callable[[list[str]], list[str]]
+"""Gives those of some graphs that have a thing."""
+
+
+def is_genome(connection: Connection, name: str) -> bool:
+    return genomes.find(connection, name) is not None
+
+
+def of(connection: Connection, name: str, *, results: bool = True) -> list[str]:
+    """Every member, in order. An unfinished genome is refused, with the names of what it lacks."""
+    if (genome := genomes.find(connection, name)) is None:
+        return [name]
+    genome.require(results=results)
+    return genome.graphs
+
+
+def with_gene(connection: Connection, name: str, gene: str) -> str:
+    def search(graphs: list[str]) -> list[str]:
+        return _with_gene(connection, name, graphs, gene)
+
+    return _only(connection, name, f"gene {gene!r}", search)
+
+
+def with_snarl(connection: Connection, name: str, snarl_id: str) -> str:
+    def search(graphs: list[str]) -> list[str]:
+        rows = connection.read("genomes/with_snarl", graphs=graphs, ids=id_spellings(snarl_id))
+        return [row["graph"] for row in rows]
+
+    return _only(connection, name, f"snarl {snarl_id!r}", search)
+
+
+def with_segment(connection: Connection, name: str, segment: str) -> str:
+    def search(graphs: list[str]) -> list[str]:
+        rows = connection.read("genomes/with_segment", graphs=graphs, segment=segment)
+        return [row["graph"] for row in rows]
+
+    return _only(connection, name, f"segment {segment!r}", search)
+
+
+def with_place(connection: Connection, name: str, place: str) -> str:
+    """Of a contig, region or position on any haplotype, such as `HG002#1#chr6:100-200`."""
+    return _one_of(name, f"region {place!r}", all_with_place(connection, name, place))
+
+
+def all_with_place(connection: Connection, name: str, place: str) -> list[str]:
+    """Several where a contig lies in several members."""
+
+    def search(graphs: list[str]) -> list[str]:
+        return _with_place(connection, graphs, place)
+
+    return _all(connection, name, f"region {place!r}", search)
+
+
+def _only(connection: Connection, name: str, subject: str, search: Search) -> str:
+    return _one_of(name, subject, _all(connection, name, subject, search))
+
+
+def _one_of(name: str, subject: str, found: Sequence[str]) -> str:
+    if len(found) > 1:
+        raise InputError(
+            f"The {subject} is in {len(found):,} members of the genome {name!r} "
+            f"({', '.join(found)}); give one of them in its place."
+        )
+    return found[0]
+
+
+def _all(connection: Connection, name: str, subject: str, search: Search) -> list[str]:
+    if (genome := genomes.find(connection, name)) is None:
+        return [name]
+    missing = set(genome.missing(results=True))
+    whole = [graph for graph in genome.graphs if graph not in missing]
+    try:
+        if not (whole and (found := search(whole))):
+            raise InputError(f"No member of the genome {name!r} has the {subject}.")
+    except InputError:
+        genome.require(results=True)  # it may be in what is missing
+        raise
+    if missing:
+        log.warning("%s", genome.remedy())
+    return found
+
+
+def _with_gene(connection: Connection, name: str, graphs: list[str], gene: str) -> list[str]:
+    found = [g for g in graphs if connection.read("annotations/find_gene", graph=g, gene=gene)]
+    if found:
+        return found
+    records = [catalog.get(connection, graph) for graph in graphs]
+    if not (annotated := [record["name"] for record in records if "genes" in record]):
+        lookups.find_gene(connection, {"name": name}, gene)  # says how to add genes
+    alike = [
+        row["name"]
+        for graph in annotated
+        for row in connection.read("annotations/similar_genes", graph=graph, gene=gene)
+    ]
+    alike.sort(key=lambda other: not other.lower().startswith(gene[:3].lower()))
+    raise InputError(f"The genome {name!r} has no gene {gene!r} (it has: {some(alike)}).")
+
+
+def _with_place(connection: Connection, graphs: list[str], place: str) -> list[str]:
+    rows = connection.read("genomes/contigs", graphs=graphs)
+    if region := reference_region(place, [contig for row in rows for contig in row["contigs"]]):
+        rows = [row for row in rows if not set(region.contigs).isdisjoint(row["contigs"])]
+        if len(rows) == 1:
+            return [rows[0]["graph"]]
+    owners, paths = _placed_paths(connection, [row["graph"] for row in rows])
+    if region:
+        own = [path for path in paths if path.full_contig in region.contigs]
+        found = _overlapping(own, region.first - 1, region.last)
+        return list(dict.fromkeys(owners[n] for n in found)) or [row["graph"] for row in rows]
+    names = [pair for r in rows for pair in zip(r["contigs"], r["short_contigs"], strict=True)]
+    contig, begin, end = find_range(place, Contigs(paths, names))
+    require_covered(place, contig, begin, end)
+    if not contig.paths:  # known from rGFA's tags alone
+        return [row["graph"] for row in rows if contig.name in row["contigs"]]
+    return list(dict.fromkeys(owners[n] for n in _overlapping(contig.paths, begin, end)))
+
+
+def _placed_paths(connection: Connection, graphs: list[str]) -> tuple[list[str], list[PlacedPath]]:
+    """The paths of all these graphs, numbered anew, and the graph of each."""
+    owners: list[str] = []
+    paths: list[PlacedPath] = []
+    numbers = count()
+    for row in connection.read("genomes/placed_paths", graphs=graphs, keys=PlacedPath._fields):
+        owners += [row["graph"]] * len(row["paths"])
+        paths += (PlacedPath(*values)._replace(number=next(numbers)) for values in row["paths"])
+    return owners, paths
+
+
+def _overlapping(paths: Sequence[PlacedPath], begin: int, end: int) -> list[int]:
+    return [path.number for path in paths if path.start < end and begin < path.start + path.length]
