@@ -292,7 +292,7 @@ class Database:
         if not library.is_name(query):
             return run_query(self._connect(any_format=True), query, parameters or {}, write=write)
         named = library.get_query(query)
-        arguments = named.bind(parameters or {})
+        arguments = named.bind(parameters or {}, lambda: listing.names(self._connect()))
         return run_library_query(self._connect(), named, arguments)
 
     def subgraph(

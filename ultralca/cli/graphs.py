@@ -69,7 +69,7 @@ def run(
         _summarise(graph)
     name, own = graphs[0].name, f" --uri {shlex.quote(uri)}" if uri else ""
     steps = [
-        f"query largest --param graph={shlex.quote(name)}{own}",
+        f"query largest graph={shlex.quote(name)}{own}",
         f"browse{own} {as_argument(name)}",
         f"export --format tsv{own} {as_argument(name)}",
     ]

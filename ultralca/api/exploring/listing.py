@@ -15,6 +15,13 @@ _SUMMED = ("segments", "links", "bases", "paths", "components", "snarls", "ultra
 _LISTED = ("source", "version", "method", "snarl_source", "reference")
 
 
+def names(connection: Connection) -> list[str]:
+    """Each genome once, and the graphs that are in none."""
+    genome_of = genomes.by_member(connection)
+    alone = [g["name"] for g in catalog.all_graphs(connection) if g["name"] not in genome_of]
+    return sorted({*alone, *genome_of.values()})
+
+
 def graphs(connection: Connection) -> list[GraphInfo]:
     genome_of = genomes.by_member(connection)
     records = catalog.all_graphs(connection)
