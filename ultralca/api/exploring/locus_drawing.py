@@ -1,5 +1,7 @@
 """A gene or region as a picture of every haplotype."""
 
+from collections.abc import Sequence
+
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
 from ultralca.store.access import catalog
@@ -18,6 +20,9 @@ def draw_locus(
     region: str | None,
     gene: str | None,
     by: str | None,
+    *,
+    samples: Sequence[str] = (),
+    sort_at: str | None = None,
 ) -> None:
     if (region is None) == (gene is None):
         raise InputError("The picture needs either a region or a gene.")
