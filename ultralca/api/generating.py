@@ -13,6 +13,7 @@ from ultralca.arrays.texts import Texts, join
 from ultralca.errors import InputError
 from ultralca.formats.gfa.writer import write_gfa
 from ultralca.formats.output import Destination, open_output
+from ultralca.formats.suffixes import check_suffix
 from ultralca.formats.tables import write_pairs
 from ultralca.graph.spelling import side_pieces
 from ultralca.progress import stage
@@ -48,6 +49,8 @@ def generate(
         haplotypes=haplotypes,
         seed=seed,
     )
+    check_suffix(output, "gfa")
+    check_suffix(truth, "pairs")
     if truth is not None and _place(truth) == _place(output):
         raise InputError("The graph and --truth would go to the same place; give each its own.")
     with stage("Generating"):

@@ -10,13 +10,14 @@ from typing import BinaryIO, cast
 
 from ultralca.errors import UltraLCAError
 from ultralca.formats import bgzf
+from ultralca.formats.suffixes import is_bgzipped
 
 Destination = str | os.PathLike[str] | BinaryIO
 
 
 @contextmanager
 def open_output(destination: Destination) -> Iterator[BinaryIO]:
-    """A name that ends in `.gz` is written as BGZF, which gzip reads and tabix can index."""
+    """A name that ends in `.gz` or `.bgz` gets BGZF, which gzip reads and tabix can index."""
     if not isinstance(destination, str | os.PathLike):
         yield destination
         destination.flush()
@@ -24,7 +25,7 @@ def open_output(destination: Destination) -> Iterator[BinaryIO]:
     path = Path(destination)
     try:
         with _replacing(path) as file:
-            if path.suffix != ".gz":
+            if not is_bgzipped(path):
                 yield file
                 return
             with bgzf.Writer(file) as compressed:

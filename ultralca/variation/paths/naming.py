@@ -1,6 +1,6 @@
 """What a user may say about a graph's paths. This module loads no numba."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 RANK_ZERO = "rank-0"
@@ -26,7 +26,19 @@ class Naming:
     prefixes: tuple[str, ...] = ()  # of the names of further reference paths
     path_map: tuple[PathRow, ...] = ()
     all_paths: bool = False  # a graph builder's helper paths are samples too
+    older_rules: bool = False  # those of format versions 1 and 2, for a graph that was stored so
 
     @property
     def names_reference(self) -> bool:
         return bool(self.references or self.prefixes)
+
+    def overridden_by(self, own: "Naming") -> "Naming":
+        """These stored choices, with those of one export in their place."""
+        chosen = own if own.names_reference else self
+        return replace(
+            self,
+            references=chosen.references,
+            prefixes=chosen.prefixes,
+            path_map=own.path_map or self.path_map,
+            all_paths=own.all_paths or self.all_paths,
+        )
