@@ -15,6 +15,10 @@ class GraphStateError(UltraLCAError):
     """A stored graph is missing, taken, unfinished, being written, or breaks the data model."""
 
 
+class UnknownGraphError(GraphStateError):
+    """No graph or genome has a name."""
+
+
 class DatabaseError(UltraLCAError):
     """Neo4j could not be fetched, started or reached, or it refused a statement."""
 

@@ -1,5 +1,5 @@
-// Some of a graph's paths and blocks of lines.
+// Some of a graph's paths, blocks of lines, and the outline of its file.
 CYPHER 5
-MATCH (:UltraLCA {name: $graph})-[:HAS_PATH|HAS_LINES]->(n:Path|Lines)
+MATCH (:UltraLCA {name: $graph})-[:HAS_PATH|HAS_LINES|CUT_FROM]->(n:Path|Lines|Whole)
 WITH n LIMIT $size
 RETURN collect(id(n)) AS ids

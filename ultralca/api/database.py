@@ -21,7 +21,7 @@ from ultralca.server.local import USER, LocalServer
 from ultralca.store.access import catalog, removal
 from ultralca.store.access.connection import Connection
 from ultralca.store.access.writer import writing
-from ultralca.store.asking import library
+from ultralca.store.asking import library, members
 from ultralca.store.asking.querying import QueryResult, run_library_query, run_query
 from ultralca.store.results import result_lookups
 from ultralca.variation.paths.naming import Naming
@@ -220,20 +220,24 @@ class Database:
 
     def explain(self, name: str, id: str) -> str:
         """Why a snarl is or is not an ultrabubble, in plain words."""
-        with catalog.reading(self._connect(), name, results=True):
-            return explain(result_lookups.find_snarl(self._connect(), name, id))
+        connection = self._connect()
+        member = members.with_snarl(connection, name, id)
+        with catalog.reading(connection, member, results=True):
+            return explain(result_lookups.find_snarl(connection, member, id))
 
     def describe(self, name: str, id: str) -> str:
         """A snarl's alleles and their carriers, or its witness, as text."""
         from ultralca.api.exploring.showing import describe
 
-        return describe(self._connect(), name, id)
+        connection = self._connect()
+        return describe(connection, members.with_snarl(connection, name, id), id)
 
     def draw(self, name: str, id: str, output: Destination) -> None:
         """Draw a snarl as SVG."""
         from ultralca.api.exploring.showing import draw
 
-        draw(self._connect(), name, id, output)
+        connection = self._connect()
+        draw(connection, members.with_snarl(connection, name, id), id, output)
 
     def draw_region(
         self,
@@ -243,12 +247,17 @@ class Database:
         region: str | None = None,
         gene: str | None = None,
         by: str | None = None,
+        samples: Sequence[str] = (),
+        sort_at: str | None = None,
     ) -> None:
         """Draw every haplotype along a region or gene as SVG, grouped `by` a table column."""
         from ultralca.api.exploring.locus_drawing import draw_locus
 
         with using_threads(self._threads):
-            draw_locus(self._connect(), name, output, region, gene, by)
+            member = members.with_locus(self._connect(), name, region, gene)
+            draw_locus(
+                self._connect(), member, output, region, gene, by, samples=samples, sort_at=sort_at
+            )
 
     def locate(self, name: str, position: str, *, on: str | None = None) -> list[dict[str, Any]]:
         """Where each haplotype, or the one it is `on`, has a base such as `HG002#1#chr6:1000`."""

@@ -11,6 +11,7 @@ import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -105,6 +106,14 @@ class LinkText:
     tags: Texts
 
 
+class Whole(NamedTuple):
+    """The file that a graph was cut from. Its paths mean what they mean there."""
+
+    outline: dict[str, Any]  # the file's header and the names of all its paths
+    lengths: list[int]  # of those paths; empty if each is kept whole or not at all
+    pieces: list[list[int]]  # for each own path: the one it is cut from, and at which base
+
+
 @dataclass(frozen=True, eq=False)
 class Pangenome:
     """Everything in a GFA file. The bulky text is fetched only for the jobs that call for it."""
@@ -119,6 +128,7 @@ class Pangenome:
     segment_text: Callable[[], SegmentText]
     link_text: Callable[[], LinkText]
     other_lines: Callable[[], Texts]  # comments, C, J, unknown records and repeated S lines
+    whole: Whole | None = None
 
     def __post_init__(self) -> None:
         self.__dict__["segment_text"] = once(self.segment_text)  # every batch of alleles asks

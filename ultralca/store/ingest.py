@@ -34,6 +34,7 @@ from ultralca.store.access.writer import Writer
 from ultralca.store.graph.export import StoredGraph
 from ultralca.store.graph.grey import GreyEdges
 from ultralca.store.graph.paths import write_paths
+from ultralca.store.graph.whole import write_whole
 from ultralca.store.results.snarl_writer import SnarlWriter
 from ultralca.variation.analysis import Analysis
 
@@ -113,6 +114,7 @@ def _write(job: _Job, provenance: Row, wanted: Flags) -> Int64:
         "header": graph.header,
         "default_overlap": grey.default_overlap,
         "ranked": graph.ranked,
+        "cut": graph.whole is not None or None,
         "ordinals": len(graph.names),
         "segments": len(graph.names),
         "links": len(grey.ends),
@@ -127,6 +129,8 @@ def _write(job: _Job, provenance: Row, wanted: Flags) -> Int64:
     create_indexes(writer.connection, SIDE_INDEXES + (RESULT_INDEXES if snarls else ()))
     _write_links(writer, grey, ids, waiting)
     write_paths(writer, name, graph.paths)
+    if graph.whole:
+        write_whole(writer, name, graph.whole)
     lines = graph.other_lines()
     for rows in cut(lines.sizes, 500):
         writer.write("ingest/lines", graph=name, first=rows.start, lines=lines.take(rows).to_list())

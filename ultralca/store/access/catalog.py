@@ -3,7 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ultralca.errors import DatabaseError, GraphStateError, InputError, as_argument
+from ultralca.errors import (
+    DatabaseError,
+    GraphStateError,
+    InputError,
+    UnknownGraphError,
+    as_argument,
+)
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
 
@@ -67,7 +73,7 @@ def get(connection: Connection, name: str) -> Row:
                 f"{name!r} is a genome, and this needs one graph; give one of its members, such "
                 f"as {row['genome']['members'][0]!r}."
             )
-        raise GraphStateError(f"No graph is named {name!r}; `ultralca list` shows those stored.")
+        raise UnknownGraphError(f"No graph is named {name!r}; `ultralca list` shows those stored.")
     return graph
 
 

@@ -61,6 +61,13 @@ def with_place(connection: Connection, name: str, place: str) -> str:
     return _one_of(name, f"region {place!r}", all_with_place(connection, name, place))
 
 
+def with_locus(connection: Connection, name: str, region: str | None, gene: str | None) -> str:
+    """Of a gene, or else of a region. With neither, the name is left for the caller to refuse."""
+    if gene is not None:
+        return with_gene(connection, name, gene)
+    return name if region is None else with_place(connection, name, region)
+
+
 def all_with_place(connection: Connection, name: str, place: str) -> list[str]:
     """Several where a contig lies in several members."""
 

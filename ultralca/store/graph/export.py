@@ -28,6 +28,7 @@ from ultralca.store.graph.model_checks import (
     first_wrong,
 )
 from ultralca.store.graph.paths import read_paths
+from ultralca.store.graph.whole import read_whole
 
 PAGE_SEGMENTS = 20_000
 
@@ -102,6 +103,7 @@ def read_graph(connection: Connection, record: Row) -> StoredGraph:
         segment_text=partial(_read_segment_text, connection, name, node_ids[::2], lengths),
         link_text=lambda: LinkText(text.overlaps.take(text_rows), text.tags.take(text_rows)),
         other_lines=lambda: lines,
+        whole=read_whole(connection, record, path_numbers),
     )
     return StoredGraph(
         graph, node_ids, ordinals, np.arange(len(order) - added, len(order)), path_numbers
