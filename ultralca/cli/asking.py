@@ -47,14 +47,10 @@ def query(
     given = _by_name([*(assignments or ()), *(parameters or ())])
     named = library.is_name(text)
     with ultralca.Database(uri) as database:
-        if named:
-            values = library.get_query(text).bind(given, lambda: _graph_names(database))
-        else:
-            values = _guess_types(given)
-        result = database.query(text, values, write=write)
+        result = database.query(text, given if named else _guess_types(given), write=write)
     if result.columns:
         show_table(result.columns, result.rows, format)
-    if named and len(result.rows) == values.get("limit"):
+    if named and len(result.rows) == _limit(text, given):
         tell(f"These are the first {len(result.rows):,}; limit=N gives up to N.")
     for change, count in result.changes.items():
         tell(f"{change.replace('_', ' ')}: {count:,}")
@@ -88,8 +84,12 @@ def lca(name: Name, side: Side, other: Side, threads: Threads = None, uri: Uri =
         show(database.lca(name, side, other) or "the artificial root")
 
 
-def _graph_names(database: "ultralca.Database") -> list[str]:
-    return [graph.name for graph in database.graphs()]
+def _limit(name: str, given: dict[str, str]) -> object:
+    """The most rows that a library query gives, or None."""
+    for parameter in library.get_query(name).parameters:
+        if parameter.name == "limit":
+            return parameter.convert(given.get("limit", parameter.default))
+    return None
 
 
 def _by_name(assignments: list[str]) -> dict[str, str]:

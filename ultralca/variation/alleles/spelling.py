@@ -57,26 +57,41 @@ def spell(
     junctions: Junctions, alleles: Alleles, keys: Int64, backward: Flags, more: Int64
 ) -> Spelled:
     """The bases between the boundary segments, and so many `more`."""
-    sequences, snarls = junctions.graph.segment_text().sequences, alleles.snarls
     steps, offsets = alleles.steps(keys, backward)
     snarl = alleles.rows[keys, walk_table.SNARL]
-    start, end = snarls.start[snarl], snarls.end[snarl]
-    before, after = np.where(backward, end, start) ^ 1, np.where(backward, start, end)
-    if not len(junctions.overlaps):
-        return Spelled(
-            concatenate_rows(step_sequences(sequences, steps), offsets),
-            steps,
-            offsets,
-            before,
-            after,
-        )
-    bounded = np.insert(
-        steps, np.repeat(offsets, 2)[1:-1], np.column_stack((before, after)).ravel()
-    )
+    start = alleles.snarls.start[snarl]
+    end = alleles.snarls.end[snarl]
+    before = np.where(backward, end, start) ^ 1
+    after = np.where(backward, start, end)
+    return spell_walks(junctions, steps, offsets, before, after, alleles.lengths(keys) + more)
+
+
+def spell_walks(
+    junctions: Junctions, steps: Int32, offsets: Int64, before: Int32, after: Int32, sizes: Int64
+) -> Spelled:
+    """Walk i is `steps[offsets[i]:offsets[i + 1]]`, between the steps `before[i]` and `after[i]`.
+
+    Where links overlap, it spells the `sizes[i]` bases that follow the segment before it.
+    """
+    if len(junctions.overlaps):
+        onward = _bases_onward(junctions, steps, offsets, before, after)
+        stop = (onward.begin + sizes).clip(onward.begin, onward.end)
+        bases = join([Texts(onward.data, onward.begin, stop)])
+    else:
+        sequences = junctions.graph.segment_text().sequences
+        bases = concatenate_rows(step_sequences(sequences, steps), offsets)
+    return Spelled(bases, steps, offsets, before, after)
+
+
+def _bases_onward(
+    junctions: Junctions, steps: Int32, offsets: Int64, before: Int32, after: Int32
+) -> Texts:
+    """What each walk adds to the segment before it, up to the end of the segment after it."""
+    edges = np.repeat(offsets, 2)[1:-1]
+    bounded = np.insert(steps, edges, np.column_stack((before, after)).ravel())
     bounds = offsets_of(np.diff(offsets) + 2)
-    bases = step_sequences(sequences, bounded)
+    bases = step_sequences(junctions.graph.segment_text().sequences, bounded)
     begin = np.minimum(bases.begin + junctions.shared_along(bounded), bases.end)
-    begin[bounds[:-1]] = bases.end[bounds[:-1]]
-    whole = concatenate_rows(join([Texts(bases.data, begin, bases.end)]), bounds)
-    stop = (whole.begin + alleles.lengths(keys) + more).clip(whole.begin, whole.end)
-    return Spelled(join([Texts(whole.data, whole.begin, stop)]), steps, offsets, before, after)
+    firsts = bounds[:-1]
+    begin[firsts] = bases.end[firsts]
+    return concatenate_rows(join([Texts(bases.data, begin, bases.end)]), bounds)
