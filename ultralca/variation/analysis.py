@@ -16,10 +16,11 @@ from ultralca.variation.alleles.spelling import refusal_to_spell
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.alleles.tracing import trace_paths
 from ultralca.variation.alleles.walk_counts import Walks, count_walks, frontier_map
+from ultralca.variation.cut_roster import has_only_walks, roster_of
 from ultralca.variation.paths.joint_roster import Share, roster_of_piece
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import Reference, lay_out_reference
-from ultralca.variation.paths.roster import Roster, make_roster, takes_walks
+from ultralca.variation.paths.roster import Roster
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Analysis:
 
     @cached_property
     def roster(self) -> Roster:
-        return make_roster(self.junctions, self.naming)
+        return roster_of(self.junctions, self.naming)
 
     @cached_property
     def reference(self) -> Reference:
@@ -82,7 +83,7 @@ class Analysis:
 
     @cached_property
     def has_only_walks(self) -> bool:
-        return takes_walks(self.roster.roles, self.graph.ranked)
+        return has_only_walks(self.graph, self.roster)
 
     @cached_property
     def has_sequence(self) -> Flags:

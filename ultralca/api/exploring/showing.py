@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from ultralca.formats.output import Destination, open_output
+from ultralca.formats.output import Destination
+from ultralca.formats.pictures import write_picture
+from ultralca.formats.suffixes import PICTURE, check_suffix
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.lookups import genes_at
@@ -42,14 +44,13 @@ def describe(connection: Connection, name: str, id: str) -> str:
 def draw(connection: Connection, name: str, id: str, output: Destination) -> None:
     from ultralca.views.svg import drawing
 
+    check_suffix(output, PICTURE)
     with catalog.reading(connection, name, results=True) as graph:
         snarl = result_lookups.find_snarl(connection, name, id)
         interior = outline(StoredSource(connection, name), Snarl.of(snarl))
         diagram = diagram_of(interior, Traffic(interior, has_paths=bool(graph["haplotypes"])))
     direct(diagram)
-    svg = drawing(diagram, graph, snarl, explain(snarl))
-    with open_output(output) as file:
-        file.write(svg.encode())
+    write_picture(drawing(diagram, graph, snarl, explain(snarl)), output)
 
 
 def _details(source: Source, snarl: Row, haplotypes: list[str]) -> Iterator[snarl_text.Paragraph]:
