@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 from ultralca.api.analysing import analyse, candidate_pairs, listed_files, read
 from ultralca.api.options import (
     CACTUS,
-    FORMATS,
     ContigNames,
     Format,
     Names,
     PathLike,
     Recipe,
     Selection,
-    check_choice,
+    VcfOptions,
     naming_of,
 )
 from ultralca.api.results.origins import InMemory
+from ultralca.api.results.request import Request
 from ultralca.api.results.results import Results
 from ultralca.api.summaries import Statistics
 from ultralca.arrays.table import to_records
@@ -29,6 +29,7 @@ from ultralca.errors import InputError
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.output import Destination, open_output
 from ultralca.formats.source import open_source
+from ultralca.formats.suffixes import check_suffix
 from ultralca.graph.pangenome import Pangenome
 
 if TYPE_CHECKING:
@@ -65,6 +66,7 @@ def find_many(
     selection: Selection = _EVERY_ULTRABUBBLE,
     *,
     contig_names: ContigNames = "full",
+    vcf: VcfOptions | None = None,
     method: Method = "lca",
     snarls: PathLike = CACTUS,
     reference: Names = None,
@@ -78,8 +80,8 @@ def find_many(
 
     `scheduler` is a Dask `Client`, or its address. The rest is as for `find` and `Results.write`.
     """
-    check_choice("format", format, FORMATS)
-    check_choice("kind of contig names", contig_names, ("full", "short"))
+    request = Request(format, selection, contig_names, vcf or VcfOptions())
+    request.check_output(output)
     files = listed_files(files, snarls, scheduler)
     recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
     reader = None
@@ -94,7 +96,7 @@ def find_many(
                 opened = read_graph_file(source)
             if isinstance(opened, Pangenome):
                 results = _results(opened, recipe, threads)
-                results.write(output, format, selection, contig_names=contig_names)
+                results.write(output, format, selection, contig_names=contig_names, vcf=vcf)
                 return
             reader = opened
     elif format == "gfa":
@@ -102,7 +104,7 @@ def find_many(
     from ultralca.api.genome.finding import find_in_pieces
     from ultralca.api.genome.piece import Job
 
-    job = Job(format, selection, contig_names == "short", method, snarls)
+    job = Job(request, method, snarls)
     find_in_pieces(files, output, job, recipe.naming, scheduler, threads, reader)
 
 
@@ -149,6 +151,7 @@ def convert(
     from ultralca import conversions as changes
     from ultralca.formats.gfa.writer import write_gfa
 
+    check_suffix(output, "gfa")
     if forward and drop_inversions:
         raise InputError("Choose --forward or --drop-inversions: each does away with inversions.")
     graph = read(gfa)

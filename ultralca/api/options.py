@@ -10,12 +10,15 @@ from ultralca.engine.vocabulary import Method as Method
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.selection import Selection as Selection
 from ultralca.variation.selection import check_choice as check_choice
+from ultralca.variation.vcf_options import VcfOptions as VcfOptions
 from ultralca.variation.vocabulary import ALLELE_TYPES as ALLELE_TYPES
 from ultralca.variation.vocabulary import KINDS as KINDS
 
 PathLike = str | os.PathLike[str]
 Names = str | Sequence[str] | None
-Format = Literal["tsv", "pairs", "json", "vg-json", "bed", "vcf", "fasta", "gfa", "reference"]
+Format = Literal[
+    "tsv", "pairs", "json", "vg-json", "bed", "vcf", "fasta", "gfa", "reference", "pangenie"
+]
 ContigNames = Literal["full", "short"]
 
 FORMATS: tuple[str, ...] = get_args(Format)

@@ -1,14 +1,21 @@
 """`find` and `export`, which write the same results from a file and from the database."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import ultralca
-from ultralca.api.options import ALLELE_TYPES, CACTUS, KINDS, ContigNames, Format, Selection
+from ultralca.api.options import (
+    ALLELE_TYPES,
+    CACTUS,
+    KINDS,
+    ContigNames,
+    Format,
+    VcfOptions,
+)
+from ultralca.api.output_names import check_suffix, warn_of_suffix
+from ultralca.api.results.export_options import ExportOptions
 from ultralca.cli.options import (
     AllPaths,
     Gfas,
@@ -34,7 +41,7 @@ FormatOption = Annotated[
         "--format",
         help="tsv, json: a row a snarl. pairs: its two sides. vg-json: as `vg view -Rj`. "
         "bed, vcf: on the reference. fasta: alleles. gfa: the graph. "
-        "reference: a FASTA to go with the VCF.",
+        "reference: a FASTA to go with the VCF. pangenie: its two VCFs.",
     ),
 ]
 All = Annotated[bool, typer.Option("--all", help="Add the rejected snarls.")]
@@ -87,6 +94,47 @@ ContigNamesOption = Annotated[
     ContigNames,
     typer.Option("--contig-names", help="vcf, bed, reference: short is chr1 for GRCh38#0#chr1."),
 ]
+Groups = Annotated[
+    list[str] | None,
+    typer.Option("--group", metavar="A,B", help="Only the samples of these groups; needs --by."),
+]
+By = Annotated[
+    str | None,
+    typer.Option("--by", metavar="COLUMN", help="--group: the column of the sample table."),
+]
+Decompose = Annotated[
+    bool, typer.Option("--decompose", help="vcf: a record for each variant, not for each site.")
+]
+MergeSimilar = Annotated[
+    bool, typer.Option("--merge-similar", help="vcf: one allele for each structure; loses bases.")
+]
+StructureSize = Annotated[
+    int,
+    typer.Option(
+        "--structure-size", metavar="BP", help="--merge-similar: the least difference that counts."
+    ),
+]
+OffReference = Annotated[
+    bool,
+    typer.Option("--off-reference", help="vcf, reference: add the sites that the reference lacks."),
+]
+StarAlleles = Annotated[
+    bool, typer.Option("--star-alleles", help="vcf: * where a larger variant takes the place.")
+]
+Ploidy = Annotated[
+    int | None,
+    typer.Option("--ploidy", metavar="N", help="vcf: fill each sample up to N with `.`."),
+]
+Homozygous = Annotated[
+    bool,
+    typer.Option("--homozygous", help="vcf, pangenie: write a sample's only haplotype twice."),
+]
+MaxMissing = Annotated[
+    float | None,
+    typer.Option(
+        "--max-missing", metavar="F", help="vcf, pangenie: the share of haplotypes with no call."
+    ),
+]
 WholePaths = Annotated[bool, typer.Option("--paths", help="fasta: whole paths, not alleles.")]
 Bubble = Annotated[
     str | None,
@@ -101,19 +149,27 @@ def find(
     gfa: Gfas,
     format: FormatOption = "tsv",
     output: Output = None,
-    rejected: All = False,
+    all: All = False,
     no_trivial: NoTrivial = False,
     top_level: TopLevel = False,
     region: Region = None,
-    kinds: Kinds = None,
+    kind: Kinds = None,
     min_length: MinLength = None,
     max_depth: MaxDepth = None,
     ultrabubbles_only: UltrabubblesOnly = False,
     max_allele_length: MaxAlleleLength = None,
-    allele_types: AlleleTypes = None,
+    allele_type: AlleleTypes = None,
     samples: Samples = None,
     exclude_samples: ExcludeSamples = None,
     contig_names: ContigNamesOption = "full",
+    decompose: Decompose = False,
+    merge_similar: MergeSimilar = False,
+    structure_size: StructureSize = VcfOptions.structure_size,
+    off_reference: OffReference = False,
+    star_alleles: StarAlleles = False,
+    ploidy: Ploidy = None,
+    homozygous: Homozygous = False,
+    max_missing: MaxMissing = None,
     paths: WholePaths = False,
     bubble: Bubble = None,
     context: Context = 0,
@@ -127,15 +183,17 @@ def find(
     scheduler: Scheduler = None,
 ) -> None:
     """Write the ultrabubbles of one file or several, with no database and no Java."""
-    request = _Request.of(locals())
+    options = ExportOptions.among(locals())
+    _check_name(output, format)
     names = naming(reference, prefix, path_map, all_paths)
     if not paths and bubble is None:
         ultralca.find_many(
             gfa,
             destination(output),
             format,
-            request.selection,
+            options.selection,
             contig_names=contig_names,
+            vcf=options.vcf,
             method=method,
             snarls=snarls,
             **names,
@@ -145,26 +203,35 @@ def find(
     elif len(gfa) > 1 or scheduler is not None:
         raise InputError("--paths and --bubble read one graph; give one file, and no --scheduler.")
     else:
-        request.write(ultralca.find(gfa[0], method=method, snarls=snarls, **names, threads=threads))
+        results = ultralca.find(gfa[0], method=method, snarls=snarls, **names, threads=threads)
+        _write(results, options, output)
 
 
 def export(
     name: Name,
     format: FormatOption = "tsv",
     output: Output = None,
-    rejected: All = False,
+    all: All = False,
     no_trivial: NoTrivial = False,
     top_level: TopLevel = False,
     region: Region = None,
-    kinds: Kinds = None,
+    kind: Kinds = None,
     min_length: MinLength = None,
     max_depth: MaxDepth = None,
     ultrabubbles_only: UltrabubblesOnly = False,
     max_allele_length: MaxAlleleLength = None,
-    allele_types: AlleleTypes = None,
+    allele_type: AlleleTypes = None,
     samples: Samples = None,
     exclude_samples: ExcludeSamples = None,
     contig_names: ContigNamesOption = "full",
+    decompose: Decompose = False,
+    merge_similar: MergeSimilar = False,
+    structure_size: StructureSize = VcfOptions.structure_size,
+    off_reference: OffReference = False,
+    star_alleles: StarAlleles = False,
+    ploidy: Ploidy = None,
+    homozygous: Homozygous = False,
+    max_missing: MaxMissing = None,
     paths: WholePaths = False,
     bubble: Bubble = None,
     context: Context = 0,
@@ -173,84 +240,33 @@ def export(
     path_map: PathMap = None,
     all_paths: AllPaths = False,
     gene: Gene = None,
+    group: Groups = None,
+    by: By = None,
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
     """Write the ultrabubbles of a stored graph, or the graph itself."""
-    request = _Request.of(locals())
+    options = ExportOptions.among(locals())
+    _check_name(output, format)
     with ultralca.Database(uri, threads=threads) as database:
         results = database.results(name, **naming(reference, prefix, path_map, all_paths))
-        request.write(results)
+        _write(results, options, output)
 
 
-@dataclass(frozen=True)
-class _Request:
-    """What to write. It is checked before any work is done."""
-
-    format: Format
-    output: Path | None
-    selection: Selection
-    contig_names: ContigNames
-    paths: bool
-    bubble: str | None
-    context: int
-
-    @classmethod
-    def of(cls, options: dict[str, Any]) -> "_Request":
-        """From the options that `find` and `export` share."""
-        given: dict[str, Any] = options | {
-            "gene": options.get("gene"),  # a file has none
-            "trivial": not options["no_trivial"],
-            "kinds": _listed(options["kinds"], KINDS),
-            "allele_types": _listed(options["allele_types"], ALLELE_TYPES),
-            "samples": _listed(options["samples"]),
-            "exclude_samples": _listed(options["exclude_samples"]),
-        }
-        given["selection"] = Selection(
-            **{field.name: given[field.name] for field in fields(Selection)}
-        )
-        return cls(**{field.name: given[field.name] for field in fields(cls)})
-
-    def __post_init__(self) -> None:
-        """Refuse an option that would have no effect."""
-        format, has_bubble = self.format, self.bubble is not None
-        filters = replace(self.selection, samples=(), exclude_samples=()) != Selection()
-        misuses = {
-            "--paths goes with --format fasta.": self.paths and format != "fasta",
-            "--bubble goes with --format gfa.": has_bubble and format != "gfa",
-            "--context goes with --bubble.": self.context and not has_bubble,
-            "Filters choose snarls, so they do not apply to a graph or to whole paths.": (
-                (self.paths or format in ("gfa", "reference")) and filters
-            ),
-            "Samples cannot be chosen for --bubble or --format reference.": (
-                (has_bubble or format == "reference") and self.selection.chooses_samples
-            ),
-            "--contig-names goes with --format vcf, bed or reference.": (
-                self.contig_names != "full" and format not in ("vcf", "bed", "reference")
-            ),
-        }
-        for message, applies in misuses.items():
-            if applies:
-                raise InputError(message)
-
-    def write(self, results: "ultralca.Results") -> None:
-        target = destination(self.output)
-        if self.paths:
-            results.write_paths(target, self.selection)
-        elif self.bubble is None:
-            results.write(target, self.format, self.selection, contig_names=self.contig_names)
-        elif isinstance(target, Path) and (target.is_file() or not target.exists()):
-            colours = target.with_name(target.name.removesuffix(".gfa") + ".csv")
-            results.write_bubble(target, self.bubble, context=self.context, colours=colours)
-            tell(f"In Bandage, open {target}, then load {colours} with File > Load CSV data.")
-        else:
-            results.write_bubble(target, self.bubble, context=self.context)
-            tell("Add -o FILE to get a colour CSV for Bandage too.")
+def _check_name(output: Path | None, format: Format) -> None:
+    """Before the file is read, or Neo4j starts."""
+    check_suffix(output, format)
+    warn_of_suffix(output, format)
 
 
-def _listed(given: list[str] | None, known: Sequence[str] = ()) -> tuple[str, ...]:
-    """An option may be repeated, or hold commas. A known word may be in any case."""
-    spellings = {word.lower(): word for word in known}
-    return tuple(
-        spellings.get(word.lower(), word) for words in given or () for word in words.split(",")
-    )
+def _write(results: "ultralca.Results", options: ExportOptions, output: Path | None) -> None:
+    target = destination(output)
+    if options.bubble is None:
+        options.write(results, target)
+    elif isinstance(target, Path) and (target.is_file() or not target.exists()):
+        colours = target.with_name(target.name.removesuffix(".gfa") + ".csv")
+        results.write_bubble(target, options.bubble, context=options.context, colours=colours)
+        tell(f"In Bandage, open {target}, then load {colours} with File > Load CSV data.")
+    else:
+        options.write(results, target)
+        tell("Add -o FILE to get a colour CSV for Bandage too.")

@@ -26,8 +26,11 @@ _STEPS_AT_ONCE = 1 << 16
 _GAP_AT_ONCE = 1 << 20
 
 
-def write_alleles(read: ReadRows, rows: Integers, alleles: AlleleSequences, out: BinaryIO) -> None:
-    """The bases between the boundary segments, read from the snarl's start to its end."""
+def write_alleles(read: ReadRows, rows: Integers, alleles: AlleleSequences, out: BinaryIO) -> int:
+    """The bases between the boundary segments, read from the snarl's start to its end.
+
+    Gives how many alleles it wrote.
+    """
     written, numbers = 0, read(rows, ["number"])["number"].values  # type: ignore[union-attr]
     with stage("Writing", len(rows)) as advance:
         for batch in alleles.batches(numbers):
@@ -53,8 +56,7 @@ def write_alleles(read: ReadRows, rows: Integers, alleles: AlleleSequences, out:
             out.write(join([join([*head, "\n", bases, "\n"]).take(kept)]).data.data)
             written += int(kept.sum())
             advance(batch.stop - batch.start)
-    if not written:
-        log.warning("No path crosses a selected snarl, so there are no alleles to write.")
+    return written
 
 
 def write_paths(junctions: Junctions, paths: Paths, out: BinaryIO) -> None:

@@ -11,7 +11,7 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import ReadRows, Table, as_texts, to_records
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
-from ultralca.progress import log, stage
+from ultralca.progress import stage
 from ultralca.variation.positions.regions import Region
 from ultralca.variation.tables.filters import every_place, in_region
 from ultralca.variation.vocabulary import COLUMN_TYPES, PLACE_COLUMNS
@@ -62,10 +62,10 @@ def with_carriers(record: dict[str, Any], haplotypes: Sequence[str]) -> dict[str
 
 def write_bed(
     read: ReadRows, rows: Integers, region: Region | None, chroms: Mapping[str, str], out: BinaryIO
-) -> None:
+) -> int:
     """BED6 with three more columns, and a row for each place of a snarl. `chroms` renames contigs.
 
-    It is sorted as `LC_ALL=C sort -k1,1 -k2,2n -k3,3n` does.
+    It is sorted as `LC_ALL=C sort -k1,1 -k2,2n -k3,3n` does. Gives how many snarls have no place.
     """
 
     def lines(batch: Integers) -> memoryview:
@@ -79,8 +79,6 @@ def write_bed(
         return _joined([*place, name, "0", ".", *filled], "\t")
 
     snarl, contigs, begin, end = every_place(*read(rows, PLACE_COLUMNS).values())
-    if unplaced := len(rows) - len(np.unique(snarl)):
-        log.warning("Left out %s with no place on the reference.", f"{unplaced:,}")
     firsts, contig = np.unique(NameIndex(contigs).find(contigs), return_inverse=True)
     names = Texts.of(renamed := [chroms.get(name, name) for name in contigs.take(firsts).to_list()])
     order = np.lexsort(
@@ -89,6 +87,7 @@ def write_bed(
     write_batches(
         order[in_region(region, contigs, begin, end)[order]] if region else order, out, lines
     )
+    return len(rows) - len(np.unique(snarl))
 
 
 def write_batches(

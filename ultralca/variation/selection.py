@@ -1,7 +1,7 @@
 """Which snarls, sites and samples a result has. This module loads no numba."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ultralca.errors import InputError
 from ultralca.variation.vocabulary import ALLELE_TYPES, KINDS, AlleleType, Kind
@@ -24,6 +24,8 @@ class Selection:
     samples: Sequence[str] = ()  # or haplotypes; none stands for all
     exclude_samples: Sequence[str] = ()
     gene: str | None = None  # of an annotated graph, in place of a region
+    groups: Sequence[str] = ()  # only the samples with one of these values
+    by: str | None = None  # in this column of the sample table
 
     def __post_init__(self) -> None:
         for kind in self.kinds:
@@ -32,6 +34,10 @@ class Selection:
             check_choice("allele type", allele_type, ALLELE_TYPES[1:])
         if isinstance(self.samples, str) or isinstance(self.exclude_samples, str):
             raise InputError("Give the samples as a list of names, not as one text.")
+        if isinstance(self.groups, str):
+            raise InputError("Give the groups as a list of names, not as one text.")
+        if bool(self.groups) != (self.by is not None):
+            raise InputError("--group and --by go together, as in --by population --group CHS,KHV.")
         if self.region is not None and self.gene is not None:
             raise InputError("Choose --region or --gene.")
         if self.rejected and self.ultrabubbles_only:
@@ -39,7 +45,14 @@ class Selection:
 
     @property
     def chooses_samples(self) -> bool:
-        return bool(self.samples or self.exclude_samples)
+        return bool(self.samples or self.exclude_samples or self.groups)
+
+    def of_groups(self, members: Sequence[str]) -> "Selection":
+        """With the samples that the groups have in place of the groups."""
+        wanted = [name for name in self.samples if _is_of_any(name, members)]
+        if not members or (self.samples and not wanted):
+            raise InputError(f"No chosen sample is in the group {', '.join(self.groups)}.")
+        return replace(self, samples=tuple(wanted or members), groups=(), by=None)
 
     def chosen(self, samples: Sequence[str], haplotypes: Sequence[str]) -> list[bool]:
         """For each of these haplotypes, whether it is selected."""
@@ -52,6 +65,11 @@ class Selection:
         wanted, unwanted = set(self.samples) or known, set(self.exclude_samples)
         pairs = zip(samples, haplotypes, strict=True)
         return [not wanted.isdisjoint(pair) and unwanted.isdisjoint(pair) for pair in pairs]
+
+
+def _is_of_any(name: str, samples: Sequence[str]) -> bool:
+    """`name` is of a sample or of a haplotype."""
+    return name in samples or name.rpartition("#")[0] in samples
 
 
 def check_choice(what: str, given: str, choices: Sequence[str]) -> None:

@@ -105,8 +105,9 @@ def test_the_records_of_a_small_graph(cli):
     assert "##contig=<ID=ref#0#chr1,length=113>" in result.stdout
     assert result.stdout.startswith("##fileformat=VCFv4.3\n")
     assert (
-        "Wrote 2 sites. Left out: 2 where no path differs; 1 off the reference.\n" in result.stderr
-    )
+        "No variation on the reference is missing from the 2 records written. --off-reference "
+        "looks into 1 site in sequence that the reference lacks.\n"
+    ) in result.stderr
 
 
 def test_nested_sites_name_their_parent_and_top_level_drops_them(cli):
@@ -146,7 +147,7 @@ def test_bcftools_reads_and_indexes_it_without_a_warning(cli, tmp_path, graph):
     result = cli("find", graph, "--format", "vcf", "-o", tmp_path / "sites.vcf.gz")
     bcftools("index", tmp_path / "sites.vcf.gz")
     sites = len(bcftools("view", "-H", tmp_path / "sites.vcf.gz").splitlines())
-    assert f"Wrote {sites:,} sites" in result.stderr
+    assert f" {sites:,} records" in result.stderr
 
 
 @needs_bcftools

@@ -124,11 +124,10 @@ def test_the_message_tells_the_causes_apart(cli):
     text = "".join(
         line for line in graph_of(sequences, paths).splitlines(True) if "unused" not in line
     )
-    said = "1 where no path differs; 1 that no path crosses but the reference."
-    assert f"Wrote 1 sites. Left out: {said}" in vcf_of(cli, text).stderr
-    assert (
-        "1 by the filters (201 reference bases" in vcf_of(cli, NESTED, "--ultrabubbles-only").stderr
-    )
+    said = "No variation on the reference is missing from the 1 record written.\n"
+    assert vcf_of(cli, text).stderr.endswith(said)
+    filtered = vcf_of(cli, NESTED, "--ultrabubbles-only").stderr
+    assert "The filters left out 1 site (201 bp at ref:101-301)." in filtered
 
 
 def test_the_origin_of_a_circular_genome_is_accounted_for(cli):
@@ -137,8 +136,10 @@ def test_the_origin_of_a_circular_genome_is_accounted_for(cli):
     result = vcf_of(cli, text)
     assert [site["ID"] for site in parse(result.stdout)[1]] == [">a>z"]
     assert (
-        "1 that the reference begins, ends or turns back in (100 reference bases)" in result.stderr
-    )
+        "Some variation is missing from the 1 record written. It is in a tangle in which the "
+        "reference begins, ends or turns back (100 bp at ref:1-100). --decompose gets the variants "
+        "there."
+    ) in result.stderr
 
 
 def de_bruijn(genomes, k):

@@ -12,23 +12,35 @@ from typing import TYPE_CHECKING, Any
 from ultralca.api.genome import inputs
 from ultralca.api.genome.inputs import Input, Reader, Survey, checksum, inputs_of, may_name_ends
 from ultralca.api.genome.kept import Kept, keeping, recall, save
-from ultralca.api.genome.merging import NAMING_GRAPHS, Finished, find_overlap, merge, overlap_error
+from ultralca.api.genome.merging import (
+    NAMING_GRAPHS,
+    Finished,
+    Graph,
+    find_overlap,
+    merge,
+    overlap_error,
+)
 from ultralca.api.genome.messages import holding_messages
-from ultralca.api.genome.piece import ON_REFERENCE, Job, Piece, Receipt, Stretch
+from ultralca.api.genome.piece import Job, Piece, Receipt, Stretch
 from ultralca.api.genome.tasks import Runner, Task, fail, runner_for
 from ultralca.api.options import CACTUS, PathLike
 from ultralca.api.results.exports import chroms_of
-from ultralca.api.results.origins import no_reference
+from ultralca.api.results.origins import file_lacks, no_reference
+from ultralca.api.results.request import ON_REFERENCE, VCF_FORMATS
 from ultralca.errors import InputError, UltraLCAError
 from ultralca.formats.output import Destination
+from ultralca.formats.vcf.header import Samples
 from ultralca.progress import log
 from ultralca.variation.paths.joint_roster import JointRoster
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.roster import listed
 from ultralca.variation.positions.regions import parse_region
+from ultralca.variation.tables.site_batches import haplotypes_of
 
 if TYPE_CHECKING:
     from distributed import Client
+
+_SPELLED_ON_REFERENCE = *VCF_FORMATS, "reference"
 
 
 def find_in_pieces(
@@ -40,7 +52,10 @@ def find_in_pieces(
     threads: int | None,
     reader: Reader | None,
 ) -> None:
-    found = inputs_of(files, named=len(files) > 1 and job.format in NAMING_GRAPHS)
+    selection = job.request.selection
+    if selection.gene is not None or selection.groups:
+        raise file_lacks("table of samples" if selection.groups else "genes")
+    found = inputs_of(files, named=len(files) > 1 and job.request.format in NAMING_GRAPHS)
     with (
         keeping(output, shared=scheduler is not None) as kept,
         runner_for(scheduler, threads) as runner,
@@ -53,6 +68,7 @@ class _Finding:
         self, job: Job, naming: Naming, runner: Runner, kept: Kept, reader: Reader
     ) -> None:
         self._job, self._naming, self._runner = job, naming, runner
+        self._request = job.request
         self._kept, self._reader = kept, reader
         self._errors: list[UltraLCAError] = []
 
@@ -69,12 +85,12 @@ class _Finding:
         if self._errors:
             sequel = f"{len(finished):,} finished piece(s) are kept for the same command"
             fail(self._errors, sequel if finished else "")
-        if len(files) == 1 and self._job.needs_reference and _tangled(finished, joint):
+        if len(files) == 1 and self._request.needs_reference and _tangled(finished, joint):
             finished = self._finish(self._pieces(self._survey(files, whole=True), joint))
             if self._errors:
                 fail(self._errors)
-        self._refuse_overlap([(piece.file, piece.receipt.stretches) for piece in finished])
-        merge(finished, self._job, joint.whole, output)
+        self._refuse_overlap([(piece.file, piece.receipt.extent.stretches) for piece in finished])
+        merge(finished, self._request, haplotypes_of(joint.whole), output)
 
     def _survey(self, files: Sequence[Input], whole: bool = False) -> dict[Input, Survey]:
         piece_nodes = None if whole or self._job.snarls != CACTUS else inputs.PIECE_NODES
@@ -86,35 +102,34 @@ class _Finding:
 
     def _joint_roster(self, surveys: dict[Input, Survey]) -> JointRoster:
         """Refuses now what would otherwise fail when all the work is done."""
-        job, files = self._job, list(surveys)
-        is_told = (job.needs_reference or self._naming != Naming()) and not self._errors
+        request, files = self._request, list(surveys)
+        is_told = (request.needs_reference or self._naming != Naming()) and not self._errors
         with nullcontext() if is_told else holding_messages():
             joint = JointRoster([survey.outline for survey in surveys.values()], self._naming)
-        haplotypes = joint.whole.haplotypes
-        job.selection.chosen([h.sample for h in haplotypes], [h.haplotype for h in haplotypes])
-        if joint.whole.reference is None and job.format in ("vcf", "reference"):
-            raise no_reference("A VCF" if job.format == "vcf" else "This format")
-        if joint.whole.reference is not None and job.needs_reference:
+        Samples.of(haplotypes_of(joint.whole), request.selection, request.vcf)
+        if joint.whole.reference is None and request.format in _SPELLED_ON_REFERENCE:
+            raise no_reference("A VCF" if request.is_vcf else "This format")
+        if joint.whole.reference is not None and request.needs_reference:
             self._tell_of_lacking(
                 [f for n, f in enumerate(files) if not joint.has_reference(n)], joint
             )
         starts = [(file, _first_bases(joint, number)) for number, file in enumerate(files)]
         self._refuse_overlap(starts)
         short_names = {s.contig: s.short_name for _, stretches in starts for s in stretches}
-        chroms_of(list(short_names), list(short_names.values()), job.short)
-        if job.selection.region is not None:
+        chroms_of(list(short_names), list(short_names.values()), request.short)
+        if request.selection.region is not None:
             runs = [run for number in range(len(files)) for run in joint.reference_runs(number)]
             counted = [
                 f"{n.sequence}#{n.fragment}" for n in joint.whole.names if n.fragment is not None
             ]
-            parse_region(job.selection.region, [*short_names, *dict.fromkeys(runs), *counted])
+            parse_region(request.selection.region, [*short_names, *dict.fromkeys(runs), *counted])
         return joint
 
     def _tell_of_lacking(self, files: Sequence[Input], joint: JointRoster) -> None:
         if not files:
             return
         names, reference = listed(file.given for file in files), joint.whole.reference
-        if joint.is_guessed and self._job.format in ON_REFERENCE:
+        if joint.is_guessed and self._request.format in ON_REFERENCE:
             raise InputError(
                 f"The default reference, {reference}, has no path in {names}; name the "
                 "reference's paths with --reference, which may be repeated, or --reference-prefix."
@@ -126,13 +141,13 @@ class _Finding:
                 names,
             )
 
-    def _refuse_overlap(self, stretches: Sequence[tuple[Input, Sequence[Stretch]]]) -> None:
-        if self._job.format in ("vcf", "reference") and (overlap := find_overlap(stretches)):
+    def _refuse_overlap(self, stretches: Sequence[tuple[Graph, Sequence[Stretch]]]) -> None:
+        if self._request.format in _SPELLED_ON_REFERENCE and (overlap := find_overlap(stretches)):
             raise overlap_error(*overlap)
 
     def _pieces(self, surveys: dict[Input, Survey], joint: JointRoster) -> list[Piece]:
         job, pieces = self._job, []
-        everyone = job.format == "vcf" or job.selection.chooses_samples
+        everyone = self._request.is_vcf or self._request.selection.chooses_samples
         for number, (file, (outline, spans)) in enumerate(surveys.items()):
             paths = [span.paths for span in spans] or [list(range(len(outline.paths)))]
             shares = joint.shares(number, paths, everyone)
@@ -198,4 +213,6 @@ def _tangled(pieces: Sequence[Finished], joint: JointRoster) -> bool:
     if len(pieces) == 1:
         return False
     numbered = any(name.fragment is not None for name in joint.reference_names(0))
-    return numbered or find_overlap([(p.file, p.receipt.stretches) for p in pieces]) is not None
+    return (
+        numbered or find_overlap([(p.file, p.receipt.extent.stretches) for p in pieces]) is not None
+    )

@@ -8,10 +8,12 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from ultralca.api.results.origins import Origin, SnarlRows, no_reference
+from ultralca.api.results.request import Request
 from ultralca.arrays import Integers
 from ultralca.arrays.table import ReadRows
 from ultralca.errors import InputError
 from ultralca.formats import tables, vg_json
+from ultralca.formats.account import REJECTED, UNPLACED, Account, Gap
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Paths
 from ultralca.variation.alleles.spelling import cannot_spell, refusal_to_spell
@@ -19,7 +21,14 @@ from ultralca.variation.paths.reference import lay_out_reference
 from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.regions import Region, parse_region
 from ultralca.variation.selection import Selection
-from ultralca.variation.tables.filters import columns_tested, of_haplotypes, select
+from ultralca.variation.tables.filters import (
+    columns_tested,
+    flags_of,
+    of_haplotypes,
+    select,
+    with_rearrangements,
+    with_rejected_matches,
+)
 from ultralca.variation.vocabulary import CALL_COLUMNS
 
 _TABLE_COLUMNS = {
@@ -32,78 +41,88 @@ _TABLE_COLUMNS = {
 
 
 class Chosen(NamedTuple):
+    source: SnarlRows
     read: ReadRows
     rows: Integers
     region: Region | None
+    account: Account
 
 
-def columns_needed(columns: Sequence[str], selection: Selection) -> list[str]:
-    needed = [*columns, *columns_tested(selection)]
-    if selection.chooses_samples and not set(needed).isdisjoint(("allele_counts", *CALL_COLUMNS)):
-        needed += ["allele_counts", *CALL_COLUMNS]
-    return list(dict.fromkeys(needed))
+def resolved(origin: Origin, request: Request) -> Request:
+    """With samples in place of groups, and a region of the reference in place of any other."""
+    selection = with_samples(origin, request.selection)
+    if request.chooses_snarls and selection.gene is not None:
+        selection = replace(selection, region=origin.gene_region(selection.gene), gene=None)
+    elif request.chooses_snarls and selection.region is not None:
+        selection = replace(selection, region=origin.reference_region(selection.region))
+    return request.selecting(selection)
 
 
-def choose(source: SnarlRows, selection: Selection) -> Chosen:
+def with_samples(origin: Origin, selection: Selection) -> Selection:
+    if selection.by is None:
+        return selection
+    return selection.of_groups(origin.group_members(selection.by, selection.groups))
+
+
+def write(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    """Of a `resolved` request. It says nothing, as the account may be of one piece among many."""
+    writers = {
+        "vcf": _write_vcf,
+        "pangenie": _write_vcf,
+        "fasta": _write_alleles,
+        "gfa": _write_gfa,
+        "reference": _write_reference,
+    }
+    return writers.get(request.format, _write_table)(origin, request, out)
+
+
+def choose(origin: Origin, columns: Sequence[str], request: Request) -> Chosen:
+    """The snarls that a selection keeps, of which these columns can then be read."""
+    selection = with_rearrangements(request.selection)
+    wider = with_rejected_matches(selection)
+    source = origin.snarl_rows(_columns_needed(columns, wider), selection.region)
+    if among := request.among:
+        samples = [haplotype.sample for haplotype in among]
+        names = [haplotype.name for haplotype in among]
+        source = replace(source, samples=lambda: samples, haplotypes=lambda: names)
     read = source.read
     if selection.chooses_samples:
-        read = of_haplotypes(
-            read, np.array(selection.chosen(source.samples(), source.haplotypes()))
-        )
+        chosen = selection.chosen(source.samples(), source.haplotypes())
+        read = of_haplotypes(read, np.array(chosen))
     region = None if selection.region is None else parse_region(selection.region, source.contigs())
-    return Chosen(read, select(read, source.count, selection, region), region)
-
-
-def write(origin: Origin, format: str, selection: Selection, short: bool, out: BinaryIO) -> None:
-    if format in _TABLE_COLUMNS:
-        _write_table(origin, format, selection, short, out)
-    elif format == "vcf":
-        from ultralca.formats.vcf.writer import write_vcf
-
-        with origin.sites(selection.region) as sites:
-            write_vcf(
-                sites, selection, chroms_of(list(sites.contigs), sites.short_names, short), out
-            )
-    elif format == "fasta":
-        from ultralca.formats.fasta import ALLELE_COLUMNS, write_alleles
-
-        selection = replace(selection, rejected=not selection.ultrabubbles_only)
-        with origin.alleles(columns_needed(ALLELE_COLUMNS, selection), selection.region) as (
-            source,
-            alleles,
-        ):
-            write_alleles(*choose(source, selection)[:2], alleles, out)
-    elif format == "gfa":
-        from ultralca.formats.gfa.writer import write_gfa
-
-        with origin.graph() as (junctions, roster):
-            paths = _chosen_paths(junctions, roster, selection)
-            write_gfa(replace(junctions.graph, paths=paths), out)
-    else:
-        _write_reference(origin, short, out)
+    rows = matches = select(read, source.count, wider, region)
+    if wider != selection:
+        rows = matches[flags_of(read, matches, "ultrabubble")]
+    account = Account(len(rows), {REJECTED: Gap(len(matches) - len(rows))})
+    return Chosen(source, read, rows, region, account)
 
 
 def write_paths(origin: Origin, selection: Selection, out: BinaryIO) -> None:
     from ultralca.formats import fasta
 
-    with origin.graph() as (junctions, roster):
-        if refusal := refusal_to_spell(junctions, alleles=False):
-            raise cannot_spell(refusal)
-        fasta.write_paths(junctions, _chosen_paths(junctions, roster, selection), out)
+    junctions, roster = origin.graph()
+    if refusal := refusal_to_spell(junctions, alleles=False):
+        raise cannot_spell(refusal)
+    fasta.write_paths(junctions, _chosen_paths(junctions, roster, selection), out)
 
 
-def _write_table(
-    origin: Origin, format: str, selection: Selection, short: bool, out: BinaryIO
-) -> None:
-    with origin.snarl_rows(
-        columns_needed(_TABLE_COLUMNS[format], selection), selection.region
-    ) as source:
-        read, rows, region = choose(source, selection)
+def _columns_needed(columns: Sequence[str], selection: Selection) -> list[str]:
+    needed = [*columns, "ultrabubble", *columns_tested(selection)]
+    if selection.chooses_samples and not set(needed).isdisjoint(("allele_counts", *CALL_COLUMNS)):
+        needed += ["allele_counts", *CALL_COLUMNS]
+    return list(dict.fromkeys(needed))
+
+
+def _write_table(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    format = request.format
+    source, read, rows, region, account = choose(origin, _TABLE_COLUMNS[format], request)
     if format == "json":
         tables.write_json(read, rows, source.haplotypes(), out)
     elif format == "bed":
-        chroms = chroms_of(source.contigs(), source.short_contigs(), short)
-        tables.write_bed(read, rows, region, dict(zip(source.contigs(), chroms, strict=True)), out)
+        chroms = chroms_of(source.contigs(), source.short_contigs(), request.short)
+        renamed = dict(zip(source.contigs(), chroms, strict=True))
+        unplaced = tables.write_bed(read, rows, region, renamed, out)
+        return account._replace(gaps={**account.gaps, UNPLACED: Gap(unplaced)})
     else:
         writers = {
             "pairs": tables.write_pairs,
@@ -111,19 +130,50 @@ def _write_table(
             "vg-json": vg_json.write_vg_json,
         }
         writers[format](read, rows, out)
+    return account
 
 
-def _write_reference(origin: Origin, short: bool, out: BinaryIO) -> None:
+def _write_vcf(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    from ultralca.formats.vcf.writer import write_vcf
+
+    sites = origin.sites(request.selection.region)
+    sites = replace(sites, haplotypes=list(request.among) or sites.haplotypes)
+    chroms = chroms_of(list(sites.contigs), sites.short_names, request.short)
+    return write_vcf(sites, request.selection, request.vcf, chroms, out)
+
+
+def _write_alleles(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    from ultralca.formats.fasta import ALLELE_COLUMNS, write_alleles
+
+    selection = replace(request.selection, rejected=not request.selection.ultrabubbles_only)
+    alleles = origin.alleles(selection.region)
+    chosen = choose(origin, ALLELE_COLUMNS, request.selecting(selection))
+    return Account(write_alleles(chosen.read, chosen.rows, alleles, out))
+
+
+def _write_gfa(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    from ultralca.formats.gfa.writer import write_gfa
+
+    junctions, roster = origin.graph()
+    paths = _chosen_paths(junctions, roster, request.selection)
+    write_gfa(replace(junctions.graph, paths=paths), out)
+    return Account()
+
+
+def _write_reference(origin: Origin, request: Request, out: BinaryIO) -> Account:
     from ultralca.formats.fasta import write_reference
 
-    with origin.graph() as (junctions, roster):
-        if (named := roster()).reference is None:
-            raise no_reference("This format")
-        if refusal := refusal_to_spell(junctions, alleles=False):
-            raise cannot_spell(refusal)
-        reference = lay_out_reference(named)
-        chroms = chroms_of(list(reference.contigs), reference.short_names, short)
-        write_reference(reference, junctions.graph.segment_text().sequences, chroms, out)
+    junctions, roster = origin.graph()
+    if (named := roster()).reference is None:
+        raise no_reference("This format")
+    reference = lay_out_reference(named)
+    if not reference.names:  # a piece of a genome may lack it
+        return Account()
+    if refusal := refusal_to_spell(junctions, alleles=False):
+        raise cannot_spell(refusal)
+    chroms = chroms_of(list(reference.contigs), reference.short_names, request.short)
+    write_reference(reference, junctions.graph.segment_text().sequences, chroms, out)
+    return Account()
 
 
 def chroms_of(contigs: Sequence[str], short_names: Sequence[str], short: bool) -> Sequence[str]:

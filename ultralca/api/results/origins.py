@@ -1,7 +1,7 @@
-"""Where results come from: a file's analysis here, and the database in `database_results`."""
+"""Where results come from: a file's analysis here, and the database in `stored_origin`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
@@ -40,75 +40,72 @@ class SnarlRows:
 
 
 class Origin(Protocol):
+    """All that the files of one graph are made from."""
+
     def reference_region(self, region: str) -> str:
         """Of a region on any haplotype."""
 
     def gene_region(self, gene: str) -> str:
         """On the reference."""
 
-    def snarl_rows(
-        self, columns: Sequence[str], region: str | None
-    ) -> AbstractContextManager[SnarlRows]: ...
+    def group_members(self, column: str, groups: Sequence[str]) -> Sequence[str]:
+        """The samples that have one of these values in the sample table."""
 
-    def sites(self, region: str | None) -> AbstractContextManager[SiteSet]: ...
+    def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows: ...
 
-    def alleles(
-        self, columns: Sequence[str], region: str | None
-    ) -> AbstractContextManager[tuple[SnarlRows, AlleleSequences]]: ...
+    def sites(self, region: str | None) -> SiteSet: ...
 
-    def neighbourhood(
-        self, snarl_id: str, context: int
-    ) -> AbstractContextManager[tuple[Pangenome, Int32]]:
+    def alleles(self, region: str | None) -> AlleleSequences: ...
+
+    def neighbourhood(self, snarl_id: str, context: int) -> tuple[Pangenome, Int32]:
         """One snarl and so many links around it, and each segment's role."""
 
-    def graph(self) -> AbstractContextManager[tuple[Junctions, Callable[[], Roster]]]: ...
+    def graph(self) -> tuple[Junctions, Callable[[], Roster]]: ...
+
+
+class Openable(Protocol):
+    def opened(self, *, results: bool = True) -> AbstractContextManager[Origin]:
+        """The origin stays as it is meanwhile, or the end fails. A graph alone needs no results."""
 
 
 @dataclass(frozen=True)
 class InMemory:
     found: Analysis
 
+    def opened(self, *, results: bool = True) -> AbstractContextManager[Origin]:
+        return nullcontext(self)
+
     def reference_region(self, region: str) -> str:
         roster, reference = self.found.roster, self.found.reference
         return on_reference(region, list(reference.contigs), lambda: HeldPaths(roster, reference))
 
     def gene_region(self, gene: str) -> str:
-        raise InputError("A file has no genes; store it with `run`, then `annotate` it.")
+        raise file_lacks("genes")
 
-    def snarl_rows(
-        self, columns: Sequence[str], region: str | None
-    ) -> AbstractContextManager[SnarlRows]:
+    def group_members(self, column: str, groups: Sequence[str]) -> Sequence[str]:
+        raise file_lacks("table of samples")
+
+    def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
         found = self.found
-        return nullcontext(
-            SnarlRows(
-                len(found.search.snarls),
-                partial(snarl_table, found),
-                lambda: list(found.reference.contigs),
-                lambda: found.reference.short_names,
-                lambda: [name.haplotype for name in found.roster.haplotypes],
-                lambda: [name.sample for name in found.roster.haplotypes],
-            )
+        return SnarlRows(
+            len(found.search.snarls),
+            partial(snarl_table, found),
+            lambda: list(found.reference.contigs),
+            lambda: found.reference.short_names,
+            lambda: [name.haplotype for name in found.roster.haplotypes],
+            lambda: [name.sample for name in found.roster.haplotypes],
         )
 
-    def sites(self, region: str | None) -> AbstractContextManager[SiteSet]:
-        if self.found.roster.reference is None:
-            raise no_reference("A VCF")
+    def sites(self, region: str | None) -> SiteSet:
+        self._check_for_vcf()
+        return site_set(self.found)
+
+    def alleles(self, region: str | None) -> AlleleSequences:
         if self.found.refusal:
             raise cannot_spell(self.found.refusal)
-        return nullcontext(site_set(self.found))
+        return allele_sequences(self.found)
 
-    @contextmanager
-    def alleles(
-        self, columns: Sequence[str], region: str | None
-    ) -> Iterator[tuple[SnarlRows, AlleleSequences]]:
-        if self.found.refusal:
-            raise cannot_spell(self.found.refusal)
-        with self.snarl_rows(columns, region) as rows:
-            yield rows, allele_sequences(self.found)
-
-    def neighbourhood(
-        self, snarl_id: str, context: int
-    ) -> AbstractContextManager[tuple[Pangenome, Int32]]:
+    def neighbourhood(self, snarl_id: str, context: int) -> tuple[Pangenome, Int32]:
         from ultralca.conversions import subgraph
         from ultralca.graph.neighbourhood import roles_around
 
@@ -118,10 +115,21 @@ class InMemory:
         if row == NONE or not snarls.genuine[row]:
             raise no_such_snarl(snarl_id)
         roles = roles_around(graph.adjacency, int(snarls.start[row]), int(snarls.end[row]), context)
-        return nullcontext((subgraph(graph, np.flatnonzero(roles)), roles[roles > 0]))
+        return subgraph(graph, np.flatnonzero(roles)), roles[roles > 0]
 
-    def graph(self) -> AbstractContextManager[tuple[Junctions, Callable[[], Roster]]]:
-        return nullcontext((self.found.junctions, lambda: self.found.roster))
+    def graph(self) -> tuple[Junctions, Callable[[], Roster]]:
+        return self.found.junctions, lambda: self.found.roster
+
+    def _check_for_vcf(self) -> None:
+        if self.found.roster.reference is None:
+            raise no_reference("A VCF")
+        # A piece of a genome may lack the reference, and then has nothing to spell.
+        if self.found.refusal and self.found.reference.names:
+            raise cannot_spell(self.found.refusal)
+
+
+def file_lacks(what: str) -> InputError:
+    return InputError(f"A file has no {what}; store it with `run`, then `annotate` it.")
 
 
 def no_reference(subject: str) -> InputError:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ultralca.api.options import FORMATS, ContigNames, Format, Selection, check_choice
-from ultralca.api.results import exports
-from ultralca.api.results.origins import Origin
+from ultralca.api.options import ContigNames, Format, Selection, VcfOptions, check_choice
+from ultralca.api.results import closing, exports
+from ultralca.api.results.origins import Openable, Origin
+from ultralca.api.results.request import Request
 from ultralca.arrays.table import Table, Values, row_count, to_python, to_records
 from ultralca.arrays.threads import using_threads
 from ultralca.errors import InputError
 from ultralca.formats import tables
 from ultralca.formats.output import Destination, open_output
+from ultralca.formats.suffixes import check_suffix
 from ultralca.variation.vocabulary import COLUMN_TYPES, DETAIL_TYPES
 
 if TYPE_CHECKING:
@@ -28,8 +30,9 @@ _EVERY_ULTRABUBBLE = Selection()
 class Results:
     """Comes from `find` or `Database.results`. The columns are those of docs/data-model.md."""
 
-    def __init__(self, origin: Origin, threads: int | None) -> None:
-        self._origin, self._threads = origin, threads
+    def __init__(self, origin: Openable, threads: int | None) -> None:
+        self._origin = origin
+        self._threads = threads
 
     def records(self, selection: Selection = _EVERY_ULTRABUBBLE) -> list[dict[str, Any]]:
         """One dictionary a snarl, as in the JSON format."""
@@ -71,22 +74,21 @@ class Results:
         selection: Selection = _EVERY_ULTRABUBBLE,
         *,
         contig_names: ContigNames = "full",
+        vcf: VcfOptions | None = None,
     ) -> None:
         """Write to a path or a binary stream. Of a selection, `gfa` heeds only the samples.
 
         Short `contig_names` are `chr1` for `GRCh38#0#chr1`, in `vcf`, `bed` and `reference`.
         """
-        check_choice("format", format, FORMATS)
-        check_choice("kind of contig names", contig_names, ("full", "short"))
-        with using_threads(self._threads), open_output(output) as out:
-            if format not in ("gfa", "reference"):
-                selection = self._on_reference(selection)
-            exports.write(self._origin, format, selection, contig_names == "short", out)
+        request = Request(format, selection, contig_names, vcf or VcfOptions())
+        request.check_output(output)
+        self._write(output, request)
 
     def write_paths(self, output: Destination, selection: Selection = _EVERY_ULTRABUBBLE) -> None:
         """Write the sequence of every path as FASTA, or of those of the selected samples."""
-        with using_threads(self._threads), open_output(output) as out:
-            exports.write_paths(self._origin, selection, out)
+        check_suffix(output, "fasta")
+        with open_output(output) as out, self._opened(results=False) as origin:
+            exports.write_paths(origin, exports.with_samples(origin, selection), out)
 
     def write_bubble(
         self, output: Destination, id: str, *, context: int = 0, colours: Destination | None = None
@@ -95,35 +97,33 @@ class Results:
         from ultralca.formats.bandage import write_colours
         from ultralca.formats.gfa.writer import write_gfa
 
+        check_suffix(output, "gfa")
         if context < 0:
             raise InputError(f"The context must be 0 links or more, not {context}.")
-        with (
-            using_threads(self._threads),
-            open_output(output) as out,
-            self._origin.neighbourhood(id, context) as (graph, roles),
-        ):
+        with open_output(output) as out, self._opened() as origin:
+            graph, roles = origin.neighbourhood(id, context)
             write_gfa(graph, out)
             if colours is not None:
                 with open_output(colours) as table:
                     write_colours(graph.names, roles, table)
 
-    def _on_reference(self, selection: Selection) -> Selection:
-        if selection.gene is not None:
-            return replace(selection, region=self._origin.gene_region(selection.gene), gene=None)
-        if selection.region is not None:
-            return replace(selection, region=self._origin.reference_region(selection.region))
-        return selection
+    def _write(self, output: Destination, request: Request) -> None:
+        with open_output(output) as out, self._opened(results=request.chooses_snarls) as origin:
+            request = exports.resolved(origin, request)
+            account = exports.write(origin, request, out)
+        closing.tell(account, request)
 
     def _table(self, columns: Sequence[str], selection: Selection) -> tuple[Table, Sequence[str]]:
-        with using_threads(self._threads):
-            selection = self._on_reference(selection)
-        needed = exports.columns_needed(columns, selection)
-        with (
-            using_threads(self._threads),
-            self._origin.snarl_rows(needed, selection.region) as source,
-        ):
-            chosen = exports.choose(source, selection)
-            return chosen.read(chosen.rows, columns), source.haplotypes()
+        with self._opened() as origin:
+            request = exports.resolved(origin, Request(selection=selection))
+            chosen = exports.choose(origin, columns, request)
+            closing.warn_of_filters(chosen.account)
+            return chosen.read(chosen.rows, columns), chosen.source.haplotypes()
+
+    @contextmanager
+    def _opened(self, *, results: bool = True) -> Iterator[Origin]:
+        with using_threads(self._threads), self._origin.opened(results=results) as origin:
+            yield origin
 
 
 def _masked(column: Values) -> NDArray[Any]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ultralca.api.analysing import analyse
-from ultralca.api.options import CACTUS, Recipe
+from ultralca.api.options import CACTUS, Recipe, check_choice
 from ultralca.api.path_listing import list_paths
 from ultralca.api.results.origins import InMemory, SnarlRows
 from ultralca.arrays import NONE, Int32
@@ -26,7 +26,7 @@ from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.annotations.lookups import find_gene, gene_region
+from ultralca.store.annotations.lookups import find_gene, gene_region, groups_of
 from ultralca.store.graph.export import check_unedited, read_graph
 from ultralca.store.packed.blocks import read_blocks
 from ultralca.store.packed.packing import Parts
@@ -36,133 +36,121 @@ from ultralca.store.packed.stored_paths import StoredPaths
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.store.results.snarls import read_snarls
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.cut_roster import roster_of
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import lay_out_reference
-from ultralca.variation.paths.roster import Roster, make_roster
+from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.any_region import on_reference
 from ultralca.variation.positions.held_paths import HeldPaths
 from ultralca.variation.positions.regions import parse_region, reference_region
-from ultralca.variation.tables.fasta_batches import AlleleSequences, allele_sequences
-from ultralca.variation.tables.site_batches import SiteSet, site_set
+from ultralca.variation.tables.fasta_batches import AlleleSequences
+from ultralca.variation.tables.site_batches import SiteSet
 from ultralca.variation.vocabulary import DETAIL_TYPES
 
 
 @dataclass(frozen=True)
 class InDatabase:
-    """Results are read as they were stored. They are worked out from the whole graph where `naming`
-    asks for something else, or where format version 1 lacks them."""
+    """A stored graph. `naming` has the choices of this export, which are not stored."""
 
     connection: Connection
     name: str
     naming: Naming
 
+    @contextmanager
+    def opened(self, *, results: bool = True) -> Iterator["WorkedOut"]:
+        with catalog.reading(self.connection, self.name, results=results) as record:
+            yield self._origin_for(record)
+
     def reference_region(self, region: str) -> str:
-        with catalog.reading(self.connection, self.name, results=True) as record:
-            if self._is_stored(record):
-                paths = partial(StoredPaths, self.connection, record)
-                return on_reference(region, record["contigs"], paths)
-            if self.naming == Naming() and reference_region(region, record["contigs"]):
-                return region
-            graph = read_graph(self.connection, record).graph
-            roster = make_roster(Junctions(graph), self._naming(record))
+        with self.opened() as origin:
+            return origin.reference_region(region)
+
+    def gene_region(self, gene: str) -> str:
+        with self.opened() as origin:
+            return origin.gene_region(gene)
+
+    @contextmanager
+    def graph(self) -> Iterator[tuple[Junctions, Callable[[], Roster]]]:
+        with self.opened(results=False) as origin:
+            yield origin.graph()
+
+    def paths(self) -> list[dict[str, Any]]:
+        with self.opened(results=False) as origin:
+            return origin.paths()
+
+    def _origin_for(self, record: Row) -> "WorkedOut":
+        """The one place that asks whether the stored results answer this export."""
+        if record["state"] != catalog.CLASSIFIED:
+            return WorkedOut(self.connection, record, self.naming)
+        stored = stored_naming(self.connection, record)
+        naming = stored.overridden_by(self.naming)
+        if record["format_version"] == 1:
+            kind = StoredInVersion1 if self.naming == Naming() else WorkedOut
+        else:
+            kind = Stored if naming == stored else WorkedOut
+        return kind(self.connection, record, naming)
+
+
+class WorkedOut:
+    """Everything from the whole graph. The origins below it read what they can instead."""
+
+    def __init__(self, connection: Connection, record: Row, naming: Naming) -> None:
+        self._connection = connection
+        self._record = record
+        self._name: str = record["name"]
+        self._naming = naming
+        self._graph = once(lambda: read_graph(connection, record).graph)
+        self._anew = once(self._analyse)
+
+    def reference_region(self, region: str) -> str:
+        roster = self.graph()[1]()
         reference = lay_out_reference(roster)
         return on_reference(region, list(reference.contigs), lambda: HeldPaths(roster, reference))
 
     def gene_region(self, gene: str) -> str:
-        with catalog.reading(self.connection, self.name, results=True) as record:
-            found = find_gene(self.connection, record, gene)
-            if self._is_stored(record):
-                return gene_region(found)
+        found = find_gene(self._connection, self._record, gene)
         return self.reference_region(f"{found['contig']}:{found['start']}-{found['end']}")
 
-    @contextmanager
-    def snarl_rows(self, columns: Sequence[str], region: str | None) -> Iterator[SnarlRows]:
-        with catalog.reading(self.connection, self.name, results=True) as record:
-            is_in_version_1 = DETAIL_TYPES.keys().isdisjoint(columns) and self.naming == Naming()
-            if is_in_version_1 or self._is_stored(record):
-                yield self._stored_rows(record, columns, region)
-            else:
-                with self._anew(record).snarl_rows(columns, region) as rows:
-                    yield rows
+    def group_members(self, column: str, groups: Sequence[str]) -> Sequence[str]:
+        return samples_in_groups(self._connection, self._record, column, groups)
 
-    @contextmanager
-    def sites(self, region: str | None) -> Iterator[SiteSet]:
-        with catalog.reading(self.connection, self.name, results=True) as record:
-            if index := self._site_index(record, region):
-                yield stored_sites(
-                    self.connection,
-                    self.name,
-                    index,
-                    once(lambda: site_set(self._anew(record).found)),
-                )
-            else:
-                with self._anew(record).sites(region) as sites:
-                    yield sites
+    def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
+        return self._anew().snarl_rows(columns, region)
 
-    @contextmanager
-    def alleles(
-        self, columns: Sequence[str], region: str | None
-    ) -> Iterator[tuple[SnarlRows, AlleleSequences]]:
-        with catalog.reading(self.connection, self.name, results=True) as record:
-            if index := self._site_index(record, region):
-                anew = once(lambda: allele_sequences(self._anew(record).found))
-                yield (
-                    self._stored_rows(record, columns, region),
-                    stored_alleles(self.connection, self.name, index, anew),
-                )
-            else:
-                with self._anew(record).alleles(columns, region) as alleles:
-                    yield alleles
+    def sites(self, region: str | None) -> SiteSet:
+        return self._anew().sites(region)
 
-    @contextmanager
-    def neighbourhood(self, snarl_id: str, context: int) -> Iterator[tuple[Pangenome, Int32]]:
-        from ultralca.store.asking.neighbourhood import read_neighbourhood
+    def alleles(self, region: str | None) -> AlleleSequences:
+        return self._anew().alleles(region)
 
-        with catalog.reading(self.connection, self.name, results=True) as record:
-            snarl = find_snarl(self.connection, self.name, snarl_id)
-            if snarl.get("reason") == "not-a-snarl":
-                raise no_such_snarl(snarl_id)
-            if self._is_stored(record) and (
-                part := read_neighbourhood(self.connection, record, snarl, context)
-            ):
-                yield part
-            else:
-                with self._anew(record).neighbourhood(snarl_id, context) as part:
-                    yield part
+    def neighbourhood(self, snarl_id: str, context: int) -> tuple[Pangenome, Int32]:
+        self._find_snarl(snarl_id)  # refuses a wrong id before the graph is read
+        return self._anew().neighbourhood(snarl_id, context)
 
-    @contextmanager
-    def graph(self) -> Iterator[tuple[Junctions, Callable[[], Roster]]]:
-        with catalog.reading(self.connection, self.name, results=False) as record:
-            junctions = Junctions(read_graph(self.connection, record).graph)
-            yield junctions, lambda: make_roster(junctions, self._naming(record))
+    def graph(self) -> tuple[Junctions, Callable[[], Roster]]:
+        junctions = Junctions(self._graph())
+        return junctions, lambda: roster_of(junctions, self._naming)
 
     def paths(self) -> list[dict[str, Any]]:
-        with catalog.reading(self.connection, self.name, results=False) as record:
-            if record["state"] == catalog.CLASSIFIED and self._is_stored(record):
-                return [row._asdict() for row in read_roles(self.connection, self.name)]
-            return list_paths(read_graph(self.connection, record).graph, self._naming(record))
+        return list_paths(self._graph(), self._naming)
 
-    def _naming(self, record: Row) -> Naming:
-        """The stored choices, with those of this export in their place."""
-        classified, own = record["state"] == catalog.CLASSIFIED, self.naming
-        stored = stored_naming(self.connection, record) if classified else Naming()
-        chosen = own if own.names_reference else stored
-        return replace(
-            chosen,
-            path_map=own.path_map or stored.path_map,
-            all_paths=own.all_paths or stored.all_paths,
-        )
+    def _analyse(self) -> InMemory:
+        if self._graph().fingerprint != self._record["topology"]:
+            raise catalog.edited(self._name)
+        analysis = analyse_again(self._connection, self._record, self._graph(), self._naming)
+        analysis.complete()
+        return InMemory(analysis)
 
-    def _is_stored(self, record: Row) -> bool:
-        if record["format_version"] == 1:
-            return False
-        return self.naming == Naming() or self._naming(record) == stored_naming(
-            self.connection, record
-        )
+    def _find_snarl(self, snarl_id: str) -> Row:
+        snarl = find_snarl(self._connection, self._name, snarl_id)
+        if snarl.get("reason") == "not-a-snarl":
+            raise no_such_snarl(snarl_id)
+        return snarl
 
-    def _stored_rows(self, record: Row, columns: Sequence[str], region: str | None) -> SnarlRows:
+    def _stored_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
+        record = self._record
         near = None if region is None else parse_region(region, record["contigs"])
-        table = read_snarls(self.connection, record, columns, near)
+        table = read_snarls(self._connection, record, columns, near)
         return SnarlRows(
             row_count(table),
             lambda rows, names: take_rows({name: table[name] for name in names}, rows),
@@ -172,21 +160,68 @@ class InDatabase:
             lambda: record["samples"],
         )
 
-    def _site_index(self, record: Row, region: str | None) -> Parts | None:
-        if not self._is_stored(record):
-            return None
-        index = read_blocks(self.connection, self.name, "site_index", [0]).get(0)
+
+class StoredInVersion1(WorkedOut):
+    """It has the snarls, without their details."""
+
+    def reference_region(self, region: str) -> str:
+        if reference_region(region, self._record["contigs"]):
+            return region
+        return super().reference_region(region)
+
+    def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
+        if DETAIL_TYPES.keys().isdisjoint(columns):
+            return self._stored_rows(columns, region)
+        return super().snarl_rows(columns, region)
+
+
+class Stored(WorkedOut):
+    """Only a table that its format lacks, or a block too large to store, needs the graph."""
+
+    def reference_region(self, region: str) -> str:
+        paths = partial(StoredPaths, self._connection, self._record)
+        return on_reference(region, self._record["contigs"], paths)
+
+    def gene_region(self, gene: str) -> str:
+        return gene_region(find_gene(self._connection, self._record, gene))
+
+    def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
+        return self._stored_rows(columns, region)
+
+    def sites(self, region: str | None) -> SiteSet:
+        anew = once(partial(super().sites, region))
+        index = self._index("site_index", region)
+        return stored_sites(self._connection, self._name, index, anew) if index else anew()
+
+    def alleles(self, region: str | None) -> AlleleSequences:
+        anew = once(partial(super().alleles, region))
+        index = self._index("site_index", region)
+        return stored_alleles(self._connection, self._name, index, anew) if index else anew()
+
+    def neighbourhood(self, snarl_id: str, context: int) -> tuple[Pangenome, Int32]:
+        from ultralca.store.asking.neighbourhood import read_neighbourhood
+
+        snarl = self._find_snarl(snarl_id)
+        part = read_neighbourhood(self._connection, self._record, snarl, context)
+        return part or super().neighbourhood(snarl_id, context)
+
+    def paths(self) -> list[dict[str, Any]]:
+        return [row._asdict() for row in read_roles(self._connection, self._name)]
+
+    def _index(self, table: str, region: str | None) -> Parts | None:
+        index = read_blocks(self._connection, self._name, table, [0]).get(0)
         if index and region is None:
-            check_unedited(self.connection, record)
+            check_unedited(self._connection, self._record)
         return index
 
-    def _anew(self, record: Row) -> InMemory:
-        graph = read_graph(self.connection, record).graph
-        if graph.fingerprint != record["topology"]:
-            raise catalog.edited(self.name)
-        analysis = analyse_again(self.connection, record, graph, self._naming(record))
-        analysis.complete()  # while the graph is known to be unchanged
-        return InMemory(analysis)
+
+def samples_in_groups(
+    connection: Connection, record: Row, column: str, groups: Sequence[str]
+) -> list[str]:
+    group_of = groups_of(connection, record, column)
+    for group in groups:
+        check_choice(column, group, sorted(set(group_of.values())))
+    return [sample for sample, group in group_of.items() if group in groups]
 
 
 def analyse_again(

@@ -11,16 +11,14 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import Lists, Table, row_count, take_rows
 from ultralca.arrays.texts import Texts, join
 from ultralca.formats.vcf.header import Samples
+from ultralca.formats.vcf.sample_columns import CONFLICT
 from ultralca.variation.alleles.calls import Calls
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.filters import select
 from ultralca.variation.tables.site_batches import SiteBatch, Spelling
-from ultralca.variation.vocabulary import ALLELE_TYPES
+from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
-CONFLICT = -2
-"""The genotype of a haplotype that takes two alleles, or takes one and also ends inside."""
-
-ELSEWHERE, WRITTEN, FILTERED, UNCROSSED, UNASSIGNED, SAME = range(6)
+ELSEWHERE, WRITTEN, FILTERED, UNCROSSED, UNASSIGNED, SAME, UNCALLED = range(7)
 """What becomes of a site."""
 
 
@@ -39,6 +37,8 @@ class Genotyped:
     fates: Bytes
     rows: Int64  # the sites that `variants` has
     variants: Variants
+    unfinished: Flags  # some haplotype goes in and not through
+    kindless: Flags  # a filter on kinds left it out, as it has none
 
 
 def values(table: Table, name: str) -> Any:
@@ -52,7 +52,8 @@ def genotype(
     sizes = np.diff(batch.offsets)
     site_of = np.repeat(np.arange(len(sizes)), sizes)
     wanted, crossed = np.full(len(site_of), only_walks), np.full(len(sizes), only_walks)
-    _mark_called(batch.calls, samples.slot_of, batch.offsets, wanted, crossed)
+    unfinished = np.zeros(len(sizes), np.bool_)
+    _mark_called(batch.calls, samples.slot_of, batch.offsets, (wanted, crossed, unfinished))
     wanted[batch.offsets[:-1]] = True
     fates = np.where(
         crossed, SAME, np.where(values(batch.table, "repeated"), UNASSIGNED, UNCROSSED)
@@ -69,7 +70,17 @@ def genotype(
             variants.spelling.types, [ALLELE_TYPES.index(t) for t in selection.allele_types]
         )
         fates[rows[differs & (np.diff(offsets_of(typed)[variants.offsets]) == 0)]] = FILTERED
-    return Genotyped(batch.table, fates, rows, variants)
+    kindless = _kindless(batch, wanted, selection) & (fates == FILTERED)
+    return Genotyped(batch.table, fates, rows, variants, unfinished & here, kindless)
+
+
+def _kindless(batch: SiteBatch, wanted: Flags, selection: Selection) -> Flags:
+    """The rejected snarls that pass every filter but that on kinds."""
+    if not selection.kinds or selection.ultrabubbles_only:
+        return np.zeros(len(batch.offsets) - 1, np.bool_)
+    longest = np.maximum.reduceat(batch.lengths * wanted, batch.offsets[:-1])
+    rejected: Flags = ~values(batch.table, "ultrabubble") & (longest < STRUCTURAL_LENGTH)
+    return rejected & _passes(batch, wanted, replace(selection, kinds=()))
 
 
 def _passes(batch: SiteBatch, wanted: Flags, selection: Selection) -> Flags:
@@ -129,12 +140,18 @@ def _variants(
 
 @kernel
 def _mark_called(
-    calls: Calls, slot_of: Int32, offsets: Int64, wanted: Flags, crossed: Flags
+    calls: Calls, slot_of: Int32, offsets: Int64, marks: tuple[Flags, Flags, Flags]
 ) -> None:
+    wanted, crossed, unfinished = marks
     for site in range(len(crossed)):
-        any_call, first = False, offsets[site]
+        first = offsets[site]
+        any_call = False
         for call in range(np.uint64(calls.offsets[site]), np.uint64(calls.offsets[site + 1])):
-            if slot_of[np.uint64(calls.haplotype[call])] != NONE and calls.allele[call] != NONE:
+            if slot_of[np.uint64(calls.haplotype[call])] == NONE:
+                continue
+            if calls.allele[call] == NONE:
+                unfinished[site] = True
+            else:
                 wanted[np.uint64(first + calls.allele[call])] = any_call = True
         crossed[site] |= any_call
 

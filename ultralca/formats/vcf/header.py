@@ -8,12 +8,15 @@ import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
 from ultralca.arrays.texts import Texts
+from ultralca.errors import InputError
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.site_batches import Haplotype
+from ultralca.variation.vcf_options import VcfOptions
 from ultralca.variation.vocabulary import MOST_LISTED_WALKS
 from ultralca.version import __version__
 
 _MOST_PLOIDY = 16
+_PLAIN = VcfOptions()
 _UNSAFE_IN_CONTIG = re.compile(r"^[*=#]|[^0-9A-Za-z!#$&*+./:;=?@^_|~-]")
 _UNSAFE_IN_INFO = re.compile(r'[\x00-\x20\x7f%,;="]')
 _IS_UNSAFE_BYTE = np.array([bool(_UNSAFE_IN_INFO.match(chr(byte))) for byte in range(256)])
@@ -44,15 +47,19 @@ _FIELDS = (
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Sample s has the slots `offsets[s]:offsets[s + 1]`."""
+    """Sample s has the slots `offsets[s]:offsets[s + 1]`: one a haplotype, and one a gap."""
 
     names: list[str]
     offsets: Int64
     haplotypes: Int64  # of each slot, or NONE for a gap
     slot_of: Int32  # each haplotype, or NONE
+    shown: Int64  # the slot of each call that a line has; NONE is always `.`
+    shown_offsets: Int64  # of each sample's calls
 
     @classmethod
-    def of(cls, haplotypes: Sequence[Haplotype], selection: Selection) -> "Samples":
+    def of(
+        cls, haplotypes: Sequence[Haplotype], selection: Selection, options: VcfOptions = _PLAIN
+    ) -> "Samples":
         """Every selected haplotype but the reference's."""
         chosen = selection.chosen([h.sample for h in haplotypes], [h.name for h in haplotypes])
         labels: dict[str, dict[str, int]] = {}
@@ -61,11 +68,39 @@ class Samples:
                 labels.setdefault(haplotype.sample, {})[haplotype.label or ""] = number
         names = sorted(labels)
         slots = [_slots(labels[name]) for name in names]
-        flat = np.array([haplotype for sample in slots for haplotype in sample], np.int64)
+        calls = [_calls(name, own, options) for name, own in zip(names, slots, strict=True)]
+        in_slots, offsets = _flattened(slots)
+        in_calls, call_offsets = _flattened(calls)
         slot_of = nones(len(haplotypes) + 1)
-        slot_of[flat] = np.arange(len(flat))
-        sizes = np.array([len(sample) for sample in slots], np.int64)
-        return cls(names, offsets_of(sizes), flat, slot_of[:-1])
+        slot_of[in_slots] = np.arange(len(in_slots))
+        slot_of[NONE] = NONE
+        shown = slot_of[in_calls].astype(np.int64)
+        return cls(names, offsets, in_slots, slot_of[:-1], shown, call_offsets)
+
+    @property
+    def repeats_slots(self) -> bool:
+        return bool((self.shown != NONE).sum() > (self.haplotypes != NONE).sum())
+
+
+def _flattened(lists: list[list[int]]) -> tuple[Int64, Int64]:
+    items = np.array([item for own in lists for item in own], np.int64)
+    return items, offsets_of(np.array([len(own) for own in lists], np.int64))
+
+
+def _calls(sample: str, slots: list[int], options: VcfOptions) -> list[int]:
+    """The haplotype of each of a sample's calls, or NONE."""
+    present = [haplotype for haplotype in slots if haplotype != NONE]
+    if options.homozygous and len(present) == 1:
+        return present * (options.ploidy or 2)
+    if options.ploidy is None:
+        return slots
+    if len(present) > options.ploidy:
+        raise InputError(
+            f"The sample {sample!r} has {len(present)} haplotypes, and the ploidy is "
+            f"{options.ploidy}; leave some out with --exclude-samples."
+        )
+    fitting = slots if len(slots) <= options.ploidy else present
+    return fitting + [NONE] * (options.ploidy - len(fitting))
 
 
 def _slots(labels: dict[str, int]) -> list[int]:
@@ -83,7 +118,7 @@ def _naturally(label: str) -> list[tuple[int, str]]:
     return [(len(part) * (at % 2), part) for at, part in enumerate(parts)]
 
 
-def header(contigs: Mapping[str, int], samples: Samples) -> bytes:
+def header(contigs: Mapping[str, int], samples: Samples, options: VcfOptions) -> bytes:
     columns = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
     lines = [
         "##fileformat=VCFv4.3",

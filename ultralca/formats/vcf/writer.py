@@ -7,19 +7,25 @@ import numpy as np
 
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
+from ultralca.formats.account import Account
 from ultralca.formats.vcf.genotypes import Genotyped, genotype, values
 from ultralca.formats.vcf.header import Samples, contig_name, header
-from ultralca.formats.vcf.levels import Levels
+from ultralca.formats.vcf.levels import Levels, Nested
 from ultralca.formats.vcf.records import Records
-from ultralca.progress import log, stage
+from ultralca.formats.vcf.site_gaps import account_of_batch, account_of_graph
+from ultralca.progress import stage
 from ultralca.variation.positions.regions import parse_region
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.site_batches import SiteSet
+from ultralca.variation.vcf_options import VcfOptions
 
 
-def write_vcf(sites: SiteSet, selection: Selection, chroms: Sequence[str], out: BinaryIO) -> Levels:
-    """`chroms` are the names to give the contigs. Gives what became of the sites."""
-    contigs, samples = list(sites.contigs), Samples.of(sites.haplotypes, selection)
+def write_vcf(
+    sites: SiteSet, selection: Selection, options: VcfOptions, chroms: Sequence[str], out: BinaryIO
+) -> Account:
+    """`chroms` are the names to give the contigs."""
+    contigs = list(sites.contigs)
+    samples = Samples.of(sites.haplotypes, selection, options)
     region = None if selection.region is None else parse_region(selection.region, contigs)
     on_contig = np.array([region is None or contig in region.contigs for contig in contigs])
     records = Records(samples, Texts.of([contig_name(chrom) for chrom in chroms]))
@@ -37,11 +43,15 @@ def write_vcf(sites: SiteSet, selection: Selection, chroms: Sequence[str], out: 
             )
         return genotype(batch, here, samples, selection, sites.only_walks)
 
-    out.write(header(dict(zip(chroms, sites.contigs.values(), strict=True)), samples))
+    def formatted(nested: Nested) -> tuple[Texts, Account]:
+        return records.lines(nested), account_of_batch(nested, contigs)
+
+    accounts = [] if region else [account_of_graph(sites.omissions, options.off_reference)]
+    out.write(header(dict(zip(chroms, sites.contigs.values(), strict=True)), samples, options))
     with stage("Writing", len(numbers)) as advance:
         nested = map(levels.nest, in_parallel(genotyped, numbers.tolist(), ahead=1))
-        for lines in in_parallel(records.lines, nested, ahead=1):
+        for lines, account in in_parallel(formatted, nested, ahead=1):
+            accounts.append(account)
             out.write(lines.data.data)
             advance(1)
-    log.info(levels.summary(None if region else sites.omissions))
-    return levels
+    return Account.total(accounts)

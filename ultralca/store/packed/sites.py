@@ -26,6 +26,7 @@ from ultralca.variation.tables.site_batches import (
 )
 
 _COLUMN = "table."
+_COUNTS = 6  # the fields of `Omissions` that format version 2 has
 
 
 def site_tables(analysis: Analysis) -> dict[str, BlockTable]:
@@ -41,7 +42,7 @@ def site_tables(analysis: Analysis) -> dict[str, BlockTable]:
         "short_names": sites.short_names,
         "haplotypes": sites.haplotypes,
         "only_walks": sites.only_walks,
-        "omissions": sites.omissions,
+        "omissions": sites.omissions[:_COUNTS],
         "first_snarls": np.array([rows.start for rows in batches], np.int64),
         **sites.directory._asdict(),
     }

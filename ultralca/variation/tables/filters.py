@@ -1,22 +1,43 @@
 """Applies a selection to the snarl table, wherever that is kept."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int64, Integers, evenly, offsets_of
 from ultralca.arrays.name_index import NameIndex
-from ultralca.arrays.table import Lists, ReadRows, Table, presence
+from ultralca.arrays.table import Lists, ReadRows, Table, Values, presence
 from ultralca.arrays.texts import Texts
 from ultralca.variation.alleles.calls import Calls
 from ultralca.variation.alleles.traced import count_carriers
 from ultralca.variation.positions.regions import Region
 from ultralca.variation.selection import Selection
-from ultralca.variation.vocabulary import CALL_COLUMNS, PLACE_COLUMNS
+from ultralca.variation.vocabulary import CALL_COLUMNS, PLACE_COLUMNS, STRUCTURAL_LENGTH
 
 _BATCH = 1 << 17
 _Test = tuple[Sequence[str], Callable[..., Flags]]
+
+
+def with_rearrangements(selection: Selection) -> Selection:
+    """An inversion or duplication is hardly ever an ultrabubble, so it needs the rest too."""
+    if selection.ultrabubbles_only or {"INV", "DUP"}.isdisjoint(selection.allele_types):
+        return selection
+    return replace(selection, rejected=True)
+
+
+def with_rejected_matches(selection: Selection) -> Selection:
+    """Also the rejected snarls, where a filter asks for variation that they may have."""
+    asks = selection.allele_types or selection.min_length or "structural" in selection.kinds
+    if selection.ultrabubbles_only or not asks:
+        return selection
+    return replace(selection, rejected=True)
+
+
+def flags_of(read: ReadRows, rows: Integers, column: str) -> Flags:
+    return np.asarray(cast(Values, read(rows, [column])[column]).values, np.bool_)
 
 
 def columns_tested(selection: Selection) -> list[str]:
@@ -88,7 +109,9 @@ def _tests(selection: Selection, region: Region | None) -> Iterator[_Test]:
         yield ["top_level"], lambda column: column.values
     if selection.max_depth is not None:
         yield ["depth"], lambda column: column.present & (column.values <= selection.max_depth)
-    if selection.kinds:
+    if selection.rejected and "structural" in selection.kinds:
+        yield ["kind", "ultrabubble", "allele_lengths"], partial(_is_of_kind, selection.kinds)
+    elif selection.kinds:
         yield ["kind"], lambda column: is_among(column, selection.kinds)
     if (least := selection.min_length) is not None:
         yield ["max_length"], lambda column: ~column.present | (column.values >= least)
@@ -101,6 +124,12 @@ def _tests(selection: Selection, region: Region | None) -> Iterator[_Test]:
         yield ["allele_lengths"], lambda column: ~_some(column, lambda lengths: lengths > most)
     if types := selection.allele_types:
         yield ["allele_types"], lambda column: _some(column, lambda items: is_among(items, types))
+
+
+def _is_of_kind(kinds: Sequence[str], kind: Texts, ultrabubble: Values, lengths: Lists) -> Flags:
+    """A rejected snarl has no kind, but a long allele makes it structural all the same."""
+    is_long = _some(lengths, lambda sizes: sizes >= STRUCTURAL_LENGTH)
+    return np.where(ultrabubble.values, is_among(kind, kinds), is_long)
 
 
 def _some(column: Lists, test: Callable[[Any], Flags]) -> Flags:

@@ -1,0 +1,114 @@
+"""The message that ends an export: whether variation is missing, where, and what gets it."""
+
+from collections.abc import Iterator
+
+from ultralca.api.results.request import Request
+from ultralca.formats import account as causes
+from ultralca.formats.account import Account, Gap
+from ultralca.progress import log
+
+# What --decompose gets: the places in the singular, and what is the matter there.
+_LOST_TO_SITES = {
+    causes.UNFINISHED: ("site", "that some haplotypes enter but do not cross"),
+    causes.BROKEN: ("tangle", "in which the reference begins, ends or turns back"),
+    causes.UNASSIGNED: ("site", "in a repeat whose copies cannot be told apart"),
+    causes.LOOSE: ("place", "where paths branch off or turn back outside every site"),
+}
+
+
+def tell(account: Account, request: Request) -> None:
+    account = Account.total([account])  # without the causes that left nothing out
+    if request.is_vcf:
+        log.info("%s", " ".join(_of_vcf(account, request)))
+    elif request.format == "fasta" and not account.written:
+        log.warning("No path crosses a selected snarl, so there are no alleles to write.")
+    if gap := account.gaps.get(causes.UNPLACED):
+        log.warning("Left out %s with no place on the reference.", _counted(gap.number, "snarl"))
+    warn_of_filters(account)
+
+
+def warn_of_filters(account: Account) -> None:
+    """A filter must not read as "there are none"."""
+    if (gap := account.gaps.get(causes.REJECTED)) and gap.number:
+        log.warning(
+            "The filters also match %s that this list lacks, as it has only ultrabubbles and so "
+            "no inversion or duplication; --all adds the rest.",
+            _counted(gap.number, "snarl"),
+        )
+    if (gap := account.gaps.get(causes.KINDLESS)) and gap.number:
+        log.warning(
+            "--kind left out %s with a short inversion, duplication or dead end, which is of no "
+            "kind; --allele-type, such as INV,DUP, chooses among all sites.",
+            _counted(gap.number, "site"),
+        )
+
+
+def _of_vcf(account: Account, request: Request) -> Iterator[str]:
+    gaps = account.gaps
+    records = _counted(account.written, "record")
+    lost = [cause for cause in _LOST_TO_SITES if cause in gaps]
+    lost.sort(key=lambda cause: -gaps[cause].size)
+    if lost:
+        yield f"Some variation is missing from the {records} written."
+        yield from _lost_to_sites(account, lost)
+    elif gaps.keys() - {causes.OFF_REFERENCE} or not _is_of_whole_graph(request):
+        yield f"Wrote {records}."
+    else:
+        yield f"No variation on the reference is missing from the {records} written."
+    if gap := gaps.get(causes.UNALIGNED):
+        bases = _counted(gap.number, "base")
+        yield f"No record covers {bases} of the samples, lined up nowhere{_largest(gap)}."
+    if gap := gaps.get(causes.FILTERED):
+        yield f"The filters left out {_counted(gap.number, 'site')}{_largest(gap)}."
+        if request.selection.max_allele_length is not None:
+            yield "--decompose gets the variants inside long sites."
+    if gap := gaps.get(causes.UNCALLED):
+        yield f"--max-missing left out {_counted(gap.number, 'record')}{_largest(gap)}."
+    if gap := gaps.get(causes.UNKNOWN_BASES):
+        alleles = _counted(gap.number, "allele")
+        yield f"PanGenie takes no N, which left out {alleles}{_largest(gap)}."
+    if gap := gaps.get(causes.OVERLAPPING):
+        sites = _counted(gap.number, "site")
+        yield f"PanGenie takes no overlap, which left out {sites}{_largest(gap)}."
+    if (gap := gaps.get(causes.OFF_REFERENCE)) and request.format == "vcf":
+        sites = _counted(gap.number, "site")
+        yield f"--off-reference looks into {sites} in sequence that the reference lacks."
+
+
+def _lost_to_sites(account: Account, lost: list[str]) -> Iterator[str]:
+    """`lost` are the causes, with that of the largest piece first."""
+    largest = account.gaps[lost[0]]
+    noun, matter = _LOST_TO_SITES[lost[0]]
+    others = sum(account.gaps[cause].number for cause in lost) - 1
+    yield f"{'The largest piece' if others else 'It'} is in a {noun} {matter}{_where(largest)}."
+    if others:
+        yield f"--decompose gets the variants there, and in {_counted(others, 'more place')}."
+    else:
+        yield "--decompose gets the variants there."
+
+
+def _is_of_whole_graph(request: Request) -> bool:
+    """What lies in no site is counted only for the whole."""
+    return request.selection.region is None and request.selection.gene is None
+
+
+def _largest(gap: Gap) -> str:
+    if gap.number == 1 or not gap.place:
+        return _where(gap)
+    return f"; the largest piece is {_bases(gap.size)} at {gap.place}"
+
+
+def _where(gap: Gap) -> str:
+    if not gap.place:
+        return ""
+    return f" ({_bases(gap.size)} at {gap.place})" if gap.size else f" (at {gap.place})"
+
+
+def _bases(size: int) -> str:
+    if size < 10_000:
+        return f"{size:,} bp"
+    return f"{size / 1e3:.0f} kb" if size < 999_500 else f"{size / 1e6:.1f} Mb"
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")

@@ -1,0 +1,56 @@
+"""What a writer wrote and what it left out, as facts that add up over the pieces of a genome."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+FILTERED = "filtered"
+UNCALLED = "uncalled"  # sites that --max-missing left out
+UNFINISHED = "unfinished"  # sites that a haplotype enters but does not cross
+UNASSIGNED = "unassigned"  # copies of a repeat that no crossing could be matched to
+BROKEN = "broken"  # snarls that the reference begins, ends or turns back in
+LOOSE = "loose"  # forks and turns that lie in no site
+OFF_REFERENCE = "off reference"
+UNALIGNED = "unaligned"  # bases of the samples that line up with no part of the reference
+UNPLACED = "unplaced"  # snarls that a BED file has no position for
+REJECTED = "rejected"  # snarls that pass the filters, but are no ultrabubbles
+KINDLESS = "kindless"  # sites that --kind left out, as they are no ultrabubbles
+UNKNOWN_BASES = "unknown bases"  # alleles with an N, which PanGenie does not take
+OVERLAPPING = "overlapping"  # records that overlap the one before, which PanGenie does not take
+
+
+class Gap(NamedTuple):
+    """All that was left out for one cause."""
+
+    number: int
+    size: int = 0  # of the largest piece, in bases
+    place: str = ""  # of that piece, if it is known
+
+    def plus(self, other: "Gap") -> "Gap":
+        largest = max(self, other, key=lambda gap: (gap.size, bool(gap.place)))
+        return largest._replace(number=self.number + other.number)
+
+
+class Account(NamedTuple):
+    written: int = 0  # records, rows or alleles
+    gaps: Mapping[str, Gap] = {}  # by cause
+
+    @classmethod
+    def from_json(cls, value: Any) -> "Account":
+        written, gaps = value
+        return cls(written, {cause: Gap(*gap) for cause, gap in gaps.items()})
+
+    @classmethod
+    def total(cls, accounts: Iterable["Account"]) -> "Account":
+        written = 0
+        gaps: dict[str, Gap] = {}
+        for account in accounts:
+            written += account.written
+            for cause, gap in account.gaps.items():
+                if gap.number:
+                    gaps[cause] = gaps[cause].plus(gap) if cause in gaps else gap
+        return cls(written, gaps)
+
+
+def place_of(contig: str, begin: int, end: int) -> str:
+    """A 0-based, half-open range as `--region` takes it. An insertion is on the base before it."""
+    return f"{contig}:{begin + 1}-{end}" if end > begin + 1 else f"{contig}:{max(end, 1)}"

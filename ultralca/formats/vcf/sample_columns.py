@@ -1,0 +1,164 @@
+"""Steps on a genotype matrix, and the counts and columns that are written from it.
+
+The matrix has a row a record and a column a slot of `Samples`. A cell is an allele's number, NONE,
+CONFLICT or STAR. Records of sites and of variants both go through here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, offsets_of
+from ultralca.arrays.kernel import kernel
+from ultralca.arrays.texts import Texts, separate_rows
+from ultralca.formats.vcf.header import Samples
+from ultralca.variation.vcf_options import VcfOptions
+
+CONFLICT = -2
+"""The genotype of a haplotype that takes two alleles, or takes one and also ends inside."""
+
+STAR = -3
+"""The genotype of a haplotype whose bases here are taken by a larger variant."""
+
+Pieces = list[Texts | str]
+_TAB, _BAR, _DOT, _ZERO = b"\t|.0"
+
+
+class SampleColumns(NamedTuple):
+    has_star: Flags  # of each record; `*` is its last allele
+    counts: Pieces  # `AC=1;AF=0.5;AN=2;NS=1;`
+    genotypes: Pieces  # FORMAT and the samples, each after a tab
+
+    def if_star(self, text: str) -> Texts:
+        return text_where(text, self.has_star)
+
+
+def in_slots(by_haplotype: Integers, samples: Samples) -> Int32:
+    """From a column a haplotype. A haplotype that the matrix lacks has no call."""
+    known = (samples.haplotypes != NONE) & (samples.haplotypes < by_haplotype.shape[1])
+    if known.all():
+        return np.ascontiguousarray(by_haplotype.take(samples.haplotypes, axis=1), np.int32)
+    genotypes = np.full((len(by_haplotype), len(known)), NONE, np.int32)
+    genotypes[:, known] = by_haplotype.take(samples.haplotypes[known], axis=1)
+    return genotypes
+
+
+def with_stars(genotypes: Int32, options: VcfOptions) -> Int32:
+    """STAR is no call, unless it was asked for."""
+    return genotypes if options.star_alleles else np.where(genotypes == STAR, NONE, genotypes)
+
+
+def too_missing(genotypes: Int32, samples: Samples, options: VcfOptions) -> Flags:
+    """The share is of the haplotypes that there are, so a gap that ploidy fills does not count."""
+    haplotypes = int((samples.haplotypes != NONE).sum())
+    if options.max_missing is None or not haplotypes:
+        return np.zeros(len(genotypes), np.bool_)
+    called = np.empty(len(genotypes), np.int64)
+    _count_called(genotypes, called)
+    return (haplotypes - called) / haplotypes > options.max_missing
+
+
+def sample_columns(
+    genotypes: Int32, allele_counts: Int64, samples: Samples, carriers: Int64 | None = None
+) -> SampleColumns:
+    """`allele_counts` include REF and not `*`. Known `carriers` of those alleles save time."""
+    has_star = np.zeros(len(genotypes), np.bool_)
+    if not samples.names:
+        return SampleColumns(has_star, [], [])
+    if genotypes.min(initial=0) == STAR:
+        genotypes = genotypes.copy()
+        _number_stars(genotypes, allele_counts, has_star)
+    offsets = offsets_of(allele_counts + has_star)
+    if carriers is None or has_star.any() or samples.repeats_slots:
+        carriers = np.zeros(offsets[-1], np.int64)
+        _count_carriers(genotypes, samples.shown, offsets, carriers)
+    columns, called = _formatted(genotypes, samples)
+    return SampleColumns(has_star, _counts(carriers, offsets, called), ["\tGT", columns])
+
+
+def text_where(text: str, rows: Flags) -> Texts:
+    return Texts.of([text]).take(np.zeros(len(rows), np.int8)).only(rows)
+
+
+def _counts(carriers: Int64, offsets: Int64, called_samples: Int64) -> Pieces:
+    total = np.diff(offsets_of(carriers)[offsets])
+    of_alternates = np.delete(carriers, offsets[:-1])
+    alt_offsets = offsets - np.arange(len(offsets))
+    with np.errstate(invalid="ignore"):
+        shares = of_alternates / np.repeat(total, np.diff(alt_offsets))
+    distinct, which = np.unique(shares, return_inverse=True)
+    frequencies = Texts.of(["." if s != s else f"{s:.6g}" for s in distinct.tolist()]).take(which)
+    return [
+        *("AC=", separate_rows(Texts.decimal(of_alternates), alt_offsets, ",")),
+        *(";AF=", separate_rows(frequencies, alt_offsets, ",")),
+        *(";AN=", Texts.decimal(total), ";NS=", Texts.decimal(called_samples), ";"),
+    ]
+
+
+def _formatted(genotypes: Int32, samples: Samples) -> tuple[Texts, Int64]:
+    """The sample columns, and how many samples have a call."""
+    called = np.zeros(len(genotypes), np.int64)
+    offsets = np.zeros(len(genotypes) + 1, np.int64)
+    width = 1 + len(str(genotypes.max(initial=0)))
+    text = np.empty(len(genotypes) * len(samples.shown) * width, np.uint8)
+    leads = np.full(len(samples.shown), _BAR, np.uint8)
+    leads[samples.shown_offsets[:-1]] = _TAB
+    _write_genotypes(genotypes, (samples.shown, leads), text, offsets, called)
+    return Texts.packed(text, offsets), called
+
+
+@kernel
+def _count_called(genotypes: Int32, called: Int64) -> None:
+    for row in range(len(genotypes)):
+        count = 0
+        for slot in range(genotypes.shape[1]):
+            count += (genotypes[row, slot] >= 0) | (genotypes[row, slot] == STAR)
+        called[row] = count
+
+
+@kernel
+def _number_stars(genotypes: Int32, allele_counts: Int64, has_star: Flags) -> None:
+    for row in range(len(genotypes)):
+        for slot in range(genotypes.shape[1]):
+            if genotypes[row, slot] == STAR:
+                genotypes[row, slot] = allele_counts[row]
+                has_star[row] = True
+
+
+@kernel
+def _count_carriers(genotypes: Int32, shown: Int64, offsets: Int64, carriers: Int64) -> None:
+    for row in range(len(genotypes)):
+        for slot in shown:
+            if slot != NONE and genotypes[row, np.uint64(slot)] >= 0:
+                carriers[np.uint64(offsets[row] + genotypes[row, np.uint64(slot)])] += 1
+
+
+@kernel
+def _write_genotypes(
+    genotypes: Int32, layout: tuple[Int64, Bytes], text: Bytes, offsets: Int64, called: Int64
+) -> None:
+    """`layout` has the slot of each call, and the byte that goes before it."""
+    shown, leads = layout
+    at = 0
+    for row in range(len(genotypes)):
+        samples = 0
+        counted = False  # the sample that is being written has a call
+        for call in range(len(leads)):
+            allele = NONE if shown[call] == NONE else genotypes[row, np.uint64(shown[call])]
+            counted &= leads[call] != _TAB
+            samples += (allele > NONE) & ~counted
+            counted |= allele > NONE
+            text[np.uint64(at)] = leads[call]
+            text[np.uint64(at + 1)] = _DOT if allele <= NONE else _ZERO + allele
+            at += 2
+            if allele > 9:
+                at -= 1
+                power = 10
+                while 10 * power <= allele:
+                    power *= 10
+                while power:
+                    text[at] = _ZERO + allele // power % 10
+                    at += 1
+                    power //= 10
+        offsets[row + 1] = at
+        called[row] = samples
