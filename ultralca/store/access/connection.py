@@ -9,6 +9,7 @@ import neo4j
 
 from ultralca.errors import DatabaseError
 from ultralca.store.access.failures import explained
+from ultralca.store.access.jobs import transaction_metadata
 from ultralca.store.access.statements import statement
 from ultralca.waiting import waiting_for
 
@@ -110,7 +111,7 @@ class Connection:
     def transact(self, work: Callable[[Transaction], Result], *, write: bool) -> Result:
         """Run `work` in one transaction, again after a deadlock or a lost connection."""
 
-        @neo4j.unit_of_work(timeout=_TRANSACTION_SECONDS)
+        @neo4j.unit_of_work(timeout=_TRANSACTION_SECONDS, metadata=transaction_metadata())
         def unit(managed: neo4j.ManagedTransaction) -> Result:
             return work(Transaction(managed))
 
