@@ -21,6 +21,8 @@ from ultralca.variation.paths.joint_roster import Share, roster_of_piece
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import Reference, lay_out_reference
 from ultralca.variation.paths.roster import Roster
+from ultralca.variation.variants.model import Decomposition
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,28 @@ class Analysis:
 
         with stage("Listing walks"):
             return list_walks(self.junctions, self.reference, self.sites, self.alleles)
+
+    @cached_property
+    def decomposition(self) -> Decomposition:
+        """The variants. Their bases are wrong if there is a `refusal`."""
+        from ultralca.variation.variants.decomposition import decompose
+
+        nesting = self.search.snarls.nesting
+        found = decompose(self.roster, self.reference, nesting, self._frontier(), self.has_sequence)
+        return_freed_memory()
+        return found
+
+    @cached_property
+    def structures(self) -> Int32:
+        """Of each of `alleles`, by key."""
+        return self.structures_of(self.alleles, STRUCTURAL_LENGTH)
+
+    def structures_of(self, alleles: Alleles, size: int) -> Int32:
+        """By key. Two alleles of one structure differ nowhere by `size` bases at a stretch."""
+        from ultralca.variation.variants.structures import find_structures
+
+        with stage("Grouping alleles into structures"):
+            return find_structures(self.junctions, alleles, size, self.refusal is None)
 
     @cached_property
     def has_only_walks(self) -> bool:

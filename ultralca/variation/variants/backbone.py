@@ -1,0 +1,44 @@
+"""The steps that paths are lined up with, and where each segment is among them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
+from ultralca.arrays.grouping import group_by
+
+REPEATED = -2
+"""In place of a place: the backbone has the segment, but which visit is meant is not plain."""
+
+
+class Backbone(NamedTuple):
+    """A **place** is an index into `steps`."""
+
+    steps: Int32
+    breaks: Int64  # the places at which an unbroken stretch begins, and the number of places
+    bases_before: Int64  # each place, and the end; overlaps are not taken off
+    lengths: Int64  # of each segment
+    only_place: Int32  # of each segment, or NONE or REPEATED
+    first: Int64  # the backbone takes step s at `places[first[s]:first[s + 1]]`
+    places: Int64
+
+
+def backbone_of(steps: Int32, breaks: Int64, lengths: Int64) -> Backbone:
+    first, places = group_by(steps, 2 * len(lengths))
+    only_place = nones(len(lengths))
+    only_place[steps >> 1] = np.arange(len(steps), dtype=np.int32)
+    only_place[np.diff(first[::2]) > 1] = REPEATED
+    only_place[lengths == 0] = NONE  # a variant needs a base before it
+    bases_before = offsets_of(lengths[steps >> 1])
+    return Backbone(steps, breaks, bases_before, lengths, only_place, first, places)
+
+
+class Scratch:
+    """Working arrays as large as the graph. Whoever marks one clears it again."""
+
+    def __init__(self, backbone: Backbone) -> None:
+        segments = len(backbone.lengths)
+        self.visits = np.zeros(segments, np.uint8)
+        self.step_counts = np.zeros((2 * segments, 2), np.int32)
+        self.visited_at = nones(segments)  # a step of the haplotype on each segment
+        self.taken = np.zeros(len(backbone.steps), np.bool_)  # the places in the haplotype's runs

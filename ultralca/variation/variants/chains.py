@@ -1,0 +1,151 @@
+"""Groups anchors into blocks, and finds the chain of blocks that keeps the most bases."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones
+from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.prefix_best import best_before, offer
+from ultralca.variation.variants.backbone import Backbone, Scratch
+
+
+class Blocks(NamedTuple):
+    """Anchors that follow each other in the path and, on one strand, in the backbone.
+
+    A chain has all of a block or none. Ranges are closed, and the rows are in the path's order.
+    """
+
+    first: Int64  # steps of the path
+    last: Int64
+    low: Int64  # places
+    high: Int64
+    bases: Int64
+    backward: Int64
+
+    def take(self, rows: Integers | slice) -> "Blocks":
+        return Blocks(*(column[rows] for column in self))
+
+
+def find_blocks(backbone: Backbone, scratch: Scratch, steps: Int32, anchors: Int32) -> Blocks:
+    """Anchors at places that are taken do not count."""
+    blocks = Blocks(*(np.empty(len(steps), np.int64) for _ in Blocks._fields))
+    count = _list_blocks(backbone, scratch.taken, scratch.visited_at, steps, anchors, blocks)
+    return Blocks(*(column[:count].copy() for column in blocks))
+
+
+def heaviest_chain(blocks: Blocks, rooms: Int64) -> Int64:
+    """The rows of blocks that are in order, on one strand and in one room."""
+    count = len(rooms)
+    if count == 1:
+        return np.zeros(1, np.int64)
+    groups = 2 * rooms + blocks.backward
+    order = np.lexsort((np.where(blocks.backward, -blocks.low, blocks.low), groups))
+    slots = np.empty(count, np.int64)
+    slots[order] = np.arange(count)
+    begins = np.searchsorted(groups[order], groups, "left")
+    ends = np.searchsorted(groups[order], groups, "right")
+    scores = blocks.bases.copy()
+    previous = np.empty(count, np.int64)
+    _score_chains(slots, begins, ends, nones(count), scores, previous)
+    chain = [int(np.argmax(2 * scores - blocks.backward))]  # forward on a tie
+    while previous[chain[-1]] != NONE:
+        chain.append(int(previous[chain[-1]]))
+    return np.array(chain[::-1], np.int64)
+
+
+def without_strays(backbone: Backbone, scratch: Scratch, blocks: Blocks, chain: Int64) -> Int64:
+    """Cut off an end of the chain that is lighter than what it keeps from lining up elsewhere.
+
+    A segment that has moved can lie far along both the path and the backbone. To reach it, the
+    chain would pass over the other half of a ring, or over the haplotype's next contig.
+    The blocks count their steps within the haplotype.
+    """
+    if len(chain) == 1:
+        return chain
+    own = blocks.take(chain)
+    outside = (blocks.high < own.low.min()) | (blocks.low > own.high.max())
+    in_path = np.diff(np.cumsum(blocks.bases * outside)[chain])
+    in_backbone = np.zeros(len(chain) - 1, np.int64)
+    span = int(own.first[0]), int(own.last[-1])
+    _sum_visited_elsewhere(backbone, scratch.visited_at, own, span, in_backbone)
+    before = np.cumsum(own.bases)[:-1]
+    after = own.bases.sum() - before
+    is_cut = in_path + in_backbone > np.minimum(before, after)
+    begin = np.flatnonzero(is_cut & (before < after)).max(initial=-1) + 1
+    end = np.flatnonzero(is_cut & (before >= after)).min(initial=len(chain) - 1) + 1
+    return chain[begin:end]
+
+
+@inline
+def _skips_a_visit(backbone: Backbone, visited_at: Int32, place: int, other: int) -> bool:
+    """Whether the haplotype has, somewhere else, a segment that lies between two places."""
+    direction = 1 if other > place else -1
+    for between in range(place + direction, other, direction):
+        if visited_at[np.uint64(backbone.steps[np.uint64(between)] >> 1)] != NONE:
+            return True
+    return False
+
+
+@kernel
+def _list_blocks(
+    backbone: Backbone, taken: Flags, visited_at: Int32, steps: Int32, anchors: Int32, out: Blocks
+) -> int:
+    row = previous = NONE
+    floor = ceiling = 0  # of the unbroken stretch that the block is in
+    was_backward = False
+    for at in range(len(steps)):
+        place = wide(anchors[at])
+        if place < 0 or taken[np.uint64(place)]:
+            continue
+        backward = steps[at] != backbone.steps[np.uint64(place)]
+        goes_on = backward == was_backward and (place < previous) == backward
+        goes_on = goes_on and floor <= place < ceiling
+        if not goes_on or _skips_a_visit(backbone, visited_at, previous, place):
+            row += 1
+            out.first[row] = at
+            out.low[row] = out.high[row] = place
+            out.bases[row] = 0
+            out.backward[row] = was_backward = backward
+            stretch = np.searchsorted(backbone.breaks, place, side="right")
+            floor = backbone.breaks[stretch - 1]
+            ceiling = backbone.breaks[stretch]
+        own = np.uint64(row)
+        out.last[own] = at
+        if backward:
+            out.low[own] = place
+        else:
+            out.high[own] = place
+        out.bases[own] += backbone.lengths[np.uint64(steps[at] >> 1)]
+        previous = place
+    return row + 1
+
+
+@kernel
+def _score_chains(
+    slots: Int64, begins: Int64, ends: Int64, trees: Int32, scores: Int64, previous: Int64
+) -> None:
+    """Each group of blocks has its own part of `trees`, from `begins` to `ends`."""
+    for block in range(len(slots)):
+        tree = trees[begins[block] : ends[block]]
+        slot = slots[block] - begins[block]
+        previous[block] = best_before(tree, scores, slot)
+        if previous[block] != NONE:
+            scores[block] += scores[previous[block]]
+        offer(tree, scores, slot, block)
+
+
+@kernel
+def _sum_visited_elsewhere(
+    backbone: Backbone, visited_at: Int32, chain: Blocks, span: tuple[int, int], sums: Int64
+) -> None:
+    """For each gap of a chain, its unique bases that the haplotype has outside the span."""
+    for gap in range(len(sums)):
+        begin = min(chain.high[gap], chain.high[gap + 1]) + 1
+        end = max(chain.low[gap], chain.low[gap + 1])
+        for place in range(begin, end):
+            segment = backbone.steps[place] >> 1
+            visit = visited_at[segment]
+            is_elsewhere = visit != NONE and not span[0] <= visit <= span[1]
+            if is_elsewhere and backbone.only_place[segment] == place:
+                sums[gap] += backbone.lengths[segment]

@@ -1,0 +1,110 @@
+"""The variants of a graph, who carries them, and where each haplotype lines up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import Bytes, Flags, Int32, Int64, Integers
+from ultralca.arrays.texts import Texts
+from ultralca.variation.alleles.allele_types import INV
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
+
+_SV_TYPES = "INV", "INS", "DEL", "CPX"
+
+
+class Variants(NamedTuple):
+    """One row a variant, sorted as in VCF."""
+
+    contig: Int32  # its number among the reference's
+    begin: Int64  # of `ref`, 0-based and half-open
+    end: Int64
+    before: Texts  # the base before it
+    ref: Texts
+    alt: Texts
+    type: Bytes  # an index into ALLELE_TYPES, and never DUP
+    size: Int64  # the bases gained, lost, inverted or replaced
+    tandem: Flags  # an insertion that repeats the reference beside it
+    snarl: Int32  # the innermost around it, or NONE
+
+    @classmethod
+    def joined(cls, parts: Sequence["Variants"]) -> "Variants":
+        columns = zip(*parts, strict=True)
+        return cls._make(
+            Texts.stack(own) if isinstance(own[0], Texts) else np.concatenate(own)
+            for own in columns
+        )
+
+    def take(self, rows: Integers | slice) -> "Variants":
+        return self._make(
+            column.take(rows) if isinstance(column, Texts) else column[rows] for column in self
+        )
+
+    @property
+    def change(self) -> Int64:
+        """Of length."""
+        return self.alt.sizes - self.ref.sizes
+
+    @property
+    def position(self) -> Int64:
+        """As in VCF, where alleles of different lengths get the base before them."""
+        position: Int64 = self.begin + (self.change == 0)
+        return position
+
+    @property
+    def structural(self) -> "Structural":
+        """A replacement that changes the length by 50 bp or more is an insertion or a deletion."""
+        change = self.change
+        rules = [self.type == INV, change >= STRUCTURAL_LENGTH, change <= -STRUCTURAL_LENGTH]
+        types = np.select(rules, range(3), 3)
+        lengths = np.select(rules, [self.size, change, change], self.size)
+        is_structural = self.size >= STRUCTURAL_LENGTH
+        return Structural(
+            is_structural, Texts.of(_SV_TYPES).take(types).only(is_structural), lengths
+        )
+
+
+class Structural(NamedTuple):
+    """One row a variant, as in the VCF fields SVTYPE and SVLEN."""
+
+    holds: Flags  # it is of 50 bp or more
+    type: Texts  # empty if not
+    length: Int64  # negative for a deletion
+
+
+class Coverage(NamedTuple):
+    """Haplotype h has the runs `offsets[h]:offsets[h + 1]`, in the reference's order."""
+
+    offsets: Int64
+    contig: Int32
+    begin: Int64  # 0-based and half-open
+    end: Int64
+    backward: Flags
+
+
+class Unlined(NamedTuple):
+    """What of the samples no variant holds."""
+
+    bases: int = 0  # in no run
+    largest: int = 0  # the most of those in one stretch
+    largest_in: str = ""  # its path
+    rearrangements: int = 0  # times that a path goes from one run on to another
+
+    def plus(self, other: "Unlined") -> "Unlined":
+        larger = max(self, other, key=lambda unlined: (unlined.largest, unlined.largest_in))
+        return larger._replace(
+            bases=self.bases + other.bases,
+            rearrangements=self.rearrangements + other.rearrangements,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """Haplotype h carries the variants `carried[offsets[h]:offsets[h + 1]]`, which ascend."""
+
+    variants: Variants
+    offsets: Int64
+    carried: Int32
+    coverage: Coverage
+    unlined: list[Unlined]  # of each haplotype

@@ -1,0 +1,214 @@
+"""Matches steps to places between two anchors, where a segment can be at several places.
+
+Each step is paired with the places that have it, and the best chain of pairs is kept. A pair scores
+its bases. A gap of 50 bp or more has a price, so that a change of copy number stays in one piece
+where a mosaic of copies would keep a few more bases.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Flags, Int32, Int64
+from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.prefix_best import best_before, offer
+from ultralca.variation.variants.backbone import Backbone, Scratch
+from ultralca.variation.variants.gaps import Gaps
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
+
+MOST_PAIRS = 1 << 21  # in one gap; beyond that, a step is paired only with copies of its own rank
+_LEAST_WIDTH = 2  # of a window of copies
+_BASE = 1 << 10  # the score of a base; every gap costs 1, which settles ties
+_HIGHEST_PRICE = 500  # bases
+_PRICE_SHARE = 20  # the price is at most one part in so many of the shorter side
+_NEAR_STEPS = 8  # how far back the start of a small gap is sought
+_TO_COME, _PASSED = range(2)  # columns of `step_counts`
+
+
+class _Path(NamedTuple):
+    steps: Int32
+    usable: Flags
+    matches: Int32
+
+
+class _Gap(NamedTuple):
+    begin: int  # steps
+    end: int
+    low: int  # places
+    high: int
+
+
+class _Pairs(NamedTuple):
+    """Row r, which is a gap's r-th step, has the pairs `first[r]:first[r + 1]`, by place."""
+
+    first: Int64
+    bases_before: Int64  # each row
+    row: Int32
+    place: Int32
+    score: Int64  # of the best chain that ends in the pair
+    previous: Int32
+    tree: Int32
+    step_counts: Int32
+
+
+def match_repeats(
+    backbone: Backbone,
+    scratch: Scratch,
+    steps: Int32,
+    usable: Flags,
+    gaps: Gaps,
+    matches: Int32,
+    *,
+    priced: bool,
+) -> None:
+    """Add to `matches` in these gaps. A gap at an end of `steps` may be left at no cost."""
+    if not len(gaps.begin):
+        return
+    rows = int((gaps.end - gaps.begin).max())
+    places = int((gaps.high - gaps.low).max())
+    most = min(rows * places, max(MOST_PAIRS, 2 * _LEAST_WIDTH * rows))
+    pairs = _Pairs(
+        first=np.empty(rows + 1, np.int64),
+        bases_before=np.empty(rows + 1, np.int64),
+        row=np.empty(most, np.int32),
+        place=np.empty(most, np.int32),
+        score=np.empty(most, np.int64),
+        previous=np.empty(most, np.int32),
+        tree=np.empty(places, np.int32),
+        step_counts=scratch.step_counts,
+    )
+    path = _Path(steps, usable, matches)
+    _match_each(backbone, path, gaps, pairs, MOST_PAIRS, _HIGHEST_PRICE if priced else 0)
+
+
+@kernel
+def _match_each(
+    backbone: Backbone, path: _Path, gaps: Gaps, pairs: _Pairs, most_pairs: int, highest_price: int
+) -> None:
+    for number in range(len(gaps.begin)):
+        gap = _Gap(gaps.begin[number], gaps.end[number], gaps.low[number], gaps.high[number])
+        rows = gap.end - gap.begin
+        _list_pairs(backbone, path, gap, pairs, max(most_pairs // (2 * rows), _LEAST_WIDTH))
+        in_backbone = backbone.bases_before[gap.high] - backbone.bases_before[gap.low]
+        shorter = min(pairs.bases_before[rows], in_backbone)
+        price = _BASE * min(shorter // _PRICE_SHARE, highest_price)
+        _score_pairs(backbone, gap, pairs, price)
+        pair = _best_last_pair(backbone, gap, pairs, price, gap.end == len(path.steps))
+        while pair != NONE:
+            path.matches[gap.begin + pairs.row[pair]] = pairs.place[pair]
+            pair = wide(pairs.previous[pair])
+
+
+@inline
+def _add_pairs(pairs: _Pairs, row: int, places: Int64) -> None:
+    for place in places:
+        pair = pairs.first[row + 1]
+        pairs.row[pair] = row
+        pairs.place[pair] = place
+        pairs.first[row + 1] += 1
+
+
+@inline
+def _pair_by_rank(pairs: _Pairs, row: int, step: int, places: Int64, width: int) -> None:
+    """With the copies of about the same rank, counted from the left and from the right."""
+    from_left = wide(pairs.step_counts[step, _PASSED])
+    from_right = len(places) - pairs.step_counts[step, _TO_COME]
+    begin = max(min(from_left, from_right) - width // 2, 0)
+    _add_pairs(pairs, row, places[begin : begin + width])
+    begin = max(max(from_left, from_right) - width // 2, begin + width)
+    _add_pairs(pairs, row, places[begin : begin + width])
+
+
+@inline
+def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width: int) -> None:
+    steps = path.steps[gap.begin : gap.end]
+    for step in steps:
+        pairs.step_counts[step, _TO_COME] += 1
+    pairs.first[0] = pairs.bases_before[0] = 0
+    for row in range(len(steps)):
+        step = wide(steps[row])
+        pairs.first[row + 1] = pairs.first[row]
+        pairs.bases_before[row + 1] = pairs.bases_before[row] + backbone.lengths[step >> 1]
+        if path.usable[gap.begin + row]:
+            places = backbone.places[backbone.first[step] : backbone.first[step + 1]]
+            places = places[np.searchsorted(places, gap.low) : np.searchsorted(places, gap.high)]
+            if len(places) <= 2 * width:
+                _add_pairs(pairs, row, places)
+            else:
+                _pair_by_rank(pairs, row, step, places, width)
+        pairs.step_counts[step, _TO_COME] -= 1
+        pairs.step_counts[step, _PASSED] += 1
+    for step in steps:
+        pairs.step_counts[step, _PASSED] = 0
+
+
+@inline
+def _cost(backbone: Backbone, pairs: _Pairs, skipped: _Gap, price: int) -> int:
+    """Of skipping some rows and places. Several small indels cost no less than one large one."""
+    if skipped.begin == skipped.end and skipped.low == skipped.high:
+        return 0
+    in_path = pairs.bases_before[skipped.end] - pairs.bases_before[skipped.begin]
+    in_backbone = backbone.bases_before[skipped.high] - backbone.bases_before[skipped.low]
+    if max(in_path, in_backbone) >= STRUCTURAL_LENGTH:
+        return 1 + price
+    return wide(1 + price // STRUCTURAL_LENGTH * abs(in_path - in_backbone))
+
+
+@inline
+def _consider(pairs: _Pairs, pair: int, previous: int, cost: int) -> None:
+    if pairs.score[previous] - cost > pairs.score[pair]:
+        pairs.score[pair] = pairs.score[previous] - cost
+        pairs.previous[pair] = previous
+
+
+@inline
+def _consider_near(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> None:
+    """The pairs just before this one, from which it is reached with no gap or a small one."""
+    row = wide(pairs.row[pair])
+    place = wide(pairs.place[pair])
+    for earlier in range(row - 1, max(row - 1 - _NEAR_STEPS, -1), -1):
+        begin = pairs.first[earlier]
+        count = np.searchsorted(pairs.place[begin : pairs.first[earlier + 1]], place)
+        if count:
+            previous = wide(begin + count - 1)
+            skipped = _Gap(earlier + 1, row, wide(pairs.place[previous]) + 1, place)
+            cost = _cost(backbone, pairs, skipped, price)
+            _consider(pairs, pair, previous, cost)
+            if cost == 0:
+                return
+
+
+@inline
+def _score_pairs(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int) -> None:
+    tree = pairs.tree[: gap.high - gap.low]
+    tree[:] = NONE
+    for row in range(gap.end - gap.begin):
+        bases = pairs.bases_before[row + 1] - pairs.bases_before[row]
+        for pair in range(pairs.first[row], pairs.first[row + 1]):
+            place = wide(pairs.place[pair])
+            opening = _cost(backbone, pairs, _Gap(wide(0), row, gap.low, place), price)
+            pairs.score[pair] = -opening if gap.begin else 0
+            pairs.previous[pair] = NONE
+            _consider_near(backbone, pairs, pair, price)
+            far = best_before(tree, pairs.score, place - gap.low)
+            if far != NONE:
+                _consider(pairs, pair, far, 1 + price)
+            pairs.score[pair] += _BASE * bases
+        for pair in range(pairs.first[row], pairs.first[row + 1]):
+            offer(tree, pairs.score, pairs.place[pair] - gap.low, pair)
+
+
+@inline
+def _best_last_pair(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int, is_open: bool) -> int:
+    """NONE if it is best to match nothing."""
+    rows = gap.end - gap.begin
+    best = NONE
+    is_closed = gap.begin > 0 and not is_open
+    best_score = -1 - price if is_closed else 0
+    for pair in range(pairs.first[rows]):
+        rest = _Gap(wide(pairs.row[pair]) + 1, rows, wide(pairs.place[pair]) + 1, gap.high)
+        score = pairs.score[pair] - (0 if is_open else _cost(backbone, pairs, rest, price))
+        if score > best_score:
+            best = pair
+            best_score = score
+    return best
