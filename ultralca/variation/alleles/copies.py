@@ -5,18 +5,15 @@ around a crossing vote. A step votes for each copy that has its segment at about
 same distance, so a piece of the reference gives its own copy every vote.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, nones, offsets_of
-from ultralca.arrays.grouping import group_by
+from ultralca.arrays import NONE, Flags, Int32, Int64, nones
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
-from ultralca.variation.alleles.sites import Sites
-from ultralca.variation.paths.reference import Reference
+from ultralca.variation.alleles.repeats import Genome
 
 WINDOW = 10_000  # bases on each side that vote, as in vg
 _LEAST_STEPS = 32  # on each side, however long they are
@@ -24,301 +21,341 @@ _MOST_OCCURRENCES = 16  # a commoner segment says little, and would make long ar
 _SAME_POLL = 1000  # bases along a chain for which a verdict holds, as the window hardly moves
 _ODDS = 2  # the runner-up must miss more than this many times the votes that the winner misses
 
-_VOTES, _VOTER, _TOUCHED = range(3)  # columns of a ballot
-_TOTAL, _BEST, _LEAD, _SECOND, _SEEN = range(5)  # entries of a score
-
-
-class Genome(NamedTuple):
-    """The repeated snarls of one reference genome. Positions run on through all its paths."""
-
-    lengths: Int64  # of each segment, and at least 1
-    occurrence_offsets: Int64  # by segment
-    occurrences: Int64  # twice the position, plus 1 on the reverse strand
-    copy_offsets: Int64  # by snarl
-    site: Int64  # from here on, by copy
-    entry: Int64
-    exit: Int64
-    backward: Flags
-    path: Int32
+# How a path's crossings of a snarl lie against its copies.
+_IN_ORDER = 1
+_REVERSED = -1
+_UNMATCHED = 0
+_AS_THE_PATH = 2  # only the strand of the whole path can tell
 
 
 class _Passes(NamedTuple):
     """Crossings of repeated snarls, with those of one path through one snarl together."""
 
-    steps: Int32
+    steps: Int32  # of the whole route
     snarl: Int32
     first: Int32
     last: Int32
     backward: Flags
-    low: Int64  # the range of steps of its path
-    high: Int64
+    path_begin: Int64  # the range of steps of its path
+    path_end: Int64
 
 
-class _Poll(NamedTuple):
-    ballot: Int64  # a row for each copy of the snarl
-    score: Int64
-    strand: Int64  # the first step of the last path that needed its `_strand`, and that
+class _Ballot(NamedTuple):
+    """Room for one poll. Copies are counted from the snarl's first."""
+
+    votes: Int64  # by copy; all 0 between polls
+    last_voter: Int64  # by copy
+    candidates: Int64  # the copies that have a vote
 
 
-def repeated_genomes(reference: Reference, sites: Sites, lengths: Int64) -> list[Genome]:
-    """The reference genomes that cross some snarl more than once."""
-    if sites.copies.max(initial=0) < 2:
-        return []
-    lengths = np.maximum(lengths, 1)
-    genomes = (_index(reference, sites, lengths, own) for own in _genomes(reference, lengths))
-    return [genome for genome in genomes if len(genome.site)]
+class _Turnout(NamedTuple):
+    voters: int  # the steps that have voted for some copy
+    candidates: int
+
+
+class _Chain(NamedTuple):
+    """The passes that are left to the votes, in the order of their paths."""
+
+    rows: Int64
+    previous: Int64  # the place here of the pass that ends where this one begins, or NONE
+    since_poll: Int64  # bases, up to the end of this pass
 
 
 def match_copies(
     genome: Genome, route: Route, crossings: Crossings, start: Int32
 ) -> tuple[Int64, Int64]:
     """The rows of `crossings` that belong to a copy, and those sites."""
+    rows = _through_repeats(genome, route, crossings)
+    passes = _passes(route, crossings, rows, start)
+    ballot = _blank_ballot(genome, passes.snarl)
+    copies = nones(len(rows))
+    _match_in_order(genome, passes, ballot, copies)
+    chain = _chain(passes, np.flatnonzero(copies == NONE))
+    _match_by_votes(genome, passes, chain, ballot, copies)
+    matched = copies != NONE
+    return rows[matched], genome.site[copies[matched]]
+
+
+def _through_repeats(genome: Genome, route: Route, crossings: Crossings) -> Int64:
+    """The rows that go through a repeated snarl, by path and then by snarl."""
     rows = np.empty(len(crossings.snarl), np.int64)
-    rows = rows[: _pick_repeated(genome.copy_offsets, crossings, rows)]
-    paths = np.searchsorted(route.offsets, crossings.last[rows], "right") - 1
-    order = np.argsort(paths << 32 | crossings.snarl[rows], kind="stable")
-    rows, paths = rows[order], paths[order]
-    snarl, first, last = (column[rows] for column in crossings)
-    backward, ranges = (
-        route.steps[last] == start[snarl],
-        route.offsets[np.stack((paths, paths + 1))],
+    count = _pick_repeated(genome.copy_offsets, crossings, rows)
+    rows = rows[:count]
+    paths = _paths_of(route, crossings.last[rows])
+    return rows[np.argsort(paths << 32 | crossings.snarl[rows], kind="stable")]
+
+
+def _paths_of(route: Route, places: Int32) -> Int64:
+    return np.searchsorted(route.offsets, places, "right") - 1
+
+
+def _passes(route: Route, crossings: Crossings, rows: Int64, start: Int32) -> _Passes:
+    snarl = crossings.snarl[rows]
+    last = crossings.last[rows]
+    paths = _paths_of(route, last)
+    return _Passes(
+        route.steps,
+        snarl,
+        crossings.first[rows],
+        last,
+        backward=route.steps[last] == start[snarl],
+        path_begin=route.offsets[paths],
+        path_end=route.offsets[paths + 1],
     )
-    passes = _Passes(route.steps, snarl, first, last, backward, ranges[0], ranges[1])
-    most = (genome.copy_offsets[snarl + 1] - genome.copy_offsets[snarl]).max(initial=0)
-    copies, poll = (
-        nones(len(rows)),
-        _Poll(np.zeros((most, 3), np.int64), np.zeros(5, np.int64), np.full(2, NONE, np.int64)),
-    )
-    _match_in_order(genome, passes, poll, copies)
-    left = np.flatnonzero(copies == NONE)
-    left = left[np.argsort(last[left])]
-    before = np.minimum(np.searchsorted(last[left], first[left]), len(left) - 1)
-    before = np.where(last[left[before]] == first[left], before, NONE)
-    _match_by_votes(genome, passes, (left, before, np.zeros(len(left), np.int64)), poll, copies)
-    return rows[copies != NONE], genome.site[copies[copies != NONE]]
 
 
-def _genomes(reference: Reference, lengths: Int64) -> Iterator[Flags]:
-    """The paths of each. Haplotypes that share most of their bases are two genomes, each with its
-    own calls; others, such as the plain `chr1` and `chr2`, are parts of one."""
-    route, haplotypes = reference.route, reference.haplotypes
-    genomes: list[tuple[list[int], Flags]] = []
-    for haplotype in dict.fromkeys(haplotypes.tolist()):
-        paths = np.flatnonzero(haplotypes == haplotype)
-        own = (
-            np.concatenate([route.steps[route.offsets[p] : route.offsets[p + 1]] for p in paths])
-            >> 1
-        )
-        bases = lengths[own].sum()
-        fitting = (
-            g
-            for g in genomes
-            if 2 * lengths[own[g[1][own]]].sum() < min(bases, lengths[g[1]].sum())
-        )
-        if (genome := next(fitting, None)) is None:
-            genomes.append(genome := ([], np.zeros(len(lengths), np.bool_)))
-        genome[0].append(haplotype)
-        genome[1][own] = True
-    return (np.isin(haplotypes, members) for members, _ in genomes)
+def _blank_ballot(genome: Genome, snarls: Int32) -> _Ballot:
+    copies = genome.copy_offsets[snarls + 1] - genome.copy_offsets[snarls]
+    return _Ballot(*(np.zeros(copies.max(initial=0), np.int64) for _ in _Ballot._fields))
 
 
-def _index(reference: Reference, sites: Sites, lengths: Int64, own: Flags) -> Genome:
-    route, sizes = reference.route, np.diff(reference.route.offsets)
-    position = offsets_of(lengths[route.steps >> 1])[:-1]
-    position += np.repeat(np.arange(len(sizes)) << 40, sizes)  # no vote reaches another path
-    steps = np.flatnonzero(np.repeat(own, sizes))
-    offsets, order = group_by(route.steps[steps] >> 1, len(lengths))
-    occurrences = 2 * position[steps[order]] + (route.steps[steps[order]] & 1)
-    site = np.flatnonzero(own[sites.path])
-    site = site[np.bincount(sites.snarl[site])[sites.snarl[site]] > 1]
-    copy_offsets, order = group_by(sites.snarl[site], len(sites.snarls))
-    site = site[order]
-    _, first, last = (column[sites.crossing[site]] for column in sites.crossings)
-    ends = position[first] + lengths[route.steps[first] >> 1], position[last]
-    copies = site, *ends, sites.backward[site], sites.path[site]
-    return Genome(lengths, offsets, occurrences, copy_offsets, *copies)
+def _chain(passes: _Passes, rows: Int64) -> _Chain:
+    rows = rows[np.argsort(passes.last[rows])]
+    first, last = passes.first[rows], passes.last[rows]
+    nearest = np.searchsorted(last, first)
+    previous = np.where(last[nearest] == first, nearest, NONE)
+    return _Chain(rows, previous, np.zeros(len(rows), np.int64))
 
 
 @kernel
 def _pick_repeated(copy_offsets: Int64, crossings: Crossings, rows: Int64) -> int:
     count = 0
     for row in range(len(rows)):
-        snarl = np.uint64(crossings.snarl[row])
-        if (
-            copy_offsets[snarl] != copy_offsets[snarl + np.uint64(1)]
-            and crossings.first[row] != NONE
-        ):
+        snarl = crossings.snarl[row]
+        repeated = copy_offsets[np.uint64(snarl)] != copy_offsets[np.uint64(snarl + 1)]
+        if repeated and crossings.first[row] != NONE:
             rows[count] = row
             count += 1
     return count
 
 
 @inline
+def _length(genome: Genome, passes: _Passes, at: int) -> int:
+    return wide(genome.lengths[np.uint64(passes.steps[np.uint64(at)] >> 1)])
+
+
+@inline
+def _first_not_below(values: Int64, low: int, high: int, target: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        if values[np.uint64(middle)] < target:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inline
 def _nearest(genome: Genome, snarl: int, edges: Int64, target: int, backward: bool) -> int:
     """The copy in this direction whose edge is nearest to `target`, within the window; or NONE."""
     low, high = genome.copy_offsets[snarl], genome.copy_offsets[snarl + 1]
-    after, size = low, high - low
-    while size > 0:
-        half = size >> 1
-        if edges[after + half] < target:
-            after, half = after + half + 1, size - half - 1
-        size = half
-    nearest, least = NONE, WINDOW + 1
+    after = _first_not_below(edges, low, high, target)
+    nearest = NONE
+    least_distance = WINDOW + 1
     for copy in range(max(after - 1, low), min(after + 1, high)):
-        if genome.backward[copy] == backward and abs(edges[copy] - target) < least:
-            nearest, least = copy, abs(edges[copy] - target)
+        distance = abs(edges[np.uint64(copy)] - target)
+        if genome.backward[np.uint64(copy)] == backward and distance < least_distance:
+            nearest = copy
+            least_distance = distance
     return wide(nearest)
 
 
 @inline
-def _count(poll: _Poll, copy: int, voter: int) -> bool:
-    """One vote, unless this step has given the copy one already."""
-    ballot, score, _ = poll
-    if ballot[copy, _VOTES] and ballot[copy, _VOTER] == voter:
-        return False
-    if ballot[copy, _VOTES] == 0:
-        ballot[score[_SEEN], _TOUCHED] = copy
-        score[_SEEN] += 1
-    ballot[copy, _VOTES], ballot[copy, _VOTER] = ballot[copy, _VOTES] + 1, voter
-    votes = ballot[copy, _VOTES]
-    if votes > score[_LEAD]:
-        score[_SECOND] = score[_SECOND] if copy == score[_BEST] else score[_LEAD]
-        score[_BEST], score[_LEAD] = copy, votes
-    else:
-        score[_SECOND] = max(score[_SECOND], votes)
-    return True
+def _copy_beside(
+    genome: Genome, passes: _Passes, row: int, voter: int, reach: int, occurrence: int
+) -> int:
+    """The copy that is to this occurrence of the voter's segment as the pass is to the voter."""
+    snarl = wide(passes.snarl[row])
+    turned = (occurrence ^ passes.steps[voter]) & 1 == 1
+    backward = passes.backward[row] != turned
+    position = occurrence >> 1
+    if (voter < passes.first[row]) != turned:  # in the reference, the voter comes first
+        return _nearest(genome, snarl, genome.entry, position + reach, backward)
+    far_end = position + _length(genome, passes, voter)
+    return _nearest(genome, snarl, genome.exit, far_end - reach, backward)
 
 
 @inline
-def _vote(genome: Genome, passes: _Passes, row: int, at: int, reach: int, poll: _Poll) -> None:
-    """The step `at` votes. Its far end is `reach` bases from the crossing."""
-    step, snarl, counted = passes.steps[at], wide(passes.snarl[row]), False
-    low, high = genome.occurrence_offsets[step >> 1], genome.occurrence_offsets[(step >> 1) + 1]
-    for place in range(low, high if high - low <= _MOST_OCCURRENCES else low):
-        turned, position = (
-            (genome.occurrences[place] ^ step) & 1 == 1,
-            genome.occurrences[place] >> 1,
-        )
-        backward = passes.backward[row] != turned
-        if (at < passes.first[row]) != turned:
-            copy = _nearest(genome, snarl, genome.entry, position + reach, backward)
-        else:
-            far_end = position + genome.lengths[step >> 1]
-            copy = _nearest(genome, snarl, genome.exit, far_end - reach, backward)
+def _mark(ballot: _Ballot, candidates: int, copy: int, voter: int) -> int:
+    """One vote, unless this step has given the copy one already. Gives the count of candidates."""
+    if ballot.votes[copy] == 0:
+        ballot.candidates[candidates] = copy
+        candidates += 1
+    elif ballot.last_voter[copy] == voter:
+        return candidates
+    ballot.votes[copy] += 1
+    ballot.last_voter[copy] = voter
+    return candidates
+
+
+@inline
+def _vote(
+    genome: Genome,
+    passes: _Passes,
+    row: int,
+    voter: int,
+    reach: int,
+    ballot: _Ballot,
+    turnout: _Turnout,
+) -> _Turnout:
+    """The step `voter` votes. Its far end is `reach` bases from the crossing."""
+    segment = passes.steps[voter] >> 1
+    low, high = genome.occurrence_offsets[segment], genome.occurrence_offsets[segment + 1]
+    if high - low > _MOST_OCCURRENCES:
+        return turnout
+    first_copy = genome.copy_offsets[passes.snarl[row]]
+    candidates = turnout.candidates
+    has_voted = False
+    for place in range(low, high):
+        copy = _copy_beside(genome, passes, row, voter, reach, genome.occurrences[place])
         if copy != NONE:
-            counted |= _count(poll, copy - genome.copy_offsets[snarl], at)
-    poll.score[_TOTAL] += counted
-
-
-@kernel
-def _by_surroundings(genome: Genome, passes: _Passes, row: int, poll: _Poll) -> int:
-    """The copy that the steps around a crossing point to, or NONE if they do not agree."""
-    (ballot, score, _), lengths, steps = poll, genome.lengths, passes.steps
-    first, last = wide(passes.first[row]), wide(passes.last[row])
-    left_edge, right_edge = lengths[steps[first] >> 1], lengths[steps[last] >> 1]
-    left = right = ring = 0
-    going = True
-    while going:
-        ring, going = ring + 1, False
-        if first - ring >= passes.low[row] and (left < WINDOW or ring <= _LEAST_STEPS):
-            left, going = left + lengths[steps[first - ring] >> 1], True
-            _vote(genome, passes, row, first - ring, left_edge + left, poll)
-        if last + ring < passes.high[row] and (right < WINDOW or ring <= _LEAST_STEPS):
-            right, going = right + lengths[steps[last + ring] >> 1], True
-            _vote(genome, passes, row, last + ring, right_edge + right, poll)
-    decided = score[_TOTAL] - score[_SECOND] > _ODDS * (score[_TOTAL] - score[_LEAD])
-    winner = genome.copy_offsets[passes.snarl[row]] + score[_BEST] if decided else NONE
-    for seen in range(score[_SEEN]):
-        ballot[ballot[seen, _TOUCHED], _VOTES] = 0
-    for entry in range(len(score)):
-        score[entry] = 0
-    return wide(winner)
+            candidates = _mark(ballot, candidates, copy - first_copy, voter)
+            has_voted = True
+    return _Turnout(turnout.voters + has_voted, candidates)
 
 
 @inline
-def _strand(genome: Genome, passes: _Passes, row: int) -> int:
-    """1 or -1 if this crossing's path mostly reads the genome's unique bases forward or back."""
-    balance, offsets = 0, genome.occurrence_offsets
-    for at in range(passes.low[row], passes.high[row]):
-        segment = passes.steps[at] >> 1
-        if offsets[segment + 1] - offsets[segment] == 1:
-            turned = (genome.occurrences[offsets[segment]] ^ passes.steps[at]) & 1
-            balance += genome.lengths[segment] * (1 - 2 * turned)
-    return int(balance > 0) - int(balance < 0)
+def _close_poll(ballot: _Ballot, turnout: _Turnout) -> int:
+    """The clear winner, or NONE. Leaves the ballot blank."""
+    winner = NONE
+    most = second_most = 0
+    for copy in ballot.candidates[: turnout.candidates]:
+        votes = ballot.votes[copy]
+        ballot.votes[copy] = 0
+        second_most = max(second_most, min(votes, most))
+        if votes > most:
+            winner = copy
+            most = votes
+    is_clear = turnout.voters - second_most > _ODDS * (turnout.voters - most)
+    return wide(winner if is_clear else NONE)
 
 
 @kernel
-def _direction(genome: Genome, passes: _Passes, begin: int, end: int, poll: _Poll) -> int:
-    """1 or -1 if these crossings are the snarl's copies in order or in reverse order, else 0."""
-    low, high = (
-        genome.copy_offsets[passes.snarl[begin]],
-        genome.copy_offsets[passes.snarl[begin] + 1],
-    )
-    if high - low != end - begin or genome.path[low] != genome.path[high - 1]:
-        return 0
+def _poll(genome: Genome, passes: _Passes, row: int, ballot: _Ballot) -> int:
+    """The copy that the steps around a crossing point to, or NONE if they do not agree."""
+    turnout = _Turnout(wide(0), wide(0))
+    for outward in (-1, 1):
+        boundary = wide(passes.first[row] if outward < 0 else passes.last[row])
+        beyond_path = passes.path_begin[row] - 1 if outward < 0 else passes.path_end[row]
+        bases = 0
+        for voter in range(boundary + outward, beyond_path, outward):
+            if bases >= WINDOW and abs(voter - boundary) > _LEAST_STEPS:
+                break
+            bases += _length(genome, passes, voter)
+            reach = _length(genome, passes, boundary) + bases
+            turnout = _vote(genome, passes, row, voter, reach, ballot, turnout)
+    winner = _close_poll(ballot, turnout)
+    return wide(NONE if winner == NONE else genome.copy_offsets[passes.snarl[row]] + winner)
+
+
+@inline
+def _order_of_path(genome: Genome, passes: _Passes, row: int) -> int:
+    """Whether this crossing's path mostly reads the genome's unique bases forward or back."""
+    offsets = genome.occurrence_offsets
+    balance = 0
+    for step in passes.steps[passes.path_begin[row] : passes.path_end[row]]:
+        segment = step >> 1
+        if offsets[segment + 1] - offsets[segment] == 1:
+            turned = (genome.occurrences[offsets[segment]] ^ step) & 1
+            balance += -genome.lengths[segment] if turned else genome.lengths[segment]
+    if balance == 0:
+        return _UNMATCHED
+    return _IN_ORDER if balance > 0 else _REVERSED
+
+
+@kernel
+def _order(genome: Genome, passes: _Passes, begin: int, end: int, ballot: _Ballot) -> int:
+    """How these crossings, which are all that a path has of one snarl, lie against its copies."""
+    snarl = passes.snarl[begin]
+    first_copy = genome.copy_offsets[snarl]
+    last_copy = genome.copy_offsets[snarl + 1] - 1
+    as_many = last_copy - first_copy + 1 == end - begin
+    if not as_many or genome.path[first_copy] != genome.path[last_copy]:
+        return _UNMATCHED
     along = against = True
     for place in range(end - begin):
-        along &= passes.backward[begin + place] == genome.backward[low + place]
-        against &= passes.backward[begin + place] != genome.backward[high - 1 - place]
+        along &= passes.backward[begin + place] == genome.backward[first_copy + place]
+        against &= passes.backward[begin + place] != genome.backward[last_copy - place]
     if along != against:
-        return 1 if along else -1
-    # In an inverted repeat the strands cannot tell, so the two ends are asked, then the whole path.
-    head = _by_surroundings(genome, passes, begin, poll)
-    tail = _by_surroundings(genome, passes, end - 1, poll)
-    if (head == low and tail == high - 1) or (head == high - 1 and tail == low):
-        return 1 if head == low else -1
+        return _IN_ORDER if along else _REVERSED
+    # In an inverted repeat the strands cannot tell, so the two ends are asked.
+    head = _poll(genome, passes, begin, ballot)
+    tail = _poll(genome, passes, end - 1, ballot)
+    if head == first_copy and tail == last_copy:
+        return _IN_ORDER
+    if head == last_copy and tail == first_copy:
+        return _REVERSED
     if head == tail != NONE and not along:  # one copy twice, and the other one not at all
-        return 0
-    if poll.strand[0] != passes.low[begin]:
-        poll.strand[0], poll.strand[1] = passes.low[begin], _strand(genome, passes, begin)
-    return wide(poll.strand[1])
+        return _UNMATCHED
+    return _AS_THE_PATH
+
+
+@inline
+def _group_end(passes: _Passes, begin: int) -> int:
+    """The first row after `begin` that is of another snarl or another path."""
+    for row in range(begin + 1, len(passes.snarl)):
+        same_path = passes.path_begin[row] == passes.path_begin[begin]
+        if passes.snarl[row] != passes.snarl[begin] or not same_path:
+            return row
+    return len(passes.snarl)
 
 
 @kernel
-def _match_in_order(genome: Genome, passes: _Passes, poll: _Poll, copies: Int32) -> None:
+def _match_in_order(genome: Genome, passes: _Passes, ballot: _Ballot, copies: Int32) -> None:
+    known_path = NONE  # a path is read whole at most once
+    order_of_path = _UNMATCHED
     begin = wide(0)
     while begin < len(copies):
-        snarl, end = passes.snarl[begin], begin + 1
-        while (
-            end < len(copies)
-            and passes.snarl[end] == snarl
-            and passes.low[end] == passes.low[begin]
-        ):
-            end += 1
-        direction = _direction(genome, passes, begin, end, poll)
-        origin = genome.copy_offsets[snarl] if direction > 0 else genome.copy_offsets[snarl + 1] - 1
-        for row in range(begin, end if direction else begin):
-            copies[row] = origin + direction * (row - begin)
+        end = _group_end(passes, begin)
+        order = _order(genome, passes, begin, end, ballot)
+        if order == _AS_THE_PATH:
+            if known_path != passes.path_begin[begin]:
+                known_path = passes.path_begin[begin]
+                order_of_path = _order_of_path(genome, passes, begin)
+            order = order_of_path
+        if order != _UNMATCHED:
+            first_copy = genome.copy_offsets[passes.snarl[begin]]
+            for row in range(begin, end):
+                copies[row] = first_copy + (row - begin if order == _IN_ORDER else end - 1 - row)
         begin = end
 
 
 @inline
 def _next_in_chain(genome: Genome, passes: _Passes, row: int, before: int, copy: int) -> int:
     """The copy that the reference crosses next to `copy`, which the crossing `before` is at."""
-    snarl, between = wide(passes.snarl[row]), genome.lengths[passes.steps[passes.first[row]] >> 1]
+    between = _length(genome, passes, wide(passes.first[row]))
     turned = passes.backward[before] != genome.backward[copy]
     edges = genome.exit if turned else genome.entry
     target = genome.entry[copy] - between if turned else genome.exit[copy] + between
-    found = _nearest(genome, snarl, edges, target, passes.backward[row] != turned)
+    backward = passes.backward[row] != turned
+    found = _nearest(genome, wide(passes.snarl[row]), edges, target, backward)
     return found if found != NONE and edges[found] == target else wide(NONE)
+
+
+@inline
+def _bases_of(genome: Genome, passes: _Passes, row: int) -> int:
+    """Counted only for as long as it can matter."""
+    first = wide(passes.first[row])
+    bases = 0
+    for at in range(first, min(passes.last[row], first + _SAME_POLL)):
+        bases += _length(genome, passes, at)
+    return bases
 
 
 @kernel
 def _match_by_votes(
-    genome: Genome, passes: _Passes, chain: tuple[Int64, Int64, Int64], poll: _Poll, copies: Int32
+    genome: Genome, passes: _Passes, chain: _Chain, ballot: _Ballot, copies: Int32
 ) -> None:
-    """`chain` has the rows in the order of their paths; for each, the one that ends where it
-    begins; and room for the bases that each is past a poll."""
-    rows, previous, ages = chain
-    for place in range(len(rows)):
-        row, copy = rows[place], NONE
-        follows = previous[place] != NONE and ages[previous[place]] < _SAME_POLL
-        if follows and copies[rows[previous[place]]] != NONE:
-            before = rows[previous[place]]
-            copy = _next_in_chain(genome, passes, row, before, wide(copies[before]))
-            follows = copy != NONE
-        copies[row] = copy if follows else _by_surroundings(genome, passes, row, poll)
-        age = ages[previous[place]] if follows else 0
-        for at in range(passes.first[row], min(passes.last[row], passes.first[row] + _SAME_POLL)):
-            age += genome.lengths[passes.steps[at] >> 1]
-        ages[place] = age
+    """Soon after a poll, a pass follows the one before it, even where that has no copy."""
+    for place, row in enumerate(chain.rows):
+        previous = chain.previous[place]
+        follows = previous != NONE and chain.since_poll[previous] < _SAME_POLL
+        if follows and copies[chain.rows[previous]] != NONE:
+            before = chain.rows[previous]
+            copies[row] = _next_in_chain(genome, passes, row, before, wide(copies[before]))
+            follows = copies[row] != NONE
+        if follows:
+            chain.since_poll[place] = chain.since_poll[previous]
+        else:
+            copies[row] = _poll(genome, passes, row, ballot)
+        chain.since_poll[place] += _bases_of(genome, passes, row)

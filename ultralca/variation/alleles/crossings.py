@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64
-from ultralca.arrays.kernel import kernel
+from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.graph.junctions import Route
 
 
@@ -31,28 +31,63 @@ def find_crossings(route: Route, frontier: Int32) -> tuple[Crossings, int]:
     return Crossings(*(column[:count] for column in found)), turns
 
 
+@inline
+def _write(found: Crossings, row: int, snarl: int, first: int, last: int) -> None:
+    found.snarl[np.uint64(row)] = snarl
+    found.first[np.uint64(row)] = first
+    found.last[np.uint64(row)] = last
+
+
+@inline
+def _scan_simple(
+    steps: Int32, at: int, end: int, frontier: Int32, found: Crossings, count: int
+) -> int:
+    """Write the crossings of one inner step that follow each other from the step `at`.
+
+    Nine crossings in ten are such, and need no stack. Gives their number.
+    """
+    row = count
+    while at + 2 < end:
+        snarl = frontier[np.uint64(steps[np.uint64(at)] ^ 1)]
+        inner = steps[np.uint64(at + 1)]
+        last = steps[np.uint64(at + 2)]
+        goes_through = frontier[np.uint64(last)] == snarl and last ^ 1 != steps[np.uint64(at)]
+        bounds_nothing = frontier[np.uint64(inner)] & frontier[np.uint64(inner ^ 1)] == NONE
+        if snarl == NONE or not goes_through or not bounds_nothing:
+            break
+        _write(found, row, snarl, at, at + 2)
+        row += 1
+        at += 2
+    return row - count
+
+
 @kernel
 def _scan(
     steps: Int32, breaks: Int64, frontier: Int32, stack: Int32, found: Crossings
 ) -> tuple[int, int]:
-    """Every step writes a row and a stack entry, and only some are kept, as branches cost more."""
-    count, turns, stack[0] = 0, 0, NONE
+    """`stack[1 : depth + 1]` has the step by which the path entered each snarl that it is in."""
+    count = turns = wide(0)
+    stack[0] = NONE
     for run in range(len(breaks) - 1):
+        at, end = breaks[run], breaks[run + 1]
         depth = 0
-        for at in range(breaks[run] + 1, breaks[run + 1]):
-            leaves, step = steps[np.uint64(at - 1)] ^ 1, steps[np.uint64(at)]
-            stack[np.uint64(depth + 1)] = at - 1
-            depth += frontier[np.uint64(leaves)] != NONE
-            snarl, first = frontier[np.uint64(step)], stack[np.uint64(depth)]
-            turned_back = steps[np.uint64(max(first, 0))] ^ 1 == step
-            row = np.uint64(count)
-            found.snarl[row], found.last[row] = snarl, at
-            found.first[row] = NONE if turned_back else first
-            count += snarl != NONE
-            turns += turned_back & (snarl != NONE) & (depth == 1)
-            depth -= (snarl != NONE) & (depth > 0)
-        for level in range(depth, 0, -1):
-            found.snarl[count] = frontier[steps[stack[level]] ^ 1]
-            found.first[count], found.last[count] = NONE, breaks[run + 1] - 1
+        while at + 1 < end:
+            stack[np.uint64(depth + 1)] = at  # kept only if it enters a snarl; a branch costs more
+            depth += frontier[np.uint64(steps[np.uint64(at)] ^ 1)] != NONE
+            at += 1
+            snarl = frontier[np.uint64(steps[np.uint64(at)])]
+            if snarl == NONE:
+                continue
+            first = stack[np.uint64(depth)]
+            turned_back = steps[np.uint64(max(first, 0))] ^ 1 == steps[np.uint64(at)]
+            _write(found, count, snarl, NONE if turned_back else first, at)
+            count += 1
+            turns += turned_back & (depth == 1)
+            depth = max(depth - 1, 0)
+            simple = _scan_simple(steps, at, end, frontier, found, count)
+            count += simple
+            at += 2 * simple
+        for level in range(depth, 0, -1):  # the snarls that it ends in
+            _write(found, count, frontier[steps[stack[level]] ^ 1], NONE, end - 1)
             count += 1
     return count, turns

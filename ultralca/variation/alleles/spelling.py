@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int32, Int64, offsets_of
+from ultralca.arrays import Flags, Int32, Int64, Integers, offsets_of
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.errors import InputError
 from ultralca.graph.junctions import Junctions
-from ultralca.graph.sequences import are_known
+from ultralca.graph.sequences import are_known, plain_bases
 from ultralca.graph.spelling import step_sequences
 from ultralca.variation.alleles import walk_table
 from ultralca.variation.alleles.traced import Alleles
@@ -95,3 +95,12 @@ def _bases_onward(
     firsts = bounds[:-1]
     begin[firsts] = bases.end[firsts]
     return concatenate_rows(join([Texts(bases.data, begin, bases.end)]), bounds)
+
+
+def last_bases(sequences: Texts, steps: Integers) -> Texts:
+    """The last base that each step spells."""
+    whole = sequences.take(steps >> 1)
+    strands = steps & 1
+    last = np.where(strands, whole.begin, whole.end - 1)
+    letters = Texts(whole.data, last, last + 1)
+    return plain_bases(step_sequences(letters, 2 * np.arange(len(steps)) + strands))

@@ -27,9 +27,7 @@ class Alleles:
     of_site: Int32  # the reference's allele at each site
     column: Int32  # each site's column in `calls`
     turns: int  # times that a sample's path turns back in a snarl that is inside no other
-    incomplete: Flags | None = (
-        None  # for alleles that are the graph's walks: which snarls have more
-    )
+    incomplete: Flags | None = None  # where alleles are the graph's walks: which snarls have more
 
     @cached_property
     def _grouped(self) -> tuple[Int64, Int64]:
@@ -54,11 +52,8 @@ class Alleles:
 
     def steps(self, keys: Int64, backward: Flags) -> tuple[Int32, Int64]:
         """The steps between the boundary segments, and where each allele's steps begin."""
-        offsets = offsets_of(self.rows[keys, walk_table.STEPS])
-        steps = np.empty(offsets[-1], np.int32)
-        stack = np.empty((np.diff(offsets).max(initial=0) + 2, 3), np.int64)
-        walk_table.expand((self.rows, self.tokens), self.snarls.start, keys, backward, stack, steps)
-        return steps, offsets
+        steps = walk_table.expand(self.rows, self.tokens, self.snarls.start, keys, backward)
+        return steps, offsets_of(self.rows[keys, walk_table.STEPS])
 
     def _summed(self, values: Int64) -> Int64:
         return np.diff(offsets_of(values[self.keys])[self.offsets])
@@ -77,7 +72,8 @@ class Alleles:
     @cached_property
     def bulky(self) -> Flags:
         """The snarls whose alleles are spelled only for a file that is to hold them."""
-        nesting, levels = self.snarls.nesting, np.zeros(len(self.snarls), np.int32)
+        nesting = self.snarls.nesting
+        levels = np.zeros(len(self.snarls), np.int32)
         _count_levels(nesting.parent, nesting.top_down, levels)
         bulky: Flags = (levels > _DEEPEST_SPELLED) | (self.spelling_costs > _MOST_SPELLED)
         return bulky

@@ -4,73 +4,114 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int32, Int64, Integers
+from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.threads import in_parallel
 from ultralca.graph.junctions import Route
 from ultralca.progress import stage
 from ultralca.variation.alleles.calls import CallRecorder
-from ultralca.variation.alleles.copies import match_copies, repeated_genomes
+from ultralca.variation.alleles.copies import match_copies
 from ultralca.variation.alleles.crossings import Crossings, find_crossings
+from ultralca.variation.alleles.repeats import Genome, repeated_genomes
 from ultralca.variation.alleles.sites import Sites
 from ultralca.variation.alleles.traced import Alleles
-from ultralca.variation.alleles.walk_table import WalkTable
+from ultralca.variation.alleles.walk_table import Known, WalkTable
 from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.paths.roster import Roster
+
+
+class _Match(NamedTuple):
+    """The crossings that belong to the copies of one reference genome."""
+
+    rows: Int64
+    sites: Int64
 
 
 class _Batch(NamedTuple):
     haplotypes: Int32  # of each path
     route: Route
     crossings: Crossings
-    matches: list[tuple[Integers, Integers]]  # rows of `crossings`, and the sites that they are at
-    turns: int = 0
+    known: Known
+    matches: list[_Match]
+    turns: int
 
 
 def trace_paths(roster: Roster, reference: Reference, sites: Sites, frontier: Int32) -> Alleles:
     """Threads find the crossings. Numbering them in order keeps the numbers the same every time."""
-    graph, snarls = roster.junctions.graph, sites.snarls
-    genomes = repeated_genomes(reference, sites, graph.lengths)
-    repeated = np.sort(np.concatenate([np.zeros(0, np.int64), *(g.site for g in genomes)]))
-    column = sites.snarl.copy()
-    column[repeated] = len(snarls) + np.arange(len(repeated))
-    order, rows = _tracing_order(roster)
-    steps = np.bincount(roster.haplotype_of + 1, graph.paths.sizes, len(order) + 1)[1:]
-    recorder = CallRecorder(len(snarls) + len(repeated), order, steps[order].astype(np.int64))
-    walks, paths = WalkTable(snarls.start, graph.lengths), graph.paths.take(rows)
-
-    def cross(some: Int64) -> _Batch:
-        route = roster.junctions.follow(paths, some)
-        crossings, turns = find_crossings(route, frontier)
-        matches = [match_copies(genome, route, crossings, snarls.start) for genome in genomes]
-        return _Batch(roster.haplotype_of[rows[some]], route, crossings, list(matches), turns)
-
-    def record(batch: _Batch) -> Int32:
-        numbers, bounds = (
-            walks.number(batch.route, batch.crossings),
-            batch.crossings.bounds(batch.route),
-        )
-        recorder.add(batch.haplotypes, bounds, batch.crossings.snarl, numbers)
-        for matched, at in batch.matches:
-            ascending = np.argsort(matched)
-            matched, at = matched[ascending], at[ascending]
-            recorder.add(
-                batch.haplotypes, np.searchsorted(matched, bounds), column[at], numbers[matched]
-            )
-        return numbers
-
-    with stage("Tracing haplotypes", int(paths.offsets[-1])) as advance:
-        route = reference.route._replace(steps=reference.route.steps.copy())
-        own = [(sites.crossing[repeated], repeated)]
-        of_site = record(_Batch(reference.haplotypes, route, sites.crossings, list(own)))[
-            sites.crossing
-        ]
+    tracer = _Tracer(roster, reference, sites, frontier)
+    with stage("Tracing haplotypes", int(tracer.paths.offsets[-1])) as advance:
+        of_site = tracer.record(tracer.cross_reference())[sites.crossing]
         turns = 0
-        for batch in in_parallel(cross, paths.batches(), ahead=1):
-            record(batch)
+        for batch in in_parallel(tracer.cross, tracer.paths.batches(), ahead=1):
+            tracer.record(batch)
             turns += batch.turns
             advance(len(batch.route.steps))
-        return Alleles(snarls, walks.rows, walks.tokens, recorder.finish(), of_site, column, turns)
+        walks = tracer.walks
+        calls = tracer.recorder.finish()
+        return Alleles(sites.snarls, walks.rows, walks.tokens, calls, of_site, tracer.column, turns)
+
+
+class _Tracer:
+    """Any thread may `cross`, and one must `record`."""
+
+    def __init__(self, roster: Roster, reference: Reference, sites: Sites, frontier: Int32) -> None:
+        graph = roster.junctions.graph
+        snarls = len(sites.snarls)
+        self._junctions = roster.junctions
+        self._reference = reference
+        self._sites = sites
+        self._frontier = frontier
+        self._genomes = repeated_genomes(reference, sites, graph.lengths)
+        self._repeated = _sites_of(self._genomes)
+        self.column = sites.snarl.copy()
+        self.column[self._repeated] = snarls + np.arange(len(self._repeated))
+
+        haplotypes, rows = _tracing_order(roster)
+        self.paths = graph.paths.take(rows)
+        self._haplotype_of = roster.haplotype_of[rows]
+        self.walks = WalkTable(sites.snarls.start, graph.lengths)
+        steps = _steps_by_haplotype(roster)[haplotypes]
+        self.recorder = CallRecorder(snarls + len(self._repeated), haplotypes, steps)
+
+    def cross_reference(self) -> _Batch:
+        route = self._reference.route
+        route = route._replace(steps=route.steps.copy())  # numbering overwrites them
+        crossings = self._sites.crossings
+        known = self.walks.glance(route, crossings)
+        own_copies = _Match(self._sites.crossing[self._repeated], self._repeated)
+        return _Batch(self._reference.haplotypes, route, crossings, known, [own_copies], turns=0)
+
+    def cross(self, paths: Int64) -> _Batch:
+        route = self._junctions.follow(self.paths, paths)
+        crossings, turns = find_crossings(route, self._frontier)
+        known = self.walks.glance(route, crossings)
+        start = self._sites.snarls.start
+        matches = [_Match(*match_copies(g, route, crossings, start)) for g in self._genomes]
+        return _Batch(self._haplotype_of[paths], route, crossings, known, matches, turns)
+
+    def record(self, batch: _Batch) -> Int32:
+        """Gives each crossing's allele."""
+        alleles = self.walks.number(batch.route, batch.crossings, batch.known)
+        bounds = batch.crossings.bounds(batch.route)
+        self.recorder.add(batch.haplotypes, bounds, batch.crossings.snarl, alleles)
+        for match in batch.matches:
+            ascending = np.argsort(match.rows)
+            rows = match.rows[ascending]
+            columns = self.column[match.sites[ascending]]
+            self.recorder.add(
+                batch.haplotypes, np.searchsorted(rows, bounds), columns, alleles[rows]
+            )
+        return alleles
+
+
+def _sites_of(genomes: list[Genome]) -> Int64:
+    return np.sort(np.concatenate([np.zeros(0, np.int64), *(genome.site for genome in genomes)]))
+
+
+def _steps_by_haplotype(roster: Roster) -> Int64:
+    owned = roster.haplotype_of != NONE
+    sizes = roster.junctions.graph.paths.sizes[owned]
+    return np.bincount(roster.haplotype_of[owned], sizes, len(roster.haplotypes)).astype(np.int64)
 
 
 def _tracing_order(roster: Roster) -> tuple[Int32, Int64]:

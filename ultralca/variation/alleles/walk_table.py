@@ -10,27 +10,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import inline, kernel, prefetch, wide
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
 
 LONGEST_INLINED = 16  # a child's walk of more tokens is referred to, not repeated
-_UNHASHED = 6
+_UNHASHED = 6  # of each snarl's walks
+_MIX = 0x2545F4914F6CDD1D
+_AHEAD = 4  # crossings between asking memory for something and needing it
 
 # Columns of `rows`. A walk's tokens are tokens[BEGIN:END], and they stand for STEPS steps.
 SNARL, NUMBER, BEGIN, END, STEPS, LENGTH, _NEXT = range(7)
-_ROWS, _TOKENS = range(2)  # entries of `used`
 
 
-class Table(NamedTuple):
-    """A walk's key is its row. Only the first `used` rows and tokens count."""
+class _Table(NamedTuple):
+    """A walk's key is its row. It is short if it has one step or none."""
 
     rows: Int64
     tokens: Int32
-    used: Int64
     counts: Int32  # of each snarl's walks
     short: Int32  # the numbers of walks of one step, by that step; and then of none, by snarl
     buckets: Int32  # of the longer walks, chained by _NEXT: one a snarl, and then a hash table
+
+
+class _Used(NamedTuple):
+    """How much of a table counts."""
+
+    rows: int
+    tokens: int
 
 
 class _Graph(NamedTuple):
@@ -38,52 +45,123 @@ class _Graph(NamedTuple):
     lengths: Int64
 
 
+class _Crossing(NamedTuple):
+    snarl: int
+    first: int
+    last: int
+
+
+class Known(NamedTuple):
+    """The numbers of some crossings' walks, as far as a glance tells them."""
+
+    numbers: Int32
+    left: Int32  # the rows that it does not
+
+
 class WalkTable:
     def __init__(self, start: Int32, lengths: Int64) -> None:
-        self._graph, room = _Graph(start, lengths), 3 * len(start) + 16
-        self._table = Table(
-            np.empty((room, _NEXT + 1), np.int64),  # unused rows cost no memory
-            np.empty(4 * room, np.int32),
-            np.zeros(2, np.int64),
-            np.zeros(len(start), np.int32),
-            nones(2 * len(lengths) + len(start)),
-            nones(len(start) + (1 << (len(start) // 4).bit_length())),
+        snarls = len(start)
+        room = 3 * snarls + 16  # unused rows cost no memory
+        self._graph = _Graph(start, lengths)
+        self._used = _Used(0, 0)
+        self._table = _Table(
+            rows=np.empty((room, _NEXT + 1), np.int64),
+            tokens=np.empty(4 * room, np.int32),
+            counts=np.zeros(snarls, np.int32),
+            short=nones(2 * len(lengths) + snarls),
+            buckets=_empty_buckets(snarls, snarls // 4),
         )
 
     @property
     def rows(self) -> Int64:
-        return self._table.rows[: self._table.used[_ROWS]]
+        return self._table.rows[: self._used.rows]
 
     @property
     def tokens(self) -> Int32:
-        return self._table.tokens[: self._table.used[_TOKENS]]
+        return self._table.tokens[: self._used.tokens]
 
-    def number(self, route: Route, crossings: Crossings) -> Int32:
+    def glance(self, route: Route, crossings: Crossings) -> Known:
+        """Look up the short walks, which nine crossings in ten take.
+
+        Threads may do so while another runs `number`, as a number never changes once it is given.
+        """
+        numbers = np.empty(len(crossings.snarl), np.int32)
+        left = np.empty(len(crossings.snarl), np.int32)
+        count = _glance(self._table.short, self._graph, route.steps, crossings, numbers, left)
+        return Known(numbers, left[:count])
+
+    def number(self, route: Route, crossings: Crossings, known: Known | None = None) -> Int32:
         """Each crossing's walk, or NONE if it does not go through. Overwrites the route's steps."""
-        numbers, done = np.empty(len(crossings.snarl), np.int32), 0
-        while (done := _number(self._table, self._graph, route, crossings, done, numbers)) < len(
-            numbers
-        ):
-            self._grow(int(crossings.last[done] - crossings.first[done]))
-        return numbers
-
-    def _grow(self, steps: int) -> None:
-        def grown(array: NDArray[Any], used: int, wanted: int) -> NDArray[Any]:
-            if used + wanted <= len(array):
-                return array
-            more = np.empty((2 * (used + wanted), *array.shape[1:]), array.dtype)
-            more[:used] = array[:used]
-            return more
-
-        table, (rows, tokens) = self._table, self._table.used
-        self._table = table._replace(
-            rows=grown(table.rows, rows, 1), tokens=grown(table.tokens, tokens, steps)
-        )
-        if len(self._table.rows) > 8 * len(table.buckets):
-            self._table = self._table._replace(
-                buckets=nones(len(table.counts) + (1 << int(rows).bit_length()))
+        numbers, left = known or self.glance(route, crossings)
+        while True:
+            done, self._used = _number(
+                self._table, self._used, self._graph, route, crossings, Known(numbers, left)
             )
-            _rehash(self._table)
+            left = left[done:]
+            if not len(left):
+                return numbers
+            self._make_room(int(crossings.last[left[0]] - crossings.first[left[0]]))
+
+    def _make_room(self, steps: int) -> None:
+        table = self._table._replace(
+            rows=_with_room(self._table.rows, self._used.rows, 1),
+            tokens=_with_room(self._table.tokens, self._used.tokens, steps),
+        )
+        if len(table.rows) > 8 * len(table.buckets):
+            table = table._replace(buckets=_empty_buckets(len(table.counts), self._used.rows))
+            _rehash(table, self._used.rows)
+        self._table = table
+
+
+def _empty_buckets(snarls: int, hashed: int) -> Int32:
+    return nones(snarls + (1 << hashed.bit_length()))
+
+
+def _with_room(array: NDArray[Any], used: int, wanted: int) -> NDArray[Any]:
+    if used + wanted <= len(array):
+        return array
+    larger = np.empty((2 * (used + wanted), *array.shape[1:]), array.dtype)
+    larger[:used] = array[:used]
+    return larger
+
+
+@inline
+def _crossing(crossings: Crossings, row: int) -> _Crossing:
+    at = np.uint64(row)
+    return _Crossing(wide(crossings.snarl[at]), wide(crossings.first[at]), wide(crossings.last[at]))
+
+
+@inline
+def _inner_steps(crossing: _Crossing) -> int:
+    return crossing.last - crossing.first - 1
+
+
+@inline
+def _is_backward(graph: _Graph, steps: Int32, crossing: _Crossing) -> bool:
+    return bool(steps[np.uint64(crossing.last)] == graph.start[np.uint64(crossing.snarl)])
+
+
+@inline
+def _short_place(graph: _Graph, steps: Int32, crossing: _Crossing) -> int:
+    """Where `short` has the number of this crossing's walk, if that is short."""
+    step = steps[np.uint64(crossing.first + 1)] ^ _is_backward(graph, steps, crossing)
+    return wide(step if _inner_steps(crossing) else 2 * len(graph.lengths) + crossing.snarl)
+
+
+@kernel
+def _glance(
+    short: Int32, graph: _Graph, steps: Int32, crossings: Crossings, numbers: Int32, left: Int32
+) -> int:
+    """Every row is looked up and written as left, and only some count, as branches cost more."""
+    count = 0
+    for row in range(len(numbers)):
+        crossing = _crossing(crossings, row)
+        number = short[np.uint64(_short_place(graph, steps, crossing))]
+        goes_through = crossing.first != NONE
+        numbers[row] = number if goes_through else NONE
+        left[np.uint64(count)] = row
+        count += goes_through & ((_inner_steps(crossing) > 1) | (number == NONE))
+    return count
 
 
 @inline
@@ -92,58 +170,97 @@ def _turned(token: int) -> int:
 
 
 @inline
-def _bucket(table: Table, snarl: int, number: int, begin: int, end: int) -> int:
-    """A snarl's first walks have a bucket beside its neighbours', which the cache likes."""
-    if number < _UNHASHED:
-        return snarl
+def _turn_round(tokens: Int32) -> None:
+    for place in range((len(tokens) + 1) // 2):
+        mirror = len(tokens) - 1 - place
+        tokens[place], tokens[mirror] = _turned(tokens[mirror]), _turned(tokens[place])
+
+
+@inline
+def _fold(steps: Int32, crossing: _Crossing, key: int) -> None:
+    """Let a long walk's first two steps tell the snarl around it its `~key` and its last place."""
+    steps[crossing.first + 1] = ~key
+    steps[crossing.first + 2] = crossing.last
+
+
+@inline
+def _stage(room: Int32, graph: _Graph, steps: Int32, crossing: _Crossing) -> int:
+    """Write a crossing's tokens at the start of `room`, and give their number."""
+    count = 0
+    at = crossing.first + 1
+    while at < crossing.last:
+        token = steps[np.uint64(at)]
+        room[np.uint64(count)] = token
+        count += 1
+        at = at + 1 if token >= 0 else steps[at + 1]
+    if _is_backward(graph, steps, crossing):
+        _turn_round(room[:count])
+    return count
+
+
+@inline
+def _is_walk(table: _Table, key: int, snarl: int, tokens: Int32) -> bool:
+    row = table.rows[np.uint64(key)]
+    if row[SNARL] != snarl or row[END] - row[BEGIN] != len(tokens):
+        return False
+    same = True
+    for at in range(len(tokens)):
+        same &= tokens[at] == table.tokens[np.uint64(row[BEGIN] + at)]
+    return same
+
+
+@inline
+def _hashed_bucket(table: _Table, snarl: int, tokens: Int32) -> int:
     code = snarl
-    for at in range(begin, end):
-        code = (code ^ (code >> 29) ^ table.tokens[np.uint64(at)]) * 0x2545F4914F6CDD1D
-    return len(table.counts) + ((code >> 32) & (len(table.buckets) - len(table.counts) - 1))
+    for token in tokens:
+        code = (code ^ (code >> 29) ^ token) * _MIX
+    snarls = len(table.counts)
+    return snarls + ((code >> 32) & (len(table.buckets) - snarls - 1))
+
+
+@inline
+def _find_in(table: _Table, bucket: int, snarl: int, tokens: Int32) -> int:
+    key = wide(table.buckets[np.uint64(bucket)])
+    while key != NONE and not _is_walk(table, key, snarl, tokens):
+        key = table.rows[np.uint64(key), _NEXT]
+    return key
+
+
+@inline
+def _find(table: _Table, snarl: int, tokens: Int32) -> int:
+    """The key of the longer walk that has these tokens, or NONE."""
+    key = _find_in(table, snarl, snarl, tokens)
+    if key == NONE and table.counts[snarl] > _UNHASHED:
+        key = _find_in(table, _hashed_bucket(table, snarl, tokens), snarl, tokens)
+    return key
+
+
+@inline
+def _put_in_bucket(table: _Table, key: int) -> None:
+    """A snarl's first walks have a bucket beside its neighbours', which the cache likes.
+
+    A walk goes last in its bucket, as those that were met first are the commonest.
+    """
+    rows = table.rows
+    bucket = rows[key, SNARL]
+    if rows[key, NUMBER] >= _UNHASHED:
+        tokens = table.tokens[rows[key, BEGIN] : rows[key, END]]
+        bucket = _hashed_bucket(table, rows[key, SNARL], tokens)
+    rows[key, _NEXT] = NONE
+    last = wide(table.buckets[bucket])
+    if last == NONE:
+        table.buckets[bucket] = key
+        return
+    while rows[last, _NEXT] != NONE:
+        last = rows[last, _NEXT]
+    rows[last, _NEXT] = key
 
 
 @kernel
-def _rehash(table: Table) -> None:
-    rows = table.rows
-    for key in range(table.used[_ROWS]):
-        if rows[key, STEPS] > 1:
-            bucket = _bucket(
-                table, rows[key, SNARL], rows[key, NUMBER], rows[key, BEGIN], rows[key, END]
-            )
-            rows[key, _NEXT], table.buckets[bucket] = table.buckets[bucket], key
-
-
-@inline
-def _stage_tokens(table: Table, steps: Int32, first: int, last: int, backward: bool) -> int:
-    """Write a crossing's tokens after those in use, and give their end.
-
-    Where a child's walk was long, its first two steps now hold its `~key` and its last place.
-    """
-    tokens, at = table.tokens, first + 1
-    begin = end = table.used[_TOKENS]
-    while at < last:
-        token = tokens[np.uint64(end)] = steps[np.uint64(at)]
-        at, end = at + 1 if token >= 0 else steps[at + 1], end + 1
-    for place in range((end - begin + 1) // 2 if backward else 0):
-        one, other = tokens[begin + place], tokens[end - 1 - place]
-        tokens[begin + place], tokens[end - 1 - place] = _turned(other), _turned(one)
-    return wide(end)
-
-
-@inline
-def _find(table: Table, snarl: int, bucket: int, end: int) -> int:
-    """The key of the walk that has the staged tokens, or NONE."""
-    rows, tokens, begin = table.rows, table.tokens, table.used[_TOKENS]
-    key = wide(table.buckets[bucket])
-    while key != NONE:
-        shift = rows[key, BEGIN] - begin
-        same = rows[key, SNARL] == snarl and rows[key, END] - shift == end
-        for at in range(begin, end if same else begin):
-            same &= tokens[np.uint64(at + shift)] == tokens[np.uint64(at)]
-        if same:
-            break
-        key = rows[key, _NEXT]
-    return key
+def _rehash(table: _Table, walks: int) -> None:
+    for key in range(walks):
+        if table.rows[key, STEPS] > 1:
+            _put_in_bucket(table, key)
 
 
 @inline
@@ -152,10 +269,11 @@ def _shared(route: Route, at: int) -> int:
 
 
 @inline
-def _length(table: Table, lengths: Int64, route: Route, first: int, last: int) -> int:
+def _length(table: _Table, lengths: Int64, route: Route, crossing: _Crossing) -> int:
     """The bases between a crossing's boundary segments."""
-    length, at = 0, first + 1
-    while at < last:
+    length = 0
+    at = crossing.first + 1
+    while at < crossing.last:
         token = route.steps[at]
         if token >= 0:
             length += lengths[token >> 1] - _shared(route, at)
@@ -163,92 +281,129 @@ def _length(table: Table, lengths: Int64, route: Route, first: int, last: int) -
         else:  # a child's length has allowed for the overlap at its end already
             at = wide(route.steps[at + 1])
             length += table.rows[~token, LENGTH] + _shared(route, at)
-    return length - _shared(route, last)
+    return length - _shared(route, crossing.last)
 
 
 @inline
-def _keep_staged(table: Table, snarl: int, end: int, steps: int, length: int) -> int:
-    rows, key = table.rows, table.used[_ROWS]
-    rows[key, SNARL], rows[key, NUMBER] = snarl, table.counts[snarl]
-    rows[key, BEGIN], rows[key, END] = table.used[_TOKENS], end
-    rows[key, STEPS], rows[key, LENGTH] = steps, length
-    table.counts[snarl] += 1
-    table.used[_ROWS], table.used[_TOKENS] = key + 1, end
-    return wide(key)
+def _keep(table: _Table, used: _Used, crossing: _Crossing, tokens: int, length: int) -> _Used:
+    """Give the next row to the walk whose tokens are staged."""
+    key = used.rows
+    row = table.rows[key]
+    row[SNARL] = crossing.snarl
+    row[NUMBER] = table.counts[crossing.snarl]
+    row[BEGIN] = used.tokens
+    row[END] = used.tokens + tokens
+    row[STEPS] = _inner_steps(crossing)
+    row[LENGTH] = length
+    table.counts[crossing.snarl] += 1
+    if row[STEPS] > 1:
+        _put_in_bucket(table, key)
+    return _Used(key + 1, used.tokens + tokens)
 
 
 @inline
-def _intern(table: Table, graph: _Graph, route: Route, snarl: int, first: int, last: int) -> int:
-    """The key of a crossing's walk. A short one comes here only when it is new."""
-    steps, is_long = route.steps, last - first > 2
-    begin = table.used[_TOKENS]
-    end = _stage_tokens(table, steps, first, last, steps[last] == graph.start[snarl])
-    key = _find(table, snarl, snarl, end) if is_long else NONE
-    bucket = _bucket(table, snarl, wide(table.counts[snarl] if key == NONE else 0), begin, end)
-    if is_long and bucket != snarl:
-        key = _find(table, snarl, bucket, end)
-    if key == NONE:
-        length = _length(table, graph.lengths, route, first, last)
-        key = _keep_staged(table, snarl, end, last - first - 1, length)
-        if is_long:
-            table.rows[key, _NEXT], table.buckets[bucket] = table.buckets[bucket], key
-    if end - begin > LONGEST_INLINED:
-        steps[first + 1], steps[first + 2] = ~key, last
-    return key
+def _ask_ahead(table: _Table, steps: Int32, crossings: Crossings, coming: Int32) -> None:
+    """The crossings that are left lie far apart, so each would wait for memory several times."""
+    if len(coming) <= 4 * _AHEAD:
+        return
+    prefetch(crossings.snarl, wide(coming[4 * _AHEAD]))
+    prefetch(crossings.first, wide(coming[4 * _AHEAD]))
+    prefetch(crossings.last, wide(coming[4 * _AHEAD]))
+    prefetch(steps, wide(crossings.first[coming[3 * _AHEAD]]))
+    prefetch(table.buckets, wide(crossings.snarl[coming[3 * _AHEAD]]))
+    key = wide(table.buckets[crossings.snarl[coming[2 * _AHEAD]]])
+    prefetch(table.rows, key * (_NEXT + 1))
+    prefetch(table.rows, key * (_NEXT + 1) + _NEXT)
+    key = wide(table.buckets[crossings.snarl[coming[_AHEAD]]])
+    if key != NONE:
+        prefetch(table.tokens, table.rows[key, BEGIN])
+        prefetch(table.rows, table.rows[key, _NEXT] * (_NEXT + 1) + END)
 
 
 @kernel
 def _number(
-    table: Table, graph: _Graph, route: Route, crossings: Crossings, done: int, numbers: Int32
-) -> int:
-    """Stops at the crossing for which the table may lack room."""
-    steps, sides = route.steps, 2 * len(graph.lengths)
-    for row in range(np.uint64(done), np.uint64(len(numbers))):
-        snarl, first, last = wide(crossings.snarl[row]), crossings.first[row], crossings.last[row]
-        if first == NONE:
-            numbers[row] = NONE
-            continue
-        # Nine crossings in ten have at most one step, which is looked up with no hashing.
-        backward = steps[np.uint64(last)] == graph.start[np.uint64(snarl)]
-        short = steps[np.uint64(first + 1)] ^ backward if last - first == 2 else sides + snarl
-        number = table.short[np.uint64(short)] if last - first <= 2 else NONE
-        if number == NONE:
-            rows, tokens = table.used[_ROWS], table.used[_TOKENS]
-            if rows == len(table.rows) or tokens + last - first > len(table.tokens):
-                return wide(row)
-            key = _intern(table, graph, route, snarl, wide(first), wide(last))
-            number = table.rows[key, NUMBER]
-            if last - first <= 2:
-                table.short[short] = number
-        numbers[row] = number
-    return len(numbers)
+    table: _Table, used: _Used, graph: _Graph, route: Route, crossings: Crossings, known: Known
+) -> tuple[int, _Used]:
+    """Number the crossings that are left, up to one for which the table may lack room."""
+    steps = route.steps
+    for done, row in enumerate(known.left):
+        _ask_ahead(table, steps, crossings, known.left[done:])
+        crossing = _crossing(crossings, wide(row))
+        is_short = _inner_steps(crossing) <= 1
+        if is_short:  # it may have been met since the glance
+            known.numbers[row] = table.short[_short_place(graph, steps, crossing)]
+            if known.numbers[row] != NONE:
+                continue
+        room = table.tokens[used.tokens :]
+        if used.rows == len(table.rows) or len(room) <= _inner_steps(crossing):
+            return done, used
+        tokens = room[: _stage(room, graph, steps, crossing)]
+        key = NONE if is_short else _find(table, crossing.snarl, tokens)
+        if key == NONE:
+            key = used.rows
+            length = _length(table, graph.lengths, route, crossing)
+            used = _keep(table, used, crossing, len(tokens), length)
+        known.numbers[row] = table.rows[key, NUMBER]
+        if is_short:
+            table.short[_short_place(graph, steps, crossing)] = known.numbers[row]
+        elif len(tokens) > LONGEST_INLINED:
+            _fold(steps, crossing, key)
+    return len(known.left), used
+
+
+class _Stack(NamedTuple):
+    """The walks that are being written, outermost first."""
+
+    key: Int64
+    turned: Flags
+    tokens_done: Int64
+
+
+def expand(rows: Int64, tokens: Int32, start: Int32, keys: Int64, backward: Flags) -> Int32:
+    """The steps of each of these walks in full, one after another."""
+    sizes = rows[keys, STEPS]
+    deepest = int(sizes.max(initial=0)) + 2
+    stack = _Stack(
+        np.empty(deepest, np.int64), np.empty(deepest, np.bool_), np.empty(deepest, np.int64)
+    )
+    steps = np.empty(sizes.sum(), np.int32)
+    _expand(rows, tokens, start, keys, backward, stack, steps)
+    return steps
+
+
+@inline
+def _open(stack: _Stack, level: int, key: int, turned: bool) -> None:
+    stack.key[level] = key
+    stack.turned[level] = turned
+    stack.tokens_done[level] = 0
 
 
 @kernel
-def expand(
-    walks: tuple[Int64, Int32],
+def _expand(
+    rows: Int64,
+    tokens: Int32,
     start: Int32,
     keys: Int64,
     backward: Flags,
-    stack: Int64,
+    stack: _Stack,
     steps: Int32,
 ) -> None:
-    """Write the steps of each of these walks in full, one after another."""
-    (rows, tokens), written = walks, 0
-    for row in range(len(keys)):
-        stack[0, 0], stack[0, 1], stack[0, 2], top = keys[row], backward[row], 0, 0
+    written = 0
+    for walk in range(len(keys)):
+        top = wide(0)
+        _open(stack, top, keys[walk], backward[walk])
         while top >= 0:
-            key, turned, place = stack[top, 0], stack[top, 1] == 1, stack[top, 2]
-            begin, end = rows[key, BEGIN], rows[key, END]
-            if place == end - begin:
+            begin, end = rows[stack.key[top], BEGIN], rows[stack.key[top], END]
+            done = stack.tokens_done[top]
+            if done == end - begin:
                 top -= 1
                 continue
-            stack[top, 2] += 1
-            token = _turned(tokens[end - 1 - place]) if turned else tokens[begin + place]
+            stack.tokens_done[top] += 1
+            token = _turned(tokens[end - 1 - done]) if stack.turned[top] else tokens[begin + done]
             if token >= 0:
                 steps[written] = token
                 written += 1
             else:  # the step before a child is one of its boundaries, which gives the direction
+                child = wide(~token)
                 top += 1
-                stack[top, 0], stack[top, 2] = ~token, 0
-                stack[top, 1] = steps[written - 1] ^ 1 != start[rows[~token, SNARL]]
+                _open(stack, top, child, steps[written - 1] ^ 1 != start[rows[child, SNARL]])

@@ -10,15 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, by_weight
-from ultralca.arrays.kernel import kernel
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, by_weight, nones
+from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.table import Table, Values
 from ultralca.arrays.texts import Texts, concatenate_rows, join
+from ultralca.arrays.threads import both
 from ultralca.graph.sequences import plain_bases
-from ultralca.graph.spelling import step_pieces, step_sequences
+from ultralca.graph.spelling import step_pieces
 from ultralca.variation.alleles.allele_types import allele_types
 from ultralca.variation.alleles.calls import Calls
-from ultralca.variation.alleles.spelling import shortfalls, spell
+from ultralca.variation.alleles.sites import Sites
+from ultralca.variation.alleles.spelling import Spelled, last_bases, shortfalls, spell
+from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.regions import Region
@@ -26,7 +29,8 @@ from ultralca.variation.tables.omissions import Omissions, count_omissions
 from ultralca.variation.tables.snarl_table import snarl_table
 
 BATCH_BYTES = 1 << 24
-_SITE_BYTES, _CALL_BYTES = 500, 16
+_SITE_BYTES = 500
+_CALL_BYTES = 16
 _OF_SNARL = ("id", "ultrabubble", "reason", "kind", "trivial", "depth", "max_length")
 
 
@@ -74,17 +78,25 @@ class Directory(NamedTuple):
     reach: Int64
 
     def touching(self, region: Region | None, contigs: Sequence[str]) -> Int64:
-        touched = np.full(len(self.start), region is None)
-        for contig in (n for n, name in enumerate(contigs) if region and name in region.contigs):
-            assert region is not None
-            begun = (self.first_contig < contig) | (
-                (self.first_contig == contig) & (self.start <= region.last)
-            )
-            touched |= begun & (
-                (self.last_contig > contig)
-                | ((self.last_contig == contig) & (self.reach >= region.first))
-            )
+        if region is None:
+            return np.arange(len(self.start))
+        touched = np.zeros(len(self.start), np.bool_)
+        for contig, name in enumerate(contigs):
+            if name in region.contigs:
+                touched |= self._begins_by(contig, region.last) & self._reaches(
+                    contig, region.first
+                )
         return np.flatnonzero(touched)
+
+    def _begins_by(self, contig: int, position: int) -> Flags:
+        return np.where(
+            self.first_contig == contig, self.start <= position, self.first_contig < contig
+        )
+
+    def _reaches(self, contig: int, position: int) -> Flags:
+        return np.where(
+            self.last_contig == contig, self.reach >= position, self.last_contig > contig
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,136 +120,189 @@ def haplotypes_of(roster: Roster) -> list[Haplotype]:
 
 def site_set(analysis: Analysis) -> SiteSet:
     analysis.complete()
-    sites, alleles, roster = analysis.sites, analysis.written_alleles, analysis.roster
-    order = np.lexsort((sites.begin, sites.contig))
-    costs = alleles.spelling_costs[sites.snarl[order]] + _SITE_BYTES
-    costs += _CALL_BYTES * alleles.calls.most(alleles.column[order])
-    batches = _batches(np.minimum(costs, BATCH_BYTES), sites.contig[order], sites.begin[order])
-    firsts = np.array([rows.start for rows in batches], np.int64)
-    lasts = np.array([rows.stop - 1 for rows in batches], np.int64)
-    (begin, end), contig = sites.ranges(order), sites.contig[order].astype(np.int64)
-    directory = Directory(
-        contig[firsts],
-        np.array([begin[r][contig[r] == contig[r.start]].min() for r in batches], np.int64),
-        contig[lasts],
-        np.array([end[r][contig[r] == contig[r.stop - 1]].max() for r in batches], np.int64),
+    alleles = analysis.written_alleles
+    _ = alleles.offsets  # before two threads ask
+    (directory, batch), omissions = both(
+        lambda: batched_sites(analysis, analysis.sites, alleles),
+        lambda: count_omissions(analysis),
     )
-    has_children = np.zeros(len(sites) + 1, np.bool_)
-    has_children[sites.parent] = True
-    _ = alleles.bulky
     return SiteSet(
-        len(sites),
+        len(analysis.sites),
         analysis.reference.contigs,
         analysis.reference.short_names,
-        haplotypes_of(roster),
+        haplotypes_of(analysis.roster),
         analysis.has_only_walks,
-        count_omissions(analysis),
+        omissions,
         directory,
-        lambda number: _batch(analysis, order[batches[number]], has_children),
+        batch,
     )
 
 
-def _batches(costs: Int64, contig: Int32, begin: Int64) -> list[slice]:
-    """Sites that begin together stay together, as padding decides which is written first."""
-    if not len(costs):
+def batched_sites(
+    analysis: Analysis, sites: Sites, alleles: Alleles
+) -> tuple[Directory, Callable[[int], SiteBatch]]:
+    """What each batch of these sites covers, and how to make it. Threads may make them."""
+    batches = _cut(sites, alleles)
+    has_children = np.zeros(len(sites) + 1, np.bool_)  # the spare entry stands for NONE
+    has_children[sites.parent] = True
+    maker = _BatchMaker(analysis, sites, alleles, has_children, alleles.bulky)
+    return _directory(sites, batches), lambda number: maker.batch(batches[number])
+
+
+def _cut(sites: Sites, alleles: Alleles) -> list[Int64]:
+    """The sites of each batch.
+
+    Sites that begin together stay together, as padding decides which is written first.
+    """
+    if not len(sites):
         return []
-    firsts = np.flatnonzero(np.append(True, (np.diff(begin) != 0) | (np.diff(contig) != 0)))
-    groups, edges = (
-        by_weight(np.add.reduceat(costs, firsts), BATCH_BYTES),
-        np.append(firsts, len(costs)),
-    )
-    return [slice(int(edges[rows.start]), int(edges[rows.stop])) for rows in groups]
+    order = np.lexsort((sites.begin, sites.contig))
+    costs = _SITE_BYTES + alleles.spelling_costs[sites.snarl]
+    costs += _CALL_BYTES * alleles.calls.most(alleles.column)
+    costs = np.minimum(costs, BATCH_BYTES)[order]
+    moves_on = (np.diff(sites.begin[order]) != 0) | (np.diff(sites.contig[order]) != 0)
+    group_begins = np.flatnonzero(np.append(True, moves_on))
+    batches = by_weight(np.add.reduceat(costs, group_begins), BATCH_BYTES)
+    return np.split(order, [group_begins[groups.start] for groups in batches[1:]])
 
 
-def _batch(analysis: Analysis, rows: Int64, has_children: Flags) -> SiteBatch:
-    sites, alleles = analysis.sites, analysis.written_alleles
-    snarls, (begin, end) = sites.snarl[rows], sites.ranges(rows)
-    incomplete = (
-        np.zeros(len(rows), np.bool_) if alleles.incomplete is None else alleles.incomplete[snarls]
-    )
-    numbers = {
-        "site": rows,
-        "parent_site": sites.parent[rows],
-        "has_children": has_children[rows],
-        "contig_number": sites.contig[rows],
-        "ref_start": begin,
-        "ref_end": end,
-        "begin": sites.begin[rows],
-        "rank": sites.rank[rows],
-        "copies": sites.copies[snarls],
-        "repeated": alleles.column[rows] != snarls,
-        "incomplete": incomplete,
-    }
-    table = snarl_table(analysis, snarls, _OF_SNARL) | {
-        k: Values.full(v) for k, v in numbers.items()
-    }
-    calls, counts = (
-        alleles.calls.take(alleles.column[rows]),
-        alleles.offsets[snarls + 1] - alleles.offsets[snarls],
-    )
-    offsets = np.zeros(len(rows) + 1, np.int64)
-    everyone = counts if analysis.has_only_walks else np.zeros_like(counts)
-    taken = np.empty(len(rows) + len(calls.allele) + everyone.sum(), np.int32)
-    local = np.full(counts.max(), NONE, np.int32)
-    _renumber(calls, (alleles.of_site[rows], everyone), local, offsets, taken)
-    site_of = np.repeat(np.arange(len(rows)), np.diff(offsets))
-    keys = alleles.keys[alleles.offsets[snarls][site_of] + taken[: offsets[-1]]]
-    more = shortfalls(lengths := alleles.lengths(keys), offsets)[site_of]
-    spelling = partial(
-        _spell, analysis, keys, sites.backward[rows][site_of], more, offsets[site_of]
-    )
-    return SiteBatch(
-        table, offsets, lengths + more, calls, spelling, bool(alleles.bulky[snarls].any())
-    )
+def _directory(sites: Sites, batches: list[Int64]) -> Directory:
+    directory = Directory(*(np.empty(len(batches), np.int64) for _ in Directory._fields))
+    for number, rows in enumerate(batches):
+        begin, end = sites.ranges(rows)
+        contig = sites.contig[rows]
+        directory.first_contig[number] = contig[0]
+        directory.start[number] = begin[contig == contig[0]].min()
+        directory.last_contig[number] = contig[-1]
+        directory.reach[number] = end[contig == contig[-1]].max()
+    return directory
 
 
-def _spell(
-    analysis: Analysis, keys: Int64, backward: Flags, more: Int64, first: Int64, some: Int64
-) -> Spelling:
-    graph = analysis.graph
-    spelled = spell(
-        analysis.junctions, analysis.written_alleles, keys[some], backward[some], more[some]
-    )
-    bases, against = plain_bases(spelled.sequences), np.searchsorted(some, first[some])
-    inside = concatenate_rows(join(step_pieces(graph.names, spelled.steps)), spelled.step_offsets)
-    ends = (step_pieces(graph.names, steps) for steps in (spelled.before, spelled.after))
-    return Spelling(
-        bases,
-        join([*next(ends), inside, *next(ends)]),
-        allele_types(spelled, bases, against, graph.lengths, analysis.has_sequence),
-        _last_bases(graph.segment_text().sequences, spelled.before),
-    )
+class _SiteAlleles(NamedTuple):
+    """One row for each allele of each site of a batch."""
+
+    keys: Int64
+    backward: Flags
+    more_bases: Int64  # from the segment after the site, where its boundaries overlap
+    reference: Int64  # the row of its site's first allele
 
 
-def _last_bases(sequences: Texts, steps: Integers) -> Texts:
-    whole = sequences.take(steps >> 1)
-    last = np.where(steps & 1, whole.begin, whole.end - 1)
-    return plain_bases(
-        step_sequences(Texts(whole.data, last, last + 1), 2 * np.arange(len(steps)) + (steps & 1))
-    )
+@dataclass(frozen=True, eq=False)
+class _BatchMaker:
+    analysis: Analysis
+    sites: Sites
+    alleles: Alleles
+    has_children: Flags  # by site
+    bulky: Flags  # by snarl
+
+    def batch(self, rows: Int64) -> SiteBatch:
+        snarls = self.sites.snarl[rows]
+        calls = self.alleles.calls.take(self.alleles.column[rows])
+        offsets, numbers = self._renumber(rows, calls)
+        site_of = np.repeat(np.arange(len(rows)), np.diff(offsets))
+        keys = self.alleles.keys[self.alleles.offsets[snarls][site_of] + numbers]
+        lengths = self.alleles.lengths(keys)
+        of_sites = _SiteAlleles(
+            keys,
+            backward=self.sites.backward[rows][site_of],
+            more_bases=shortfalls(lengths, offsets)[site_of],
+            reference=offsets[site_of],
+        )
+        return SiteBatch(
+            self._table(rows),
+            offsets,
+            lengths + of_sites.more_bases,
+            calls,
+            spell=partial(self._spell, of_sites),
+            bulky=bool(self.bulky[snarls].any()),
+        )
+
+    def _table(self, rows: Int64) -> Table:
+        sites = self.sites
+        snarls = sites.snarl[rows]
+        begin, end = sites.ranges(rows)
+        incomplete = np.zeros(len(rows), np.bool_)
+        if self.alleles.incomplete is not None:
+            incomplete = self.alleles.incomplete[snarls]
+        numbers = {
+            "site": rows,
+            "parent_site": sites.parent[rows],
+            "has_children": self.has_children[rows],
+            "contig_number": sites.contig[rows],
+            "ref_start": begin,
+            "ref_end": end,
+            "begin": sites.begin[rows],
+            "rank": sites.rank[rows],
+            "copies": sites.copies[snarls],
+            "repeated": self.alleles.column[rows] != snarls,
+            "incomplete": incomplete,
+        }
+        of_sites = {name: Values.full(column) for name, column in numbers.items()}
+        return snarl_table(self.analysis, snarls, _OF_SNARL) | of_sites
+
+    def _renumber(self, rows: Int64, calls: Calls) -> tuple[Int64, Int32]:
+        """Count each site's alleles from the reference's, in `calls` too.
+
+        Gives where each site's alleles begin, and the number that each has in its snarl.
+        """
+        snarls = self.sites.snarl[rows]
+        counts = self.alleles.offsets[snarls + 1] - self.alleles.offsets[snarls]
+        listed = counts if self.analysis.has_only_walks else np.zeros_like(counts)
+        offsets = np.zeros(len(rows) + 1, np.int64)
+        most = np.minimum(counts, 1 + listed + np.diff(calls.offsets)).sum()
+        numbering = _Numbering(np.empty(most, np.int32), nones(int(counts.max())))
+        _number_in_sites(calls, self.alleles.of_site[rows], listed, numbering, offsets)
+        return offsets, numbering.in_snarl[: offsets[-1]]
+
+    def _spell(self, of_sites: _SiteAlleles, some: Int64) -> Spelling:
+        graph = self.analysis.graph
+        keys, backward, more_bases, reference = (column[some] for column in of_sites)
+        spelled = spell(self.analysis.junctions, self.alleles, keys, backward, more_bases)
+        bases = plain_bases(spelled.sequences)
+        against = np.searchsorted(some, reference)
+        return Spelling(
+            bases,
+            _walks(graph.names, spelled),
+            allele_types(spelled, bases, against, graph.lengths, self.analysis.has_sequence),
+            last_bases(graph.segment_text().sequences, spelled.before),
+        )
+
+
+def _walks(names: Texts, spelled: Spelled) -> Texts:
+    inside = concatenate_rows(join(step_pieces(names, spelled.steps)), spelled.step_offsets)
+    return join([*step_pieces(names, spelled.before), inside, *step_pieces(names, spelled.after)])
+
+
+class _Numbering(NamedTuple):
+    in_snarl: Int32  # of each site's alleles, one site after another
+    in_site: Int32  # by number in the snarl, for the site at hand; NONE between sites
+
+
+@inline
+def _admit(numbering: _Numbering, allele: int, first: int, count: int) -> int:
+    """Give an allele the site's next number, unless it has one. Gives the new count."""
+    if numbering.in_site[np.uint64(allele)] != NONE:
+        return count
+    numbering.in_site[allele] = count - first
+    numbering.in_snarl[count] = allele
+    return count + 1
 
 
 @kernel
-def _renumber(
-    calls: Calls, given: tuple[Int32, Int64], local: Int32, offsets: Int64, taken: Int32
+def _number_in_sites(
+    calls: Calls, reference: Int32, listed: Int64, numbering: _Numbering, offsets: Int64
 ) -> None:
-    """Count each site's alleles from the reference's, and list their numbers in the snarl.
-
-    A site has the reference's allele, the first `everyone` of its snarl, and those that are called.
-    """
-    (reference, everyone), count = given, 0
+    """A site has the reference's allele, the first `listed` of its snarl, and those called."""
     for site in range(len(reference)):
-        first = count
-        local[reference[site]], taken[count], count = 0, reference[site], count + 1
-        for allele in range(everyone[site]):
-            if local[allele] == NONE:
-                local[allele], taken[count], count = count - first, allele, count + 1
-        for call in range(np.uint64(calls.offsets[site]), np.uint64(calls.offsets[site + 1])):
-            called = calls.allele[call]
-            if called != NONE:
-                if local[np.uint64(called)] == NONE:
-                    local[called], taken[count], count = count - first, called, count + 1
-                calls.allele[call] = local[np.uint64(called)]
-        for place in range(first, count):
-            local[taken[place]] = NONE
+        first = offsets[site]
+        count = _admit(numbering, wide(reference[site]), first, first)
+        for allele in range(listed[site]):
+            count = _admit(numbering, allele, first, count)
+        called = calls.allele[calls.offsets[site] : calls.offsets[site + 1]]
+        for call in range(len(called)):
+            if called[call] != NONE:
+                count = _admit(numbering, wide(called[call]), first, count)
+                called[call] = numbering.in_site[np.uint64(called[call])]
+        for allele in numbering.in_snarl[first:count]:
+            numbering.in_site[allele] = NONE
         offsets[site + 1] = count
