@@ -1,6 +1,7 @@
 // How often each haplotype passes through a gene's sequence.
 // That is the median over the gene's bases. It is empty for a haplotype that does not span the
-// gene, and may be too low for one that `ends_inside` it.
+// gene, and may be too low for one that `ends_inside` it. `share` and `exon_share` say how much of
+// the gene's bases, and of its exons', the haplotype has.
 //
 // graph (graph): the graph's name
 // gene (gene): its name or id
@@ -24,7 +25,8 @@ WHERE gene IS NOT NULL
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
 MATCH (g)-[:HAS_SAMPLE]->(sample)-[:HAS_HAPLOTYPE]->(haplotype)
-OPTIONAL MATCH (haplotype)-[has:HAS_COPIES]->(gene)
+OPTIONAL MATCH (haplotype)-[has:HAS_COPIES|HAS_PART_OF]->(gene)
 RETURN haplotype.name AS haplotype, has.copies AS copies, sample.name AS sample,
-  sample[$by] AS group, has.ends_inside AS ends_inside
+  sample[$by] AS group, has.ends_inside AS ends_inside, has.share AS share,
+  has.exon_share AS exon_share
 ORDER BY haplotype

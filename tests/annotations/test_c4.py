@@ -62,7 +62,7 @@ def test_frequencies_and_fst_agree_with_the_vcf(pinned, c4):
     header, *records = (
         line.split("\t") for line in out.getvalue().decode().splitlines() if line[:2] != "##"
     )
-    groups = {"by": "Superpopulation", "group": "AFR", "other": "AMR"}
+    groups = {"by": "Superpopulation", "group": "AFR", "other": "AMR", "min_call_rate": 0}
     rows = ask(pinned, c4, "differentiated", "id ref_end fst", contig="chr6", limit=9999, **groups)
     assert [row[2] for row in rows] == sorted((row[2] for row in rows), reverse=True)
     found, seen = {row[:2]: row[2] for row in rows}, Counter(record[2] for record in records)

@@ -71,6 +71,102 @@ def test_a_bacterial_gene_is_its_coding_part(file):
 
 
 @pytest.mark.parametrize(
+    ("attributes", "name", "aliases"),
+    [
+        ("ID=T_1;Name=gyrase;product=gyrase;locus_tag=T_1;gene=gyrA", "gyrA", ["gyrase"]),
+        ("ID=c1;Name=unknown;product=unknown;locus_tag=T_2", "T_2", ["unknown"]),
+        ("ID=g;Name=AT1G01010;symbol=NAC1;old_locus_tag=a,b", "NAC1", ["AT1G01010", "a", "b"]),
+    ],
+)
+def test_the_symbol_is_shown_and_every_name_kept(file, attributes, name, aliases):
+    (gene,) = genes(file(features(("chr1", "CDS", 1, 9, attributes)))).genes
+    assert (gene.name, gene.aliases) == (name, aliases)
+
+
+RING = ("region", 1, 100, "ID=r;Is_circular=true")
+LAYOUTS = {
+    "TAIR": (
+        [
+            ("transposable_element_gene", 1, 30, "ID=a"),
+            ("mRNA_TE_gene", 1, 30, "ID=a.1;Parent=a"),
+            ("exon", 1, 9, "Parent=a.1"),
+            ("CDS", 2, 8, "Parent=a.1,a.1-Protein;"),
+            ("pseudogene", 41, 60, "ID=b"),
+            ("pseudogenic_transcript", 41, 60, "ID=b.1;Parent=b"),
+            ("pseudogenic_exon", 51, 60, "Parent=b.1"),
+        ],
+        [("a", [[0, 30]], [[0, 9]]), ("b", [[40, 60]], [[50, 60]])],
+    ),
+    "BRAKER": (
+        [
+            ("gene", 1, 30, "g1"),
+            ("transcript", 1, 30, "g1.t1"),
+            ("CDS", 4, 9, 'transcript_id "file_1_g1.t1"; gene_id "file_1_g1";'),
+            ("stop_codon", 1, 3, 'transcript_id "file_1_g1.t1"; gene_id "file_1_g1";'),
+        ],
+        [("g1", [[0, 30]], [[0, 9]])],
+    ),
+    "namesakes, each with its own exon": (
+        [
+            *(("gene", start, start + 19, "ID=g") for start in (1, 51)),
+            *(("mRNA", start, start + 19, "ID=t;Parent=g") for start in (1, 51)),
+            *(("exon", start, start + 4, "Parent=t") for start in (1, 51)),
+        ],
+        [("g", [[0, 20]], [[0, 5]]), ("g", [[50, 70]], [[50, 55]])],
+    ),
+    "trans-spliced, in GTF": (
+        [
+            ("gene", 71, 80, 'gene_id "g"; transcript_id ""; part "1";'),
+            ("gene", 11, 30, 'gene_id "g"; transcript_id ""; part "2";'),
+            ("CDS", 71, 80, 'gene_id "g"; transcript_id "t";'),
+            ("CDS", 11, 15, 'gene_id "g"; transcript_id "t";'),
+        ],
+        [("g", [[10, 30], [70, 80]], [[10, 15], [70, 80]])],
+    ),
+    "over the origin, counting on": (
+        [RING, ("gene", 91, 120, "ID=g"), ("CDS", 95, 110, "Parent=g")],
+        [("g", [[0, 20], [90, 100]], [[0, 10], [94, 100]])],
+    ),
+    "over the origin, ending before it starts": (
+        [RING, ("gene", 91, 20, "ID=g")],
+        [("g", [[0, 20], [90, 100]], [])],
+    ),
+    "over the origin, in two lines": (
+        [RING, ("CDS", 91, 100, "ID=c"), ("CDS", 1, 20, "ID=c")],
+        [("c", [[0, 20], [90, 100]], [[0, 20], [90, 100]])],
+    ),
+    "tied by a tag alone": (
+        [("CDS", 4, 9, "ID=c;locus_tag=T"), ("gene", 1, 9, "ID=g;locus_tag=T")],
+        [("g", [[0, 9]], [[3, 9]])],
+    ),
+    "transcripts whose gene has no line": (
+        [("mRNA", 1, 20, "ID=t1;Parent=g"), ("mRNA", 11, 30, "ID=t2;Parent=g")],
+        [("g", [[0, 30]], [])],
+    ),
+    "a tRNA in an intron": (
+        [("gene", 1, 90, "Name=g"), ("tRNA", 41, 50, "Name=t")],
+        [("g", [[0, 90]], []), ("t", [[40, 50]], [])],
+    ),
+    "a circle of parents": (
+        [("mRNA", 1, 9, "ID=a;Parent=b"), ("mRNA", 1, 9, "ID=b;Parent=a")],
+        [("a", [[0, 9]], [])],
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_layout(file, layout):
+    rows, expected = LAYOUTS[layout]
+    found = genes(file(features(*(("chr1", *row) for row in rows)))).genes
+    assert [(gene.id, gene.ranges, gene.exons) for gene in found] == expected
+
+
+def test_a_bed_feature_of_no_length_is_left_out(file, caplog):
+    assert [gene.id for gene in genes(file("chr1\t5\t5\tX\nchr1\t5\t9\tY\n")).genes] == ["Y"]
+    assert "no length, and are left out: X" in caplog.text
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "has no features"),
@@ -109,6 +205,26 @@ def test_a_table_as_people_save_it(file, content):
     assert places(file(content)) == PLACES
 
 
+@pytest.mark.parametrize(
+    ("content", "column"),
+    [
+        ("HG9\tYRI\nNA1\tCHS\nNA2\tKHV\n", "population"),
+        ("# made today\nNA1 CHS\nNA2 KHV\n", "population"),
+        ("Line,Region\nsample0,YRI\nNA1,CHS\nNA2,KHV\n", "Region"),
+        ("Who,Where\nsample0,YRI\nNA1,CHS\nNA2,KHV\n", "Where"),
+        ('"pop"\n"NA1" "CHS"\n"NA2" "KHV"\n', "pop"),
+        ('"pop"\t"age"\n"NA1"\t"CHS"\t3\n"NA2"\t"KHV"\t4\n', "pop"),
+        ('"sample" "pop"\n"1" "NA1" "CHS"\n"2" "NA2" "KHV"\n', "pop"),
+        ('"sample" "pop" "n"\n"NA1" "NA1" "CHS" "a \\"b\\""\n"NA2" "NA2" "KHV" NA\n', "pop"),
+        ('id\tnote\tpop\nNA1\t"Big" farm\tCHS\nNA2\t\tKHV\n', "pop"),
+        ('id\tnote\tpop\nNA1\t"as above\tCHS\nNA2\ta pot of 5"\tKHV\n', "pop"),
+    ],
+)
+def test_the_header_is_told_from_the_data(file, content, column):
+    table = sample_table(readings(file(content)), ["NA1", "NA2"])
+    assert [table.rows[sample][column] for sample in ("NA1", "NA2")] == ["CHS", "KHV"]
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])
@@ -124,8 +240,9 @@ def test_a_workbook(tmp_path):
     ("content", "message"),
     [
         ("id,place\nZ,x\n", "names none .* 'Z', and the graph has A, 007"),
-        ("A,x\n007,y\n", "line 1: no row above it"),
-        ("Z,x\nA,x\n", "line 2: no row above it"),
+        ("A,x,1\n007,y,2\n", "line 1: no row above it"),
+        ("Z,x,3\nA,x,1\n", "line 2: no row above it"),
+        ("008,z,3\nA,x,1\n", "line 2: no row above it"),
         ("id,place\nA,x\nA,y\n", "line 3: 'A' is given again"),
         ("id,place\nA,La Paz, north\n", "line 2: it has more cells"),
         ('id,place\nA,x\n007,"y\nZ,z\n', "line 3: a quotation mark"),

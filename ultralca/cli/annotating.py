@@ -16,19 +16,22 @@ _MOST_LISTED = 10
 def annotate(
     name: Name,
     genes: Annotated[
-        str | None,
-        typer.Option("--genes", metavar="FILE", help="GFF3, GTF or BED, compressed or not."),
+        list[str] | None,
+        typer.Option(
+            "--genes", metavar="FILE", help="GFF3, GTF or BED, compressed or not; may be repeated."
+        ),
     ] = None,
     samples: Annotated[
         Path | None,
         typer.Option("--samples", metavar="FILE", help="TSV, CSV or xlsx, with a row a sample."),
     ] = None,
     on: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             "--on",
             metavar="HAPLOTYPE",
-            help="Whose positions the genes have. Default: as their contigs say, or the reference.",
+            help="Whose positions the genes have; one for each --genes. Default: as their contigs "
+            "say, or the reference.",
         ),
     ] = None,
     threads: Threads = None,
@@ -37,7 +40,7 @@ def annotate(
     """Add genes, or a table of samples, in place of earlier ones."""
     with ultralca.Database(uri, threads=threads) as database:
         done = database.annotate(name, genes=genes, samples=samples, on=on)
-    if genes is not None:
+    if genes:
         show(f"{name}: {_counted(done.genes, 'gene')} on {_listed(done.contigs)}")
         if done.genes_outside:
             show(f"outside the graph, and left out: {done.genes_outside:,}")

@@ -1,23 +1,18 @@
 """Finds a table's header and its column of samples, by the samples that the graph has."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from ultralca.errors import InputError
 from ultralca.formats.sheets import Sheet
 from ultralca.formats.source import quoted
+from ultralca.formats.table_headers import Rows, cell_of, header_and_body, names_samples
 from ultralca.progress import log
 from ultralca.variation.annotations.sample_table import SampleTable
 from ultralca.variation.paths.contigs import some
 
 _RESERVED = ("graph", "name")  # properties that every Sample node has
 _LONGEST_COLUMN = 200
-_SAMPLE_HEADING = re.compile(
-    r"#? ?((sample|individual|accession|strain)s?.?(id|name)?|i?id|name)", re.I
-)
-
-Rows = Sequence[tuple[int, list[str]]]
 
 
 def sample_table(readings: Sequence[Sheet], samples: Collection[str]) -> SampleTable:
@@ -34,14 +29,9 @@ def sample_table(readings: Sequence[Sheet], samples: Collection[str]) -> SampleT
         raise InputError(f"{sheet.name}, {sheet.fault}.")
     rows = [(number, cells) for number, cells in sheet.rows if any(cells)]
     try:
-        at = _header_row(rows, key, samples)
-        return _table(rows[at][1], rows[at + 1 :], key, samples)
+        return _table(*header_and_body(rows, key, samples), key, samples)
     except ValueError as error:
         raise InputError(f"{sheet.name}, {error}.") from None
-
-
-def _cell(cells: list[str], column: int) -> str:
-    return cells[column] if column < len(cells) else ""
 
 
 def _matches(sheet: Sheet, samples: Collection[str]) -> dict[int, set[str]]:
@@ -54,7 +44,7 @@ def _matches(sheet: Sheet, samples: Collection[str]) -> dict[int, set[str]]:
 
 
 def _is_headed(sheet: Sheet, column: int) -> bool:
-    return any(_SAMPLE_HEADING.fullmatch(_cell(cells, column)) for _, cells in sheet.rows)
+    return any(names_samples(cell_of(cells, column)) for _, cells in sheet.rows)
 
 
 def _no_match(readings: Sequence[Sheet], samples: Collection[str]) -> InputError:
@@ -68,31 +58,10 @@ def _no_match(readings: Sequence[Sheet], samples: Collection[str]) -> InputError
     )
 
 
-def _header_row(rows: Rows, key: int, samples: Collection[str]) -> int:
-    """Above the first sample may be a title, the header, and samples that the graph lacks."""
-    first = next(at for at, (_, cells) in enumerate(rows) if _cell(cells, key) in samples)
-    data = [cells for _, cells in rows[first:] if _cell(cells, key) in samples]
-    used = {column for cells in data for column, cell in enumerate(cells) if cell} - {key}
-
-    def likeness(at: int) -> tuple[bool, bool, int, bool, bool, int]:
-        cells = rows[at][1]
-        filled = [column for column in used if _cell(cells, column)]
-        headed = bool(_SAMPLE_HEADING.fullmatch(_cell(cells, key)) and filled)
-        is_data = any(_cell(row, column) == cells[column] for row in data for column in filled)
-        spans = key == 0 or bool(_cell(cells, key))  # pandas and R leave the first cell empty
-        adjoins = rows[at + 1][0] == rows[at][0] + 1
-        return headed or not is_data, headed, len(filled), spans, adjoins, -at
-
-    if not used:
-        raise ValueError(f"line {rows[first][0]}: the samples have no other column beside them")
-    at = max(range(first), key=likeness, default=None)
-    if at is None or not likeness(at)[0] or not likeness(at)[2]:
-        raise ValueError(f"line {rows[first][0]}: no row above it names the columns; add one")
-    return at
-
-
 def _table(header: list[str], rows: Rows, key: int, samples: Collection[str]) -> SampleTable:
-    body = [(n, cells) for n, cells in rows if _cell(cells, key) not in ("", _cell(header, key))]
+    body = [
+        (n, cells) for n, cells in rows if cell_of(cells, key) not in ("", cell_of(header, key))
+    ]
     for number, cells in body:
         if any(cells[len(header) :]):
             raise ValueError(
@@ -103,7 +72,7 @@ def _table(header: list[str], rows: Rows, key: int, samples: Collection[str]) ->
     found: dict[str, dict[str, str]] = {}
     doubtful = set()
     for number, cells in body:
-        row = {name: cell for column, name in names.items() if (cell := _cell(cells, column))}
+        row = {name: cell for column, name in names.items() if (cell := cell_of(cells, column))}
         if found.setdefault(sample := cells[key], row) != row:
             if sample in samples:
                 raise ValueError(f"line {number}: {quoted(sample)} is given again, differently")
@@ -112,10 +81,16 @@ def _table(header: list[str], rows: Rows, key: int, samples: Collection[str]) ->
     return SampleTable(list(names.values()), rows_kept)
 
 
+def _are_row_names(column: int, body: list[list[str]], key: int) -> bool:
+    """R and pandas write them first, under no heading."""
+    return column == 0 and all(row[0].isdigit() or row[0] == row[key] for row in body)
+
+
 def _column_names(header: list[str], body: list[list[str]], key: int) -> dict[int, str]:
     names: dict[int, str] = {}
     for column, heading in enumerate(header):
-        if not heading and (column == key or not any(_cell(cells, column) for cells in body)):
+        cells = [cell_of(row, column) for row in body]
+        if not heading and (column == key or not any(cells) or _are_row_names(column, body, key)):
             continue
         # A property's name can hold no NUL, and a heading may be wrapped over lines.
         words = "".join(letter if letter.isprintable() else " " for letter in heading).split()

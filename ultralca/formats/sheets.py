@@ -65,17 +65,40 @@ def _decoded(source: Source) -> str:
 
 
 def _cut(name: str, text: str, separator: str) -> Sheet:
-    lines = (line.strip(" \r\n\x1a") + "\n" for line in io.StringIO(text, newline=None))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    lines = [line.strip(" \r\n\x1a") + "\n" for line in io.StringIO(text, newline=None)]
+    sheet = _quoted_cells(name, lines, separator, None)
+    if sheet.fault and '\\"' in text:  # as R's write.table has a quote within quotes
+        sheet = _quoted_cells(name, lines, separator, "\\")
+    if separator == "\t" and "\t" in text and (sheet.fault or _has_swallowed_rows(sheet)):
+        # Most programs that write TSV quote nothing, so a quotation mark is just text.
+        rows = [[_unquoted(cell.strip()) for cell in line.split("\t")] for line in lines]
+        return Sheet(name, list(enumerate(rows, 1)))
+    return sheet._replace(rows=[(at, [cell.strip() for cell in row]) for at, row in sheet.rows])
+
+
+def _quoted_cells(name: str, lines: list[str], separator: str, escape: str | None) -> Sheet:
+    reader = csv.reader(
+        lines, delimiter=separator, escapechar=escape, skipinitialspace=True, strict=True
+    )
     rows: list[tuple[int, list[str]]] = []
     number = 1
     try:
         for cells in reader:
-            rows.append((number, [cell.strip() for cell in cells]))
+            rows.append((number, cells))
             number = reader.line_num + 1
     except csv.Error:
         return Sheet(name, rows, f"line {number}: a quotation mark is not closed where a cell ends")
     return Sheet(name, rows)
+
+
+def _has_swallowed_rows(sheet: Sheet) -> bool:
+    """A mark that opens a cell has been paired with one on a later row."""
+    return any("\t" in cell.partition("\n")[2] for _, cells in sheet.rows for cell in cells)
+
+
+def _unquoted(cell: str) -> str:
+    is_quoted = cell.count('"') == 2 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].strip() if is_quoted else cell
 
 
 def _workbook(path: Path) -> list[Sheet]:

@@ -1,6 +1,8 @@
-"""Adds genes and a table of samples to a stored graph."""
+"""Adds genes and a table of samples to a stored graph, or to every member of a genome."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
@@ -10,20 +12,28 @@ from ultralca.formats.gene_files import read_genes
 from ultralca.formats.sample_tables import sample_table
 from ultralca.formats.sheets import readings
 from ultralca.formats.source import Source, open_source
-from ultralca.progress import stage
+from ultralca.progress import log, stage
 from ultralca.store.access import catalog, removal
-from ultralca.store.access.connection import Connection
-from ultralca.store.access.writer import writing
-from ultralca.store.annotations.writing import Annotations, store_annotations
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.access.writer import Writer, writing
+from ultralca.store.annotations.kept_files import Annotations
+from ultralca.store.annotations.writing import store_annotations
+from ultralca.store.asking import members
 from ultralca.store.packed.stored_paths import StoredPaths
 from ultralca.variation.annotations.gene_matching import (
     could_match,
     genes_inside,
+    joined_contigs,
+    length_of,
     match_contigs,
     no_gene_inside,
+    with_unique_ids,
 )
 from ultralca.variation.annotations.genes import Gene
 from ultralca.variation.paths.contigs import Contigs
+
+GeneFiles = PathLike | Sequence[PathLike] | None
+Haplotypes = str | Sequence[str | None] | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,26 +53,31 @@ class AnnotationReport:
 def annotate(
     connect: Callable[[], Connection],
     name: str,
-    genes: PathLike | None,
+    genes: GeneFiles,
     samples: PathLike | None,
-    on: str | None,
+    on: Haplotypes,
 ) -> AnnotationReport:
-    if genes is None and samples is None:
+    files = [(open_source(path), haplotype) for path, haplotype in _paired(genes, on)]
+    if not files and samples is None:
         raise InputError("Give --genes, --samples or both.")
-    if genes is None and on is not None:
-        raise InputError("--on goes with --genes.")
-    source = None if genes is None else open_source(genes)
     sheets = None if samples is None else readings(samples)
     connection = connect()
-    catalog.get(connection, name)
-    with writing(connection, name) as writer:
-        removal.settle(writer)
-        record = catalog.get(connection, name)
-        catalog.require(record, results=True)
-        paths, known = StoredPaths(connection, record), dict.fromkeys(record["samples"])
+    with ExitStack() as stack:
+        locked = [_lock(stack, connection, graph) for graph in members.of(connection, name)]
+        paths = [StoredPaths(connection, record) for _, record in locked]
+        known = dict.fromkeys(sample for _, record in locked for sample in record["samples"])
         table = None if sheets is None else sample_table(sheets, known)
-        found, report = _genes(source, paths.contigs, on) if source else (None, AnnotationReport())
-        store_annotations(writer, record, paths, Annotations(found, table))
+        found, report = _read_all(files, joined_contigs([own.contigs for own in paths]))
+        for (writer, record), own in zip(locked, paths, strict=True):
+            here = _genes_of(own.contigs, found) if files else None
+            store_annotations(writer, record, own, Annotations(here, table))
+    if files and (earlier := sum(record.get("genes", 0) for _, record in locked)):
+        log.warning(
+            "These genes replace the %s that %r had; to keep those too, give every file in one "
+            "command, each with its own --genes.",
+            f"{earlier:,}",
+            name,
+        )
     if table is None:
         return report
     return replace(
@@ -74,20 +89,63 @@ def annotate(
     )
 
 
-def _genes(source: Source, contigs: Contigs, on: str | None) -> tuple[list[Gene], AnnotationReport]:
+def _paired(genes: GeneFiles, on: Haplotypes) -> list[tuple[PathLike, str | None]]:
+    files = [genes] if isinstance(genes, str | os.PathLike) else list(genes or ())
+    haplotypes = [on] if isinstance(on, str) else list(on or [None] * len(files))
+    if haplotypes and not files:
+        raise InputError("--on goes with --genes.")
+    if len(haplotypes) != len(files):
+        raise InputError(
+            f"There are {len(files)} --genes and {len(haplotypes)} --on; give each file its own "
+            "--on, in the same order, or give none."
+        )
+    return list(zip(files, haplotypes, strict=True))
+
+
+def _lock(stack: ExitStack, connection: Connection, graph: str) -> tuple[Writer, Row]:
+    catalog.get(connection, graph)
+    writer = stack.enter_context(writing(connection, graph))
+    removal.settle(writer)
+    record = catalog.get(connection, graph)
+    catalog.require(record, results=True)
+    return writer, record
+
+
+def _read_all(
+    files: list[tuple[Source, str | None]], contigs: Contigs
+) -> tuple[list[Gene], AnnotationReport]:
+    inside: list[Gene] = []
+    outside = 0
+    for source, on in files:
+        own, others = _read(source, contigs, on)
+        inside += own
+        outside += others
+    genes = with_unique_ids(inside)
+    return genes, AnnotationReport(
+        genes=len(genes),
+        genes_outside=outside,
+        genes_partial=[gene.name for gene in genes if _bases_in(contigs, gene) < gene.length],
+        contigs=list(dict.fromkeys(gene.contig for gene in genes)),
+    )
+
+
+def _read(source: Source, contigs: Contigs, on: str | None) -> tuple[list[Gene], int]:
+    """The genes that lie in the graph, and the number of others."""
     if on is not None:
         contigs.of_haplotype(on)
+    wanted = cache(partial(could_match, contigs, on))
     with stage("Reading genes"):
-        genes, others = read_genes(source, cache(partial(could_match, contigs, on)))
+        genes, others = read_genes(source, wanted, partial(length_of, contigs, on))
     matched = match_contigs(contigs, on, dict.fromkeys(gene.contig for gene in genes))
     if not (inside := genes_inside(genes, matched)):
         raise no_gene_inside(source.name, contigs, on, genes, others)
-    named = {contig.name: contig for contig in matched.values()}
-    return inside, AnnotationReport(
-        genes=len(inside),
-        genes_outside=others.total() + len(genes) - len(inside),
-        genes_partial=[
-            g.name for g in inside if named[g.contig].covered(g.start, g.end) < g.end - g.start
-        ],
-        contigs=list(dict.fromkeys(gene.contig for gene in inside)),
-    )
+    return inside, others.total() + len(genes) - len(inside)
+
+
+def _genes_of(contigs: Contigs, genes: list[Gene]) -> list[Gene]:
+    return [gene for gene in genes if _bases_in(contigs, gene)]
+
+
+def _bases_in(contigs: Contigs, gene: Gene) -> int:
+    contig = contigs.exactly(gene.contig)
+    return gene.bases_on(contig) if contig else 0

@@ -13,6 +13,8 @@ from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import log, stage
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
+from ultralca.store.annotations.checking import stale_annotations
+from ultralca.store.annotations.kept_files import kept_files
 from ultralca.store.graph.export import read_graph
 from ultralca.store.packed.path_roles import stored_naming
 from ultralca.store.results.renewal import Fresh, find_staleness
@@ -25,7 +27,7 @@ def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]
         if gfa is not None:
             source = open_source(gfa)
             with stage("Comparing with the file"):
-                problems += _differences(read_graph_file(source), stored.graph)
+                problems += differences(read_graph_file(source), stored.graph)
             if source.sha256() != record["sha256"]:
                 log.info("%s has another checksum than the file that was loaded.", source.name)
         if record["state"] == catalog.LOADED:
@@ -41,12 +43,16 @@ def verify(connection: Connection, name: str, gfa: PathLike | None) -> list[str]
         stale = find_staleness(
             connection, record, Fresh(stored, analysis), record["format_version"]
         )
+        # Sites and copies can be worked out only from results that are sound.
+        differing = stale.describe() or stale_annotations(
+            connection, record, kept_files(connection, name)
+        )
         if record["format_version"] < catalog.FORMAT_VERSION:
             log.info("The results are in an older format; `ultralca classify` adds what is new.")
-    return problems + [f"A fresh computation differs in {what}." for what in stale.describe()]
+    return problems + [f"A fresh computation differs in {what}." for what in differing]
 
 
-def _differences(file: Pangenome, stored: Pangenome) -> list[str]:
+def differences(file: Pangenome, stored: Pangenome) -> list[str]:
     problems = _unmatched("segment", file.names, stored.names)
     problems += _unmatched("link", *(link_lines(graph, slice(None)) for graph in (file, stored)))
     problems += _unmatched("header line", Texts.of(file.header), Texts.of(stored.header))

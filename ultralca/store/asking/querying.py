@@ -1,5 +1,6 @@
 """Runs a library query or a user's own statement, and gives its values as plain Python."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -7,20 +8,26 @@ from typing import Any
 
 import neo4j.graph
 
-from ultralca.errors import InputError
+from ultralca.errors import GraphStateError, InputError, as_argument
 from ultralca.progress import log
-from ultralca.store.access import catalog
+from ultralca.store.access import catalog, jobs
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.failures import UNREADABLE_VALUE
 from ultralca.store.access.terminations import terminates
 from ultralca.store.annotations import lookups
 from ultralca.store.asking.library import Arguments, Query
 from ultralca.store.results import result_lookups
+from ultralca.variation.annotations.names import check_apart, pooled_values
 from ultralca.variation.paths.contigs import some
+from ultralca.variation.selection import check_choice
 from ultralca.waiting import waiting_for
 
 # Well short of the depth at which Neo4j runs out of stack, and then never answers.
 _DEEPEST_PARAMETER = 500
+_NEEDS = re.compile(r"^// Needs: (\w+)$", re.M)
+_LEADING_ROWS = 5
+_SOUND_CALL_RATE = 0.8
+_SOUND_CALLS = 4  # with three and three, one site in ten parts two groups by chance
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,8 @@ def run_query(
         waiting_for("Neo4j to answer the query", after=30),
     ):
         try:
-            result = session.run(cypher, dict(parameters))
+            tagged = neo4j.Query(cypher, metadata=jobs.transaction_metadata())
+            result = session.run(tagged, dict(parameters))
         except (OverflowError, TypeError, ValueError) as error:
             raise InputError(f"The statement or a parameter cannot be sent: {error}.") from error
         columns, rows = list(result.keys()), _rows(result)
@@ -68,7 +76,7 @@ def _check_depth(name: str, value: Any) -> None:
 
 def _rows(result: neo4j.Result) -> list[list[Any]]:
     try:
-        return [[_plain(value) for value in record] for record in result]
+        return [[_plain(value) for value in record] for record in jobs.limited(result)]
     except RecursionError as error:
         fault: Exception = error
         advice = "its result is nested too deeply to read; return something flatter"
@@ -80,22 +88,56 @@ def _rows(result: neo4j.Result) -> list[list[Any]]:
 
 def run_library_query(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
     with checked(connection, query, arguments) as resolved:
-        return run_query(connection, query.cypher, resolved, write=False)
+        result = run_query(connection, query.cypher, resolved, write=False)
+    if query.name == "differentiated":
+        _warn_of_few_calls(result, float(arguments["min_call_rate"]))
+    return result
+
+
+def _warn_of_few_calls(result: QueryResult, least: float) -> None:
+    leading = result.records()[:_LEADING_ROWS]
+    weak = [
+        row
+        for row in leading
+        if row["call_rate"] < _SOUND_CALL_RATE
+        or min(row["group_called"], row["other_called"]) < _SOUND_CALLS
+    ]
+    if weak:
+        log.warning(
+            "%d of the first %d rows rest on few haplotypes (%s on %d and %d), so their Fst may be "
+            "chance; raise min_call_rate, or pool groups as in group=A,B.",
+            len(weak),
+            len(leading),
+            weak[0]["id"],
+            weak[0]["group_called"],
+            weak[0]["other_called"],
+        )
+    elif not leading and least > 0:
+        log.info(
+            "No site varies among those at which %.0f %% of each group is called; min_call_rate=0 "
+            "takes all sites.",
+            100 * least,
+        )
+
+
+def check_range(query: Query, arguments: Arguments) -> None:
+    if int(arguments.get("end", 0)) < int(arguments.get("start", 0)):
+        raise InputError("The region ends before it starts.")
+    given = {p.name for p in query.parameters if arguments[p.name] != p.default}
+    if arguments.get("contig") == "" and given & {"start", "end"}:
+        raise InputError("A start or an end needs a contig; add contig=...")
 
 
 @contextmanager
 def checked(connection: Connection, query: Query, arguments: Arguments) -> Iterator[Arguments]:
     """Refuse names that are not stored, where Cypher alone would give no rows and no reason."""
-    if int(arguments.get("end", 0)) < int(arguments.get("start", 0)):
-        raise InputError("The region ends before it starts.")
+    check_range(query, arguments)
     given = [p for p in query.parameters if arguments[p.name] != p.default]
-    if arguments.get("contig") == "" and any(p.name in ("start", "end") for p in given):
-        raise InputError("A start or an end needs a contig; add --param contig=...")
     if {"gene", "contig"} <= arguments.keys() and bool(arguments["gene"]) == bool(
         arguments["contig"]
     ):
         raise InputError(f"The query {query.name} needs either gene=... or contig=...")
-    texts = {p: str(arguments[p.name]) for p in given if p.type != "integer"}
+    texts = {p: str(arguments[p.name]) for p in given if p.is_text}
     with ExitStack() as stack:
         graphs = {
             p.name: stack.enter_context(catalog.reading(connection, text, results=True))
@@ -103,6 +145,8 @@ def checked(connection: Connection, query: Query, arguments: Arguments) -> Itera
             if p.type == "graph"
         }
         for graph in graphs.values():
+            for what in _NEEDS.findall(query.cypher):
+                _require(graph, what)
             if graph["format_version"] == 1:
                 log.info(
                     "%r has results in an older format, with no alleles for rejected snarls and "
@@ -120,11 +164,7 @@ def checked(connection: Connection, query: Query, arguments: Arguments) -> Itera
 
 def _check_groups(connection: Connection, graph: Row, column: str, named: list[str]) -> None:
     groups = lookups.groups_of(connection, graph, column)
-    for group in named:
-        if group not in groups.values():
-            raise _unknown(graph, f"sample whose {column} is", group, sorted(groups.values()))
-    if len(set(named)) < len(named):
-        raise InputError(f"Both groups are {named[0]!r}; give two different ones.")
+    check_apart([pooled_values(graph["name"], column, group, groups.values()) for group in named])
     if not named and (others := [name for name in graph["samples"] if name not in groups]):
         log.info("These samples have no %s, and are in no group: %s.", column, some(others))
 
@@ -139,6 +179,16 @@ def _as_stored(connection: Connection, graph: Row, kind: str, text: str) -> str:
         return str(result_lookups.find_snarl(connection, name, text)["id"])
     if kind == "gene":
         return str(lookups.find_gene(connection, graph, text)["id"])
+    if kind == "counting":
+        check_choice("way to count", text, ("alleles", "structures"))
+        _require(graph, "structures")
+    if kind == "variant_type":
+        check_choice("type of variant", text.upper(), ("INS", "DEL", "INV", "CPX"))
+        return text.upper()
+    if kind == "feature":
+        check_choice("feature", text, ("gene", "exon"))
+        if "genes" not in graph:
+            raise lookups.lacks(name, "genes")
     if kind == "sample" and text not in graph["samples"]:
         raise _unknown(graph, kind, text, graph["samples"])
     if kind == "contig" and not names_contig(text, graph["contigs"]):
@@ -148,6 +198,21 @@ def _as_stored(connection: Connection, graph: Row, kind: str, text: str) -> str:
     ):
         raise InputError(f"The graph {name!r} has no segment {text!r}.")
     return text
+
+
+def _require(graph: Row, what: str) -> None:
+    """Structures or variants, which format version 3 added."""
+    name = graph["name"]
+    if graph["format_version"] < 3:
+        raise GraphStateError(
+            f"The graph {name!r} has results in an older format, with no {what}; run "
+            f"`ultralca classify {as_argument(name)}` first."
+        )
+    if what == "variants" and "variants" not in graph:
+        raise InputError(
+            f"The graph {name!r} has no variants, as they need a reference, samples' paths and "
+            "sequences."
+        )
 
 
 def _unknown(graph: Row, kind: str, text: str, known: Sequence[str]) -> InputError:

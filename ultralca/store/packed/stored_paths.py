@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int32, Int64
+from ultralca.arrays import Int32, Int64
 from ultralca.store.access.batches import concurrently
 from ultralca.store.access.catalog import require_placed_paths
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.graph.paths import path_nodes
-from ultralca.store.packed.stretches import COUNT, FIRST, PATH, StretchReader
+from ultralca.store.packed.stretches import PATH, StretchReader
 from ultralca.variation.annotations.genes import Weights
 from ultralca.variation.paths.contigs import Contigs, PlacedPath
 from ultralca.variation.paths.naming import NO_ROLE
@@ -25,7 +25,8 @@ class Passes(NamedTuple):
     """A row for each haplotype, and a column for each range."""
 
     copies: Int64
-    ends_inside: Flags
+    bases: Int64  # that it has at least once
+    exon_bases: Int64
 
 
 class StoredPaths:
@@ -65,28 +66,27 @@ class StoredPaths:
         for row, number in enumerate(table[:, PATH].tolist()):
             rows_of[paths[number].haplotype].append(row)
 
-        def count(haplotype: str) -> tuple[Int64, Flags]:
-            own, visited = table[rows_of.get(haplotype, [])], [np.zeros(0, np.int32)]
-            ends = np.zeros(len(segments) + 1, np.int8)  # bits as in `inward`
-            for row, steps in zip(own, self._reader.steps(own, self._nodes), strict=True):
+        def count(haplotype: str) -> list[Int64]:
+            visited = [np.zeros(0, np.int32)]
+            for steps in self._reader.steps(table[rows_of.get(haplotype, [])], self._nodes):
                 visited.append(slot_of.take(steps >> 1, mode="clip"))
-                for side in self._last_sides(row, steps):
-                    ends[slot_of.take(side >> 1, mode="clip")] |= 1 << (side & 1)
-            counts = np.bincount(np.concatenate(visited), minlength=len(segments) + 1)
-            return ranges.medians(counts[slots]), ranges.sums(ends[slots] & ranges.inward) > 0
+            counts = np.bincount(np.concatenate(visited), minlength=len(segments) + 1)[slots]
+            return [
+                ranges.medians(counts),
+                ranges.sums(ranges.bases * (counts > 0)),
+                ranges.sums(ranges.exon_bases * (counts > 0)),
+            ]
 
-        found, shape = concurrently(count, self._haplotypes), (-1, len(ranges.offsets) - 1)
-        return Passes(
-            np.array([copies for copies, _ in found], np.int64).reshape(shape),
-            np.array([ends for _, ends in found], np.bool_).reshape(shape),
-        )
+        found = np.array(concurrently(count, self._haplotypes), np.int64)
+        return Passes(*found.reshape(-1, 3, len(ranges.offsets) - 1).swapaxes(0, 1))
 
-    def _last_sides(self, stretch: Int64, steps: Int32) -> Iterator[int]:
-        """Those at which its path begins or ends."""
-        if stretch[FIRST] == 0:
-            yield int(steps[0])
-        if stretch[FIRST] + stretch[COUNT] == self._nodes[stretch[PATH]].properties["steps"]:
-            yield int(steps[-1]) ^ 1
+    def step_count(self, path: PlacedPath) -> int:
+        return int(self._nodes[path.number].properties["steps"])
+
+    def steps(self, spans: Sequence[tuple[PlacedPath, int, int]]) -> Iterator[Int32]:
+        """Of each path, from the place of a step and for a number of steps."""
+        table = np.array([[path.number, first, count, 0] for path, first, count in spans], np.int64)
+        return self._reader.steps(table, self._nodes)
 
     def _near(self, segments: Int64, paths: Sequence[int]) -> Int64:
         table = self._reader.near(segments)

@@ -10,6 +10,21 @@ from ultralca.variation.paths.contigs import Contig, Contigs, only, some
 from ultralca.variation.paths.naming import REFERENCE
 
 
+def joined_contigs(members: Sequence[Contigs]) -> Contigs:
+    """Those of several graphs, as if they were one."""
+    if len(members) == 1:
+        return members[0]
+    paths = (path for member in members for path in member.paths.values())
+    pathless = [(c.name, c.short) for member in members for c in member.all if not c.paths]
+    return Contigs((path._replace(number=number) for number, path in enumerate(paths)), pathless)
+
+
+def length_of(contigs: Contigs, on: str | None, name: str) -> int | None:
+    """Where the graph's part of a file's contig ends."""
+    found = contigs.named(name, on) or contigs.elsewhere(name)
+    return max((p.start + p.length for contig in found[:1] for p in contig.paths), default=None)
+
+
 def could_match(contigs: Contigs, on: str | None, name: str) -> bool:
     return bool(contigs.named(name, on) or (on is None and contigs.elsewhere(name)))
 
@@ -37,18 +52,29 @@ def match_contigs(contigs: Contigs, on: str | None, names: Iterable[str]) -> dic
 
 
 def genes_inside(genes: Sequence[Gene], matched: dict[str, Contig]) -> list[Gene]:
-    """Those with a base in the graph, on its own contigs. Ids that repeat get their position."""
-    inside = [
+    """Those with a base in the graph, on its own contigs."""
+    return [
         gene._replace(contig=contig.name)
         for gene in genes
-        if (contig := matched.get(gene.contig)) and contig.covered(gene.start, gene.end)
+        if (contig := matched.get(gene.contig)) and gene.bases_on(contig)
     ]
-    repeated, unique = Counter(gene.id for gene in inside), dict[str, Gene]()
-    for gene in inside:
+
+
+def with_unique_ids(genes: Sequence[Gene]) -> list[Gene]:
+    """Ids that repeat get their position. A gene that two files have is kept once."""
+    distinct: dict[tuple[object, ...], Gene] = {}
+    for gene in genes:
+        distinct.setdefault(
+            (gene.id, gene.name, gene.contig, gene.start, gene.end, gene.strand), gene
+        )
+    repeated = Counter(gene.id for gene in distinct.values())
+    unique: dict[str, Gene] = {}
+    for gene in distinct.values():
         id = f"{gene.id}@{gene.contig}:{gene.start + 1}" if repeated[gene.id] > 1 else gene.id
         while id in unique:
             id += "+"
-        unique[id] = gene._replace(id=id)
+        is_lost = gene.id not in (id, gene.name)
+        unique[id] = gene._replace(id=id, aliases=[gene.id] * is_lost + list(gene.aliases))
     return list(unique.values())
 
 

@@ -96,7 +96,7 @@ class Lift:
     def ranges(self, begin: int, end: int) -> list[Range]:
         """Where the reference has these bases. An end that the reference lacks reaches on to the
         nearest base that it has, so that the site between them is inside."""
-        return _merged(
+        return merged_ranges(
             Range(self._paths[place.path].full_contig, place.begin, place.end)
             for own, theirs in self._parts
             for place in _places(own, theirs, begin, end)
@@ -179,7 +179,7 @@ def _anchored(paths: PathReader, path: PlacedPath, begin: int, end: int) -> tupl
         flank = 8 * flank + 1000
 
 
-def _merged(ranges: Iterable[Range]) -> list[Range]:
+def merged_ranges(ranges: Iterable[Range]) -> list[Range]:
     merged: list[Range] = []
     for found in sorted(ranges):
         if merged and merged[-1].contig == found.contig and found.begin <= merged[-1].end:

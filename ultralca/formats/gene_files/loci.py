@@ -1,0 +1,170 @@
+"""Decides which loci of one id are one gene, and what parts that gene has."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from ultralca.formats.gene_files import attributes as column
+from ultralca.formats.gene_files.attributes import Attributes
+from ultralca.formats.gene_files.lines import LineError
+from ultralca.formats.source import quoted
+from ultralca.variation.annotations.genes import Gene, Part, merged
+
+_LONGEST_NAME = 1000  # characters; an index key holds about 8,000 bytes
+
+
+class Contig(NamedTuple):
+    length: int | None
+    is_ring: bool
+
+
+@dataclass(eq=False)
+class Locus:
+    """A gene's line with what is below it, or a transcript whose gene has no line."""
+
+    number: int  # of its first line
+    id: str
+    contig: str
+    parts: list[Part]  # as its own lines give them
+    attributes: Attributes = field(default_factory=dict)
+    transcripts: list[Part] = field(default_factory=list)
+    exons: list[tuple[int, int]] = field(default_factory=list)
+    coding: list[tuple[int, int]] = field(default_factory=list)  # with the UTRs
+    has_parts: bool = False  # the file says that it is not one interval
+    is_bare_cds: bool = False  # with no gene or transcript above it
+
+    @property
+    def span(self) -> Part:
+        ranges = [*self.parts, *self.transcripts, *self.exons, *self.coding]
+        return Part(min(r[0] for r in ranges), max(r[1] for r in ranges), self.parts[0].strand)
+
+    def absorb(self, other: "Locus") -> None:
+        self.parts += other.parts
+        self.transcripts += other.transcripts
+        self.exons += other.exons
+        self.coding += other.coding
+        self.attributes = other.attributes | self.attributes
+        self.has_parts |= other.has_parts
+
+
+def genes_of(loci: Iterable[Locus], contigs: Mapping[str, Contig]) -> list[Gene]:
+    namesakes = defaultdict(list)
+    for locus in loci:
+        namesakes[locus.contig, locus.id].append(locus)
+    return [
+        _gene(locus, contigs[contig])
+        for (contig, _), own in namesakes.items()
+        for locus in _joined(own, contigs[contig])
+    ]
+
+
+def _joined(namesakes: list[Locus], contig: Contig) -> list[Locus]:
+    """Those that overlap are transcripts of one gene. Those that lie apart are parts of one only
+    if the file says so, or if they meet at the origin."""
+    if len(namesakes) == 1:
+        return namesakes
+    parts = [locus for locus in namesakes if locus.has_parts]
+    for locus in parts[1:]:
+        parts[0].absorb(locus)
+    whole = [locus for locus in namesakes if not locus.has_parts]
+    joined: list[Locus] = []
+    for locus in sorted(whole, key=lambda locus: (locus.span.strand or "", locus.span.begin)):
+        if joined and _is_same_gene(joined[-1], locus):
+            joined[-1].absorb(locus)
+        else:
+            joined.append(locus)
+    if len(joined) == 2 and _meet_at_origin([locus.span for locus in joined], contig):
+        joined[0].absorb(joined.pop())
+    return sorted(parts[:1] + joined, key=lambda locus: locus.span.begin)
+
+
+def _is_same_gene(earlier: Locus, later: Locus) -> bool:
+    names = {column.display_name(locus.attributes) for locus in (earlier, later)} - {None}
+    one, other = earlier.span, later.span
+    return one.strand == other.strand and other.begin < one.end and len(names) < 2
+
+
+def _meet_at_origin(parts: Sequence[Part], contig: Contig) -> bool:
+    reaches_both = min(p.begin for p in parts) == 0 and max(p.end for p in parts) == contig.length
+    return reaches_both and len({part.strand for part in parts}) == 1
+
+
+def _gene(locus: Locus, contig: Contig) -> Gene:
+    """A gene with no exons, as in bacteria, has its coding parts for them."""
+    parts = _parts(locus, contig)
+    exons = merged(piece for exon in locus.exons or locus.coding for piece in _cut(*exon, contig))
+    strands = {part.strand for part in parts}
+    name = column.display_name(locus.attributes) or locus.id
+    for text in (locus.id, name):
+        _check_name(locus.number, text)
+    others = [text for text in column.all_names(locus.attributes) if text not in (locus.id, name)]
+    return Gene(
+        id=locus.id,
+        name=name,
+        contig=locus.contig,
+        start=parts[0].begin,
+        end=max(part.end for part in parts),
+        strand=strands.pop() if len(strands) == 1 else None,
+        type=column.type_of(locus.attributes),
+        exons=exons,
+        parts=parts if len(parts) > 1 else (),
+        aliases=[text for text in dict.fromkeys(others) if len(text) <= _LONGEST_NAME],
+    )
+
+
+def _parts(locus: Locus, contig: Contig) -> list[Part]:
+    """In the order of the contig."""
+    if locus.has_parts or locus.is_bare_cds:
+        given = _said_parts(locus)
+    elif _meet_at_origin(locus.parts, contig):
+        given = _around_origin(locus.parts, contig) or [locus.span]
+    else:
+        given = [locus.span]
+    pieces = defaultdict(list)
+    for part in given:
+        pieces[part.strand] += _cut(part.begin, part.end, contig)
+    parts = [Part(begin, end, s) for s, own in pieces.items() for begin, end in merged(own)]
+    return sorted(parts, key=lambda part: part.begin)
+
+
+def _said_parts(locus: Locus) -> list[Part]:
+    """An exon outside them is one more."""
+    strand = locus.parts[0].strand
+    return locus.parts + [
+        Part(begin, end, strand)
+        for begin, end in locus.exons + locus.coding
+        if not any(part.begin <= begin and end <= part.end for part in locus.parts)
+    ]
+
+
+def _around_origin(parts: list[Part], contig: Contig) -> list[Part]:
+    """Two parts, if the origin joins the lines more closely than the rest of the contig does.
+
+    A gene may also fill a short contig from end to end, with introns between its lines.
+    """
+    assert contig.length is not None
+    ranges = merged((part.begin, part.end) for part in parts)
+    gaps = [(later[0] - earlier[1], earlier[1]) for earlier, later in pairwise(ranges)]
+    size, begin = max(gaps, default=(0, 0))
+    if not size or not (contig.is_ring or 2 * size > contig.length):
+        return []
+    return [Part(0, begin, parts[0].strand), Part(begin + size, contig.length, parts[0].strand)]
+
+
+def _cut(begin: int, end: int, contig: Contig) -> list[tuple[int, int]]:
+    """On a ring, positions go on counting past its end."""
+    length = contig.length
+    if not contig.is_ring or not length or end <= length:
+        return [(begin, end)]
+    if begin >= length:
+        return [(begin - length, end - length)]
+    return [(begin, length), (0, min(end - length, length))]
+
+
+def _check_name(number: int, text: str) -> None:
+    if "\ufffd" in text:
+        raise LineError(number, f"the name {quoted(text)} is not UTF-8; save the file as UTF-8")
+    if len(text) > _LONGEST_NAME:
+        raise LineError(number, f"a name has over {_LONGEST_NAME:,} characters")

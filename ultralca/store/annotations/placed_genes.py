@@ -1,0 +1,184 @@
+"""What a graph's genes should be joined to: their sites, and each haplotype's copies."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ultralca.arrays import Flags, Int64, by_weight, offsets_of
+from ultralca.progress import stage
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.annotations.path_ends import PathEnds
+from ultralca.store.packed.stored_paths import Passes, StoredPaths
+from ultralca.variation.annotations.gene_families import Footprint, first_of_family
+from ultralca.variation.annotations.genes import Gene, Weighed, Weights, weigh_parts
+from ultralca.variation.paths.contigs import Contig
+from ultralca.variation.paths.naming import REFERENCE
+from ultralca.variation.positions.lifting import Lift, Range, merged_ranges, visits_in
+
+BATCH_RELATIONSHIPS = 20_000
+_SHARE_DIGITS = 4
+_TO_FIND_SITES = (
+    *("exon_starts", "ref_contigs", "ref_starts", "ref_ends"),
+    *("ref_exon_contigs", "ref_exon_starts", "ref_exon_ends"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Linked:
+    """Some genes with their relationships."""
+
+    genes: list[Row]
+    sites: list[list[list[Any]]]  # of each gene: the snarl's node, `exon` and `copy`
+    copies: dict[str, list[Any]]  # columns, as `annotations/link_copies` takes them
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedGenes:
+    genes: list[Row]  # the properties of their nodes
+    weights: Weights
+    passes: Passes
+    ends_inside: Flags
+
+    def batches(self) -> list[slice]:
+        relationships = np.diff(self.weights.offsets) // 2 + len(self.ends_inside) + 20
+        return by_weight(relationships, BATCH_RELATIONSHIPS)
+
+    def linked(self, connection: Connection, batch: slice) -> Linked:
+        genes = self.genes[batch]
+        bases = self._totals(self.weights.bases, batch)
+        asked = [
+            {key: gene[key] for key in _TO_FIND_SITES if key in gene} | {"bases": size}
+            for gene, size in zip(genes, bases.tolist(), strict=True)
+        ]
+        rows = connection.read("annotations/find_sites", graph=genes[0]["graph"], genes=asked)
+        rows.sort(key=lambda row: row["row"])
+        crosses = np.zeros((len(self.ends_inside), len(genes)), np.bool_)
+        for row in rows:
+            crosses[row["haplotypes"], row["row"]] = bases[row["row"]] > 0
+        return Linked(genes, [row["sites"] for row in rows], self._copies(batch, crosses))
+
+    def _copies(self, batch: slice, crosses: Flags) -> dict[str, list[Any]]:
+        """A haplotype that was not assembled there has no count, rather than a count of 0."""
+        copies, bases, exon_bases = (table[:, batch] for table in self.passes)
+        counted = (copies > 0) | crosses
+        genes, haplotypes = np.nonzero((counted | (bases > 0)).T)
+        cells = haplotypes, genes
+        return {
+            "gene": genes.tolist(),
+            "haplotype": haplotypes.tolist(),
+            "copies": _where(counted[cells], copies[cells].tolist()),
+            "ends_inside": self.ends_inside[:, batch][cells].tolist(),
+            "share": _shares(bases[cells], self._totals(self.weights.bases, batch)[genes]),
+            "exon_share": _shares(
+                exon_bases[cells], self._totals(self.weights.exon_bases, batch)[genes]
+            ),
+        }
+
+    def _totals(self, values: Int64, batch: slice) -> Int64:
+        offsets = self.weights.offsets[batch.start : batch.stop + 1]
+        return np.diff(offsets_of(values[offsets[0] : offsets[-1]])[offsets - offsets[0]])
+
+
+def _where(known: Flags, values: list[Any]) -> list[Any]:
+    return [value if has else None for has, value in zip(known.tolist(), values, strict=True)]
+
+
+def _shares(bases: Int64, totals: Int64) -> list[float | None]:
+    """Rounded down, so that 1 says that no base is missing."""
+    scale = 10**_SHARE_DIGITS
+    return _where(totals > 0, (scale * bases // np.maximum(totals, 1) / scale).tolist())
+
+
+def place_genes(record: Row, paths: StoredPaths, genes: Sequence[Gene]) -> PlacedGenes | None:
+    """Of those that lie in the graph, if any does."""
+    contigs = {name: paths.contigs.exactly(name) for name in {gene.contig for gene in genes}}
+    inside = [(g, c) for g in genes if (c := contigs[g.contig]) and g.bases_on(c)]
+    if not inside:
+        return None
+    # Along each contig, so that its steps are read once. The reference's genes found the families.
+    ranks = {name: rank for rank, name in enumerate(dict.fromkeys(g.contig for g, _ in inside))}
+    inside.sort(
+        key=lambda on: (on[1].role != REFERENCE, ranks[on[0].contig], on[0].start, on[0].id)
+    )
+    hosts = [contig.haplotype for _, contig in inside]
+    has_families = len(set(hosts)) > 1
+    rows, weighed, footprints = [], [], []
+    with stage("Placing genes", len(inside)) as advance:
+        for gene, contig in inside:
+            rows.append(_properties(paths, contig, gene, record["name"]))
+            parts = [visits_in(paths, contig, begin, end) for begin, end in gene.ranges]
+            weighed.append(weigh_parts(parts, gene.ranges, gene.exons))
+            if has_families:
+                footprints.append(Footprint.of(parts, gene.ranges))
+            advance(1)
+    for number, first in enumerate(first_of_family(hosts, footprints)):
+        if first != number:
+            rows[number]["same_as"] = rows[first]["id"]
+    weights = Weights.of(weighed)
+    with stage("Counting the copies of genes"):
+        passes = paths.passes(weights)
+        ends_inside = _ends_inside(record, paths, hosts, weighed)
+    return PlacedGenes(rows, weights, passes, ends_inside)
+
+
+def _ends_inside(
+    record: Row, paths: StoredPaths, hosts: list[str], weighed: list[Weighed]
+) -> Flags:
+    genes_on = defaultdict(list)
+    for number, host in enumerate(hosts):
+        genes_on[host].append(number)
+    ends = PathEnds(paths, record)
+    found = np.zeros((len(record["haplotypes"]), len(hosts)), np.bool_)
+    for host, numbers in genes_on.items():
+        found[:, numbers] = ends.inside(Weights.of([weighed[n] for n in numbers]), host)
+    return found
+
+
+def _properties(paths: StoredPaths, contig: Contig, gene: Gene, graph: str) -> Row:
+    ranges, exons = _on_reference(paths, contig, gene)
+    properties = {
+        "graph": graph,
+        "id": gene.id,
+        "name": gene.name,
+        "aliases": list(gene.aliases) or None,
+        "type": gene.type,
+        "contig": gene.contig,
+        "start": gene.start + 1,
+        "end": gene.end,
+        "strand": gene.strand,
+        "part_starts": [part.begin + 1 for part in gene.parts] or None,
+        "part_ends": [part.end for part in gene.parts] or None,
+        "part_strands": [part.strand or "." for part in gene.parts] or None,
+        "exon_starts": [exon[0] + 1 for exon in gene.exons] or None,
+        "exon_ends": [exon[1] for exon in gene.exons] or None,
+        "partial": gene.bases_on(contig) < gene.length,
+        "ref_contigs": [found.contig for found in ranges],
+        "ref_starts": [found.begin for found in ranges],
+        "ref_ends": [found.end for found in ranges],
+        "ref_exon_contigs": [exon.contig for exon in exons] or None,
+        "ref_exon_starts": [exon.begin for exon in exons] or None,
+        "ref_exon_ends": [exon.end for exon in exons] or None,
+    }
+    return {key: value for key, value in properties.items() if value is not None}
+
+
+def _on_reference(
+    paths: StoredPaths, contig: Contig, gene: Gene
+) -> tuple[list[Range], list[Range]]:
+    """The gene's places, and those of its exons."""
+    if contig.role == REFERENCE:
+        return (
+            [Range(contig.name, *part) for part in gene.ranges],
+            [Range(contig.name, *exon) for exon in gene.exons],
+        )
+    ranges, exons = [], []
+    for begin, end in gene.ranges:
+        lift = Lift(paths, contig, begin, end)
+        ranges += lift.ranges(begin, end)
+        for exon in gene.exons:
+            if begin <= exon[0] < end and contig.covered(*exon):
+                exons += lift.ranges(*exon)
+    return merged_ranges(ranges), exons
