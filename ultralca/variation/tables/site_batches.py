@@ -67,6 +67,7 @@ class SiteBatch:
     calls: Calls  # with alleles counted within their site
     spell: Callable[[Int64], Spelling]  # some alleles, each after its site's first
     bulky: bool = False
+    keys: Int64 | None = None  # of each allele in `Alleles`; a stored batch has none
 
 
 class Directory(NamedTuple):
@@ -215,6 +216,7 @@ class _BatchMaker:
             calls,
             spell=partial(self._spell, of_sites),
             bulky=bool(self.bulky[snarls].any()),
+            keys=keys,
         )
 
     def _table(self, rows: Int64) -> Table:
