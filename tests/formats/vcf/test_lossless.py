@@ -128,7 +128,7 @@ def test_no_piece_of_the_reference_has_a_variant(cli):
             steps = reference[begin:end] if piece else reference
             steps = turned(steps) if rng.random() < 0.5 else steps
             text += f"W\tpiece{piece}\t0\tc\t*\t*\t{''.join(steps)}\n"
-        for site in parse(vcf_of(cli, text).stdout)[1]:
+        for site in parse(vcf_of(cli, text, "--reference", "h0").stdout)[1]:
             assert site["piece0"] == "0", seed
             assert {site[f"piece{n}"] for n in range(6)} <= {"0", "."}, seed
             calls += sum(site[f"piece{n}"] == "0" for n in range(1, 6)) * ("RC" in site["INFO"])

@@ -9,15 +9,21 @@ from ultralca.store.packed.blocks import BlockTable, read_block
 from ultralca.variation.paths.naming import Naming, PathRow
 from ultralca.variation.paths.roster import Roster
 
+_RULES = 3
+"""The format version since which paths are understood as they are today."""
+
 
 def naming_properties(naming: Naming) -> Row:
-    return {
+    properties: Row = {
         "reference_asked": naming.references[0] if naming.references else None,
         "references_asked": list(naming.references) or None,
         "reference_prefixes": list(naming.prefixes) or None,
         "all_paths": naming.all_paths or None,
         "mapped_paths": len(naming.path_map) or None,
     }
+    if naming.older_rules:
+        return properties
+    return properties | {"path_rules": _RULES, "counted_contigs": list(naming.counted) or None}
 
 
 def naming_tables(naming: Naming) -> dict[str, BlockTable]:
@@ -25,10 +31,10 @@ def naming_tables(naming: Naming) -> dict[str, BlockTable]:
 
 
 def stored_naming(connection: Connection, record: Row) -> Naming:
+    """A graph keeps the rules by which it was classified, until it is classified again."""
     if record["format_version"] == 1:  # whose default was the first path alone
-        return Naming(
-            tuple(filter(None, [record.get("reference_asked") or record.get("reference")]))
-        )
+        reference = record.get("reference_asked") or record.get("reference")
+        return Naming((reference,) if reference else (), older_rules=True)
     rows = (
         read_block(connection, record["name"], "path_map")["rows"]
         if "mapped_paths" in record
@@ -39,6 +45,8 @@ def stored_naming(connection: Connection, record: Row) -> Naming:
         tuple(record.get("reference_prefixes", ())),
         tuple(PathRow(*row) for row in rows),
         record.get("all_paths", False),
+        tuple(record.get("counted_contigs", ())),
+        older_rules=record["format_version"] < _RULES or "path_rules" not in record,
     )
 
 
@@ -46,7 +54,8 @@ def stale_roles(
     connection: Connection, name: str, roster: Roster, numbers: Int64, lengths: Int64
 ) -> list[Row]:
     """For each Path node that differs, its id and new properties."""
-    nodes, stale = path_nodes(connection, name), []
+    nodes = path_nodes(connection, name)
+    stale = []
     placed = roster.placed(range(len(numbers)), lengths.tolist())
     for number, length, path, role in zip(
         numbers.tolist(), lengths.tolist(), placed, roster.roles, strict=True
@@ -54,6 +63,8 @@ def stale_roles(
         fresh = {"sample": path.sample, "haplotype": path.haplotype, "contig": path.contig}
         place = {"full_contig": path.sequence, "start": path.start, "length": length}
         properties = fresh | place | {"role": role}
+        if path.repeat > 1:
+            properties["name"] = path.unique_name
         if not properties.items() <= nodes[number].properties.items():
             stale.append({"id": nodes[number].id, "properties": properties})
     return stale

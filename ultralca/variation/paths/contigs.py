@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ultralca.errors import InputError
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE
-
-_MOST_LISTED = 5
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, listed
 
 
 class PlacedPath(NamedTuple):
@@ -79,16 +77,15 @@ class Contigs:
     def named(self, name: str, on: str | None = None) -> list[Contig]:
         """A name that spells no haplotype means the one it is `on`, or else the reference."""
         owner, short = _split(name)
-        exact, alike = self.exactly(name), self._by_short.get(_plain(short), [])
-        if exact and owner:
-            spelled = [exact]
-        elif not (spelled := _owned(alike, owner) if owner else []):
-            if on is not None:
-                return _closest(_owned(alike, on), short)
-            # `GRCh38#0#chr6` is a graph's plain `chr6`, but not its `CHM13#0#chr6`.
-            own = [c for c in alike if c.role == REFERENCE and (not owner or c.name == c.short)]
-            return _closest(own, short) or ([exact] if exact else [])
-        return _closest(spelled if on is None else _owned(spelled, on), short)
+        exact = self.exactly(name)
+        alike = self._by_short.get(_plain(short), [])
+        if owner and (spelled := [exact] if exact else _owned(alike, owner)):
+            return _closest(spelled if on is None else _owned(spelled, on), short)
+        if on is not None:
+            return _closest(_owned(alike, on), short)
+        # `GRCh38#0#chr6` is a graph's plain `chr6`, but not its `CHM13#0#chr6`.
+        own = [c for c in alike if c.role == REFERENCE and (not owner or c.name == c.short)]
+        return _closest(own, short) or ([exact] if exact else [])
 
     def elsewhere(self, name: str) -> list[Contig]:
         """The contigs of that very name on any haplotype, as assemblies have unique ones."""
@@ -106,9 +103,7 @@ def only(name: str, found: Sequence[Contig], remedy: str) -> Contig | None:
 
 
 def some(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = ", ..." if len(distinct) > _MOST_LISTED else ""
-    return ", ".join(distinct[:_MOST_LISTED]) + more or "none"
+    return listed(names) or "none"
 
 
 def _split(name: str) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """One roster for graphs that are analysed apart, made as if they were one graph."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,10 +13,14 @@ from ultralca.arrays import NONE, offsets_of
 from ultralca.arrays.texts import Texts
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, Paths, SegmentText
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, Naming
+from ultralca.progress import log
+from ultralca.variation.paths.choosing import Basis, header_references
+from ultralca.variation.paths.fragments import repeated_lines
+from ultralca.variation.paths.mapping import is_anonymous_sample, names_of
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, Naming, listed
 from ultralca.variation.paths.path_names import PathName, parse_path_name
 from ultralca.variation.paths.rank_zero import find_rank_zero
-from ultralca.variation.paths.roster import Roster, make_roster, takes_walks
+from ultralca.variation.paths.roster import Roster, roster_from, takes_walks
 
 
 class Outline(NamedTuple):
@@ -26,6 +31,7 @@ class Outline(NamedTuple):
     runs: list[str]  # the contig of each run of rGFA's rank 0
     spells: list[int]  # for each path, the run that has just its steps, or NONE
     ranked: bool = False
+    repeated: Sequence[int] = ()  # the paths that have the name and steps of an earlier one
 
     @classmethod
     def of_names(cls, header: list[str], records: Sequence[PathRecord]) -> "Outline":
@@ -33,9 +39,10 @@ class Outline(NamedTuple):
 
     @classmethod
     def of(cls, graph: Pangenome) -> "Outline":
-        outline = cls.of_names(graph.header, graph.paths.records)._replace(
-            ranked=bool(graph.ranked)
-        )
+        records = graph.paths.records
+        repeated = repeated_lines(graph.paths, [parse_path_name(record) for record in records])
+        outline = cls.of_names(graph.header, records)
+        outline = outline._replace(ranked=bool(graph.ranked), repeated=repeated)
         if ranked := find_rank_zero(graph):
             outline.runs.extend(record.fields[0] for record in ranked.paths.records)
             runs = {steps.tobytes(): run for run, (_, steps) in enumerate(ranked.paths.each())}
@@ -58,13 +65,23 @@ class Share(NamedTuple):
     reference: str | None
     on_rank_zero: bool
     only_walks: bool  # of its graph, whose alleles would else be lost among those with samples
+    basis: Basis
+    naming: Naming  # without its path map, which `names` and `roles` have taken in
 
 
 class JointRoster:
     def __init__(self, outlines: Sequence[Outline], naming: Naming) -> None:
         self._outlines = outlines
         self._firsts = [0, *accumulate(len(outline.paths) for outline in outlines)]
-        self.whole = make_roster(Junctions(_skeleton(outlines)), naming)
+        names = [name for outline in outlines for name in names_of(outline.records, naming)]
+        repeated = [
+            first + row
+            for outline, first in zip(outlines, self._firsts, strict=False)
+            for row in outline.repeated
+        ]
+        self.whole = roster_from(Junctions(_skeleton(outlines)), names, repeated, naming)
+        self._warn_of_headers()
+        self._warn_of_anonymous()
 
     def paths_of(self, graph: int) -> tuple[list[PathName], list[str]]:
         rows = slice(*self._firsts[graph : graph + 2])
@@ -83,14 +100,21 @@ class JointRoster:
     @property
     def is_guessed(self) -> bool:
         """Neither the user nor a header has named the reference."""
-        return self.whole.why.startswith(("the first", "rGFA"))
+        return self.whole.basis in (Basis.FIRST, Basis.RANKS)
+
+    def counted_in(self, graph: int) -> tuple[str, ...]:
+        """Its contigs with counters for starts, which its own fragments may be too few to show."""
+        names, _ = self.paths_of(graph)
+        parted = {name.sequence.rpartition("#")[0] for name in names}
+        return tuple(sequence for sequence in self.whole.naming.counted if sequence in parted)
 
     def shares(self, graph: int, pieces: Sequence[Sequence[int]], everyone: bool) -> list[Share]:
         """For pieces with these paths. `everyone` adds the haplotypes of the other graphs.
 
         Alleles are numbered in the order of the haplotypes, so a graph's own keep their order.
         """
-        (names, roles), whole = self.paths_of(graph), self.whole
+        names, roles = self.paths_of(graph)
+        whole = self.whole
         known = [name for name, role in zip(names, roles, strict=True) if role != NO_ROLE]
         if everyone:
             known += sorted(whole.haplotypes, key=lambda name: name.haplotype)
@@ -100,18 +124,42 @@ class JointRoster:
         haplotypes = [PathName("", "", name.sample, name.label, "") for name in first.values()]
         hidden = {whole.haplotypes[number].haplotype for number in whole.reference_haplotypes}
         common = Share(
-            [],
-            [],
-            haplotypes,
-            [number for number, name in enumerate(haplotypes) if name.haplotype in hidden],
-            whole.reference,
-            whole.rank_zero is not None,
-            takes_walks(roles, self._outlines[graph].ranked),
+            names=[],
+            roles=[],
+            haplotypes=haplotypes,
+            reference_haplotypes=[n for n, haplotype in enumerate(first) if haplotype in hidden],
+            reference=whole.reference,
+            on_rank_zero=whole.rank_zero is not None,
+            only_walks=takes_walks(roles, self._outlines[graph].ranked),
+            basis=whole.basis,
+            naming=replace(whole.naming, path_map=()),
         )
         return [
             common._replace(names=[names[row] for row in rows], roles=[roles[row] for row in rows])
             for rows in pieces
         ]
+
+    def _warn_of_headers(self) -> None:
+        tags = [tag for outline in self._outlines if (tag := header_references(outline.header))]
+        if self.whole.basis is Basis.HEADER and len({tag[0] for tag in tags}) > 1:
+            log.warning(
+                "The files' RS tags differ (%s), and %s is taken as the reference of all; choose "
+                "it with --reference, which may be repeated.",
+                listed(repr(" ".join(tag)) for tag in tags),
+                self.whole.reference,
+            )
+
+    def _warn_of_anonymous(self) -> None:
+        files = Counter[str]()
+        for graph in range(len(self._outlines)):
+            names, _ = self.paths_of(graph)
+            files.update({name.sample for name in names if is_anonymous_sample(name)})
+        if shared := sorted(sample for sample, count in files.items() if count > 1):
+            log.warning(
+                "Each file numbers its own anonymous walks, so %s may be someone else in each, "
+                "though it is one sample here; --path-map can say whose they are.",
+                listed(shared),
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +181,9 @@ def roster_of_piece(junctions: Junctions, share: Share) -> Roster:
     pairs = zip(share.names, graph.paths.records, strict=True)
     names = [replace(name, name=parse_path_name(record).name) for name, record in pairs]
     ranked = find_rank_zero(graph) if share.on_rank_zero else None
-    return _PieceRoster(junctions, names, share.roles, share.reference, "", ranked, share)
+    return _PieceRoster(
+        junctions, names, share.roles, share.reference, share.basis, ranked, share.naming, share
+    )
 
 
 def _skeleton(outlines: Sequence[Outline]) -> Pangenome:

@@ -1,5 +1,6 @@
 """What a user may say about a graph's paths. This module loads no numba."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ RANK_ZERO = "rank-0"
 """The name by which rGFA's own reference is chosen."""
 
 REFERENCE, SAMPLE, NO_ROLE = ROLES = "reference", "sample", "none"
+
+_MOST_LISTED = 5
 
 
 class PathRow(NamedTuple):
@@ -26,6 +29,7 @@ class Naming:
     prefixes: tuple[str, ...] = ()  # of the names of further reference paths
     path_map: tuple[PathRow, ...] = ()
     all_paths: bool = False  # a graph builder's helper paths are samples too
+    counted: tuple[str, ...] = ()  # contigs whose starts are counters, as other files may show
     older_rules: bool = False  # those of format versions 1 and 2, for a graph that was stored so
 
     @property
@@ -42,3 +46,10 @@ class Naming:
             path_map=own.path_map or self.path_map,
             all_paths=own.all_paths or self.all_paths,
         )
+
+
+def listed(names: Iterable[str]) -> str:
+    """The first few, for a message."""
+    distinct = list(dict.fromkeys(names))
+    more = ", ..." if len(distinct) > _MOST_LISTED else ""
+    return ", ".join(distinct[:_MOST_LISTED]) + more

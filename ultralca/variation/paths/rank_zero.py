@@ -20,7 +20,8 @@ def find_rank_zero(graph: Pangenome) -> RankZero | None:
     if not graph.ranked:
         return None
     tags = graph.segment_text().tags
-    contigs, offsets = tag_texts(tags, "SN:Z:"), tag_numbers(tags, "SO:i:")
+    contigs = tag_texts(tags, "SN:Z:")
+    offsets = tag_numbers(tags, "SO:i:")
     on_reference = (tag_numbers(tags, "SR:i:") == 0) & (contigs.sizes > 0) & (offsets != NONE)
     if not on_reference.any():
         return None
@@ -28,8 +29,10 @@ def find_rank_zero(graph: Pangenome) -> RankZero | None:
     keys = NameIndex(contigs.take(segments)).find(contigs.take(segments))
     order = np.lexsort((offsets[segments], keys))
     segments, keys = segments[order], keys[order]
-    begin, end = offsets[segments], offsets[segments] + graph.lengths[segments]
-    firsts = np.flatnonzero(np.append(True, (keys[1:] != keys[:-1]) | (begin[1:] != end[:-1])))
+    begin = offsets[segments]
+    end = begin + graph.lengths[segments]
+    goes_on = (keys[1:] == keys[:-1]) & (begin[1:] == end[:-1])
+    firsts = np.flatnonzero(np.append(True, ~goes_on))
     records = [PathRecord("P", (name,)) for name in contigs.take(segments[firsts]).to_list()]
     steps = (2 * segments).astype(np.int32)
     return RankZero(Paths.of(records, np.append(firsts, len(segments)), steps), begin[firsts])

@@ -8,8 +8,11 @@ import numpy as np
 from ultralca.arrays import NONE, Int32, Int64, offsets_of
 from ultralca.graph.junctions import Route
 from ultralca.progress import log
+from ultralca.variation.paths.doubts import warn_of_doubts
+from ultralca.variation.paths.fragments import overlapping
+from ultralca.variation.paths.naming import listed
 from ultralca.variation.paths.path_names import PathName, parse_path_name
-from ultralca.variation.paths.roster import Roster, listed, overlapping
+from ultralca.variation.paths.roster import Roster
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +49,22 @@ class Reference:
 
 
 def lay_out_reference(roster: Roster) -> Reference:
-    junctions, rows = roster.junctions, roster.reference_rows
-    graph, route = junctions.graph, junctions.follow(junctions.graph.paths, rows)
-    names = roster.placed(rows, (sizes := path_lengths(route, graph.lengths)).tolist())
-    _warn_of_doubts(roster, route, names, sizes)
+    junctions = roster.junctions
+    graph = junctions.graph
+    rows = roster.reference_rows
+    route = junctions.follow(graph.paths, rows)
+    sizes = path_lengths(route, graph.lengths)
+    names = roster.placed(rows, sizes.tolist())
+    _warn_of_counters(roster, names)
+    _warn_of_overlaps(names, sizes)
+    _warn_of_gaps(roster, route)
+    warn_of_doubts(roster, route)
     haplotypes = roster.haplotype_of[rows]
     if ranked := roster.rank_zero:
         runs = junctions.follow(ranked.paths, np.arange(len(ranked.begin)))
         for record, start in zip(ranked.paths.records, ranked.begin.tolist(), strict=True):
-            parsed, contig = parse_path_name(record), record.fields[0]
+            contig = record.fields[0]
+            parsed = parse_path_name(record)
             short = parsed.contig if parsed.sequence == contig else contig
             names.append(PathName(contig, contig, contig, None, short, start))
         sizes = np.append(sizes, path_lengths(runs, graph.lengths))
@@ -69,26 +79,27 @@ def path_lengths(route: Route, lengths: Int64) -> Int64:
 
 
 def _chained(one: Route, other: Route) -> Route:
-    both, shift = (one, other), len(one.steps)
+    both = one, other
     shared = [r.shared if len(r.shared) else np.zeros(len(r.steps), np.int64) for r in both]
     return Route(
         np.concatenate((one.steps, other.steps)),
         offsets_of(np.concatenate([np.diff(route.offsets) for route in both])),
-        np.union1d(one.breaks, shift + other.breaks),
+        np.union1d(one.breaks, len(one.steps) + other.breaks),
         np.concatenate(shared),
     )
 
 
-def _warn_of_doubts(roster: Roster, route: Route, names: list[PathName], sizes: Int64) -> None:
-    rows, records = roster.reference_rows.tolist(), roster.junctions.graph.paths.records
-    if counted := [
-        n.name for n, r in zip(names, rows, strict=True) if n.contig != roster.names[r].contig
-    ]:
+def _warn_of_counters(roster: Roster, placed: list[PathName]) -> None:
+    pairs = zip(placed, roster.reference_rows.tolist(), strict=True)
+    if counted := [name.name for name, row in pairs if name.contig != roster.names[row].contig]:
         log.warning(
             "The fourth field of these reference paths is a counter, not a start, so each is a "
             "contig of its own from position 1: %s. --path-map can give their starts.",
             listed(counted),
         )
+
+
+def _warn_of_overlaps(names: list[PathName], sizes: Int64) -> None:
     ranges = [(n.start, n.start + size) for n, size in zip(names, sizes.tolist(), strict=True)]
     if clashes := overlapping([name.sequence for name in names], ranges):
         log.warning(
@@ -96,11 +107,17 @@ def _warn_of_doubts(roster: Roster, route: Route, names: list[PathName], sizes: 
             "--reference, or give their starts with --path-map.",
             listed(sorted(clashes)),
         )
-    steps = np.split(route.steps, route.offsets[1:-1])
+
+
+def _warn_of_gaps(roster: Roster, route: Route) -> None:
+    records = roster.junctions.graph.paths.records
+    paths = zip(
+        roster.reference_rows.tolist(), np.split(route.steps, route.offsets[1:-1]), strict=False
+    )
     if unsure := [
-        name.name
-        for name, row, own in zip(names, rows, steps, strict=False)
-        if None in roster.junctions.jump_distances(records[row], own)
+        roster.names[row].name
+        for row, steps in paths
+        if None in roster.junctions.jump_distances(records[row], steps)
     ]:
         log.warning(
             "The reference jumps a gap of unknown length in %s, so later positions are uncertain; "

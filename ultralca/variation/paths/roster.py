@@ -1,6 +1,5 @@
 """The one place where a path gets its sample, haplotype, contig, offset and role."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,14 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64
-from ultralca.errors import InputError
 from ultralca.graph.junctions import Junctions
 from ultralca.progress import log
-from ultralca.variation.paths.naming import NO_ROLE, RANK_ZERO, REFERENCE, SAMPLE, Naming, PathRow
-from ultralca.variation.paths.path_names import PathName, as_label, parse_path_name
-from ultralca.variation.paths.rank_zero import RankZero, find_rank_zero, paths_that_spell
-
-_MOST_LISTED = 5
+from ultralca.variation.paths import fragments
+from ultralca.variation.paths.choosing import Basis, choose_reference, header_references
+from ultralca.variation.paths.mapping import apply_map, names_of, part_anonymous
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, SAMPLE, Naming, PathRow
+from ultralca.variation.paths.naming import listed as listed
+from ultralca.variation.paths.path_names import PathName
+from ultralca.variation.paths.rank_zero import RankZero, paths_that_spell
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +26,9 @@ class Roster:
     names: list[PathName]
     roles: list[str]
     reference: str | None  # None where the graph has none
-    why: str
+    basis: Basis
     rank_zero: RankZero | None  # if that is the reference, or a part of it
+    naming: Naming  # with all the contigs that turned out to be `counted`
 
     @cached_property
     def reference_rows(self) -> Int64:
@@ -55,64 +56,52 @@ class Roster:
         return sorted(set(self.haplotype_of[self.reference_rows].tolist()))
 
     def placed(self, rows: Iterable[int], lengths: Iterable[int]) -> list[PathName]:
-        """These paths with `start` as their 0-based offset. Fragments that would overlap if their
-        fourth fields were starts have counters there, and each is a contig of its own."""
-        names = [self.names[row] for row in rows]
-        ranges = [
-            (n.offset(size), n.offset(size) + size) for n, size in zip(names, lengths, strict=True)
-        ]
-        numbered = [at for at, name in enumerate(names) if name.fragment is not None]
-        counted = overlapping(
-            [names[at].sequence for at in numbered], [ranges[at] for at in numbered]
-        )
-        placed = []
-        for name, (start, _) in zip(names, ranges, strict=True):
-            if name.fragment is not None and name.sequence in counted:
-                sequence, contig = (f"{s}#{name.fragment}" for s in (name.sequence, name.contig))
-                start -= name.fragment
-                name = replace(name, sequence=sequence, contig=contig)
-            placed.append(replace(name, start=start, end=None, fragment=None))
-        return placed
+        """These paths with `start` as their 0-based offset, given the bases that each spells."""
+        return fragments.placed([self.names[row] for row in rows], list(lengths))
 
     def path_rows(self, lengths: Iterable[int]) -> list[PathRow]:
         """How every path was understood, given the bases that each spells."""
         placed = self.placed(range(len(self.names)), lengths)
         return [
-            PathRow(name.name, name.sample, name.label or "", name.contig, name.start, role)
+            PathRow(name.unique_name, name.sample, name.label or "", name.contig, name.start, role)
             for name, role in zip(placed, self.roles, strict=True)
         ]
 
 
 def make_roster(junctions: Junctions, naming: Naming) -> Roster:
+    paths = junctions.graph.paths
+    names = names_of(paths.records, naming)
+    repeated = [] if naming.older_rules else fragments.repeated_lines(paths, names)
+    return roster_from(junctions, names, repeated, naming)
+
+
+def roster_from(
+    junctions: Junctions, names: list[PathName], repeated: Sequence[int], naming: Naming
+) -> Roster:
+    """`repeated` are the lines that stand in their file for a second time."""
     graph = junctions.graph
-    names, said = _apply_map([parse_path_name(r) for r in graph.paths.records], naming.path_map)
-    roles = [
-        NO_ROLE
-        if role == NO_ROLE or (not role and name.is_helper and not naming.all_paths)
-        else SAMPLE
-        for name, role in zip(names, said, strict=True)
-    ]
-    ranked = None
-    if naming.names_reference:
-        rows, ranked = _asked_for(junctions, names, naming)
-        asked = [*naming.references, *(f"{prefix}*" for prefix in naming.prefixes)]
-        reference, why = ", ".join(asked) or None, "as asked"
-    else:
-        reference, why, rows = _by_default(graph.header, names, roles, said)
-        if why.startswith("the first") or reference is None:
-            ranked = find_rank_zero(graph)
-        if ranked:
-            reference, why, rows = RANK_ZERO, "rGFA's SN and SO tags", []
-    if ranked and not naming.all_paths:
-        for row in paths_that_spell(ranked, graph.paths, names):
-            roles[row] = roles[row] if said[row] else NO_ROLE
-    for row in rows:
+    names, stated = apply_map(names, naming)
+    if not naming.older_rules:
+        names = part_anonymous(names, [*naming.references, *header_references(graph.header)])
+    roles = [_first_role(name, role, naming) for name, role in zip(names, stated, strict=True)]
+    dropped = _unclaimed(repeated, names, roles, naming)
+    for row in dropped:
+        roles[row] = NO_ROLE
+    choice = choose_reference(graph, names, roles, stated, naming)
+    if choice.rank_zero and not naming.all_paths:
+        for row in paths_that_spell(choice.rank_zero, graph.paths, names):
+            if not names[row].mapped:
+                roles[row] = NO_ROLE
+    for row in set(choice.rows) - dropped:
         roles[row] = REFERENCE
-    _report_helpers(
-        [n.name for n, r, s in zip(names, roles, said, strict=True) if r == NO_ROLE and not s]
-    )
-    log.info("Reference: %s (%s).", reference or "none", why)
-    return Roster(junctions, _set_apart(names, roles), roles, reference, why, ranked)
+    _report_no_role(names, roles, dropped)
+    log.info("Reference: %s (%s).", choice.name or "none", choice.why)
+    names = _set_apart(names, roles)
+    if not naming.older_rules:
+        counted = fragments.find_counted(names, roles, graph.paths.records)
+        naming = replace(naming, counted=tuple(dict.fromkeys([*naming.counted, *counted])))
+        names = fragments.part_same_starts(fragments.part_counted(names, naming.counted), roles)
+    return Roster(junctions, names, roles, choice.name, choice.basis, choice.rank_zero, naming)
 
 
 def takes_walks(roles: Sequence[str], ranked: bool) -> bool:
@@ -120,99 +109,18 @@ def takes_walks(roles: Sequence[str], ranked: bool) -> bool:
     return SAMPLE not in roles and (set(roles) != {REFERENCE} or ranked)
 
 
-def overlapping(sequences: Sequence[str], ranges: Sequence[tuple[int, int]]) -> set[str]:
-    """The sequences on which two of these ranges overlap."""
-    found, reach = set(), defaultdict[str, int](int)
-    for sequence, (start, end) in sorted(zip(sequences, ranges, strict=True)):
-        if start < min(end, reach[sequence]):
-            found.add(sequence)
-        reach[sequence] = max(reach[sequence], end)
-    return found
+def _unclaimed(
+    repeated: Sequence[int], names: list[PathName], roles: list[str], naming: Naming
+) -> set[int]:
+    """A line that stands again is a path of its own only if the path map has a row for it."""
+    claimed = {row.path for row in naming.path_map}
+    return {r for r in repeated if roles[r] != NO_ROLE and names[r].unique_name not in claimed}
 
 
-def listed(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:_MOST_LISTED]) + (", ..." if len(distinct) > _MOST_LISTED else "")
-
-
-def _apply_map(
-    names: list[PathName], path_map: Sequence[PathRow]
-) -> tuple[list[PathName], list[str]]:
-    """Also gives the role that the map says each path has, if any."""
-    by_path = {row.path: row for row in path_map}
-    rows = [by_path.get(name.name) or by_path.get(name.sequence) for name in names]
-    if path_map and not any(rows):
-        raise InputError(
-            f"The path map names none of this graph's paths; it has {listed(by_path)}, and the "
-            f"graph has {listed(name.name for name in names) or 'none'}."
-        )
-    if unused := by_path.keys() - {row.path for row in rows if row}:
-        log.warning(
-            "The graph lacks %d path(s) of the path map: %s.", len(unused), listed(sorted(unused))
-        )
-    if path_map and (missed := [n.name for n, row in zip(names, rows, strict=True) if not row]):
-        log.warning(
-            "The path map lacks %d path(s), so their names count: %s.", len(missed), listed(missed)
-        )
-    mapped = [_mapped(name, row) if row else name for name, row in zip(names, rows, strict=True)]
-    return mapped, [row.role or SAMPLE if row else "" for row in rows]
-
-
-def _mapped(name: PathName, row: PathRow) -> PathName:
-    """The sequence keeps its name, which a FASTA file may have, unless the contig is another."""
-    name = replace(name, sample=row.sample or name.sample, label=as_label(row.haplotype))
-    if row.contig == f"{name.contig}#{name.fragment}":
-        name = replace(
-            name, sequence=f"{name.sequence}#{name.fragment}", contig=row.contig, fragment=None
-        )
-    elif row.contig and row.contig != name.contig:
-        name = replace(name, sequence=f"{name.haplotype}#{row.contig}", contig=row.contig)
-    return name if row.start is None else replace(name, start=row.start, end=None, fragment=None)
-
-
-def _asked_for(
-    junctions: Junctions, names: list[PathName], naming: Naming
-) -> tuple[list[int], RankZero | None]:
-    rows, ranked = [], None
-    samples = listed(name.sample for name in names)
-    known = f"its samples are {samples}" if samples else "it has no P or W line"
-    for wanted in naming.references:
-        rows += (found := _rows_named(names, wanted))
-        if not found and not (wanted == RANK_ZERO and (ranked := find_rank_zero(junctions.graph))):
-            raise InputError(f"No sample or path of this graph is named {wanted!r}; {known}.")
-    for prefix in naming.prefixes:
-        rows += (found := [row for row, name in enumerate(names) if name.name.startswith(prefix)])
-        if not found:
-            raise InputError(
-                f"No path of this graph has a name that begins with {prefix!r}; {known}."
-            )
-    return rows, ranked
-
-
-def _by_default(
-    header: list[str], names: list[PathName], roles: list[str], said: list[str]
-) -> tuple[str | None, str, list[int]]:
-    """The reference's name, why it was chosen, and its paths."""
-    if rows := [row for row, role in enumerate(said) if role == REFERENCE]:
-        return listed(names[row].haplotype for row in rows), "as the path map says", rows
-    tags = (tag for line in header for tag in line.split("\t") if tag.startswith("RS:"))
-    for sample in (sample for tag in tags for sample in tag[3:].removeprefix("Z:").split()):
-        if rows := [row for row in _rows_named(names, sample) if roles[row] != NO_ROLE]:
-            return sample, "the header's RS tag", rows
-    if not (rows := [row for row, role in enumerate(roles) if role != NO_ROLE]):
-        return None, "the graph has no sample's path and no rGFA tags", []
-    first = names[rows[0]]
-    rows = [row for row in rows if names[row].haplotype == first.haplotype]
-    if len(rows) == 1:
-        return first.name, "the first path", rows
-    return first.haplotype, f"the first haplotype, in {len(rows):,} paths", rows
-
-
-def _rows_named(names: list[PathName], wanted: str) -> list[int]:
-    for field in ("sample", "haplotype", "sequence", "name"):
-        if rows := [row for row, name in enumerate(names) if getattr(name, field) == wanted]:
-            return rows
-    return []
+def _first_role(name: PathName, stated: str, naming: Naming) -> str:
+    """Until the reference is chosen."""
+    is_left_out = name.is_helper and not name.mapped and not naming.all_paths
+    return NO_ROLE if stated == NO_ROLE or is_left_out else SAMPLE
 
 
 def _set_apart(names: list[PathName], roles: list[str]) -> list[PathName]:
@@ -227,11 +135,20 @@ def _set_apart(names: list[PathName], roles: list[str]) -> list[PathName]:
     ]
 
 
-def _report_helpers(names: list[str]) -> None:
-    if names:
+def _report_no_role(names: list[PathName], roles: list[str], dropped: set[int]) -> None:
+    if dropped:
+        log.warning(
+            "%s path(s) stand twice in the file, and count once: %s. Delete the second line, or "
+            "give it a role with --path-map, in which it is %s.",
+            f"{len(dropped):,}",
+            listed(names[row].name for row in sorted(dropped)),
+            names[min(dropped)].unique_name,
+        )
+    others = [row for row, role in enumerate(roles) if role == NO_ROLE and row not in dropped]
+    if helpers := [names[row].name for row in others if not names[row].mapped]:
         log.info(
             "%s path(s) are no samples, as they are a graph builder's own or spell rGFA's rank 0: "
             "%s. --all-paths counts them.",
-            f"{len(names):,}",
-            listed(names),
+            f"{len(helpers):,}",
+            listed(helpers),
         )
