@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ultralca.api.exploring.browsing import BrowserPage
     from ultralca.api.files import convert, find, find_many, paths, stats
     from ultralca.api.generating import generate
-    from ultralca.api.options import Selection
+    from ultralca.api.options import Selection, VcfOptions
     from ultralca.api.results.results import Results
     from ultralca.api.storing.annotating import AnnotationReport
     from ultralca.api.summaries import GraphInfo, Statistics
@@ -36,6 +36,7 @@ __all__ = [
     "ServerStatus",
     "Statistics",
     "UltraLCAError",
+    "VcfOptions",
     "__version__",
     "convert",
     "find",
@@ -52,7 +53,7 @@ _MODULES = {
     "api.database": ("Database",),
     "api.files": ("convert", "find", "find_many", "paths", "stats"),
     "api.generating": ("generate",),
-    "api.options": ("Selection",),
+    "api.options": ("Selection", "VcfOptions"),
     "api.results.results": ("Results",),
     "api.summaries": ("GraphInfo", "Statistics"),
     "server.local": ("LocalServer", "ServerStatus"),

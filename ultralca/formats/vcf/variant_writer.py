@@ -75,8 +75,14 @@ def genotypes_in_slots(batch: VariantBatch, samples: Samples, options: VcfOption
 
 
 def variant_lines(
-    batch: VariantBatch, ids: Texts, genotypes: Int32, samples: Samples, chroms: Texts
+    batch: VariantBatch,
+    ids: Texts,
+    genotypes: Int32,
+    samples: Samples,
+    chroms: Texts,
+    info: Sequence[Texts | str] = (),
 ) -> Texts:
+    """`info` are further fields, each ending in a semicolon."""
     variants = batch.variants
     if not len(genotypes):
         return Texts.blank(0)
@@ -86,6 +92,7 @@ def variant_lines(
         *(chroms.take(variants.contig), "\t", Texts.decimal(variants.position), "\t", ids, "\t"),
         *(before, variants.ref, "\t", before, variants.alt, columns.if_star(",*"), "\t.\t.\t"),
         *columns.counts,
+        *info,
         *("TYPE=", Texts.of(ALLELE_TYPES).take(variants.type)),
         *(calls.text_where(";PS=", batch.snarl_ids.sizes > 0), info_texts(batch.snarl_ids)),
         _about_structural(variants),

@@ -19,7 +19,7 @@ from ultralca.store.access.schema import (
     ensure_indexes,
 )
 from ultralca.store.access.writer import Writer
-from ultralca.store.annotations.writing import renew_annotations
+from ultralca.store.annotations.writing import mend_annotations, renew_annotations
 from ultralca.store.graph.export import StoredGraph
 from ultralca.store.packed.blocks import BlockTable, Key, renew_blocks, stale_blocks
 from ultralca.store.packed.path_index import PathIndex, index_paths
@@ -171,6 +171,7 @@ def store_results(
     )
     if record["state"] == catalog.CLASSIFIED and unchanged and not len(stored.unnumbered):
         ensure_indexes(connection, RESULT_INDEXES)
+        mend_annotations(writer, record)
         return
     issued = max(record["ordinals"], int(stored.ordinals.max(initial=NONE)) + 1)
     # From here on, an older release would misread the results.
