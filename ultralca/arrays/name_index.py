@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, nones
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, nones, runs
 from ultralca.arrays.kernel import inline, kernel, prefetch, wide
-from ultralca.arrays.texts import Texts
+from ultralca.arrays.texts import Texts, join
 
 _MAX_DIGITS = 18  # what a 64-bit integer always holds
 _SHORT = 12  # bytes of a name that fit in a slot beside its row
@@ -16,6 +16,7 @@ _ROW = (1 << 31) - 1
 _MIX = 0x2545F4914F6CDD1D
 _BATCH = 1 << 15
 _AHEAD = 16  # slots asked of memory before they are needed
+_FEW = 4  # texts, which are quicker to compare in pairs than to hash
 _ONES = 0x0101010101010101
 
 
@@ -48,6 +49,20 @@ def same_texts(left: Texts, right: Texts) -> Flags:
     rows = np.arange(len(right), dtype=np.int32)
     _unmatch_different(*_columns(left), *_columns(right), 0, rows)
     return np.asarray(rows != NONE)
+
+
+def first_alike(texts: Texts, offsets: Int64) -> Int32:
+    """For each row of the groups `offsets[i]:offsets[i + 1]`, the group's first with its text."""
+    first = np.arange(len(texts), dtype=np.int32)
+    _compare_few(*_columns(texts), offsets, first)
+    sizes = np.diff(offsets)
+    large = np.flatnonzero(sizes > _FEW)
+    if len(large):
+        rows = runs(offsets[large], sizes[large])
+        groups = Texts.decimal(np.repeat(large, sizes[large]))
+        index = NameIndex(join([groups, ":", texts.take(rows)]))
+        first[rows[index.repeats]] = rows[index.originals]
+    return first
 
 
 def _columns(texts: Texts) -> tuple[Bytes, Int64, Int64]:
@@ -110,12 +125,20 @@ class _HashTable:
 
 
 @inline
+def whole_word(data: Bytes, at: int) -> int:
+    """The 8 bytes from `at`, which must be there, the first one lowest."""
+    word = 0
+    for byte in range(8):  # compiles to one load
+        word |= data[np.uint64(at + byte)] << 8 * byte
+    return word
+
+
+@inline
 def _word(data: Bytes, at: int, size: int) -> int:
     """Up to 8 of the `size` bytes from `at`, the first one lowest, padded with 0xFF."""
     word = 0
     if at + 8 <= len(data):
-        for byte in range(8):  # compiles to one load
-            word |= data[np.uint64(at + byte)] << 8 * byte
+        word = whole_word(data, at)
     else:
         for byte in range(len(data) - 1, at - 1, -1):
             word = word << 8 | data[np.uint64(byte)]
@@ -123,9 +146,9 @@ def _word(data: Bytes, at: int, size: int) -> int:
 
 
 @inline
-def digit_word(data: Bytes, at: int, digits: int) -> int:
-    """Up to 8 digits from `at`, a byte each, with the last one highest."""
-    return (_word(data, at, wide(8)) ^ 48 * _ONES) << 8 * (8 - digits)
+def digit_word(word: int, digits: int) -> int:
+    """The digits that a word begins with, a byte each, with the last one highest."""
+    return (word ^ 48 * _ONES) << 8 * (8 - digits)
 
 
 @inline
@@ -151,7 +174,7 @@ def parse_number(data: Bytes, begin: int, end: int) -> int:
         if not 48 <= data[np.uint64(begin)] <= 57:
             return NONE
         high, begin = 10 * high + data[np.uint64(begin)] - 48, begin + 1
-    word = digit_word(data, begin, end - begin)
+    word = digit_word(_word(data, begin, wide(8)), end - begin)
     return NONE if non_digits(word) else 100_000_000 * high + digits_value(word)
 
 
@@ -237,6 +260,16 @@ def _probe_slots(keys: Int64, seed: int, first: int, slots: Int64, found: Int32)
         found[row] = NONE if slots[slot, 1] == NONE else slots[slot, 1] & _ROW
 
 
+@inline
+def _same_bytes(data: Bytes, begin: int, other: Bytes, other_begin: int, size: int) -> bool:
+    at = 0
+    while at < size:
+        if _word(data, begin + at, size - at) != _word(other, other_begin + at, size - at):
+            return False
+        at += 8
+    return True
+
+
 @kernel
 def _unmatch_different(
     data: Bytes,
@@ -259,8 +292,21 @@ def _unmatch_different(
             prefetch(names, coming)
             prefetch(names, coming + size)
         name = name_begin[found[row]]
-        at, same = 0, name_end[found[row]] - name == size
-        while same and at < size:
-            same = _word(data, begin[row] + at, size - at) == _word(names, name + at, size - at)
-            at += 8
-        found[row] = found[row] if same else NONE
+        same_size = name_end[found[row]] - name == size
+        if not (same_size and _same_bytes(data, begin[row], names, name, size)):
+            found[row] = NONE
+
+
+@kernel
+def _compare_few(data: Bytes, begin: Int64, end: Int64, offsets: Int64, first: Int32) -> None:
+    for group in range(len(offsets) - 1):
+        low, high = offsets[group], offsets[group + 1]
+        if high - low > _FEW:
+            continue
+        for row in range(low + 1, high):
+            size = end[row] - begin[row]
+            for earlier in range(low, row):
+                same_size = end[earlier] - begin[earlier] == size
+                if same_size and _same_bytes(data, begin[row], data, begin[earlier], size):
+                    first[row] = earlier
+                    break

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultralca.arrays import Bytes, Flags, Int64, Integers, offsets_of
-from ultralca.arrays.kernel import kernel
+from ultralca.arrays.kernel import inline, kernel
 
 _NEWLINE = 10
+_WORD = 8  # bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,20 +90,29 @@ def join(pieces: Sequence[Texts | str]) -> Texts:
 
     The result is packed, so its `data` can be written out as it is.
     """
-    rows = next(len(piece) for piece in pieces if isinstance(piece, Texts))
-    sizes = np.full(rows, sum(len(p.encode()) for p in pieces if isinstance(p, str)), np.int64)
+    columns = [piece for piece in pieces if isinstance(piece, Texts)]
+    constant = sum(len(piece.encode()) for piece in pieces if isinstance(piece, str))
+    offsets = np.zeros(len(columns[0]) + 1, np.int64)
+    for column in columns:
+        if len(column) != len(columns[0]):
+            raise ValueError("The pieces differ in their number of rows.")
+        _add_sizes(column.begin, column.end, offsets[1:])
+    cursor = np.empty(len(columns[0]), np.int64)
+    _lay_out(constant, offsets, cursor)
+    joined = np.empty(offsets[-1], np.uint8)
     for piece in pieces:
-        if isinstance(piece, Texts):
-            sizes += piece.end
-            sizes -= piece.begin
-    offsets = offsets_of(sizes)
-    joined, cursor = np.empty(offsets[-1], np.uint8), offsets[:-1].copy()
-    for piece in pieces:
-        if isinstance(piece, Texts):
-            _append_rows(piece.data, piece.begin, piece.end, joined, cursor)
-        else:
+        if isinstance(piece, str):
             _append_constant(np.frombuffer(piece.encode(), np.uint8), joined, cursor)
+        else:
+            _append_rows(piece.data, piece.begin, piece.end, joined, cursor, offsets[1:])
     return Texts.packed(joined, offsets)
+
+
+def translated(data: Bytes, table: Bytes) -> Bytes:
+    """`table[data]`, without numpy's copy of the data as 64-bit indices."""
+    result = np.empty(len(data), np.uint8)
+    _translate(data, table, result)
+    return result
 
 
 def letters(alphabet: bytes, choices: Integers) -> Texts:
@@ -135,11 +145,50 @@ def _plain(numbers: Integers) -> Int64:
 
 
 @kernel
-def _append_rows(data: Bytes, begin: Int64, end: Int64, joined: Bytes, cursor: Int64) -> None:
+def _translate(data: Bytes, table: Bytes, result: Bytes) -> None:
+    for at in range(len(data)):
+        result[at] = table[data[at]]
+
+
+@kernel
+def _add_sizes(begin: Int64, end: Int64, sizes: Int64) -> None:
+    for row in range(len(sizes)):
+        sizes[row] += end[row] - begin[row]
+
+
+@kernel
+def _lay_out(constant: int, offsets: Int64, cursor: Int64) -> None:
+    """Turn the sizes in `offsets[1:]`, each with `constant` more, into offsets."""
+    total = 0
     for row in range(len(cursor)):
-        source, target, size = np.uint64(begin[row]), np.uint64(cursor[row]), end[row] - begin[row]
-        for at in range(np.uint64(max(size, 0))):  # unsigned, so that it vectorises
-            joined[target + at] = data[source + at]
+        cursor[row] = total
+        total += offsets[row + 1] + constant
+        offsets[row + 1] = total
+
+
+@inline
+def _copy_word(data: Bytes, source: int, joined: Bytes, target: int) -> None:
+    word = 0
+    for byte in range(_WORD):  # each loop compiles to one move
+        word |= data[np.uint64(source + byte)] << 8 * byte
+    for byte in range(_WORD):
+        joined[np.uint64(target + byte)] = word >> 8 * byte
+
+
+@kernel
+def _append_rows(
+    data: Bytes, begin: Int64, end: Int64, joined: Bytes, cursor: Int64, row_end: Int64
+) -> None:
+    """A short text is copied as a whole word, if the excess lands where a later piece will."""
+    for row in range(len(cursor)):
+        source = begin[row]
+        target = cursor[row]
+        size = end[row] - source
+        if size <= _WORD and target + _WORD <= row_end[row] and 0 <= source <= len(data) - _WORD:
+            _copy_word(data, source, joined, target)
+        else:
+            for at in range(np.uint64(max(size, 0))):  # unsigned, so that it vectorises
+                joined[np.uint64(target) + at] = data[np.uint64(source) + at]
         cursor[row] += size
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ultralca.arrays import Bytes, Flags, Int64, offsets_of
 from ultralca.arrays.kernel import kernel
-from ultralca.arrays.texts import Texts
+from ultralca.arrays.texts import Texts, translated
 
 _BASES, _COMPLEMENTS = b"ACGTURYKMBVDH", b"TGCAAYRMKVBHD"  # S, W and N are their own
 _COMPLEMENT = np.frombuffer(
@@ -40,7 +40,7 @@ def reverse_complement(sequences: Texts) -> Texts:
 
 def plain_bases(sequences: Texts) -> Texts:
     """Packed sequences in upper case, with N for each ambiguous base."""
-    return Texts(_PLAIN.take(sequences.data), sequences.begin, sequences.end)
+    return Texts(translated(sequences.data, _PLAIN), sequences.begin, sequences.end)
 
 
 def are_known(sequences: Texts) -> Flags:

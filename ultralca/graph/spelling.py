@@ -24,5 +24,8 @@ def snarl_ids(names: Texts, start: Integers, end: Integers) -> Texts:
 
 def step_sequences(sequences: Texts, steps: Integers) -> Texts:
     """What each step spells, packed."""
-    spelled, reverse = sequences.take(steps >> 1), (steps & 1).astype(np.bool_)
+    spelled = sequences.take(steps >> 1)
+    reverse = (steps & 1).astype(np.bool_)
+    if not reverse.any():
+        return join([spelled])
     return join([spelled.only(~reverse), reverse_complement(spelled.only(reverse))])

@@ -17,7 +17,9 @@ from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, scan_tags
 from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
 from ultralca.formats.gfa.fields import split_fields
-from ultralca.formats.gfa.steps import BadStep, StepText, batches_of
+from ultralca.formats.gfa.named_steps import BadStep
+from ultralca.formats.gfa.pieces import batches_of
+from ultralca.formats.gfa.steps import StepText
 from ultralca.formats.source import Source, quoted
 from ultralca.graph.adjacency import Adjacency
 from ultralca.graph.pangenome import Pangenome, PathRecord, Paths
@@ -38,7 +40,7 @@ class _Line(NamedTuple):
 def read_paths(
     source: Source, starts: Int64, index: NameIndex, adjacency: Adjacency | None
 ) -> tuple[Paths, Int64, Fault | None]:
-    """Check every step, and keep none. Also gives `Findings.unlinked`."""
+    """Check every step. Also gives `Findings.unlinked`."""
     if not len(starts):
         none = np.zeros((0, 2), np.int64)
         return Paths.of([], np.zeros(1, np.int64), np.zeros(0, np.int32)), none, None
@@ -53,8 +55,9 @@ def read_paths(
     with progress.stage("Checking paths", int((end - begin).sum())) as advance:
         found = text.check(adjacency, advance)
     faults = [Fault(line.start, line.cause) for line in lines if line.cause]
-    if bad := found.bad:
-        faults.append(Fault(starts[bad.path], _explain_step(records[bad.path], bad)))
+    if found.bad:
+        path, step = found.bad
+        faults.append(Fault(starts[path], _explain_step(records[path], step)))
     for path, jumps in groupby(found.jumps.tolist(), itemgetter(0)):
         records[path] = replace(records[path], jumps=tuple(step for _, step in jumps))
     paths = Paths(records, found.offsets, text.read, linked=not len(found.unlinked))

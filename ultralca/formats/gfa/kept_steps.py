@@ -1,0 +1,70 @@
+"""Keeps the steps that have been checked, at about a byte each, to spare them a second parsing."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ultralca.arrays import Int32
+from ultralca.arrays.kernel import kernel
+
+FEWEST_STEPS = 1000  # of a piece that is worth keeping
+_FAR = -128  # stands for a change that no byte holds
+
+
+class _Packed(NamedTuple):
+    changes: NDArray[np.int8]  # from the step before
+    far: Int32  # the first step, and each other whose change is _FAR
+
+
+class KeptSteps:
+    """Holds pieces until `room` bytes have been filled, each until it is first read."""
+
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._pieces: dict[int, _Packed] = {}
+        self._filling = threading.Lock()
+
+    def offer(self, piece: int, steps: Int32) -> None:
+        if not FEWEST_STEPS <= len(steps) <= self._room:
+            return
+        changes = np.empty(len(steps), np.int8)
+        _pack(steps, changes)
+        packed = _Packed(changes, steps[changes == _FAR])
+        size = packed.changes.nbytes + packed.far.nbytes
+        with self._filling:
+            if size <= self._room:
+                self._room -= size
+                self._pieces[piece] = packed
+
+    def take(self, pieces: list[int], steps: Int32) -> bool:
+        """Write the steps of these pieces, one after another, if all are kept. Forgets them."""
+        kept = [packed for piece in pieces if (packed := self._pieces.pop(piece, None))]
+        if len(kept) < len(pieces):
+            return False
+        for packed in kept:
+            _unpack(packed, steps)
+            steps = steps[len(packed.changes) :]
+        return True
+
+
+@kernel
+def _pack(steps: Int32, changes: NDArray[np.int8]) -> None:
+    changes[0] = _FAR
+    for at in range(1, len(steps)):
+        change = steps[at] - steps[at - 1]
+        changes[at] = change if abs(change) < -_FAR else _FAR
+
+
+@kernel
+def _unpack(packed: _Packed, steps: Int32) -> None:
+    step = 0
+    far_done = 0
+    for at in range(len(packed.changes)):
+        if packed.changes[at] == _FAR:
+            step = packed.far[far_done]
+            far_done += 1
+        else:
+            step += packed.changes[at]
+        steps[at] = step
