@@ -4,7 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ultralca.arrays import name_index as names_module
-from ultralca.arrays.name_index import NameIndex, same_texts
+from ultralca.arrays import offsets_of
+from ultralca.arrays.name_index import NameIndex, first_alike, same_texts
 from ultralca.arrays.texts import Texts, join
 
 WORDS = st.text("01a\0é", max_size=20)
@@ -58,3 +59,16 @@ def test_long_names_that_share_a_hash_are_told_apart(monkeypatch):
 def test_same_texts():
     left, right = Texts.of(["", "ab", "ab", "x" * 17]), Texts.of(["", "ab", "abc", "x" * 16 + "y"])
     assert np.array_equal(same_texts(left, right), [True, True, False, False])
+
+
+@settings(deadline=None)
+@given(st.lists(st.lists(st.sampled_from(["", "1", "11", "a" * 20, "a" * 19 + "b"]), max_size=8)))
+def test_the_first_alike_is_of_the_same_group(groups):
+    offsets = offsets_of(np.array([len(group) for group in groups], np.int64))
+    texts = join([Texts.of([text for group in groups for text in group])])
+    expected = [
+        first + group.index(text)
+        for first, group in zip(offsets, groups, strict=False)
+        for text in group
+    ]
+    assert first_alike(texts, offsets).tolist() == expected

@@ -1,5 +1,7 @@
 """Steps are the same whether they were kept from their check or are parsed again."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -35,6 +37,8 @@ def test_the_first_reading_parses_nothing_and_equals_the_second(kind, prefix, wi
     walk = wandering(9000, 6000).tolist()
     text = "".join(f"S\t{prefix}{1000 + n}\tA\n" for n in range(9000))
     named = [(f"{prefix}{1000 + step // 2}", step % 2) for step in walk]
+    ends = [f"{name}\t{'+-'[strand]}" for name, strand in named]
+    text += "".join(f"L\t{one}\t{other}\t0M\n" for one, other in pairwise(ends))
     if kind == "P":
         text += "P\tp\t" + ",".join(name + "+-"[strand] for name, strand in named)
     else:

@@ -11,8 +11,8 @@ from ultralca.formats.gfa.pieces import cut
 
 
 def both_ways(field, is_walk, index, size=1 << 20):
-    text = np.frombuffer(b"\t" + field + b"\n", np.uint8)
-    fields = Texts(text, np.array([1]), np.array([len(text) - 1]))
+    text = np.frombuffer(b"P\tp\t" + field + b"\n", np.uint8)
+    fields = Texts(text, np.array([4]), np.array([len(text) - 1]))
     pieces, _ = cut(fields, np.array([is_walk]), size)
     return read_numbered(text, pieces, index.numbering), read_named(text, pieces, index)
 
@@ -29,7 +29,9 @@ def spelled(numbers, is_walk):
 def test_runs_of_every_length_and_number_of_digits(is_walk, size, least):
     index = NameIndex(Texts.decimal(least + np.arange(3000)))
     rows = [*range(3000), *(row for run in range(70) for row in [*[5] * run, 2999])]
-    quick, general = both_ways(spelled([least + row for row in rows], is_walk), is_walk, index, size)
+    quick, general = both_ways(
+        spelled([least + row for row in rows], is_walk), is_walk, index, size
+    )
     assert (quick.steps >> 1).tolist() == rows
     assert quick.steps.tolist() == general.steps.tolist()
     assert quick.counts.tolist() == general.counts.tolist()

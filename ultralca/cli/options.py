@@ -39,7 +39,9 @@ Scheduler = Annotated[
 ]
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Default: stdout. A .gz is bgzipped."),
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Default: stdout. A .gz or .bgz is bgzipped."
+    ),
 ]
 MethodOption = Annotated[
     Method,
@@ -59,7 +61,7 @@ Reference = Annotated[
         "--reference",
         metavar="NAME",
         help="A sample, haplotype or path; may be repeated. Default: the RS tag, else rGFA's rank "
-        "0, else the first haplotype.",
+        "0, else the P lines beside W lines, else the first haplotype.",
     ),
 ]
 ReferencePrefix = Annotated[

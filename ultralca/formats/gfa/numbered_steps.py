@@ -9,7 +9,14 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.name_index import Numbering, digit_word, digits_value, non_digits, parse_number, whole_word
+from ultralca.arrays.name_index import (
+    Numbering,
+    digit_word,
+    digits_value,
+    non_digits,
+    parse_number,
+    whole_word,
+)
 from ultralca.formats.gfa.named_steps import Parsed, first_starts
 from ultralca.formats.gfa.pieces import Pieces
 
