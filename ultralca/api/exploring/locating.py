@@ -1,63 +1,153 @@
-"""One base's places on the other haplotypes."""
+"""The places of a base, or of a range, on the other haplotypes."""
 
 import re
 from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
 from ultralca.errors import InputError
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
+from ultralca.store.asking import members
 from ultralca.store.packed.stored_paths import StoredPaths
+from ultralca.store.packed.tagged_paths import TaggedPaths
+from ultralca.variation.paths.contigs import Contig, Contigs
 from ultralca.variation.paths.naming import NO_ROLE
 from ultralca.variation.positions.any_region import find_range, require_covered
-from ultralca.variation.positions.lifting import Visits, same_base, visits_in
+from ultralca.variation.positions.carrying import carry
+from ultralca.variation.positions.lifting import PathReader, Visits, paths_in, same_base, visits_in
 
-_POSITION = re.compile(r".+:[0-9,]*[1-9][0-9,]*", re.S)
-_COLUMNS = ("haplotype", "contig", "position", "strand", "absent_in")
+_FROM_ONE = r"[0-9,]*[1-9][0-9,]*"
+_POSITION = re.compile(rf".+:{_FROM_ONE}(-{_FROM_ONE})?", re.S)
+_OF_BASE = ("contig", "position", "strand")
+_OF_RANGE = ("contig", "start", "end", "strand", "share")
+
+Places = dict[str, set[tuple[object, ...]]]
+"""By haplotype."""
 
 
 def locate(connection: Connection, name: str, position: str, on: str | None) -> list[Row]:
-    if not _POSITION.fullmatch(position):
-        raise InputError(f"{position!r} is no position; write contig:base, counting from 1.")
-    with catalog.reading(connection, name, results=True) as record:
-        paths = StoredPaths(connection, record)
-        own, base = _steps_at(paths, position)
-        contigs = paths.contigs
-        wanted = (
-            [c for c in contigs.all if c.role != NO_ROLE]
-            if on is None
-            else contigs.of_haplotype(on)
+    if not (asked := _POSITION.fullmatch(position)):
+        raise InputError(
+            f"{position!r} is no position; write contig:base or contig:start-end, counting from 1."
         )
-        numbers = [path.number for contig in wanted for path in contig.paths]
-        others = paths.visiting(np.unique(own.segments), numbers)
-        places = defaultdict(set)
-        for number, at, forward in zip(
-            *(column.tolist() for column in same_base(own, base, others)), strict=True
-        ):
-            path = contigs.paths[number]
-            places[path.haplotype].add((path.full_contig, at + 1, "+" if forward else "-"))
-        holders = connection.read("locus/absent_in", graph=name, ordinal=int(own.segments[0]))
-        sites = {record["haplotypes"][row["haplotype"]]: row["site"] for row in holders}
+    rows = []
+    is_genome = members.is_genome(connection, name)
+    for graph in _graphs_with(connection, name, position):
+        with catalog.reading(connection, graph, results=True) as record:
+            own = _locate(connection, record, position, on, is_range=bool(asked[1]))
+        rows += [{"member": graph} | row for row in own] if is_genome else own
+    return rows
+
+
+def paths_for(
+    connection: Connection, record: Row, look_up: Callable[[Contigs], object]
+) -> PathReader:
+    """The tags of an rGFA are read only if the reference has no path, or `look_up` fails."""
+    stored = StoredPaths(connection, record)
+    if not record["ranked"]:
+        return stored
+    if all(contig.paths for contig in stored.contigs.all):
+        with suppress(InputError):
+            look_up(stored.contigs)
+            return stored
+    return TaggedPaths(connection, record, stored)
+
+
+def _graphs_with(connection: Connection, name: str, position: str) -> list[str]:
+    try:
+        return members.all_with_place(connection, name, position)
+    except InputError:
+        graphs = members.of(connection, name)
+        if tagged := [graph for graph in graphs if _has_tagged(connection, graph, position)]:
+            return tagged
+        raise
+
+
+def _has_tagged(connection: Connection, graph: str, position: str) -> bool:
+    record = catalog.get(connection, graph)
+    if not record["ranked"] or "regions" in record:
+        return False
+    with suppress(InputError):
+        contigs = TaggedPaths(connection, record, StoredPaths(connection, record)).contigs
+        contig, begin, end = find_range(position, contigs)
+        return contig.covered(begin, end) > 0
+    return False
+
+
+def _locate(
+    connection: Connection, record: Row, position: str, on: str | None, is_range: bool
+) -> list[Row]:
+    def wanted_of(contigs: Contigs) -> list[Contig]:
+        find_range(position, contigs)
+        if on is not None:
+            return contigs.of_haplotype(on)
+        return [contig for contig in contigs.all if contig.role != NO_ROLE]
+
+    paths = paths_for(connection, record, wanted_of)
+    wanted = wanted_of(paths.contigs)
+    numbers = [path.number for contig in wanted for path in contig.paths]
+    contig, begin, end = find_range(position, paths.contigs)
+    own = _steps_at(paths, position, contig, begin, end)
+    if is_range:
+        places = _of_range(paths, contig, begin, end, numbers)
+    else:
+        places = _of_base(paths, own, begin, numbers)
+    middle = int(own.segments[len(own.steps) // 2 if is_range else 0])
+    holders = connection.read("locus/absent_in", graph=record["name"], ordinal=middle)
+    sites = {record["haplotypes"][row["haplotype"]]: row["site"] for row in holders}
+    columns = _OF_RANGE if is_range else _OF_BASE
     rows: list[tuple[object, ...]] = []
-    for haplotype in sorted({contig.haplotype for contig in wanted if contig.paths}):
+    # Tags tell of only a few of an assembly's bases, so their silence says nothing.
+    with_paths = {contig.haplotype for contig in wanted if contig.paths}
+    asked = with_paths if on is not None else with_paths & set(record["haplotypes"])
+    for haplotype in sorted(asked | places.keys()):
         rows += ((haplotype, *place, None) for place in sorted(places[haplotype]))
         if not places[haplotype]:
-            rows.append((haplotype, None, None, None, sites.get(haplotype)))
-    return [dict(zip(_COLUMNS, row, strict=True)) for row in rows]
+            rows.append((haplotype, *[None] * len(columns), sites.get(haplotype)))
+    return [dict(zip(("haplotype", *columns, "absent_in"), row, strict=True)) for row in rows]
 
 
-def _steps_at(paths: StoredPaths, position: str) -> tuple[Visits, int]:
-    """Several where links overlap."""
-    contig, base, _ = find_range(position, paths.contigs)
-    if not contig.paths:
-        raise InputError(f"{contig.name} comes from rGFA tags; give a position on a path.")
-    require_covered(position, contig, base, base + 1)
-    own = visits_in(paths, contig, base, base + 1)
+def _of_base(paths: PathReader, own: Visits, base: int, numbers: list[int]) -> Places:
+    others = paths.visiting(np.unique(own.segments), numbers)
+    columns = (column.tolist() for column in same_base(own, base, others))
+    places: Places = defaultdict(set)
+    for number, at, forward in zip(*columns, strict=True):
+        path = paths.contigs.paths[number]
+        places[path.haplotype].add((path.full_contig, at + 1, "+" if forward else "-"))
+    return places
+
+
+def _of_range(
+    paths: PathReader, contig: Contig, begin: int, end: int, numbers: list[int]
+) -> Places:
+    places: Places = defaultdict(set)
+    for found in carry(paths, contig, begin, end, numbers):
+        share = 10_000 * found.shared // (end - begin) / 10_000
+        strand = "+" if found.forward else "-"
+        place = found.path.full_contig, found.begin + 1, found.end, strand, share
+        places[found.path.haplotype].add(place)
+    return places
+
+
+def _steps_at(paths: PathReader, position: str, contig: Contig, begin: int, end: int) -> Visits:
+    """Several for one base, where links overlap."""
+    require_covered(position, contig, begin, end)
+    own = visits_in(paths, contig, begin, end)
     if not len(own.steps):
         raise InputError(f"{position!r} lies in a gap that its path jumps over.")
-    if len(np.unique(own.path)) > 1:
+    if are_ambiguous(contig, begin, end):
         raise InputError(
             f"Several paths of {contig.name} have {position!r}; give their starts with --path-map."
         )
-    return own, base
+    return own
+
+
+def are_ambiguous(contig: Contig, begin: int, end: int) -> bool:
+    """Whether two paths claim one of these bases."""
+    paths = [path for path in paths_in(contig, begin, end) if path.role != NO_ROLE]
+    ranges = sorted((max(p.start, begin), min(p.start + p.length, end)) for p in paths)
+    return any(later[0] < earlier[1] for earlier, later in pairwise(ranges))

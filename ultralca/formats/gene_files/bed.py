@@ -74,3 +74,19 @@ def _blocks(line: Line, begin: int, end: int) -> list[tuple[int, int]]:
     if {str(len(sizes)), str(len(starts))} != {cells[0]} or max(e for _, e in blocks) > end:
         raise LineError(line.number, "its blocks do not fit their count, or the feature")
     return [block for block in blocks if block[0] < block[1]]
+
+
+def has_further_positions(line: Line) -> bool:
+    """Whether it has thickStart and thickEnd, and perhaps blocks, rather than columns of its own."""
+    thick = line.fields[6:8]
+    if len(thick) < 2 or not all(map(NUMBER.fullmatch, thick)):
+        return False
+    return int(line.fields[1]) <= int(thick[0]) <= int(thick[1]) <= int(line.fields[2])
+
+
+def moved(line: Line, contig: str, begin: int, end: int, forward: bool) -> str:
+    """The line for another place."""
+    rest = line.fields[3:6] if has_further_positions(line) else line.fields[3:]
+    if len(rest) > 2 and not forward:
+        rest[2] = {"+": "-", "-": "+"}.get(rest[2], rest[2])
+    return "\t".join([contig, str(begin), str(end), *rest]) + "\n"

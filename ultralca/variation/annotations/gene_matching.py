@@ -84,10 +84,16 @@ def no_gene_inside(
     theirs = [*(f"{gene.contig}:{gene.start + 1}-{gene.end}" for gene in genes[:2]), *others]
     if not theirs:
         return InputError(f"{file} has features, but no gene or transcript among them.")
+    return no_feature_inside("gene", file, contigs, on, theirs)
+
+
+def no_feature_inside(
+    noun: str, file: str, contigs: Contigs, on: str | None, theirs: Sequence[str]
+) -> InputError:
     ours = contigs.all if on is None else contigs.of_haplotype(on)
     advice = "; --on names the haplotype that its positions are on"
     return InputError(
-        f"No gene of {file} lies in the graph: the file has {some(theirs)}, and the graph has "
+        f"No {noun} of {file} lies in the graph: the file has {some(theirs)}, and the graph has "
         f"{some(contig.extent() for contig in ours)}"
         f"{advice if on is None and any(c.role != REFERENCE for c in ours) else ''}."
     )

@@ -86,9 +86,9 @@ class Lift:
         self._parts = []
         for path in paths_in(contig, begin, end):
             own, theirs = _anchored(paths, path, begin, end)
-            if len(places := _places(own, theirs, begin, end)) > 1:
+            if len(places := places_of(own, theirs, begin, end)) > 1:
                 ours = paths.visiting(np.unique(own.segments), [path.number])
-                if match := _in_order(_places(own, ours, begin, end), places, begin, end):
+                if match := in_order(places_of(own, ours, begin, end), places, begin, end):
                     theirs = theirs.take(theirs.path == match.path)
                     theirs = theirs.overlapping(match.begin, match.end)
             self._parts.append((own, theirs))
@@ -99,18 +99,18 @@ class Lift:
         return merged_ranges(
             Range(self._paths[place.path].full_contig, place.begin, place.end)
             for own, theirs in self._parts
-            for place in _places(own, theirs, begin, end)
+            for place in places_of(own, theirs, begin, end)
         )
 
 
-class _Place(NamedTuple):
+class Place(NamedTuple):
     path: int
     begin: int
     end: int
     forward: bool  # for most of its bases
 
 
-def _places(own: Visits, theirs: Visits, begin: int, end: int) -> list[_Place]:
+def places_of(own: Visits, theirs: Visits, begin: int, end: int) -> list[Place]:
     """Each passage of other paths through a range of `own`, by path and then in order."""
     before, after = own.ends[own.begins <= begin], own.begins[own.ends >= end]
     begin = min(begin, int(before.max()) - 1) if len(before) else begin
@@ -140,10 +140,10 @@ def _places(own: Visits, theirs: Visits, begin: int, end: int) -> list[_Place]:
         np.maximum.reduceat(ends, firsts),
         np.add.reduceat(np.where(forward, ends - begins, begins - ends), firsts) >= 0,
     )
-    return list(map(_Place, *(column.tolist() for column in columns)))
+    return list(map(Place, *(column.tolist() for column in columns)))
 
 
-def _in_order(ours: list[_Place], theirs: list[_Place], begin: int, end: int) -> _Place | None:
+def in_order(ours: list[Place], theirs: list[Place], begin: int, end: int) -> Place | None:
     """The one of `theirs` that has the rank of our range among `ours`, if the two are alike."""
     strands = {(place.path, place.forward) for place in theirs}
     if len(ours) != len(theirs) or len(strands) > 1 or not all(place.forward for place in ours):

@@ -1,0 +1,1 @@
+"""Questions about many sites or genes at once, which arrays answer faster than Cypher."""

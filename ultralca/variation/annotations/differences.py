@@ -1,0 +1,88 @@
+"""The chances that two haplotypes differ at a site, and their sums along the reference."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ultralca.arrays import Flags, Int32, Int64
+from ultralca.arrays.kernel import kernel
+
+Floats = NDArray[np.float64]
+
+
+class AlleleCounts:
+    """How many haplotypes of each group have each allele.
+
+    Site i has the alleles `offsets[i]:offsets[i + 1]`, and `genotypes` has a row for it.
+    """
+
+    def __init__(self, genotypes: Int32, offsets: Int64, groups: Sequence[Int64]) -> None:
+        """Each group is some columns of `genotypes`."""
+        self._firsts = offsets[:-1]
+        self._counts = np.zeros((len(groups), offsets[-1]), np.int64)
+        for slots, counts in zip(groups, self._counts, strict=True):
+            _count(genotypes, offsets, slots, counts)
+        self.called = [self._by_site(counts) for counts in self._counts]
+        self.call_rates = [
+            called / max(len(slots), 1) for called, slots in zip(self.called, groups, strict=True)
+        ]
+
+    def within(self, group: int) -> Floats:
+        """For two different haplotypes of the group. It is 0 where fewer are called."""
+        counts, called = self._counts[group], self.called[group]
+        return _unlike(self._by_site(counts * (counts - 1)), called * (called - 1))
+
+    def between(self, group: int, other: int) -> Floats:
+        alike = self._by_site(self._counts[group] * self._counts[other])
+        return _unlike(alike, self.called[group] * self.called[other])
+
+    def _by_site(self, of_alleles: Int64) -> Int64:
+        return np.add.reduceat(of_alleles, self._firsts)
+
+
+def _unlike(alike: Int64, pairs: Int64) -> Floats:
+    return (pairs - alike) / np.maximum(pairs, 1)
+
+
+def hudson_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
+    """Of two groups, with a column a site. The rows are whether the site counts towards Fst, its
+    numerator and its denominator, and then the differences within each group and between them."""
+    sound: Flags = np.minimum(*counts.call_rates) >= least_call_rate
+    ours, theirs, between = counts.within(0), counts.within(1), counts.between(0, 1)
+    used = (np.minimum(*counts.called) > 1) & (between > 0)
+    numerator = between - (ours + theirs) / 2
+    terms: Floats = sound * np.array(
+        [used, used * numerator, used * between, ours, theirs, between]
+    )
+    return terms
+
+
+def diversity_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
+    """Two rows for each group: whether it varies at a site, and its differences there."""
+    rows = []
+    for group, call_rate in enumerate(counts.call_rates):
+        within = counts.within(group) * (call_rate >= least_call_rate)
+        rows += [within > 0, within]
+    return np.array(rows, np.float64)
+
+
+def sums_in(places: Int64, terms: Floats, begins: Int64, ends: Int64) -> Floats:
+    """For each half-open range, a row with the sum of each term over the sites that it has."""
+    order = np.argsort(places, kind="stable")
+    first, last = np.searchsorted(places[order], [begins, ends])
+    sums = np.zeros((len(begins), len(terms)))
+    totals = np.zeros(len(order) + 1)
+    for column, term in enumerate(terms):
+        np.cumsum(term[order], out=totals[1:])
+        sums[:, column] = totals[last] - totals[first]
+    return sums
+
+
+@kernel
+def _count(genotypes: Int32, offsets: Int64, slots: Int64, counts: Int64) -> None:
+    for site in range(len(genotypes)):
+        for slot in slots:
+            allele = genotypes[site, np.uint64(slot)]
+            if allele >= 0:
+                counts[np.uint64(offsets[site] + allele)] += 1
