@@ -18,7 +18,9 @@ from ultralca.store.access.connection import Row
 from ultralca.store.asking.library import Arguments
 from ultralca.variation.annotations.differences import (
     AlleleCounts,
+    DiversityTerms,
     Floats,
+    HudsonTerms,
     diversity_terms,
     hudson_terms,
     sums_in,
@@ -43,29 +45,39 @@ class _Summed(NamedTuple):
 def fst(scope: Scope, arguments: Arguments) -> Table:
     groups = scope.groups(arguments)
     _require_pairs(scope, groups)
-    columns, summed = _summed(scope, arguments, list(groups.values()), hudson_terms, 6)
+    count = len(HudsonTerms._fields)
+    columns, summed = _summed(scope, arguments, list(groups.values()), hudson_terms, count)
     rows = []
-    for cells, bases, (sites, numerator, denominator, *differences) in summed:
+    for cells, bases, sums in summed:
+        terms = HudsonTerms(*sums.tolist())
+        fst = _ratio(terms.numerator, terms.denominator)
+        differences = terms.within_group, terms.within_other, terms.between
         per_base = [_ratio(total, bases) for total in differences]
-        rows.append([*cells, bases, round(sites), _ratio(numerator, denominator), *per_base])
-    measures = ["bases", "sites", "fst", "group_diversity", "other_diversity", "divergence"]
-    return columns + measures, rows
+        rows.append([*cells, bases, round(terms.sites), fst, *per_base, _call_rate(terms)])
+    names = ["bases", "sites", "fst", "group_diversity", "other_diversity", "divergence"]
+    return [*columns, *names, "call_rate"], rows
 
 
 def diversity(scope: Scope, arguments: Arguments) -> Table:
     groups = scope.groups(arguments)
     if arguments["group"]:
         _require_pairs(scope, groups)
-    samples = list(groups.values()) or [None]
-    columns, summed = _summed(scope, arguments, samples, diversity_terms, 2 * len(samples))
+    samples: list[set[str] | None] = [*groups.values()] or [None]
+    count = len(DiversityTerms._fields) * len(samples)
+    columns, summed = _summed(scope, arguments, samples, diversity_terms, count)
     sizes = [_haplotypes_in(scope, own) for own in samples]
+    names: list[str | None] = [*groups] or [None]
     rows = []
     for cells, bases, sums in summed:
-        for at, group in enumerate(groups or [None]):
-            sites, differences = sums[2 * at : 2 * at + 2]
-            per_base = _ratio(differences, bases) if sizes[at] > 1 else None
-            rows.append([*cells, group, bases, round(sites), per_base])
-    return [*columns, "group", "bases", "sites", "diversity"], rows
+        for group, size, own in zip(names, sizes, sums.reshape(len(names), -1), strict=True):
+            terms = DiversityTerms(*own.tolist())
+            per_base = _ratio(terms.within, bases) if size > 1 else None
+            rows.append([*cells, group, bases, round(terms.sites), per_base, _call_rate(terms)])
+    return [*columns, "group", "bases", "sites", "diversity", "call_rate"], rows
+
+
+def _call_rate(terms: HudsonTerms | DiversityTerms) -> float | None:
+    return round(terms.call_rate / terms.records, 4) if terms.records else None
 
 
 def _ratio(part: float, whole: float) -> float | None:

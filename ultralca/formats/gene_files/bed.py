@@ -77,7 +77,7 @@ def _blocks(line: Line, begin: int, end: int) -> list[tuple[int, int]]:
 
 
 def has_further_positions(line: Line) -> bool:
-    """Whether it has thickStart and thickEnd, and perhaps blocks, rather than columns of its own."""
+    """Whether it has thickStart and thickEnd, and perhaps blocks, and not columns of its own."""
     thick = line.fields[6:8]
     if len(thick) < 2 or not all(map(NUMBER.fullmatch, thick)):
         return False

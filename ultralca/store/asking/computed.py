@@ -1,4 +1,4 @@
-"""The library's questions that have no Cypher, as arrays answer them. This module loads no numba."""
+"""The library's questions that arrays answer, with no Cypher. This module loads no numba."""
 
 from ultralca.store.asking.library import Parameter, Query
 

@@ -1,6 +1,7 @@
 """The chances that two haplotypes differ at a site, and their sums along the reference."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,25 +46,53 @@ def _unlike(alike: Int64, pairs: Int64) -> Floats:
     return (pairs - alike) / np.maximum(pairs, 1)
 
 
+class HudsonTerms(NamedTuple):
+    """Each is a number for every site, or its sum over some."""
+
+    records: Any
+    call_rate: Any  # of the group that has the lesser
+    sites: Any  # that count towards Fst
+    numerator: Any
+    denominator: Any
+    within_group: Any
+    within_other: Any
+    between: Any
+
+
+class DiversityTerms(NamedTuple):
+    records: Any
+    call_rate: Any
+    sites: Any  # at which the group varies
+    within: Any
+
+
 def hudson_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
-    """Of two groups, with a column a site. The rows are whether the site counts towards Fst, its
-    numerator and its denominator, and then the differences within each group and between them."""
-    sound: Flags = np.minimum(*counts.call_rates) >= least_call_rate
-    ours, theirs, between = counts.within(0), counts.within(1), counts.between(0, 1)
+    """Of two groups: a row for each of `HudsonTerms`, and a column a site."""
+    call_rate = np.minimum(*counts.call_rates)
+    is_sound: Flags = call_rate >= least_call_rate
+    ours = is_sound * counts.within(0)
+    theirs = is_sound * counts.within(1)
+    between = is_sound * counts.between(0, 1)
     used = (np.minimum(*counts.called) > 1) & (between > 0)
-    numerator = between - (ours + theirs) / 2
-    terms: Floats = sound * np.array(
-        [used, used * numerator, used * between, ours, theirs, between]
+    terms = HudsonTerms(
+        records=np.ones(len(used)),
+        call_rate=call_rate,
+        sites=used,
+        numerator=used * (between - (ours + theirs) / 2),
+        denominator=used * between,
+        within_group=ours,
+        within_other=theirs,
+        between=between,
     )
-    return terms
+    return np.array(terms, np.float64)
 
 
 def diversity_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
-    """Two rows for each group: whether it varies at a site, and its differences there."""
-    rows = []
+    """The rows of `DiversityTerms`, for one group after another."""
+    rows: list[Any] = []
     for group, call_rate in enumerate(counts.call_rates):
         within = counts.within(group) * (call_rate >= least_call_rate)
-        rows += [within > 0, within]
+        rows += DiversityTerms(np.ones(len(within)), call_rate, within > 0, within)
     return np.array(rows, np.float64)
 
 
