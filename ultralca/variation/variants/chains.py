@@ -78,47 +78,62 @@ def without_strays(backbone: Backbone, scratch: Scratch, blocks: Blocks, chain: 
 
 
 @inline
-def _skips_a_visit(backbone: Backbone, visited_at: Int32, place: int, other: int) -> bool:
-    """Whether the haplotype has, somewhere else, a segment that lies between two places."""
-    direction = 1 if other > place else -1
-    for between in range(place + direction, other, direction):
-        if visited_at[np.uint64(backbone.steps[np.uint64(between)] >> 1)] != NONE:
-            return True
-    return False
+def _skips_a_visit(steps: Int32, visited_at: Int32, place: int, stop: int, direction: int) -> bool:
+    """Whether the haplotype has, somewhere else, a segment of these places."""
+    while place != stop and visited_at[np.uint64(steps[np.uint64(place)] >> 1)] == NONE:
+        place += direction
+    return place != stop
+
+
+@inline
+def _extend(
+    backbone: Backbone, marks: tuple[Flags, Int32], steps: Int32, anchors: Int32, first: int
+) -> tuple[int, int]:
+    """The last step of the block that begins at an anchor, and the block's bases."""
+    taken, visited_at = marks
+    previous = wide(anchors[first])
+    strand = steps[first] ^ backbone.steps[previous]
+    direction = 1 - 2 * strand
+    stretch = np.searchsorted(backbone.breaks, previous, side="right")
+    floor = backbone.breaks[stretch - 1]
+    ceiling = backbone.breaks[stretch]
+    last = first
+    bases = backbone.lengths[steps[first] >> 1]
+    for at in range(first + 1, len(steps)):
+        place = wide(anchors[np.uint64(at)])
+        if place < 0 or taken[np.uint64(place)]:
+            continue
+        step = steps[np.uint64(at)]
+        if (step ^ backbone.steps[np.uint64(place)]) != strand or not floor <= place < ceiling:
+            break
+        if place != previous + direction and (
+            (place - previous) * direction < 0
+            or _skips_a_visit(backbone.steps, visited_at, previous + direction, place, direction)
+        ):
+            break
+        bases += backbone.lengths[np.uint64(step >> 1)]
+        previous = place
+        last = at
+    return last, bases
 
 
 @kernel
 def _list_blocks(
     backbone: Backbone, taken: Flags, visited_at: Int32, steps: Int32, anchors: Int32, out: Blocks
 ) -> int:
-    row = previous = NONE
-    floor = ceiling = 0  # of the unbroken stretch that the block is in
-    was_backward = False
-    for at in range(len(steps)):
-        place = wide(anchors[at])
-        if place < 0 or taken[np.uint64(place)]:
-            continue
-        backward = steps[at] != backbone.steps[np.uint64(place)]
-        goes_on = backward == was_backward and (place < previous) == backward
-        goes_on = goes_on and floor <= place < ceiling
-        if not goes_on or _skips_a_visit(backbone, visited_at, previous, place):
-            row += 1
-            out.first[row] = at
-            out.low[row] = out.high[row] = place
-            out.bases[row] = 0
-            out.backward[row] = was_backward = backward
-            stretch = np.searchsorted(backbone.breaks, place, side="right")
-            floor = backbone.breaks[stretch - 1]
-            ceiling = backbone.breaks[stretch]
-        own = np.uint64(row)
-        out.last[own] = at
-        if backward:
-            out.low[own] = place
-        else:
-            out.high[own] = place
-        out.bases[own] += backbone.lengths[np.uint64(steps[at] >> 1)]
-        previous = place
-    return row + 1
+    count = first = wide(0)
+    while first < len(steps):
+        if anchors[first] >= 0 and not taken[anchors[first]]:
+            last, out.bases[count] = _extend(backbone, (taken, visited_at), steps, anchors, first)
+            out.first[count] = first
+            out.last[count] = last
+            out.low[count] = min(anchors[first], anchors[last])
+            out.high[count] = max(anchors[first], anchors[last])
+            out.backward[count] = steps[first] != backbone.steps[anchors[first]]
+            count += 1
+            first = last
+        first += 1
+    return count
 
 
 @kernel

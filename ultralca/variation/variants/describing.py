@@ -15,8 +15,7 @@ from ultralca.engine.snarls import Nesting
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.sequences import plain_bases
 from ultralca.variation.alleles import allele_types as typing
-from ultralca.variation.alleles.spelling import spell_walks
-from ultralca.variation.tables.site_batches import _last_bases as last_bases
+from ultralca.variation.alleles.spelling import last_bases, spell_walks
 from ultralca.variation.variants.backbone import Backbone
 from ultralca.variation.variants.changes import Changes
 from ultralca.variation.variants.model import Variants

@@ -49,11 +49,13 @@ def could_match(gaps: Gaps, usable: Flags) -> Gaps:
 
 @inline
 def _put(gaps: Gaps, row: int, begin: int, end: int, low: int, high: int) -> int:
-    """Keeps the row only if it is not empty, with no branch."""
+    """Gives the next row. An empty gap takes none."""
+    if begin == end and low == high:
+        return row
     own = np.uint64(row)
     gaps.begin[own], gaps.end[own] = begin, end
     gaps.low[own], gaps.high[own] = low, high
-    return row + ((begin != end) | (low != high))
+    return row + 1
 
 
 @kernel

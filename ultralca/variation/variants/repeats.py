@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.prefix_best import best_before, offer
 from ultralca.variation.variants.backbone import Backbone, Scratch
@@ -100,6 +100,18 @@ def _match_each(
 
 
 @inline
+def _first_from(places: Integers, begin: int, end: int, place: int) -> int:
+    """Where among these ascending places the first is that is not before `place`."""
+    while begin < end:
+        middle = (begin + end) >> 1
+        if places[np.uint64(middle)] < place:
+            begin = middle + 1
+        else:
+            end = middle
+    return begin
+
+
+@inline
 def _add_pairs(pairs: _Pairs, row: int, places: Int64) -> None:
     for place in places:
         pair = pairs.first[row + 1]
@@ -130,8 +142,9 @@ def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width
         pairs.first[row + 1] = pairs.first[row]
         pairs.bases_before[row + 1] = pairs.bases_before[row] + backbone.lengths[step >> 1]
         if path.usable[gap.begin + row]:
-            places = backbone.places[backbone.first[step] : backbone.first[step + 1]]
-            places = places[np.searchsorted(places, gap.low) : np.searchsorted(places, gap.high)]
+            end = backbone.first[step + 1]
+            begin = _first_from(backbone.places, backbone.first[step], end, gap.low)
+            places = backbone.places[begin : _first_from(backbone.places, begin, end, gap.high)]
             if len(places) <= 2 * width:
                 _add_pairs(pairs, row, places)
             else:
@@ -167,10 +180,8 @@ def _consider_near(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> 
     row = wide(pairs.row[pair])
     place = wide(pairs.place[pair])
     for earlier in range(row - 1, max(row - 1 - _NEAR_STEPS, -1), -1):
-        begin = pairs.first[earlier]
-        count = np.searchsorted(pairs.place[begin : pairs.first[earlier + 1]], place)
-        if count:
-            previous = wide(begin + count - 1)
+        previous = _first_from(pairs.place, pairs.first[earlier], pairs.first[earlier + 1], place) - 1
+        if previous >= pairs.first[earlier]:
             skipped = _Gap(earlier + 1, row, wide(pairs.place[previous]) + 1, place)
             cost = _cost(backbone, pairs, skipped, price)
             _consider(pairs, pair, previous, cost)
