@@ -18,6 +18,7 @@ from ultralca.api.options import (
     naming_of,
 )
 from ultralca.api.results.origins import InMemory
+from ultralca.api.results.outputs import check_output
 from ultralca.api.results.request import Request
 from ultralca.api.results.results import Results
 from ultralca.api.summaries import Statistics
@@ -81,7 +82,7 @@ def find_many(
     `scheduler` is a Dask `Client`, or its address. The rest is as for `find` and `Results.write`.
     """
     request = Request(format, selection, contig_names, vcf or VcfOptions())
-    request.check_output(output)
+    check_output(output, format)
     files = listed_files(files, snarls, scheduler)
     recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
     reader = None

@@ -14,8 +14,9 @@ from ultralca.api.options import (
     Format,
     VcfOptions,
 )
-from ultralca.api.output_names import check_suffix, warn_of_suffix
+from ultralca.api.output_names import warn_of_suffix
 from ultralca.api.results.export_options import ExportOptions
+from ultralca.api.results.outputs import biallelic_beside, check_output
 from ultralca.cli.options import (
     AllPaths,
     Gfas,
@@ -34,6 +35,7 @@ from ultralca.cli.options import (
 )
 from ultralca.cli.terminal import tell
 from ultralca.errors import InputError
+from ultralca.progress import log
 
 FormatOption = Annotated[
     Format,
@@ -205,6 +207,7 @@ def find(
     else:
         results = ultralca.find(gfa[0], method=method, snarls=snarls, **names, threads=threads)
         _write(results, options, output)
+    _tell_of_second_file(output, format)
 
 
 def export(
@@ -251,12 +254,18 @@ def export(
     with ultralca.Database(uri, threads=threads) as database:
         results = database.results(name, **naming(reference, prefix, path_map, all_paths))
         _write(results, options, output)
+    _tell_of_second_file(output, format)
 
 
 def _check_name(output: Path | None, format: Format) -> None:
     """Before the file is read, or Neo4j starts."""
-    check_suffix(output, format)
+    check_output(output, format)
     warn_of_suffix(output, format)
+
+
+def _tell_of_second_file(output: Path | None, format: Format) -> None:
+    if format == "pangenie":
+        log.info("The panel is %s, and its variants are in %s.", output, biallelic_beside(output))
 
 
 def _write(results: "ultralca.Results", options: ExportOptions, output: Path | None) -> None:

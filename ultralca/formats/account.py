@@ -1,6 +1,6 @@
 """What a writer wrote and what it left out, as facts that add up over the pieces of a genome."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 FILTERED = "filtered"
@@ -11,11 +11,13 @@ BROKEN = "broken"  # snarls that the reference begins, ends or turns back in
 LOOSE = "loose"  # forks and turns that lie in no site
 OFF_REFERENCE = "off reference"
 UNALIGNED = "unaligned"  # bases of the samples that line up with no part of the reference
+REARRANGED = "rearranged"  # times that a path goes on from one run to another
 UNPLACED = "unplaced"  # snarls that a BED file has no position for
 REJECTED = "rejected"  # snarls that pass the filters, but are no ultrabubbles
 KINDLESS = "kindless"  # sites that --kind left out, as they are no ultrabubbles
-UNKNOWN_BASES = "unknown bases"  # alleles with an N, which PanGenie does not take
-OVERLAPPING = "overlapping"  # records that overlap the one before, which PanGenie does not take
+UNKNOWN_BASES = "unknown bases"  # variants with an N, which PanGenie does not take
+UNSPANNED = "unspanned"  # variants of haplotypes that span no whole record of PanGenie's panel
+HAPLOID = "haploid"  # calls of that panel that no haplotype fills
 
 
 class Gap(NamedTuple):
@@ -30,25 +32,47 @@ class Gap(NamedTuple):
         return largest._replace(number=self.number + other.number)
 
 
+class AddedContig(NamedTuple):
+    """One that is cut from a haplotype."""
+
+    rank: Sequence[Any]  # contigs are sorted by this, and then by name
+    length: int
+
+
 class Account(NamedTuple):
     written: int = 0  # records, rows or alleles
     gaps: Mapping[str, Gap] = {}  # by cause
+    contigs: Mapping[str, AddedContig] = {}  # in their order
 
     @classmethod
     def from_json(cls, value: Any) -> "Account":
-        written, gaps = value
-        return cls(written, {cause: Gap(*gap) for cause, gap in gaps.items()})
+        written, gaps, contigs = value
+        return cls(
+            written,
+            {cause: Gap(*gap) for cause, gap in gaps.items()},
+            {name: AddedContig(*contig) for name, contig in contigs.items()},
+        )
 
     @classmethod
     def total(cls, accounts: Iterable["Account"]) -> "Account":
         written = 0
         gaps: dict[str, Gap] = {}
+        contigs: dict[str, AddedContig] = {}
         for account in accounts:
+            contigs |= account.contigs
             written += account.written
             for cause, gap in account.gaps.items():
                 if gap.number:
                     gaps[cause] = gaps[cause].plus(gap) if cause in gaps else gap
-        return cls(written, gaps)
+        names = sorted(contigs, key=lambda name: (*contigs[name].rank, name))
+        return cls(written, gaps, {name: contigs[name] for name in names})
+
+
+def added_contigs(
+    lengths: Mapping[str, int], ranks: Sequence[Sequence[Any]], numbers: Iterable[int]
+) -> dict[str, AddedContig]:
+    names = list(lengths)
+    return {names[n]: AddedContig(ranks[n], lengths[names[n]]) for n in numbers}
 
 
 def place_of(contig: str, begin: int, end: int) -> str:

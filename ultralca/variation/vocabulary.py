@@ -49,6 +49,7 @@ DETAIL_TYPES: dict[str, object] = {
     "allele_types": list[str],
     "allele_changes": list[int],
     "allele_copies": list[int],
+    "allele_structures": list[int],
     "copy_contigs": list[str],
     "copy_starts": list[int],
     "copy_ends": list[int],

@@ -106,7 +106,7 @@ class _Finding:
         is_told = (request.needs_reference or self._naming != Naming()) and not self._errors
         with nullcontext() if is_told else holding_messages():
             joint = JointRoster([survey.outline for survey in surveys.values()], self._naming)
-        Samples.of(haplotypes_of(joint.whole), request.selection, request.vcf)
+        Samples.of(haplotypes_of(joint.whole), request.selection, request.shape)
         if joint.whole.reference is None and request.format in _SPELLED_ON_REFERENCE:
             raise no_reference("A VCF" if request.is_vcf else "This format")
         if joint.whole.reference is not None and request.needs_reference:

@@ -4,19 +4,20 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import BinaryIO, NamedTuple, Protocol
 
 from ultralca.api.genome.messages import warn_once
 from ultralca.api.genome.piece import Receipt, Stretch
 from ultralca.api.results import closing
 from ultralca.api.results.exports import chroms_of
+from ultralca.api.results.outputs import open_outputs
 from ultralca.api.results.request import Request
 from ultralca.errors import InputError
 from ultralca.formats.account import Account
-from ultralca.formats.output import Destination, open_output
+from ultralca.formats.output import Destination
 from ultralca.formats.parts import joining
-from ultralca.formats.parts.sections import Section
-from ultralca.formats.vcf.header import Samples, contig_name, header
+from ultralca.formats.parts.sections import SECOND_FILE, Section
+from ultralca.formats.vcf.header import Samples, contig_name, header, pangenie_headers
 from ultralca.progress import log, stage
 from ultralca.variation.positions.regions import parse_region
 from ultralca.variation.tables.site_batches import Haplotype
@@ -62,22 +63,23 @@ def merge(
     if request.selection.region is not None:
         parse_region(request.selection.region, list(lengths))
     chroms = chroms_of(list(lengths), short_names, request.short)
+    account = Account.total(piece.receipt.account for piece in pieces)
+    _refuse_shared_contigs(pieces)
+    contigs = dict(zip(chroms, lengths.values(), strict=True))
+    contigs |= {name: contig.length for name, contig in account.contigs.items()}
     parts = _parts(pieces)
-    with stage("Writing the whole"), open_output(output) as out:
+    with stage("Writing the whole"), open_outputs(output, request.format) as outs:
+        out = outs[0]
         if request.is_vcf:
-            samples = Samples.of(haplotypes, request.selection, request.vcf)
-            out.write(
-                header(dict(zip(chroms, lengths.values(), strict=True)), samples, request.vcf)
-            )
-            joining.join_records(parts, map(contig_name, chroms), out)
+            _join_vcfs(parts, request, contigs, haplotypes, outs)
         elif request.format == "reference":
-            joining.join_reference(parts, map(contig_name, chroms), out)
+            joining.join_reference(parts, map(contig_name, contigs), out)
         else:  # a piece outside the region has written nothing, not even a header
             _JOINERS[request.format]([part for part in parts if part.sections] or parts, out)
     warn_once(warning for piece in pieces for warning in piece.warnings)
-    if request.format in ("vcf", "pairs", "vg-json"):
+    if request.format in ("vcf", "pairs", "vg-json") and not request.vcf.decompose:
         _warn_of_shared_names(pieces)
-    closing.tell(Account.total(piece.receipt.account for piece in pieces), request)
+    closing.tell(account, request)
 
 
 def find_overlap(
@@ -119,6 +121,34 @@ def _contigs(pieces: Sequence[Finished]) -> tuple[dict[str, int], list[str]]:
     for _, stretch in rows:
         lengths[stretch.contig] = max(lengths.get(stretch.contig, 0), stretch.end)
     return lengths, list({stretch.contig: stretch.short_name for _, stretch in rows}.values())
+
+
+def _join_vcfs(
+    parts: Sequence[joining.Part],
+    request: Request,
+    contigs: dict[str, int],
+    haplotypes: Sequence[Haplotype],
+    outs: Sequence[BinaryIO],
+) -> None:
+    samples = Samples.of(haplotypes, request.selection, request.shape)
+    if request.format == "pangenie":
+        headers = pangenie_headers(contigs, samples)
+    else:
+        headers = [header(contigs, samples, request.vcf)]
+    for out, text, lead in zip(outs, headers, ("", SECOND_FILE), strict=False):
+        out.write(text)
+        joining.join_records(parts, (lead + contig_name(name) for name in contigs), out)
+
+
+def _refuse_shared_contigs(pieces: Sequence[Finished]) -> None:
+    owners: dict[str, Finished] = {}
+    for piece in pieces:
+        for name in piece.receipt.account.contigs:
+            if (other := owners.setdefault(name, piece)) is not piece:
+                raise InputError(
+                    f"{other.file.given} and {piece.file.given} would both have the contig "
+                    f"{name!r}; give their paths different contigs with --path-map."
+                )
 
 
 def _parts(pieces: Sequence[Finished]) -> list[joining.Part]:

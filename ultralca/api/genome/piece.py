@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ultralca.errors import InputError
 from ultralca.formats.account import Account
 from ultralca.formats.gbz.pieces import Span
 from ultralca.formats.output import open_output
-from ultralca.formats.parts.sections import PartWriter
+from ultralca.formats.parts.sections import part_writers
 from ultralca.graph.pangenome import Pangenome
 from ultralca.variation.analysis import PieceAnalysis
 from ultralca.variation.paths.joint_roster import Share
@@ -81,11 +81,10 @@ def write_part(
     region = request.selection.region
     contigs = [stretch.contig for stretch in extent.stretches]
     account = Account()
-    with open_output(place) as file:
-        part = PartWriter(file, request.format)
+    with open_output(place) as file, part_writers(file, request.format) as (parts, sections):
         if region is None or _has_region(contigs, region):
-            account = exports.write(origin, request, cast(BinaryIO, part))
-    return Receipt(checksum(place), part.sections, extent, account)
+            account = exports.write(origin, request, *parts)
+    return Receipt(checksum(place), sections, extent, account)
 
 
 @dataclass(frozen=True)

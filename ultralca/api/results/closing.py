@@ -18,8 +18,11 @@ _LOST_TO_SITES = {
 
 def tell(account: Account, request: Request) -> None:
     account = Account.total([account])  # without the causes that left nothing out
-    if request.is_vcf:
-        log.info("%s", " ".join(_of_vcf(account, request)))
+    if request.format == "pangenie":
+        log.info("%s", " ".join(_of_panel(account, request)))
+    elif request.format == "vcf":
+        wording = _of_variants if request.vcf.decompose else _of_sites
+        log.info("%s", " ".join(wording(account, request)))
     elif request.format == "fasta" and not account.written:
         log.warning("No path crosses a selected snarl, so there are no alleles to write.")
     if gap := account.gaps.get(causes.UNPLACED):
@@ -43,7 +46,7 @@ def warn_of_filters(account: Account) -> None:
         )
 
 
-def _of_vcf(account: Account, request: Request) -> Iterator[str]:
+def _of_sites(account: Account, request: Request) -> Iterator[str]:
     gaps = account.gaps
     records = _counted(account.written, "record")
     lost = [cause for cause in _LOST_TO_SITES if cause in gaps]
@@ -51,28 +54,61 @@ def _of_vcf(account: Account, request: Request) -> Iterator[str]:
     if lost:
         yield f"Some variation is missing from the {records} written."
         yield from _lost_to_sites(account, lost)
-    elif gaps.keys() - {causes.OFF_REFERENCE} or not _is_of_whole_graph(request):
-        yield f"Wrote {records}."
-    else:
+    elif gaps.keys() <= {causes.OFF_REFERENCE} and _asks_for_everything(request):
         yield f"No variation on the reference is missing from the {records} written."
-    if gap := gaps.get(causes.UNALIGNED):
-        bases = _counted(gap.number, "base")
-        yield f"No record covers {bases} of the samples, lined up nowhere{_largest(gap)}."
-    if gap := gaps.get(causes.FILTERED):
-        yield f"The filters left out {_counted(gap.number, 'site')}{_largest(gap)}."
-        if request.selection.max_allele_length is not None:
-            yield "--decompose gets the variants inside long sites."
-    if gap := gaps.get(causes.UNCALLED):
-        yield f"--max-missing left out {_counted(gap.number, 'record')}{_largest(gap)}."
-    if gap := gaps.get(causes.UNKNOWN_BASES):
-        alleles = _counted(gap.number, "allele")
-        yield f"PanGenie takes no N, which left out {alleles}{_largest(gap)}."
-    if gap := gaps.get(causes.OVERLAPPING):
-        sites = _counted(gap.number, "site")
-        yield f"PanGenie takes no overlap, which left out {sites}{_largest(gap)}."
-    if (gap := gaps.get(causes.OFF_REFERENCE)) and request.format == "vcf":
+    else:
+        yield f"Wrote {records}."
+    yield from _left_out(account, "site")
+    if causes.FILTERED in gaps and request.selection.max_allele_length is not None:
+        yield "--decompose gets the variants inside long sites."
+    if gap := gaps.get(causes.OFF_REFERENCE):
         sites = _counted(gap.number, "site")
         yield f"--off-reference looks into {sites} in sequence that the reference lacks."
+
+
+def _of_variants(account: Account, request: Request) -> Iterator[str]:
+    gaps = account.gaps
+    records = _counted(account.written, "record")
+    if gap := gaps.get(causes.UNALIGNED):
+        yield f"Some variation may be missing from the {records} written."
+        yield (
+            f"The samples have {_counted(gap.number, 'base')} in no run along the reference; the "
+            f"largest piece is {_bases(gap.size)} in {gap.place}."
+        )
+    elif _is_of_whole_graph(request):
+        yield f"Wrote {records}. The samples have 0 bases in no run along the reference."
+    else:
+        yield f"Wrote {records}."
+    if gap := gaps.get(causes.REARRANGED):
+        jumps = _counted(gap.number, "jump")
+        yield f"No record holds {jumps} of a path to another place, as in a translocation."
+    yield from _left_out(account, "variant")
+
+
+def _of_panel(account: Account, request: Request) -> Iterator[str]:
+    gaps = account.gaps
+    records = _counted(account.written, "record")
+    if gaps.keys().isdisjoint((causes.UNSPANNED, causes.UNKNOWN_BASES)):
+        yield f"Wrote a panel of {records}."
+    else:
+        yield f"Some variation is missing from the panel of {records}."
+    if gap := gaps.get(causes.UNSPANNED):
+        variants = _counted(gap.number, "variant")
+        yield f"It lacks {variants} of haplotypes that span only part of a site{_largest(gap)}."
+        yield "--max-allele-length splits long sites."
+    if gap := gaps.get(causes.UNKNOWN_BASES):
+        variants = _counted(gap.number, "variant")
+        yield f"PanGenie takes no N, which left out {variants}{_largest(gap)}."
+    yield from _left_out(account, "variant")
+    if causes.HAPLOID in gaps:
+        yield "A sample with one haplotype has `.` for the other; --homozygous writes it twice."
+
+
+def _left_out(account: Account, noun: str) -> Iterator[str]:
+    """What the user asked to leave out."""
+    for cause, subject in ((causes.FILTERED, "The filters"), (causes.UNCALLED, "--max-missing")):
+        if gap := account.gaps.get(cause):
+            yield f"{subject} left out {_counted(gap.number, noun)}{_largest(gap)}."
 
 
 def _lost_to_sites(account: Account, lost: list[str]) -> Iterator[str]:
@@ -85,6 +121,10 @@ def _lost_to_sites(account: Account, lost: list[str]) -> Iterator[str]:
         yield f"--decompose gets the variants there, and in {_counted(others, 'more place')}."
     else:
         yield "--decompose gets the variants there."
+
+
+def _asks_for_everything(request: Request) -> bool:
+    return _is_of_whole_graph(request) and not request.vcf.merge_similar
 
 
 def _is_of_whole_graph(request: Request) -> bool:

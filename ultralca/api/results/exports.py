@@ -11,9 +11,10 @@ from ultralca.api.results.origins import Origin, SnarlRows, no_reference
 from ultralca.api.results.request import Request
 from ultralca.arrays import Integers
 from ultralca.arrays.table import ReadRows
+from ultralca.arrays.threads import once
 from ultralca.errors import InputError
 from ultralca.formats import tables, vg_json
-from ultralca.formats.account import REJECTED, UNPLACED, Account, Gap
+from ultralca.formats.account import REJECTED, UNPLACED, Account, Gap, added_contigs
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Paths
 from ultralca.variation.alleles.spelling import cannot_spell, refusal_to_spell
@@ -29,6 +30,7 @@ from ultralca.variation.tables.filters import (
     with_rearrangements,
     with_rejected_matches,
 )
+from ultralca.variation.tables.variant_batches import VariantSet
 from ultralca.variation.vocabulary import CALL_COLUMNS
 
 _TABLE_COLUMNS = {
@@ -64,16 +66,17 @@ def with_samples(origin: Origin, selection: Selection) -> Selection:
     return selection.of_groups(origin.group_members(selection.by, selection.groups))
 
 
-def write(origin: Origin, request: Request, out: BinaryIO) -> Account:
+def write(origin: Origin, request: Request, *outs: BinaryIO) -> Account:
     """Of a `resolved` request. It says nothing, as the account may be of one piece among many."""
+    if request.format == "pangenie":
+        return _write_pangenie(origin, request, outs)
     writers = {
-        "vcf": _write_vcf,
-        "pangenie": _write_vcf,
+        "vcf": _write_variants if request.vcf.decompose else _write_sites,
         "fasta": _write_alleles,
         "gfa": _write_gfa,
         "reference": _write_reference,
     }
-    return writers.get(request.format, _write_table)(origin, request, out)
+    return writers.get(request.format, _write_table)(origin, request, *outs)
 
 
 def choose(origin: Origin, columns: Sequence[str], request: Request) -> Chosen:
@@ -133,13 +136,36 @@ def _write_table(origin: Origin, request: Request, out: BinaryIO) -> Account:
     return account
 
 
-def _write_vcf(origin: Origin, request: Request, out: BinaryIO) -> Account:
-    from ultralca.formats.vcf.writer import write_vcf
+def _write_sites(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    from ultralca.formats.vcf.writer import SiteSources, write_vcf
 
-    sites = origin.sites(request.selection.region)
+    merging = request.vcf.structure_size if request.vcf.merge_similar else None
+    sites = origin.sites(request.selection.region, merging)
     sites = replace(sites, haplotypes=list(request.among) or sites.haplotypes)
     chroms = chroms_of(list(sites.contigs), sites.short_names, request.short)
-    return write_vcf(sites, request.selection, request.vcf, chroms, out)
+    off_reference = origin.off_reference(merging) if request.vcf.off_reference else None
+    sources = SiteSources(sites, off_reference, once(origin.unmatched))
+    return write_vcf(sources, request.selection, request.vcf, chroms, out)
+
+
+def _write_variants(origin: Origin, request: Request, out: BinaryIO) -> Account:
+    from ultralca.formats.vcf.variant_writer import write_variants
+
+    found, chroms = _variants(origin, request)
+    return write_variants(found, request.selection, request.vcf, chroms, out)
+
+
+def _write_pangenie(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Account:
+    from ultralca.formats.pangenie.writer import write_pangenie
+
+    found, chroms = _variants(origin, request)
+    return write_pangenie(found, origin.top_sites(), request.selection, request.shape, chroms, outs)
+
+
+def _variants(origin: Origin, request: Request) -> tuple[VariantSet, Sequence[str]]:
+    found = origin.variants(request.selection.region)
+    found = replace(found, haplotypes=list(request.among) or found.haplotypes)
+    return found, chroms_of(list(found.contigs), found.short_names, request.short)
 
 
 def _write_alleles(origin: Origin, request: Request, out: BinaryIO) -> Account:
@@ -167,13 +193,18 @@ def _write_reference(origin: Origin, request: Request, out: BinaryIO) -> Account
     if (named := roster()).reference is None:
         raise no_reference("This format")
     reference = lay_out_reference(named)
-    if not reference.names:  # a piece of a genome may lack it
+    sequences = junctions.graph.segment_text().sequences
+    if reference.names:  # a piece of a genome may lack it
+        if refusal := refusal_to_spell(junctions, alleles=False):
+            raise cannot_spell(refusal)
+        chroms = chroms_of(list(reference.contigs), reference.short_names, request.short)
+        write_reference(reference, sequences, chroms, out)
+    if not request.vcf.off_reference:
         return Account()
-    if refusal := refusal_to_spell(junctions, alleles=False):
-        raise cannot_spell(refusal)
-    chroms = chroms_of(list(reference.contigs), reference.short_names, request.short)
-    write_reference(reference, junctions.graph.segment_text().sequences, chroms, out)
-    return Account()
+    cover = origin.cover()
+    lengths = cover.contigs.contigs
+    write_reference(cover.contigs, sequences, list(lengths), out)
+    return Account(contigs=added_contigs(lengths, cover.ranks, range(len(lengths))))
 
 
 def chroms_of(contigs: Sequence[str], short_names: Sequence[str], short: bool) -> Sequence[str]:

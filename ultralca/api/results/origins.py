@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
@@ -22,9 +22,15 @@ from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.any_region import on_reference
 from ultralca.variation.positions.held_paths import HeldPaths
+from ultralca.variation.tables.cover import Cover, find_cover
 from ultralca.variation.tables.fasta_batches import AlleleSequences, allele_sequences
-from ultralca.variation.tables.site_batches import SiteSet, site_set
+from ultralca.variation.tables.off_reference import OffReference, off_reference
+from ultralca.variation.tables.similar_alleles import leader_finder, merged
+from ultralca.variation.tables.site_batches import SiteBatch, SiteSet, site_set
 from ultralca.variation.tables.snarl_table import snarl_table
+from ultralca.variation.tables.top_sites import TopSites, top_sites
+from ultralca.variation.tables.unmatched import Unmatched, find_unmatched
+from ultralca.variation.tables.variant_batches import VariantSet, variant_set
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,18 @@ class Origin(Protocol):
 
     def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows: ...
 
-    def sites(self, region: str | None) -> SiteSet: ...
+    def sites(self, region: str | None, merging: int | None = None) -> SiteSet:
+        """With `merging`, one allele stands for those that differ from it by fewer bases."""
+
+    def off_reference(self, merging: int | None) -> OffReference: ...
+
+    def variants(self, region: str | None) -> VariantSet: ...
+
+    def top_sites(self) -> TopSites: ...
+
+    def cover(self) -> Cover: ...
+
+    def unmatched(self) -> Unmatched: ...
 
     def alleles(self, region: str | None) -> AlleleSequences: ...
 
@@ -96,9 +113,35 @@ class InMemory:
             lambda: [name.sample for name in found.roster.haplotypes],
         )
 
-    def sites(self, region: str | None) -> SiteSet:
+    def sites(self, region: str | None, merging: int | None = None) -> SiteSet:
         self._check_for_vcf()
-        return site_set(self.found)
+        sites = site_set(self.found)
+        return replace(sites, batch=self._merged(sites.batch, merging))
+
+    def off_reference(self, merging: int | None) -> OffReference:
+        sites = off_reference(self.found, self.cover())
+        return replace(sites, batch=self._merged(sites.batch, merging))
+
+    def variants(self, region: str | None) -> VariantSet:
+        self._check_for_vcf()
+        if self.found.has_only_walks:
+            raise InputError(
+                "This graph has no sample's path, so it has no variants; the VCF of sites, which "
+                "is the default, lists its walks."
+            )
+        return variant_set(self.found)
+
+    def top_sites(self) -> TopSites:
+        return top_sites(self.found)
+
+    def cover(self) -> Cover:
+        if self.found.refusal:
+            raise cannot_spell(self.found.refusal)
+        self.found.complete()
+        return find_cover(self.found)
+
+    def unmatched(self) -> Unmatched:
+        return find_unmatched(self.found)
 
     def alleles(self, region: str | None) -> AlleleSequences:
         if self.found.refusal:
@@ -119,6 +162,14 @@ class InMemory:
 
     def graph(self) -> tuple[Junctions, Callable[[], Roster]]:
         return self.found.junctions, lambda: self.found.roster
+
+    def _merged(
+        self, batch: Callable[[int], SiteBatch], size: int | None
+    ) -> Callable[[int], SiteBatch]:
+        if size is None:
+            return batch
+        leaders = leader_finder(self.found, size)
+        return lambda number: merged(own := batch(number), leaders(own))
 
     def _check_for_vcf(self) -> None:
         if self.found.roster.reference is None:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from ultralca.api.options import FORMATS, Selection, VcfOptions, check_choice
 from ultralca.errors import InputError
-from ultralca.formats.suffixes import check_suffix
 
 if TYPE_CHECKING:
     from ultralca.variation.tables.site_batches import Haplotype
@@ -25,7 +24,11 @@ _OF_SNARLS = {
     "top_level": "--top-level",
     "max_depth": "--max-depth",
     "ultrabubbles_only": "--ultrabubbles-only",
+}
+_NOT_OF_PANEL = _OF_SNARLS | {
     "kinds": "--kind",
+    "allele_types": "--allele-type",
+    "min_length": "--min-length",
 }
 
 
@@ -45,6 +48,8 @@ class Request:
         self._refuse_idle_options()
         if self.vcf.decompose:
             self._refuse_filters_of_snarls()
+        if self.format == "pangenie":
+            self._refuse_filters_of_panel()
         if self.format == "reference" and self.selection.groups:
             raise InputError("Samples cannot be chosen for --format reference.")
 
@@ -62,11 +67,17 @@ class Request:
         return self.format not in ("gfa", "reference")
 
     @property
+    def needs_results(self) -> bool:
+        return self.chooses_snarls or self.vcf.off_reference
+
+    @property
     def needs_reference(self) -> bool:
         return self.format not in ("pairs", "vg-json") or self.selection.region is not None
 
-    def check_output(self, output: object) -> None:
-        check_suffix(output, self.format)
+    @property
+    def shape(self) -> VcfOptions:
+        """`vcf`, with what the format implies."""
+        return replace(self.vcf, ploidy=2) if self.format == "pangenie" else self.vcf
 
     def selecting(self, selection: Selection) -> Request:
         return replace(self, selection=selection)
@@ -83,6 +94,14 @@ class Request:
                 raise InputError(
                     f"{_OF_SNARLS[name]} chooses snarls, and --decompose writes variants; choose "
                     "those with --allele-type, --min-length or --max-allele-length."
+                )
+
+    def _refuse_filters_of_panel(self) -> None:
+        for name in _given(self.selection, Selection()):
+            if name in _NOT_OF_PANEL:
+                raise InputError(
+                    f"{_NOT_OF_PANEL[name]} does not apply to PanGenie's panel, whose alleles are "
+                    "whole haplotypes; it takes --max-allele-length and --max-missing."
                 )
 
 

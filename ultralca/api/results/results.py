@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ultralca.api.options import ContigNames, Format, Selection, VcfOptions, check_choice
 from ultralca.api.results import closing, exports
 from ultralca.api.results.origins import Openable, Origin
+from ultralca.api.results.outputs import check_output, open_outputs
 from ultralca.api.results.request import Request
 from ultralca.arrays.table import Table, Values, row_count, to_python, to_records
 from ultralca.arrays.threads import using_threads
@@ -81,7 +82,7 @@ class Results:
         Short `contig_names` are `chr1` for `GRCh38#0#chr1`, in `vcf`, `bed` and `reference`.
         """
         request = Request(format, selection, contig_names, vcf or VcfOptions())
-        request.check_output(output)
+        check_output(output, format)
         self._write(output, request)
 
     def write_paths(self, output: Destination, selection: Selection = _EVERY_ULTRABUBBLE) -> None:
@@ -108,9 +109,12 @@ class Results:
                     write_colours(graph.names, roles, table)
 
     def _write(self, output: Destination, request: Request) -> None:
-        with open_output(output) as out, self._opened(results=request.chooses_snarls) as origin:
+        with (
+            open_outputs(output, request.format) as outs,
+            self._opened(results=request.needs_results) as origin,
+        ):
             request = exports.resolved(origin, request)
-            account = exports.write(origin, request, out)
+            account = exports.write(origin, request, *outs)
         closing.tell(account, request)
 
     def _table(self, columns: Sequence[str], selection: Selection) -> tuple[Table, Sequence[str]]:

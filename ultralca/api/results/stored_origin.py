@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ultralca.api.analysing import analyse
-from ultralca.api.options import CACTUS, Recipe, check_choice
+from ultralca.api.options import CACTUS, Recipe
 from ultralca.api.path_listing import list_paths
 from ultralca.api.results.origins import InMemory, SnarlRows
 from ultralca.arrays import NONE, Int32
@@ -26,13 +26,12 @@ from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.annotations.lookups import find_gene, gene_region, groups_of
+from ultralca.store.annotations.lookups import find_gene, gene_region, samples_in_group
 from ultralca.store.graph.export import check_unedited, read_graph
-from ultralca.store.packed.blocks import read_blocks
-from ultralca.store.packed.packing import Parts
 from ultralca.store.packed.path_roles import read_roles, stored_naming
-from ultralca.store.packed.sites import stored_alleles, stored_sites
+from ultralca.store.packed.sites import StoredSites
 from ultralca.store.packed.stored_paths import StoredPaths
+from ultralca.store.packed.variants import stored_variants
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.store.results.snarls import read_snarls
 from ultralca.variation.analysis import Analysis
@@ -43,9 +42,16 @@ from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.any_region import on_reference
 from ultralca.variation.positions.held_paths import HeldPaths
 from ultralca.variation.positions.regions import parse_region, reference_region
+from ultralca.variation.tables.cover import Cover
 from ultralca.variation.tables.fasta_batches import AlleleSequences
+from ultralca.variation.tables.off_reference import OffReference
 from ultralca.variation.tables.site_batches import SiteSet
+from ultralca.variation.tables.top_sites import TopSites
+from ultralca.variation.tables.unmatched import Unmatched
+from ultralca.variation.tables.variant_batches import VariantSet
 from ultralca.variation.vocabulary import DETAIL_TYPES
+
+_Found = TypeVar("_Found")
 
 
 @dataclass(frozen=True)
@@ -112,13 +118,28 @@ class WorkedOut:
         return self.reference_region(f"{found['contig']}:{found['start']}-{found['end']}")
 
     def group_members(self, column: str, groups: Sequence[str]) -> Sequence[str]:
-        return samples_in_groups(self._connection, self._record, column, groups)
+        return samples_in_group(self._connection, self._record, column, ",".join(groups))
 
     def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
         return self._anew().snarl_rows(columns, region)
 
-    def sites(self, region: str | None) -> SiteSet:
-        return self._anew().sites(region)
+    def sites(self, region: str | None, merging: int | None = None) -> SiteSet:
+        return self._anew().sites(region, merging)
+
+    def off_reference(self, merging: int | None) -> OffReference:
+        return self._anew().off_reference(merging)
+
+    def variants(self, region: str | None) -> VariantSet:
+        return self._anew().variants(region)
+
+    def top_sites(self) -> TopSites:
+        return self._anew().top_sites()
+
+    def cover(self) -> Cover:
+        return self._anew().cover()
+
+    def unmatched(self) -> Unmatched:
+        return self._anew().unmatched()
 
     def alleles(self, region: str | None) -> AlleleSequences:
         return self._anew().alleles(region)
@@ -188,15 +209,27 @@ class Stored(WorkedOut):
     def snarl_rows(self, columns: Sequence[str], region: str | None) -> SnarlRows:
         return self._stored_rows(columns, region)
 
-    def sites(self, region: str | None) -> SiteSet:
-        anew = once(partial(super().sites, region))
-        index = self._index("site_index", region)
-        return stored_sites(self._connection, self._name, index, anew) if index else anew()
+    def sites(self, region: str | None, merging: int | None = None) -> SiteSet:
+        anew = once(partial(super().sites, region, merging))
+        return self._checked(self._packed.sites(anew, merging), region) or anew()
+
+    def off_reference(self, merging: int | None) -> OffReference:
+        anew = once(partial(super().off_reference, merging))
+        return self._packed.off_reference(anew, merging) or anew()
+
+    def variants(self, region: str | None) -> VariantSet:
+        anew = once(partial(super().variants, region))
+        return self._checked(stored_variants(self._connection, self._name, anew), region) or anew()
+
+    def top_sites(self) -> TopSites:
+        return self._packed.top_sites() or super().top_sites()
+
+    def unmatched(self) -> Unmatched:
+        return self._packed.unmatched() or super().unmatched()
 
     def alleles(self, region: str | None) -> AlleleSequences:
         anew = once(partial(super().alleles, region))
-        index = self._index("site_index", region)
-        return stored_alleles(self._connection, self._name, index, anew) if index else anew()
+        return self._checked(self._packed.alleles(anew), region) or anew()
 
     def neighbourhood(self, snarl_id: str, context: int) -> tuple[Pangenome, Int32]:
         from ultralca.store.asking.neighbourhood import read_neighbourhood
@@ -208,20 +241,15 @@ class Stored(WorkedOut):
     def paths(self) -> list[dict[str, Any]]:
         return [row._asdict() for row in read_roles(self._connection, self._name)]
 
-    def _index(self, table: str, region: str | None) -> Parts | None:
-        index = read_blocks(self._connection, self._name, table, [0]).get(0)
-        if index and region is None:
+    @property
+    def _packed(self) -> StoredSites:
+        return StoredSites(self._connection, self._name)
+
+    def _checked(self, found: _Found, region: str | None) -> _Found:
+        """An export of the whole graph can afford to look for edits."""
+        if found is not None and region is None:
             check_unedited(self._connection, self._record)
-        return index
-
-
-def samples_in_groups(
-    connection: Connection, record: Row, column: str, groups: Sequence[str]
-) -> list[str]:
-    group_of = groups_of(connection, record, column)
-    for group in groups:
-        check_choice(column, group, sorted(set(group_of.values())))
-    return [sample for sample, group in group_of.items() if group in groups]
+        return found
 
 
 def analyse_again(

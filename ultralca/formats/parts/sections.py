@@ -1,12 +1,18 @@
 """A part's file: BGZF, in sections that can be copied without being unpacked."""
 
 import io
+import shutil
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import groupby, islice
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO, NamedTuple, cast
 
 from ultralca.formats import bgzf
+
+SECOND_FILE = "\t"
+"""Goes before the names of the sections of a format's second file. No contig has it."""
 
 _BLOCKS_AT_ONCE = 32
 
@@ -44,6 +50,25 @@ class Section(NamedTuple):
                 some = list(islice(bgzf.blocks(file, at, self.end), _BLOCKS_AT_ONCE))
             at += sum(map(len, some))
             yield from some
+
+
+@contextmanager
+def part_writers(
+    file: BinaryIO, format: str
+) -> Iterator[tuple[list[BinaryIO], dict[str, list[int]]]]:
+    """One for each file of the format, and the sections, which are all there at the end."""
+    if format != "pangenie":
+        only = PartWriter(file, format)
+        yield [cast(BinaryIO, only)], only.sections
+        return
+    with tempfile.TemporaryFile(dir=Path(file.name).parent) as spool:
+        first = PartWriter(file, "vcf")
+        second = PartWriter(spool, "vcf")
+        yield [cast(BinaryIO, first), cast(BinaryIO, second)], first.sections
+        for name, bounds in second.sections.items():
+            first.sections[SECOND_FILE + name] = [file.tell() + at for at in bounds]
+        spool.seek(0)
+        shutil.copyfileobj(spool, file)
 
 
 class PartWriter(io.RawIOBase):

@@ -9,10 +9,18 @@ import numpy as np
 from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
 from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
+from ultralca.formats.vcf.fields import (
+    BIALLELIC_FIELDS,
+    COUNT_FIELDS,
+    OFF_REFERENCE_FIELDS,
+    PANEL_FIELDS,
+    SITE_FIELDS,
+    Field,
+)
+from ultralca.formats.vcf.variant_fields import VARIANT_FIELDS
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.site_batches import Haplotype
 from ultralca.variation.vcf_options import VcfOptions
-from ultralca.variation.vocabulary import MOST_LISTED_WALKS
 from ultralca.version import __version__
 
 _MOST_PLOIDY = 16
@@ -21,28 +29,6 @@ _UNSAFE_IN_CONTIG = re.compile(r"^[*=#]|[^0-9A-Za-z!#$&*+./:;=?@^_|~-]")
 _UNSAFE_IN_INFO = re.compile(r'[\x00-\x20\x7f%,;="]')
 _IS_UNSAFE_BYTE = np.array([bool(_UNSAFE_IN_INFO.match(chr(byte))) for byte in range(256)])
 _IS_UNSAFE_BYTE[ord("\n")] = False  # it parts the rows of some columns, and is in no name
-
-_FIELDS = (
-    ("AC", "A", "Integer", "Haplotypes that carry each alternate allele"),
-    ("AF", "A", "Float", "AC divided by AN"),
-    ("AN", "1", "Integer", "Haplotypes with a called allele"),
-    ("NS", "1", "Integer", "Samples with a called allele"),
-    ("AT", "R", "String", "Each allele's walk through the graph"),
-    ("LV", "1", "Integer", "How many records this one is nested in (0 is the top level)"),
-    ("PS", "1", "String", "ID of the record that this one is nested in"),
-    ("TYPE", "A", "String", "SNP, MNP, INS, DEL, INV, DUP or complex"),
-    ("DLEN", "A", "Integer", "Length of the alternate allele less that of REF"),
-    ("SNARL", "1", "String", "ultrabubble, or why it is none: cycle, inversion, tip or type"),
-    ("RC", "1", "Integer", "Times that the reference crosses the snarl, if over 1"),
-    ("COPY", "1", "Integer", "Which of those crossings this is, from 1"),
-    (
-        "WALKS",
-        "1",
-        "String",
-        f"some: the snarl has a cycle or over {MOST_LISTED_WALKS} walks, and not all are alleles",
-    ),
-    ("CONFLICT", ".", "String", "Samples with a haplotype that has no single allele here"),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,12 +105,35 @@ def _naturally(label: str) -> list[tuple[int, str]]:
 
 
 def header(contigs: Mapping[str, int], samples: Samples, options: VcfOptions) -> bytes:
+    own: Sequence[Field] = VARIANT_FIELDS if options.decompose else SITE_FIELDS
+    if options.off_reference:
+        own = [*own, *OFF_REFERENCE_FIELDS]
+    notes = []
+    if options.merge_similar:
+        notes.append(
+            f"##merged=Alleles that differ nowhere by {options.structure_size} bp at a stretch are "
+            "written as one. This loses bases, so haplotypes cannot be rebuilt from this file"
+        )
+    return _header(contigs, samples, own, notes)
+
+
+def pangenie_headers(contigs: Mapping[str, int], samples: Samples) -> list[bytes]:
+    """Of the panel, and of the biallelic file."""
+    kinds = PANEL_FIELDS, (*BIALLELIC_FIELDS, *VARIANT_FIELDS)
+    return [_header(contigs, samples, own, []) for own in kinds]
+
+
+def _header(
+    contigs: Mapping[str, int], samples: Samples, own: Sequence[Field], notes: Sequence[str]
+) -> bytes:
+    fields = *COUNT_FIELDS, *own
     columns = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO"]
     lines = [
         "##fileformat=VCFv4.3",
         f"##source=UltraLCA {__version__}",
+        *notes,
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
-        *('##INFO=<ID={},Number={},Type={},Description="{}">'.format(*field) for field in _FIELDS),
+        *('##INFO=<ID={},Number={},Type={},Description="{}">'.format(*field) for field in fields),
         *(f"##contig=<ID={contig_name(name)},length={size}>" for name, size in contigs.items()),
         "\t".join([*columns, "FORMAT", *samples.names] if samples.names else columns),
     ]
@@ -140,6 +149,11 @@ def info_texts(texts: Texts) -> Texts:
     if not _IS_UNSAFE_BYTE.take(texts.data).any():
         return texts
     return Texts.of([_UNSAFE_IN_INFO.sub(_percent_encoded, text) for text in texts.to_list()])
+
+
+def contig_in_info(chroms: Texts) -> Texts:
+    """These are safe as contig names already, which may have the two that end an INFO value."""
+    return Texts.of([name.replace(";", "%3B").replace("=", "%3D") for name in chroms.to_list()])
 
 
 def _percent_encoded(found: re.Match[str]) -> str:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.arrays import Int32, offsets_of, runs
+from ultralca.arrays import NONE, Int32, offsets_of, runs
 from ultralca.arrays.table import Table, as_texts, take_rows
 from ultralca.arrays.texts import Texts, join, separate_rows, signed_decimal
 from ultralca.formats.vcf.genotypes import WRITTEN, values
-from ultralca.formats.vcf.header import Samples, info_texts
+from ultralca.formats.vcf.header import Samples, contig_in_info, info_texts
 from ultralca.formats.vcf.levels import Nested
 from ultralca.formats.vcf.sample_columns import CONFLICT, Pieces, sample_columns, text_where
 from ultralca.variation.vocabulary import ALLELE_TYPES
@@ -54,12 +54,25 @@ class Records:
             *(";TYPE=", per_alt(Texts.of(ALLELE_TYPES).take(types[alleles])), unknown),
             *(";DLEN=", per_alt(signed_decimal(changes)), unknown),
             *_about_snarl(table),
+            *self._place(table),
             _optional(";CONFLICT=", self._in_conflict(genotypes)),
             *columns.genotypes,
         ]
         lines = join([*pieces, "\n"])
         in_order = (np.diff(position) >= 0) | (np.diff(contigs) != 0)
         return lines if in_order.all() else join([lines.take(np.lexsort((position, contigs)))])
+
+    def _place(self, table: Table) -> Pieces:
+        """Of a site off the reference. An insertion lies on the base before it."""
+        if "place_contig" not in table:
+            return []
+        contig, start, end = (values(table, f"place_{name}") for name in ("contig", "start", "end"))
+        pieces: Pieces = [
+            *(";REFCHROM=", contig_in_info(self.contigs.take(contig))),
+            *(";REFSTART=", Texts.decimal(np.minimum(start + 1, end))),
+            *(";REFEND=", Texts.decimal(end)),
+        ]
+        return [join(pieces).only(contig != NONE)]
 
     def _in_conflict(self, genotypes: Int32) -> Texts:
         if genotypes.min(initial=0) > CONFLICT:

@@ -186,6 +186,14 @@ def _allele_copies(b: _Rows) -> Lists:
     return Lists(copies, offsets[:-1], end)
 
 
+def _allele_structures(b: _Rows) -> Lists:
+    """Missing where all alleles have one structure."""
+    keys, offsets = b.alleles
+    structures = b.analysis.structures[keys]
+    has_several = np.diff(offsets_of(structures > 0)[offsets]) > 0
+    return Lists(structures, offsets[:-1], np.where(has_several, offsets[1:], offsets[:-1]))
+
+
 def _copy_contigs(b: _Rows) -> Lists:
     sites, offsets = b.copies
     return Lists.packed(
@@ -228,6 +236,7 @@ _BUILDERS: dict[str, Callable[[_Rows], Column]] = {
     "allele_types": _allele_types,
     "allele_changes": lambda b: b.against_reference(b.lengths - b.lengths[b.first_alleles()]),
     "allele_copies": _allele_copies,
+    "allele_structures": _allele_structures,
     "copy_contigs": _copy_contigs,
     "copy_starts": lambda b: Lists.packed(b.analysis.sites.ranges(b.copies[0])[0], b.copies[1]),
     "copy_ends": lambda b: Lists.packed(b.analysis.sites.ranges(b.copies[0])[1], b.copies[1]),

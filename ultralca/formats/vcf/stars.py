@@ -1,0 +1,89 @@
+"""Tells a haplotype that goes round a site from one that is not assembled there."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Bytes, Int32, Int64
+from ultralca.arrays.kernel import kernel
+from ultralca.formats.vcf.genotypes import Genotyped, values
+from ultralca.formats.vcf.header import Samples
+from ultralca.formats.vcf.sample_columns import STAR
+from ultralca.variation.alleles.calls import Calls
+from ultralca.variation.tables.site_batches import SiteBatch
+from ultralca.variation.tables.unmatched import Unmatched
+
+_ABSENT, _UNKNOWN, _CROSSES, _GOES_ROUND = range(4)
+
+
+class Presence(NamedTuple):
+    """Of the sites of a batch that are in another, or have one in them."""
+
+    rows: Int64
+    states: Bytes  # those by slots
+
+
+def presence(batch: SiteBatch, samples: Samples, unmatched: Callable[[], Unmatched]) -> Presence:
+    table = batch.table
+    rows = np.flatnonzero((values(table, "parent_site") != NONE) | values(table, "has_children"))
+    states = np.zeros((len(rows), len(samples.haplotypes)), np.uint8)
+    _mark_present(batch.calls, rows, samples.slot_of, states)
+    if len(copies := np.flatnonzero(values(table, "repeated")[rows])):
+        at, haplotypes = unmatched().at(values(table, "site")[rows[copies]])
+        slots = samples.slot_of[haplotypes]
+        cells = copies[at][slots != NONE], slots[slots != NONE]
+        states[cells] = np.maximum(states[cells], _UNKNOWN)
+    return Presence(rows, states)
+
+
+class Stars:
+    """Takes the batches in order, in which a site comes after the one around it."""
+
+    def __init__(self) -> None:
+        self._earlier: dict[int, Bytes] = {}  # the states at each site that has children
+
+    def add(self, batch: Genotyped, present: Presence) -> None:
+        """Puts STAR among the batch's genotypes."""
+        sites = values(batch.table, "site")[present.rows]
+        parents = values(batch.table, "parent_site")[present.rows]
+        outside = np.setdiff1d(parents, sites)
+        unknown = np.full(present.states.shape[1], _UNKNOWN, np.uint8)
+        inherited = [unknown if site == NONE else self._earlier[site] for site in outside.tolist()]
+        states = np.vstack([*inherited, present.states])
+        known = np.append(outside, sites)
+        order = np.argsort(known)
+        own = states[len(outside) :]
+        _inherit(states, order[np.searchsorted(known, parents, sorter=order)], own)
+        has_children = values(batch.table, "has_children")[present.rows]
+        self._earlier.update(zip(sites[has_children].tolist(), own[has_children], strict=True))
+        _, records, rows = np.intersect1d(batch.rows, present.rows, return_indices=True)
+        _put_stars(own, rows, records, batch.variants.genotypes)
+
+
+@kernel
+def _mark_present(calls: Calls, rows: Int64, slot_of: Int32, states: Bytes) -> None:
+    """A haplotype that ends inside is unknown, though it may also cross."""
+    for row in range(len(rows)):
+        for call in range(calls.offsets[rows[row]], calls.offsets[rows[row] + 1]):
+            slot = slot_of[calls.haplotype[call]]
+            if slot != NONE and states[row, slot] != _UNKNOWN:
+                states[row, slot] = _UNKNOWN if calls.allele[call] == NONE else _CROSSES
+
+
+@kernel
+def _inherit(states: Bytes, parents: Int64, own: Bytes) -> None:
+    """`own` is the end of `states`, whose rows the `parents` are."""
+    for row in range(len(own)):
+        for slot in range(own.shape[1]):
+            if own[row, slot] == _ABSENT:
+                is_spanned = states[parents[row], slot] >= _CROSSES
+                own[row, slot] = _GOES_ROUND if is_spanned else _UNKNOWN
+
+
+@kernel
+def _put_stars(states: Bytes, rows: Int64, records: Int64, genotypes: Int32) -> None:
+    for at in range(len(rows)):
+        for slot in range(states.shape[1]):
+            if states[rows[at], slot] == _GOES_ROUND:
+                genotypes[records[at], slot] = STAR
