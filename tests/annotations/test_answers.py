@@ -144,7 +144,7 @@ def test_a_question_that_cannot_be_answered_is_refused(database, small, query, g
     [
         ("chr6", "no position"),
         ("chr6:0", "no position"),
-        ("chr6:1-5", "no position"),
+        ("chr6:5-1", "ends before it starts"),
         ("chr6:134", "outside the graph, which has ref#0#chr6:1-133"),
         ("other#0#chr6:5", "no region"),
     ],

@@ -115,8 +115,7 @@ def test_a_graph_with_only_rgfa_tags_has_sites_but_no_copies(pinned, file):
     pinned.annotate("annotated rGFA", genes=file("1\t2\t7\tG\n"))
     assert ask(pinned, "annotated rGFA", "in_gene", "id ref_start", gene="G") == [(">a>c", 4)]
     assert ask(pinned, "annotated rGFA", "gene_copies", "copies", gene="G") == []
-    with pytest.raises(InputError, match="rGFA tags"):
-        pinned.locate("annotated rGFA", "chr1:5")
+    assert [row["position"] for row in pinned.locate("annotated rGFA", "chr1:5")] == [5]
 
 
 def test_genes_on_another_haplotype(pinned, store, file):

@@ -12,7 +12,14 @@ from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.variation.vocabulary import KINDS
 from ultralca.views import report_totals
-from ultralca.views.report_totals import Bars, Density, Totals
+from ultralca.views.report_totals import (
+    MOST_CONTIGS,
+    MOST_LARGEST,
+    MOST_REJECTED,
+    Bars,
+    Density,
+    Totals,
+)
 
 _TALLIED = ("ultrabubble", "kind", "reason", "on_reference", "depth", "max_length", "segments")
 _PLACE = ("contig", "ref_start", "ref_end", "on_reference")
@@ -29,9 +36,6 @@ _OF_LARGEST = (
 _OF_REJECTED = ("id", "witness", "segments", "bases", *_PLACE)
 COUNTED_COLUMNS = tuple(dict.fromkeys((*_TALLIED, *_OF_LARGEST, *_OF_REJECTED)))
 
-_CONTIGS = 25  # a human genome's
-_LARGEST = 15
-_REJECTED_PER_REASON = 5
 _BATCH = 1 << 12
 
 
@@ -44,7 +48,7 @@ def count_totals(read: ReadRows, count: int, haplotypes: int) -> Totals:
     rejected = np.flatnonzero(~table["ultrabubble"].values)
     reasons = np.array([reason or "by hand" for reason in table["reason"].take(rejected).to_list()])
     tally, width = Counter(reasons.tolist()), report_totals.carrier_width(haplotypes)
-    largest = _greatest(read, bubbles, lengths, _LARGEST, _OF_LARGEST)
+    largest = _greatest(read, bubbles, lengths, MOST_LARGEST, _OF_LARGEST)
     return Totals(
         kinds=Counter({kind: n for (_, kind), n in _bars(0 * bubbles, kinds[bubbles]).items()}),
         reasons=tally,
@@ -67,7 +71,7 @@ def count_totals(read: ReadRows, count: int, haplotypes: int) -> Totals:
                 read,
                 rejected[reasons == reason],
                 table["segments"].values * table["segments"].present,
-                _REJECTED_PER_REASON,
+                MOST_REJECTED,
                 _OF_REJECTED,
             )
             for reason in sorted(tally, key=lambda reason: (-tally[reason], reason))
@@ -113,7 +117,7 @@ def _densities(read: ReadRows, rows: Int64, kinds: Integers) -> list[Density]:
         zip((-counts).tolist(), contigs.take(firsts).to_list(), range(len(firsts)), strict=True)
     )
     densities = []
-    for _, name, number in ranked[:_CONTIGS]:
+    for _, name, number in ranked[:MOST_CONTIGS]:
         own = which == number
         width = report_totals.window_width(int(starts[own].min()), int(starts[own].max()))
         densities.append(Density(name, width, _bars(starts[own] // width, kinds[rows[own]])))

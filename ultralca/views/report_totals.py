@@ -9,6 +9,9 @@ from typing import Any
 
 LENGTH_BOUNDS = (2, 5, 10, 20, 50, 100, 300, 1000, 3000, 10_000, 100_000)
 DEPTH_BOUNDS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 100, 1000)
+MOST_CONTIGS = 25  # a human genome's
+MOST_LARGEST = 15
+MOST_REJECTED = 5  # for each reason
 _BARS = ("lengths", "depths", "carriers")
 _MOST_WINDOWS = 200
 _MOST_CARRIER_CLASSES = 100

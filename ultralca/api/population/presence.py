@@ -57,18 +57,13 @@ def read_presence(
     scope: Scope, samples: Collection[str] | None = None, share: str = ""
 ) -> Presence:
     """Of these samples or of all, and with one of the two shares if it is named."""
-    sample_of = {
-        haplotype: sample
-        for record in scope.records
-        for haplotype, sample in zip(record["haplotypes"], record["samples"], strict=True)
-        if samples is None or sample in samples
-    }
-    haplotypes = sorted(sample_of)
+    haplotypes = [
+        name for name, sample in scope.haplotypes().items() if samples is None or sample in samples
+    ]
     parts = [_of_member(scope, record, haplotypes, share) for record in scope.records]
     return Presence(
         [gene for part in parts for gene in part.genes],
         haplotypes,
-        [sample_of[haplotype] for haplotype in haplotypes],
         np.concatenate([part.copies for part in parts]),
         np.concatenate([part.ends_inside for part in parts]),
         np.concatenate([part.shares for part in parts]),
@@ -98,4 +93,4 @@ def _of_member(scope: Scope, record: Row, haplotypes: list[str], share: str) -> 
                 )
             if share:
                 shares[cells] = found["shares"]
-    return Presence(genes, haplotypes, [], copies[:, :-1], ends_inside[:, :-1], shares[:, :-1])
+    return Presence(genes, haplotypes, copies[:, :-1], ends_inside[:, :-1], shares[:, :-1])

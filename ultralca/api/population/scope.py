@@ -20,6 +20,11 @@ class Scope:
     records: list[Row]
     is_genome: bool
 
+    def haplotypes(self) -> dict[str, str]:
+        """Those of all members, sorted, with their samples."""
+        pairs = (zip(r["haplotypes"], r["samples"], strict=True) for r in self.records)
+        return dict(sorted(pair for own in pairs for pair in own))
+
     def groups_by(self, column: str) -> dict[str, str]:
         """By sample. A member may lack some of the genome's samples."""
         tables = (lookups.groups_of(self.connection, record, column) for record in self.records)

@@ -15,7 +15,6 @@ class Presence(NamedTuple):
 
     genes: list[dict[str, Any]]
     haplotypes: list[str]
-    samples: list[str]  # of each haplotype
     copies: Int32
     ends_inside: Flags
     shares: NDArray[np.float64]

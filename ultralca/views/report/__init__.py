@@ -7,6 +7,7 @@ from typing import Any
 from ultralca.version import __version__
 from ultralca.views import phrases
 from ultralca.views.report import charts
+from ultralca.views.report.genes import Annotated
 from ultralca.views.report_totals import DEPTH_BOUNDS, LENGTH_BOUNDS, Bars, Totals, class_names
 from ultralca.views.templates import templates_of
 
@@ -20,7 +21,7 @@ _TEMPLATES.filters.update(
 )
 
 
-def page(graph: Mapping[str, Any], totals: Totals) -> str:
+def page(graph: Mapping[str, Any], totals: Totals, annotated: Annotated) -> str:
     width, haplotypes = totals.carrier_width, len(graph["haplotypes"])
     carrier_classes = [
         f"{low:,}" if width == 1 else f"{low:,}-{min(low + width - 1, haplotypes):,}"
@@ -31,6 +32,8 @@ def page(graph: Mapping[str, Any], totals: Totals) -> str:
         return _TEMPLATES.get_template("report.html.jinja").render(
             graph=graph,
             totals=totals,
+            annotated=annotated,
+            members=graph.get("members", ()),
             version=__version__,
             kinds=kinds,
             charts=charts,

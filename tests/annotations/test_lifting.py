@@ -1,0 +1,113 @@
+"""Ranges and BED files on other haplotypes, judged by the sequences of the paths."""
+
+import gzip
+import io
+import random
+import re
+
+import pytest
+
+from tests.data import PUBLIC, needs_public
+from ultralca import InputError
+
+
+def places(database, name, position, on=None):
+    rows = database.locate(name, position, on=on)
+    return [tuple(row.values())[1:] for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("position", "on", "expected"),
+    [
+        ("chr6:5-30", "A#1", [("A#1#a1", 5, 30, "+", 0.9615, None)]),
+        ("chr6:11-15", "A#1", [("A#1#a1", 11, 15, "+", 0.8, None)]),  # it begins on a SNP
+        ("chr6:11-11", "A#1", [("A#1#a1", 11, 11, "+", 0, None)]),
+        ("chr6:11-15", "B#2", [("B#2#b2", 119, 123, "-", 0.8, None)]),
+        ("chr6:15-30", "B#1", [("B#1#b1", 15, 21, "+", 0.4375, None)]),  # it ends in a deletion
+        ("chr6:30-40", "B#1", [(None, None, None, None, None, ">4>6")]),
+        ("chr6:94-98", "B#1", [("B#1#b1", 54, 58, "+", 1, None)]),  # the second of two copies
+        ("chr6:94-98", "C#1", [("C#1#c1", n, n + 4, "+", 1, None) for n in (73, 94, 115)]),
+    ],
+)
+def test_a_range(database, small, position, on, expected):
+    assert places(database, small, position, on) == expected
+
+
+def test_a_bed_file(cli, server, small, file):
+    bed = file(
+        "chr6\t10\t15\tSNP\t0\t+\tnote\nchr6\t30\t40\tLOST\nchr6\t3\t3\tPOINT\nchr9\t0\t5\tFAR\n"
+    )
+    done = cli("lift", small, bed, "--to", "B", server=server)
+    assert done.stdout.splitlines() == [
+        "B#1#b1\t10\t15\tSNP\t0\t+\tnote",
+        "B#2#b2\t118\t123\tSNP\t0\t-\tnote",
+        "B#2#b2\t93\t103\tLOST",
+        "B#1#b1\t3\t3\tPOINT",
+        "B#2#b2\t130\t130\tPOINT",
+    ]
+    assert "Left out 1 of 4 features (FAR): 1 outside the graph" in done.stderr
+
+
+def test_what_cannot_be_lifted(database, small, file):
+    def lift(text, **options):
+        return database.lift(small, file(text), io.BytesIO(), **{"to": "B#1", **options})
+
+    assert lift("chr6\t14\t30\tHALF\n") == ["HALF"]
+    assert lift("chr6\t14\t30\tHALF\n", min_share=0.4) == []
+    with pytest.raises(InputError, match="No feature of"):
+        lift("chr9\t0\t5\n")
+    with pytest.raises(InputError, match="line 2: the position 'x'"):
+        lift("chr6\t0\t5\nchr6\tx\t5\n")
+    with pytest.raises(InputError, match="no haplotype 'Q'"):
+        lift("chr6\t0\t5\n", to="Q")
+
+
+def test_contigs_that_only_tags_tell_of(pinned, file):
+    rows = [("a", "AAAA", "chr1", 0, 0), ("b", "CC", "chr1", 4, 0), ("c", "GG", "chr1", 6, 0)]
+    rows.append(("x", "TTT", "H#1#tig", 100, 1))
+    text = "".join("S\t{}\t{}\tSN:Z:{}\tSO:i:{}\tSR:i:{}\n".format(*row) for row in rows)
+    text += "".join(f"L\t{a}\t+\t{b}\t+\t0M\n" for a, b in ("ab", "bc", "ax", "xc"))
+    name = pinned.run(file(text + "W\tS\t1\ts\t0\t9\t<c<x<a\n", ".gfa"), name="located rGFA").name
+    assert places(pinned, name, "chr1:2") == [("S#1#s", 8, "-", None), ("chr1", 2, "+", None)]
+    assert places(pinned, name, "tig:101") == [("H#1#tig", 101, "+", None), ("S#1#s", 5, "-", None)]
+    assert places(pinned, name, "s:6-9", "chr1") == [("chr1", 1, 4, "-", 1, None)]
+    with pytest.raises(InputError, match="outside the graph, which has H#1#tig:101-103"):
+        pinned.locate(name, "tig:5")
+    pinned.lift(name, file("chr1\t0\t4\n"), out := io.BytesIO(), to="S")
+    assert out.getvalue() == b"S#1#s\t5\t9\n"
+
+
+def reverse_complement(bases):
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
+
+
+def contigs_of(graph):
+    """Each P line's first position and bases."""
+    rows = [line.split("\t") for line in gzip.decompress(graph.read_bytes()).decode().splitlines()]
+    steps = {f"{row[1]}+": row[2] for row in rows if row[0] == "S"}
+    steps |= {f"{step[:-1]}-": reverse_complement(bases) for step, bases in steps.items()}
+    contigs = {}
+    for _, path, walk, *_ in (row for row in rows if row[0] == "P"):
+        name, start = re.fullmatch(r"(.*?)(?::(\d+)-\d+)?", path).groups()
+        contigs[name] = int(start or 0), "".join(steps[step] for step in walk.split(","))
+    return contigs
+
+
+@needs_public
+def test_what_is_lifted_whole_has_the_same_bases(pinned, file):
+    graph = PUBLIC / "chr6.C4.gfa.gz"
+    name, contigs = pinned.run(graph, name="lifted C4").name, contigs_of(graph)
+    start, bases = contigs["grch38#chr6"]
+    begins = random.Random(1).sample(range(len(bases) - 60), 40)
+    bed = file("".join(f"grch38#chr6\t{start + b}\t{start + b + 60}\t{b}\t0\t+\n" for b in begins))
+    strands = set()
+    for sample in ("HG00438", "HG01243", "chm13"):
+        assert len(pinned.lift(name, bed, out := io.BytesIO(), to=sample, min_share=1)) < 10
+        for contig, begin, end, own, _, strand in map(
+            str.split, out.getvalue().decode().splitlines()
+        ):
+            offset, theirs = contigs[contig]
+            found = theirs[int(begin) - offset : int(end) - offset]
+            assert (found if strand == "+" else reverse_complement(found)) == bases[int(own) :][:60]
+            strands.add(strand)
+    assert strands == {"+", "-"}
