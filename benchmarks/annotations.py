@@ -19,8 +19,8 @@ def print_annotations(server: LocalServer, graph_name: str, work_folder: Path) -
         length = max(row["end"] for row in counts) - 10_000
         contig = next(path["contig"] for path in paths if path["role"] == "reference")
         genes, table = work_folder / "genes.gtf", work_folder / "samples.tsv"
-        _write_genes(genes, contig, length)
-        _write_table(table, [path["sample"] for path in paths if path["role"] == "sample"])
+        write_genes(genes, contig, length)
+        write_table(table, [path["sample"] for path in paths if path["role"] == "sample"])
         annotate = [*ULTRALCA, "annotate", graph_name, "--genes", genes, "--samples", table]
         stored = {what: measure(annotate, environment) for what in ("annotate", "annotate again")}
         gene = f"G{GENES // 2}"
@@ -56,7 +56,7 @@ def print_annotations(server: LocalServer, graph_name: str, work_folder: Path) -
     print_table(["command", "first (s)", "median of the rest (s)", "client (MB)"], rows)
 
 
-def _write_genes(file: Path, contig: str, length: int) -> None:
+def write_genes(file: Path, contig: str, length: int) -> None:
     """They cover half of the contig, about as human genes do."""
     spacing = length // GENES
     exon = max(spacing // (4 * _EXONS - 2), 1)
@@ -67,7 +67,7 @@ def _write_genes(file: Path, contig: str, length: int) -> None:
                 out.write(f'{place}\tgene_id "G{gene}"; transcript_id "T{gene}";\n')
 
 
-def _write_table(file: Path, samples: list[str]) -> None:
+def write_table(file: Path, samples: list[str]) -> None:
     rows = enumerate(dict.fromkeys(samples))
     lines = (f"{sample}\t{_POPULATIONS[at % len(_POPULATIONS)]}\n" for at, sample in rows)
     file.write_text("sample\tpopulation\n" + "".join(lines))

@@ -15,6 +15,7 @@
 // min_call_rate (fraction = 0.5): the least share of each group that must be called at a site
 // count (counting = 'alleles'): alleles, or structures to overlook small differences in large sites
 //
+// Across members: order by fst desc, contig, ref_start, id
 // :params {"graph": "demo", "by": "population", "group": "coast", "other": "highland", "gene": "", "contig": "chr1", "start": 1, "end": 6000, "limit": 20, "min_call_rate": 0.5, "count": "alleles"}
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
