@@ -9,7 +9,7 @@ import typer
 import ultralca
 from ultralca.api.exploring import query_library as library
 from ultralca.cli.options import Name, SnarlId, TableFormatOption, Threads, Uri
-from ultralca.cli.terminal import show, show_records, show_table, tell
+from ultralca.cli.terminal import show, show_table, tell
 from ultralca.errors import InputError
 
 Side = Annotated[str, typer.Argument(metavar="SIDE", help="a+ is a's right end, a- its left.")]
@@ -60,22 +60,6 @@ def explain(name: Name, id: SnarlId, uri: Uri = None) -> None:
     """Say why a snarl is or is not an ultrabubble."""
     with ultralca.Database(uri) as database:
         show(database.explain(name, id))
-
-
-def locate(
-    name: Name,
-    position: Annotated[
-        str, typer.Argument(metavar="CONTIG:POSITION", help="A base of any haplotype, from 1.")
-    ],
-    on: Annotated[
-        str | None, typer.Option("--on", metavar="HAPLOTYPE", help="Only this one, or this sample.")
-    ] = None,
-    format: TableFormatOption = "table",
-    uri: Uri = None,
-) -> None:
-    """Print where each haplotype has a base, or the site in which it lacks it."""
-    with ultralca.Database(uri) as database:
-        show_records(database.locate(name, position, on=on), format, "The graph has no haplotypes.")
 
 
 def lca(name: Name, side: Side, other: Side, threads: Threads = None, uri: Uri = None) -> None:

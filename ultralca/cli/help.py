@@ -36,7 +36,11 @@ EXAMPLES = {
         "A site's alleles, and who carries each": "show demo '>107>109'",
         "Draw a gene in every haplotype": "show demo --gene DUP1 --by population -o dup1.svg",
     },
-    "locate": {"Find a base of the reference in every haplotype": "locate demo chr1:5000"},
+    "locate": {
+        "Find a base of the reference in every haplotype": "locate demo chr1:5000",
+        "Find a region in one sample": "locate demo chr1:1201-2100 --on sample1",
+    },
+    "lift": {"Move intervals to one haplotype": "lift demo genes.bed --to 'sample1#1' -o out.bed"},
     "explain": {"Ask why a snarl was rejected": "explain demo '>127>129'"},
     "export": {
         "A VCF of every site": "export demo --format vcf -o demo.vcf.gz",

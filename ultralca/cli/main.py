@@ -19,6 +19,7 @@ from ultralca.cli import (
     files,
     generating,
     graphs,
+    locating,
     pictures,
     server,
 )
@@ -49,7 +50,8 @@ _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "Ask about a stored graph": {
         "query": asking.query,
         "show": pictures.show_snarl,
-        "locate": asking.locate,
+        "locate": locating.locate,
+        "lift": locating.lift,
         "explain": asking.explain,
         "lca": asking.lca,
     },
