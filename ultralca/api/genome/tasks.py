@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import logging
+import math
 import pickle
+import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from ultralca.api.genome.inputs import Input
@@ -23,6 +26,10 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _CONNECT_SECONDS = 10
+_CHECK_SECONDS = 1
+_FETCH_SECONDS = 10
+_GRACE_SECONDS = 30  # for a nanny, or an adaptive cluster, to start another worker
+_REMINDER_SECONDS = 60
 _LOST = "The scheduler was lost, or cancelled the work; run the same command again for the rest."
 
 
@@ -53,26 +60,83 @@ class Runner(NamedTuple):
             yield number, _attempt(task, self.threads)
 
     def _away(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
-        from distributed import as_completed
-
         client: Any = self.client
-        if client.status != "running":
-            raise UltraLCAError(_LOST)
-        run, numbers = uuid.uuid4().hex, {}
+        workers = _Workers(client)
+        run = uuid.uuid4().hex
+        numbers = {}
         try:
             for number, task in enumerate(tasks):
                 # The largest first, so that no long task begins when the others are done.
                 options = {"key": f"ultralca-{run}-{number}", "priority": task.file.stamp[0]}
                 sent = pickle.dumps(task), self.threads, code_digest()
                 numbers[client.submit(_on_worker, *sent, **options)] = number
-            for future in as_completed(list(numbers), loop=client.loop):
+            for future in workers.as_they_finish(list(numbers)):
                 number = numbers.pop(future)
-                outcome = _outcome_of(future, tasks[number].file)
+                outcome = _outcome_of(future, tasks[number].file, workers)
                 future.release()  # else the cluster would do it again if its worker died
                 yield number, outcome
         finally:
             for future in numbers:
                 future.release()
+
+
+class _Workers:
+    """Dask keeps work for ever for a cluster with no worker, and says nothing."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._none_since: float | None = None
+        self._last_told = -math.inf
+        self._were_there = False
+        self._check()
+
+    def as_they_finish(self, futures: Sequence[Any]) -> Iterator[Any]:
+        finished = SimpleQueue[Any]()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for _ in futures:
+            yield self._awaited(partial(finished.get, timeout=_CHECK_SECONDS))
+
+    def result_of(self, future: Any) -> Any:
+        """A result is lost with its worker, until it has been fetched."""
+        self._were_there = True
+        return self._awaited(partial(future.result, timeout=_FETCH_SECONDS))
+
+    def _awaited(self, attempt: Callable[[], Any]) -> Any:
+        while True:
+            try:
+                return attempt()
+            except (Empty, TimeoutError):
+                self._check()
+
+    def _check(self) -> None:
+        """A first worker may sit in a batch queue for hours, so only the loss of all ends it."""
+        now = time.monotonic()
+        if self._are_there():
+            self._were_there = True
+            self._none_since = None
+        elif not self._were_there:
+            if now - self._last_told >= _REMINDER_SECONDS:
+                log.warning("The scheduler has no worker yet; waiting for one.")
+                self._last_told = now
+        elif self._none_since is None:
+            self._none_since = now
+            log.warning(
+                "The last worker has died or left; waiting %d seconds for another.", _GRACE_SECONDS
+            )
+        elif now - self._none_since >= _GRACE_SECONDS:
+            raise UltraLCAError(
+                "The cluster has no worker left; start one, with more memory if the last ran out, "
+                "and run the same command again for the rest."
+            )
+
+    def _are_there(self) -> bool:
+        if self._client.status != "running":
+            raise UltraLCAError(_LOST)
+        try:
+            return bool(self._client.nthreads())
+        except (OSError, RuntimeError):
+            raise UltraLCAError(_LOST) from None
 
 
 @contextmanager
@@ -82,8 +146,6 @@ def runner_for(scheduler: Client | str | None, threads: int | None) -> Iterator[
             yield Runner(scheduler, threads)
             return
         with _unheard("distributed.client"), _connected(scheduler) as client:
-            if not client.nthreads():
-                log.warning("The scheduler has no worker yet; waiting for one.")
             yield Runner(client, threads)
 
 
@@ -153,16 +215,16 @@ def _connected(address: str) -> Any:
         ) from None
 
 
-def _outcome_of(future: Any, file: Input) -> Outcome:
+def _outcome_of(future: Any, file: Input, workers: _Workers) -> Outcome:
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
 
     try:
-        outcome: Outcome | None = future.result()
+        outcome: Outcome | None = workers.result_of(future)
     except KilledWorker:
         cause = "every worker that took it died; give the workers more memory, and one thread each."
-    except (CancelledError, ConnectionError, TimeoutError):
+    except (CancelledError, ConnectionError):
         raise UltraLCAError(_LOST) from None
     except (ImportError, RuntimeError) as error:
         if isinstance(error, RuntimeError) and "deserialization" not in str(error):

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from ultralca.errors import DatabaseError
+from ultralca.errors import DatabaseError, InputError
 from ultralca.store.access.failures import explained
 from ultralca.store.access.jobs import transaction_metadata
+from ultralca.store.access.lost_answers import ALL_ROWS, run_watched
 from ultralca.store.access.statements import statement
 from ultralca.waiting import waiting_for
 
@@ -19,6 +20,7 @@ Result = TypeVar("Result")
 OLDEST_SERVER = (5, 26)
 _BOLT_ADDRESS = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?://")
 _RETRY_SECONDS = 12
+_BATCH_ROWS = 1000
 # Frees the locks of a client that froze in a batch, and overrides a server's shorter default.
 _TRANSACTION_SECONDS = 900
 
@@ -85,16 +87,33 @@ class Connection:
             )
 
     @contextmanager
-    def session(self, *, write: bool) -> Iterator[neo4j.Session]:
+    def session(self, *, write: bool, fetch_size: int = _BATCH_ROWS) -> Iterator[neo4j.Session]:
         with (
             explained(self.uri),
             self._driver.session(
                 database=self.database,
                 bookmark_manager=self._bookmarks,
+                fetch_size=fetch_size,
                 default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             ) as session,
         ):
             yield session
+
+    @contextmanager
+    def running(
+        self, cypher: str, parameters: Row, *, write: bool, watched: bool
+    ) -> Iterator[neo4j.Result]:
+        """Any statement, run once. One that is `watched` cannot fail without a word."""
+        query = neo4j.Query(cypher, metadata=transaction_metadata())
+        with self.session(write=write, fetch_size=ALL_ROWS if watched else _BATCH_ROWS) as session:
+            try:
+                run = run_watched if watched else neo4j.Session.run
+                result = run(session, query, parameters)
+            except (OverflowError, TypeError, ValueError) as error:
+                raise InputError(
+                    f"The statement or a parameter cannot be sent: {error}."
+                ) from error
+            yield result
 
     def read(self, name: str, /, **parameters: Any) -> list[Row]:
         return self.transact(lambda tx: tx.run(name, **parameters), write=False)

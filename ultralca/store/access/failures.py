@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from neo4j import exceptions
 
 from ultralca.errors import DatabaseError
+from ultralca.store.access.lost_answers import LostAnswerError
 
 UNREADABLE_VALUE = "a value that Python cannot hold, such as a date outside the years 1 to 9999"
 
@@ -63,6 +64,11 @@ def _explain(error: exceptions.Neo4jError) -> str:
 
 
 def _explain_driver(uri: str, error: exceptions.DriverError) -> str:
+    if isinstance(error, LostAnswerError):
+        return (
+            "Neo4j gave up on the statement, most likely because it or its result is nested too "
+            "deeply; make that flatter."
+        )
     if isinstance(error, exceptions.BrokenRecordError):
         return f"The database has {UNREADABLE_VALUE}; undo the edit that stored it."
     causes = list(_causes(error))
