@@ -18,7 +18,11 @@ def subgraph(graph: Pangenome, segments: Integers) -> Pangenome:
     """These segments in the graph's order, the links among them, and the paths' pieces on them."""
     kept = np.zeros(len(graph.names), np.bool_)
     kept[segments] = True
-    paths = cut_paths(graph, kept, at_turns=False)
+    return induced(graph, kept, cut_paths(graph, kept, at_turns=False).paths)
+
+
+def induced(graph: Pangenome, kept: Flags, paths: Paths) -> Pangenome:
+    """The kept segments and the links among them, with paths that stay on those."""
     return _part(graph, kept, kept[graph.links >> 1].all(axis=1), paths)
 
 
@@ -41,7 +45,7 @@ def drop_inversions(graph: Pangenome) -> Pangenome:
         "ultrabubbles; every command is exact without this step."
     )
     kept = np.ones(len(graph.names), np.bool_)
-    return _part(graph, kept, straight, cut_paths(graph, kept, at_turns=True))
+    return _part(graph, kept, straight, cut_paths(graph, kept, at_turns=True).paths)
 
 
 def _part(graph: Pangenome, kept: Flags, kept_links: Flags, paths: Paths) -> Pangenome:
@@ -64,5 +68,6 @@ def _part(graph: Pangenome, kept: Flags, kept_links: Flags, paths: Paths) -> Pan
         segment_text=segment_text,
         link_text=cache(link_text),
         other_lines=cache(lambda: lines_about(graph, kept)),
+        whole=None,
     )
     return with_true_flags(part)

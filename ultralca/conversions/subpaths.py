@@ -4,12 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int32, offsets_of
-from ultralca.graph.junctions import Junctions, listed_overlaps
+from ultralca.arrays import Flags, Int32, Int64, offsets_of
+from ultralca.arrays.kernel import kernel
+from ultralca.arrays.threads import in_parallel
+from ultralca.graph.junctions import Junctions, Route, listed_overlaps
 from ultralca.graph.pangenome import Pangenome, PathRecord, Paths
 
 _RANGED_NAME = re.compile(r"(.+):([0-9]{1,18})-([0-9]{1,18})")
@@ -24,39 +27,81 @@ class Span(NamedTuple):
     end: int
 
 
+class Cut(NamedTuple):
+    paths: Paths
+    origins: list[tuple[int, Span]]  # of each: the row of the path that it is from, and where
+    lengths: list[int]  # the bases of each uncut path
+
+
 def gather_paths(paths: list[Piece]) -> Paths:
     offsets = offsets_of(np.array([len(steps) for _, steps in paths], np.int64))
     steps = np.concatenate([np.zeros(0, np.int32), *(steps for _, steps in paths)])
     return Paths.of([record for record, _ in paths], offsets, steps)
 
 
-def cut_paths(graph: Pangenome, kept: Flags, at_turns: bool) -> Paths:
+def cut_paths(graph: Pangenome, kept: Flags, at_turns: bool) -> Cut:
     """The runs of steps on kept segments; `at_turns` also ends one where the strand changes."""
-    junctions, paths, keeps_all = Junctions(graph), graph.paths, kept.all()
+    junctions, paths = Junctions(graph), graph.paths
+    _ = junctions.overlaps  # before threads share it
+
+    def cut_batch(rows: Int64) -> list[tuple[int, list[Span]]]:
+        route = junctions.follow(paths, rows)
+        return [
+            _spans(graph, kept, route, slice(*bounds), paths.records[row] if at_turns else None)
+            for row, bounds in zip(rows, pairwise(route.offsets.tolist()), strict=True)
+        ]
+
+    found = [path for batch in in_parallel(cut_batch, paths.batches()) for path in batch]
+    keeps_all = kept.all()
     pieces: list[Piece] = []
-    for path, (record, steps) in enumerate(paths.each()):
-        inside = kept[steps >> 1]
-        joined = inside[:-1] & inside[1:]
-        if at_turns:
-            straight = (steps[:-1] ^ steps[1:]) & 1 == 0
-            straight[[jump - 1 for jump in record.jumps]] = True
-            joined &= straight
-        if inside.all() and joined.all():
-            pieces += [(record, steps)] if len(steps) or keeps_all else []
-        elif inside.any():
-            firsts = np.flatnonzero(inside & np.append(True, ~joined))
-            lasts = np.flatnonzero(inside & np.append(~joined, True))
-            ends = junctions.follow(paths, np.array([path])).ends(graph.lengths)
-            spans = (
-                Span(
-                    first, steps[first : last + 1].copy(), int(ends[first] - size), int(ends[last])
-                )
-                for first, last, size in zip(
-                    firsts.tolist(), lasts, graph.lengths[steps[firsts] >> 1], strict=True
-                )
-            )
-            pieces += name_spans(record, len(steps), int(ends[-1]), spans)
-    return gather_paths(pieces)
+    origins: list[tuple[int, Span]] = []
+    for row, (length, spans) in enumerate(found):
+        record, size = paths.records[row], int(paths.sizes[row])
+        if not size and keeps_all:
+            spans = [Span(0, np.zeros(0, np.int32), 0, 0)]
+        if spans and len(spans[0].steps) == size:
+            pieces.append((record, spans[0].steps))
+        elif spans:
+            pieces += name_spans(record, size, length, spans)
+        origins += ((row, span) for span in spans)
+    return Cut(gather_paths(pieces), origins, [length for length, _ in found])
+
+
+def _spans(
+    graph: Pangenome, kept: Flags, route: Route, path: slice, turning: PathRecord | None
+) -> tuple[int, list[Span]]:
+    """A path's bases, and its runs. Given its record, they also end where it turns."""
+    steps = route.steps[path]
+    places, ends = np.empty(len(steps), np.int64), np.empty(len(steps), np.int64)
+    count, length = _kept_steps(steps, route.shared[path], graph.lengths, kept, places, ends)
+    if not count:
+        return length, []
+    places = places[:count]
+    own = steps[places]
+    joined = np.diff(places) == 1
+    if turning:
+        joined &= ((own[:-1] ^ own[1:]) & 1 == 0) | np.isin(places[1:], turning.jumps)
+    edges = [0, *(np.flatnonzero(~joined) + 1).tolist(), count]
+    spans = []
+    for first, stop in pairwise(edges):
+        begin = int(ends[first] - graph.lengths[own[first] >> 1])
+        spans.append(Span(int(places[first]), own[first:stop], begin, int(ends[stop - 1])))
+    return length, spans
+
+
+@kernel
+def _kept_steps(
+    steps: Int32, shared: Int64, lengths: Int64, kept: Flags, places: Int64, ends: Int64
+) -> tuple[int, int]:
+    """Notes the place and last base of each kept step. Gives their number, and the path's bases."""
+    count = bases = 0
+    for place in range(len(steps)):
+        segment = np.uint64(steps[place] >> 1)
+        bases += lengths[segment] - (shared[place] if len(shared) else 0)
+        if kept[segment]:
+            places[count], ends[count] = place, bases
+            count += 1
+    return count, bases
 
 
 def name_spans(

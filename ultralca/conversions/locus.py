@@ -1,0 +1,138 @@
+"""Cuts a locus out of a graph, so that its snarls, alleles and calls are those of the whole.
+
+A cut can change the snarls beside it, and a haplotype's copy of a repeat is told by what lies
+around it. So each try is checked, and one that fails is made again with wider flanks.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Flags, Int32, Int64
+from ultralca.conversions.locus_segments import VOTING_STEPS, LocusFinder
+from ultralca.conversions.subgraphs import induced
+from ultralca.conversions.subpaths import Cut, cut_paths, gather_paths
+from ultralca.engine.search import search
+from ultralca.errors import InputError
+from ultralca.graph.pangenome import Pangenome, Whole
+from ultralca.progress import stage
+from ultralca.variation.alleles.copies import WINDOW
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.paths.contigs import some
+from ultralca.variation.paths.joint_roster import Outline
+from ultralca.variation.positions.any_region import on_reference
+from ultralca.variation.positions.held_paths import HeldPaths
+from ultralca.variation.positions.lifting import Range
+from ultralca.variation.positions.regions import Region, parse_region
+
+_FIRST_FLANK = 500
+_GROWTH = 4
+
+
+class Locus(NamedTuple):
+    graph: Pangenome
+    ranges: list[Range]  # of the reference, on which every site is kept
+    left_out: list[Range]  # the rest of the same contigs
+    asked_bases: int
+
+
+def cut_locus(analysis: Analysis, regions: Sequence[str]) -> Locus:
+    """Of regions on any haplotype. The analysis is of the cactus decomposition."""
+    finder = LocusFinder(analysis)
+    places = [_on_reference(analysis, region) for region in regions]
+    steps, graph = finder.steps_in(places), analysis.graph
+    with stage("Cutting out the locus"):
+        kept, cut = _sound_cut(analysis, finder, steps)
+    part = replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
+    asked = sum(_bases_in(analysis, place) for place in places)
+    return Locus(part, *finder.ranges(kept), asked)
+
+
+def _on_reference(analysis: Analysis, text: str) -> Region:
+    roster, reference = analysis.roster, analysis.reference
+    contigs = list(reference.contigs)
+    region = parse_region(on_reference(text, contigs, lambda: HeldPaths(roster, reference)), contigs)
+    if not _bases_in(analysis, region):
+        extents = (
+            str(Range(name.sequence, name.start, name.start + size))
+            for name, size in zip(reference.names, reference.sizes.tolist(), strict=True)
+            if name.sequence in region.contigs
+        )
+        raise InputError(f"{text!r} is outside the graph, which has {some(extents)}.")
+    return region
+
+
+def _bases_in(analysis: Analysis, region: Region) -> int:
+    reference = analysis.reference
+    own = np.array([name.sequence in region.contigs for name in reference.names])
+    begin = np.maximum(reference.begin, region.first - 1)
+    end = np.minimum(reference.begin + reference.sizes, region.last)
+    return int((end - begin)[own].clip(0).sum())
+
+
+def _sound_cut(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[Flags, Cut]:
+    graph, tried = analysis.graph, 0
+    for flank in _flanks(int(analysis.reference.sizes.max())):
+        kept = finder.segments(steps, flank)
+        is_new, tried = kept.sum() > tried, int(kept.sum())
+        if is_new and _has_same_snarls(analysis, kept):
+            cut = cut_paths(graph, kept, at_turns=False)
+            if _tells_copies_apart(graph, cut, finder.repeated_boundaries()):
+                return kept, cut
+    kept = finder.components(steps, analysis.search.tree.orientation.components)
+    return kept, cut_paths(graph, kept, at_turns=False)
+
+
+def _flanks(longest: int) -> Iterator[int]:
+    flank = 0
+    while flank < _GROWTH * longest:
+        yield flank
+        flank = _GROWTH * flank or _FIRST_FLANK
+
+
+def _has_same_snarls(analysis: Analysis, kept: Flags) -> bool:
+    """With the same parents and the same verdicts."""
+    part = induced(analysis.graph, kept, gather_paths([]))
+    ours, theirs = search(part.adjacency, part.lengths), analysis.search
+    sides = np.flatnonzero(np.repeat(kept, 2))
+    rows = np.flatnonzero(kept[theirs.snarls.start >> 1] & kept[theirs.snarls.end >> 1])
+    return (
+        np.array_equal(sides[ours.snarls.start], theirs.snarls.start[rows])
+        and np.array_equal(sides[ours.snarls.end], theirs.snarls.end[rows])
+        and np.array_equal(
+            np.append(rows, NONE)[ours.snarls.nesting.parent], theirs.snarls.nesting.parent[rows]
+        )
+    )
+
+
+def _tells_copies_apart(graph: Pangenome, cut: Cut, repeated: Flags) -> bool:
+    """Each path has all its passes through repeats in one piece, and far from where it is cut."""
+    pieces_with_repeats = Counter[int]()
+    for row, span in cut.origins:
+        if not len(at := np.flatnonzero(repeated[span.steps >> 1])):
+            continue
+        pieces_with_repeats[row] += 1
+        if span.first > 0 and not _is_enough(span.steps[: at[0]], graph.lengths):
+            return False
+        goes_on = span.first + len(span.steps) < graph.paths.sizes[row]
+        if goes_on and not _is_enough(span.steps[at[-1] + 1 :], graph.lengths):
+            return False
+    return max(pieces_with_repeats.values(), default=0) <= 1
+
+
+def _is_enough(voters: Int32, lengths: Int64) -> bool:
+    return 2 * len(voters) >= VOTING_STEPS and int(lengths[voters >> 1].sum()) >= WINDOW
+
+
+def _whole(graph: Pangenome, cut: Cut) -> Whole:
+    if graph.whole is None:
+        pieces = [[row, span.begin] for row, span in cut.origins]
+        return Whole(Outline.of(graph)._asdict(), cut.lengths, pieces)
+    rows = [row for row, _ in graph.whole.pieces]  # of some components of a file
+    lengths = np.zeros(len(graph.whole.outline["paths"]), np.int64)
+    lengths[rows] = cut.lengths
+    pieces = [[rows[row], span.begin] for row, span in cut.origins]
+    return Whole(graph.whole.outline, lengths.tolist(), pieces)

@@ -1,0 +1,152 @@
+"""The segments of a locus: stretches of the reference, and all of each top-level snarl on them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ultralca.arrays import NONE, Flags, Int32, Int64, nones, runs
+from ultralca.engine.snarls.nesting import inherit
+from ultralca.variation.alleles.copies import WINDOW
+from ultralca.variation.analysis import Analysis
+from ultralca.variation.positions.lifting import Range
+from ultralca.variation.positions.regions import Region
+
+VOTING_STEPS = 64  # beside a repeat; more than tell its copies apart, however long they are
+_VOTING_BASES = WINDOW + WINDOW // 4  # a haplotype may be shorter there than the reference
+
+
+class LocusFinder:
+    """Works on the reference's steps, and reads no other path."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._graph, self._snarls = analysis.graph, analysis.search.snarls
+        self._reference, self._sites = analysis.reference, analysis.sites
+        self._route = route = analysis.reference.route
+        self._ends = route.ends(self._graph.lengths)  # they run on through all its paths
+        self._origins = self._reference.begin - np.append(0, self._ends)[route.offsets[:-1]]
+        self._tops = np.flatnonzero(self._snarls.nesting.parent == NONE)
+        self._top_of_side = self._outermost_snarls()
+
+    def steps_in(self, regions: Sequence[Region]) -> Flags:
+        """With one more base at each end, as an insertion lies on the base before it."""
+        chosen = np.zeros(len(self._route.steps), np.bool_)
+        for region in regions:
+            for path, name in enumerate(self._reference.names):
+                if name.sequence in region.contigs:
+                    for first, last in region.parts or [(region.first, region.last)]:
+                        chosen[self._overlapping(path, first - 2, last + 1)] = True
+        return chosen
+
+    def segments(self, steps: Flags, flank: int) -> Flags:
+        """Around these steps of the reference. A repeat brings the bases that tell its copies
+        apart, and those may bring more."""
+        steps = self._widened(steps, flank, 0)
+        while True:
+            kept = self._with_whole_snarls(steps)
+            voting = self._widened(self._repeats(kept), _VOTING_BASES + flank, VOTING_STEPS)
+            if not (voting & ~steps).any():
+                return kept
+            steps |= voting
+
+    def components(self, steps: Flags, component_of: Int32) -> Flags:
+        return np.isin(component_of, component_of[self._route.steps[steps] >> 1])
+
+    def repeated_boundaries(self) -> Flags:
+        """The segments that bound a snarl which the reference crosses more than once."""
+        repeated = self._sites.copies > 1
+        found = np.zeros(len(self._graph.names), np.bool_)
+        found[self._snarls.start[repeated] >> 1] = found[self._snarls.end[repeated] >> 1] = True
+        return found
+
+    def ranges(self, kept: Flags) -> tuple[list[Range], list[Range]]:
+        """Where the reference is kept, and what else it has of the same contigs.
+
+        The base at a cut counts as left out, as a site beyond the cut may lie on it.
+        """
+        inside: list[Range] = []
+        outside: list[Range] = []
+        for path, name in enumerate(self._reference.names):
+            done, size = name.start, int(self._reference.sizes[path])
+            for begin, end in self._kept_bases(path, kept):
+                inside.append(Range(name.sequence, begin, end))
+                outside.append(Range(name.sequence, done, begin))
+                done = end
+            outside.append(Range(name.sequence, done, name.start + size))
+        contigs = {found.contig for found in inside}
+        return inside, [gap for gap in outside if gap.contig in contigs and gap.begin < gap.end]
+
+    def _kept_bases(self, path: int, kept: Flags) -> list[tuple[int, int]]:
+        low, high = self._route.offsets[path : path + 2]
+        is_kept = kept[self._route.steps[low:high] >> 1]
+        edges = low + np.flatnonzero(np.diff(is_kept, prepend=False, append=False))
+        first, last = edges[::2], edges[1::2] - 1
+        begin = self._origins[path] + self._begins(first) + (first > low)
+        end = self._origins[path] + self._ends[last] - (last < high - 1)
+        return [(b, e) for b, e in zip(begin.tolist(), end.tolist(), strict=True) if b < e]
+
+    def _begins(self, steps: Int64) -> Int64:
+        return self._ends[steps] - self._graph.lengths[self._route.steps[steps] >> 1]
+
+    def _overlapping(self, path: int, begin: int, end: int) -> slice:
+        low, high = self._route.offsets[path : path + 2]
+        ends, origin = self._ends[low:high], int(self._origins[path])
+        if end <= self._reference.begin[path]:
+            return slice(0)
+        first = np.searchsorted(ends, begin - origin, "right")
+        last = np.searchsorted(ends, end - origin)
+        return slice(low + first, min(low + last + 1, high))
+
+    def _widened(self, steps: Flags, bases: int, least_steps: int) -> Flags:
+        """So much further each way, along the same path."""
+        at, offsets = np.flatnonzero(steps), self._route.offsets
+        path = np.searchsorted(offsets, at, "right") - 1
+        first = np.searchsorted(self._ends, self._begins(at) - bases, "right")
+        last = np.searchsorted(self._ends, self._ends[at] + bases)
+        first = np.maximum(np.minimum(first, at - least_steps), offsets[path])
+        stop = np.minimum(np.maximum(last, at + least_steps) + 1, offsets[path + 1])
+        changes = np.bincount(first, minlength=len(steps) + 1)
+        changes -= np.bincount(stop, minlength=len(steps) + 1)
+        return np.cumsum(changes[:-1]) > 0
+
+    def _repeats(self, kept: Flags) -> Flags:
+        """The reference's steps on the boundaries of the repeated snarls among these segments."""
+        return (self.repeated_boundaries() & kept)[self._route.steps >> 1]
+
+    def _with_whole_snarls(self, steps: Flags) -> Flags:
+        """A boundary segment alone brings no snarl; both of them, or one inside, do."""
+        kept = np.zeros(len(self._graph.names), np.bool_)
+        kept[self._route.steps[steps] >> 1] = True
+        starts, ends = self._snarls.start[self._tops] >> 1, self._snarls.end[self._tops] >> 1
+        holder = np.where(self._snarls.nesting.holder == NONE, NONE, self._top_of_side[::2])
+        while True:
+            chosen = np.zeros(len(self._snarls) + 1, np.bool_)
+            chosen[holder[kept]] = True
+            chosen[self._tops] |= kept[starts] & kept[ends]
+            chosen[NONE] = False
+            more = kept | chosen[holder]
+            more[starts[chosen[self._tops]]] = more[ends[chosen[self._tops]]] = True
+            self._add_loose(more)
+            if np.array_equal(more, kept):
+                return kept
+            kept = more
+
+    def _add_loose(self, kept: Flags) -> None:
+        """Follow the links that lie in no snarl, as far as the next snarls."""
+        first, neighbours = self._graph.adjacency
+        reached = np.flatnonzero(kept)
+        while len(reached):
+            sides = np.concatenate((2 * reached, 2 * reached + 1))
+            sides = sides[self._top_of_side[sides] == NONE]
+            linked = neighbours[runs(first[sides], first[sides + 1] - first[sides])] >> 1
+            reached = np.unique(linked[~kept[linked]]).astype(np.int64)
+            kept[reached] = True
+
+    def _outermost_snarls(self) -> Int32:
+        """For each side, the top-level snarl that it lies in or faces, or NONE."""
+        nesting, tops = self._snarls.nesting, self._tops
+        outermost = nones(len(self._snarls) + 1)  # the spare entry maps NONE to NONE
+        outermost[tops] = tops
+        inherit(nesting.parent, nesting.top_down, outermost)
+        of_side = np.repeat(outermost[nesting.holder], 2)
+        of_side[self._snarls.start[tops]] = of_side[self._snarls.end[tops]] = tops
+        return of_side
