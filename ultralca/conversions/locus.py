@@ -34,6 +34,7 @@ _GROWTH = 4
 
 class Locus(NamedTuple):
     graph: Pangenome
+    kept: Flags  # for each segment of the whole graph
     ranges: list[Range]  # of the reference, on which every site is kept
     left_out: list[Range]  # the rest of the same contigs
     asked_bases: int
@@ -48,7 +49,7 @@ def cut_locus(analysis: Analysis, regions: Sequence[str]) -> Locus:
         kept, cut = _sound_cut(analysis, finder, steps)
     part = replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
     asked = sum(_bases_in(analysis, place) for place in places)
-    return Locus(part, *finder.ranges(kept), asked)
+    return Locus(part, kept, *finder.ranges(kept), asked)
 
 
 def _on_reference(analysis: Analysis, text: str) -> Region:

@@ -58,7 +58,7 @@ def store_graph(
         removal.drop(writer, old)
         old = None
     if old and not replace:
-        if state == old["state"] == catalog.CLASSIFYING and old["sha256"] == provenance["sha256"]:
+        if state == old["state"] == catalog.CLASSIFYING and catalog.is_from(old, provenance):
             return None
         raise GraphStateError(
             f"A graph is named {name!r} already; add --replace, or choose another --name."

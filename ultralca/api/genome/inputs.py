@@ -4,7 +4,7 @@ import hashlib
 import os
 import stat
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,9 +17,10 @@ from ultralca.formats.gbz.reader import read_whole
 from ultralca.formats.gfa.outline import read_outline
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import Source, open_source
-from ultralca.graph.pangenome import Pangenome
+from ultralca.graph.pangenome import Pangenome, Whole
 from ultralca.variation.paths.joint_roster import Outline
 from ultralca.variation.paths.naming import Naming
+from ultralca.variation.paths.roster import Roster
 
 PIECE_NODES = 1 << 16
 """Smaller components share a piece, as a piece costs about as much as that many nodes."""
@@ -81,16 +82,11 @@ class Reader:
         return Reader, ()
 
     def survey(self, file: Input, piece_nodes: int | None, with_ends: bool) -> Survey:
-        """Only following the paths of a GBZ tells their ends."""
         if isinstance(gbz := self._open(file), Source):
             return Survey(read_outline(gbz), [])
         most = piece_nodes or gbz.used_nodes
         spans = self._spans.get((file, most)) or list_spans(gbz, most)
-        records = [gbz.gbwt.metadata.record(path, None) for path in range(gbz.gbwt.paths)]
-        for span in spans if with_ends else ():
-            for path, record in zip(span.paths, read_span(gbz, span).paths.records, strict=True):
-                records[path] = record
-        return Survey(Outline.of_names([gbz.gbwt.header], records), spans)
+        return survey_gbz(gbz, spans, with_ends)
 
     def read(self, file: Input, span: Span | None) -> Pangenome:
         if isinstance(opened := self._open(file), Source):
@@ -105,6 +101,20 @@ class Reader:
                 return source
             self._opened = file, open_gbz(source)
         return self._opened[1]
+
+
+def survey_gbz(gbz: Gbz, spans: list[Span], with_ends: bool) -> Survey:
+    """Only following the paths of a GBZ tells their ends."""
+    records = [gbz.gbwt.metadata.record(path, None) for path in range(gbz.gbwt.paths)]
+    for span in spans if with_ends else ():
+        for path, record in zip(span.paths, read_span(gbz, span).paths.records, strict=True):
+            records[path] = record
+    return Survey(Outline.of_names([gbz.gbwt.header], records), spans)
+
+
+def as_cut_from(outline: Outline, rows: Sequence[int], graph: Pangenome) -> Pangenome:
+    """Whole components of a file, whose paths are these rows of its outline."""
+    return replace(graph, whole=Whole(outline._asdict(), [], [[row, 0] for row in rows]))
 
 
 def whole_or_in_pieces(given: PathLike, source: Source) -> Pangenome | Reader:
@@ -147,6 +157,11 @@ def may_name_ends(naming: Naming) -> bool:
     """Whether a path may be named in full, as `HG002#1#chr6:0-100`."""
     texts = *naming.references, *naming.prefixes, *(row.path for row in naming.path_map)
     return any(":" in text for text in texts)
+
+
+def has_numbered_reference(roster: Roster) -> bool:
+    """Only all its paths together then tell whether their numbers are starts or counters."""
+    return any(roster.names[row].fragment is not None for row in roster.reference_rows)
 
 
 def checksum(path: Path) -> str | None:

@@ -7,11 +7,12 @@ from pathlib import Path
 from ultralca.api.analysing import analyse, candidate_pairs, name_of
 from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.arrays.memory import return_freed_memory
+from ultralca.errors import GraphStateError
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import log, stage
-from ultralca.store.access import catalog, removal
+from ultralca.store.access import catalog, genomes, removal
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.schema import SIDE_INDEXES, ensure_indexes
 from ultralca.store.access.storable import check_storable
@@ -32,17 +33,40 @@ def load(
 ) -> str:
     """Store a file, and with a recipe classify it too. Bad input is refused before connecting."""
     source = open_source(gfa)
+    name = checked_name(gfa, name)
+
+    def read() -> tuple[Pangenome, Row]:
+        return read_graph_file(source), {"sha256": source.sha256()}
+
+    store(connect, name, source.name, read, replace, recipe)
+    return name
+
+
+def checked_name(gfa: PathLike, name: str | None) -> str:
     name = name_of(gfa) if name is None else name
     catalog.check_name(name)
-    graph = read_graph_file(source)
+    return name
+
+
+def store(
+    connect: Callable[[], Connection],
+    name: str,
+    file: str,
+    read: Callable[[], tuple[Pangenome, Row]],
+    replace: bool,
+    recipe: Recipe | None,
+) -> None:
+    """`read` gives the graph, and the properties that say what of which file it is."""
+    graph, identity = read()
     analysis = _analyse(graph, recipe) if recipe else None
-    check_storable(source.name, graph, analysis.reference.contigs if analysis else ())
-    provenance = {
-        "source": Path(source.name).name,
-        "sha256": source.sha256(),
-        "version": __version__,
-    }
+    check_storable(file, graph, analysis.reference.contigs if analysis else ())
+    provenance = {"source": Path(file).name, "version": __version__, **identity}
     with writing(connect(), name) as writer:
+        if genomes.find(writer.connection, name):
+            raise GraphStateError(
+                f"A genome is named {name!r}; add the file to it with --genome, or choose another "
+                "--name."
+            )
         ingested = store_graph(writer, graph, provenance, analysis, replace=replace)
         return_freed_memory()
         if recipe and analysis and ingested:
@@ -53,7 +77,6 @@ def load(
         elif recipe:  # only the database knows the nodes that an earlier run made
             del graph, analysis
             _classify(writer, recipe)
-    return name
 
 
 def classify(connection: Connection, name: str, recipe: Recipe) -> None:

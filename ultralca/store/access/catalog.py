@@ -20,6 +20,7 @@ LOADING, LOADED, CLASSIFYING, CLASSIFIED = "loading", "loaded", "classifying", "
 DROPPING, REPLACING, RENAMING = "dropping", "replacing", "renaming"
 
 _INCOMING = "~"
+_IDENTITY = ("sha256", "regions_asked", "gbz_nodes")
 _SWAP_REMEDY = "is being replaced, or that was cut short; finish with `ultralca classify {name}`"
 _REMEDIES = {
     LOADING: "is unfinished: it is being loaded, or that was cut short; run the same load again",
@@ -82,6 +83,11 @@ def remedy(graph: Row) -> str | None:
     if (advice := _REMEDIES.get(graph["state"])) is None:
         return None
     return f"The graph {graph['name']!r} {advice.format(name=as_argument(graph['name']))}."
+
+
+def is_from(graph: Row, provenance: Row) -> bool:
+    """From the same bytes, and the same part of them."""
+    return all(graph.get(key) == provenance.get(key) for key in _IDENTITY)
 
 
 def edited(name: str) -> GraphStateError:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ultralca.errors import GraphStateError, as_argument
+from ultralca.errors import GraphStateError, UnknownGraphError, as_argument
 from ultralca.store.access import catalog
-from ultralca.store.access.connection import Connection
+from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
 from ultralca.variation.paths.contigs import some
 
@@ -17,11 +17,20 @@ class Member(NamedTuple):
     awaited: bool = False  # a command has set out to store it, and has not got so far
 
 
+class Part(NamedTuple):
+    """Each is written `contig:first-last`."""
+
+    regions: list[str]
+    left_out: list[str]  # the rest of the same contigs
+
+
 @dataclass(frozen=True)
 class Genome:
     name: str
     members: list[Member]
     states: dict[str, str]  # of the members that have a Graph node
+    parts: dict[str, Part]  # those that are only a locus of their file
+    choices: str  # of reference and samples, for all members together, as JSON
 
     @property
     def graphs(self) -> list[str]:
@@ -59,8 +68,20 @@ def find(connection: Connection, name: str) -> Genome | None:
         node = row["genome"]
         pairs = zip(node["members"], node["files"], strict=True)
         members = [Member(graph, file, graph in node["awaited"]) for graph, file in pairs]
-        return Genome(name, members, dict(row["states"]))
+        states = {graph["name"]: graph["state"] for graph in row["graphs"]}
+        parts = {graph["name"]: part for graph in row["graphs"] if (part := part_of(graph))}
+        return Genome(name, members, states, parts, node["choices"])
     return None
+
+
+def get(connection: Connection, name: str) -> Genome:
+    if (genome := find(connection, name)) is None:
+        raise UnknownGraphError(f"No genome is named {name!r}; `ultralca list` shows those stored.")
+    return genome
+
+
+def part_of(graph: Row) -> Part | None:
+    return Part(graph["regions"], graph["left_out"]) if graph.get("regions") else None
 
 
 def names(connection: Connection) -> list[str]:
@@ -73,7 +94,7 @@ def by_member(connection: Connection) -> dict[str, str]:
     return {graph: row["name"] for row in rows for graph in row["members"]}
 
 
-def save(writer: Writer, members: Sequence[Member]) -> None:
+def save(writer: Writer, members: Sequence[Member], choices: str) -> None:
     """Under the writer's name. A genome ends with its last member."""
     if not members:
         writer.write("genomes/delete", genome=writer.name)
@@ -82,5 +103,6 @@ def save(writer: Writer, members: Sequence[Member]) -> None:
         "members": [member.graph for member in members],
         "files": [member.file for member in members],
         "awaited": [member.graph for member in members if member.awaited],
+        "choices": choices,
     }
     writer.write("genomes/save", genome=writer.name, properties=properties)
