@@ -3,4 +3,4 @@ MATCH (:UltraLCA {name: $graph})-[:HAS_PATH]->(path)
 WITH path ORDER BY path.number
 RETURN collect(path.number) AS numbers, collect([path.record] + path.fields) AS written,
   collect([path.haplotype, path.full_contig, path.contig, path.start, path.role]) AS understood,
-  collect(coalesce(path.length, 0)) AS lengths
+  collect(coalesce(path.length, -1)) AS lengths

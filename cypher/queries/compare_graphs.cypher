@@ -5,13 +5,27 @@
 // graph (graph): the graph's name
 // other (graph): the other graph's name
 //
+// Across members: as lists
+//
 // :params {"graph": "demo", "other": "demo"}
 UNWIND [[true, $graph, $other], [false, $other, $graph]] AS turn
-WITH turn[0] AS first, turn[1] AS here, turn[2] AS there
+// Each is a name, or the list of a genome's members.
+UNWIND turn[1] AS here
+CALL (turn, here) {
+  MATCH (g:UltraLCA {name: here})
+  USING INDEX SEEK g:UltraLCA(name)
+  UNWIND turn[2] AS there
+  MATCH (other:UltraLCA {name: there})
+  USING INDEX SEEK other:UltraLCA(name)
+  WHERE any(contig IN other.contigs WHERE contig IN g.contigs)
+  RETURN collect(there) AS alike
+}
+WITH turn[0] AS first, here, alike
 MATCH (bubble:ULTRABUBBLE {graph: here})
 USING INDEX SEEK bubble:ULTRABUBBLE(graph)
 WHERE bubble.number IS NOT NULL
 WITH first, bubble.kind AS kind, CASE WHEN bubble.on_reference AND EXISTS {
+  UNWIND alike AS there
   MATCH (twin:Snarl {
     graph: there, contig: bubble.contig, ref_span: bubble.ref_span, ref_start: bubble.ref_start
   })

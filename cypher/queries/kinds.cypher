@@ -2,6 +2,8 @@
 //
 // graph (graph): the graph's name
 //
+// Across members: by kind; sum ultrabubbles; max max_length; order by ultrabubbles desc, kind
+//
 // :params {"graph": "demo"}
 MATCH (bubble:ULTRABUBBLE {graph: $graph})
 USING INDEX SEEK bubble:ULTRABUBBLE(graph)

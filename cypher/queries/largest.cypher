@@ -3,6 +3,8 @@
 // graph (graph): the graph's name
 // limit (integer = 10): the most rows
 //
+// Across members: order by max_length desc
+//
 // :params {"graph": "demo", "limit": 10}
 MATCH (bubble:ULTRABUBBLE {graph: $graph})
 USING INDEX SEEK bubble:ULTRABUBBLE(graph, max_length)

@@ -11,18 +11,20 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ultralca.api.exploring import listing
 from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
+from ultralca.api.storing import dropping
 from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination
+from ultralca.graph.ids import parse_side
 from ultralca.server.local import USER, LocalServer
-from ultralca.store.access import catalog, removal
+from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
-from ultralca.store.access.writer import writing
 from ultralca.store.asking import library, members
-from ultralca.store.asking.querying import QueryResult, run_library_query, run_query
+from ultralca.store.asking.genome_queries import run_on_name
+from ultralca.store.asking.querying import QueryResult, run_query
 from ultralca.store.results import result_lookups
 from ultralca.variation.paths.naming import Naming
 from ultralca.views.explanation import explain
@@ -88,19 +90,26 @@ class Database:
         reference_prefix: Names = None,
         path_map: PathLike | None = None,
         all_paths: bool = False,
+        genome: str | None = None,
+        region: Names = None,
     ) -> GraphInfo:
-        """`load`, then `classify`."""
-        return self._load(
-            gfa,
-            name,
-            replace,
-            Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths)),
-        )
+        """`load`, then `classify`. With one `region` or several, only those are stored."""
+        recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
+        graphs = self._store([gfa], name, genome, region, recipe, replace, None)
+        return graphs[0] if genome is None else self.info(genome)
 
-    def load(self, gfa: PathLike, *, name: str | None = None, replace: bool = False) -> GraphInfo:
+    def load(
+        self,
+        gfa: PathLike,
+        *,
+        name: str | None = None,
+        replace: bool = False,
+        genome: str | None = None,
+    ) -> GraphInfo:
         """Store a GFA file, by default under its own name. `replace` keeps the old graph until
-        the new one is complete."""
-        return self._load(gfa, name, replace, None)
+        the new one is complete. With a `genome` the file joins that, whose totals are given."""
+        graphs = self._store([gfa], name, genome, None, None, replace, None)
+        return graphs[0] if genome is None else self.info(genome)
 
     def run_many(
         self,
@@ -115,10 +124,12 @@ class Database:
         path_map: PathLike | None = None,
         all_paths: bool = False,
         scheduler: Client | str | None = None,
+        genome: str | None = None,
+        region: Names = None,
     ) -> list[GraphInfo]:
         """`run` for each file, with one reference for all. See `load_many`."""
         recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
-        return self._load_many(files, name, replace, recipe, scheduler)
+        return self._store(files, name, genome, region, recipe, replace, scheduler)
 
     def load_many(
         self,
@@ -127,12 +138,14 @@ class Database:
         name: str | None = None,
         replace: bool = False,
         scheduler: Client | str | None = None,
+        genome: str | None = None,
     ) -> list[GraphInfo]:
         """`load` for each file that is not stored yet, here or on a Dask cluster.
 
+        With a `genome` the graphs become its members, and a GBZ gives one for each component.
         Workers take the password from their own NEO4J_PASSWORD. `name` is for a single file.
         """
-        return self._load_many(files, name, replace, None, scheduler)
+        return self._store(files, name, genome, None, None, replace, scheduler)
 
     def classify(
         self,
@@ -146,7 +159,7 @@ class Database:
         all_paths: bool = False,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
-        from ultralca.api.storing.load_and_classify import classify
+        from ultralca.api.genome.upkeep import classify
 
         recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
         with using_threads(self._threads):
@@ -183,19 +196,17 @@ class Database:
 
     def stats(self, name: str) -> Statistics:
         """The counts of the paper's Tables 2 and 3."""
-        connection = self._connect()
-        with catalog.reading(connection, name, results=True):
-            tables = ("components", "closing_edges")
-            return Statistics(
-                *(result_lookups.read_rows(connection, name, table) for table in tables)
-            )
+        return listing.statistics(self._connect(), name)
 
     def paths(self, name: str) -> list[dict[str, Any]]:
         """Each path's sample, haplotype, contig, start and role, as they were classified."""
         from ultralca.api.results.stored_origin import InDatabase
 
+        def read(graph: str) -> list[dict[str, Any]]:
+            return InDatabase(self._connect(), graph, Naming()).paths()
+
         with using_threads(self._threads):
-            return InDatabase(self._connect(), name, Naming()).paths()
+            return listing.by_member(self._connect(), name, read, results=False)
 
     def results(
         self,
@@ -207,16 +218,10 @@ class Database:
         all_paths: bool = False,
     ) -> Results:
         """The stored results. Choices made here apply to these alone, and are not stored."""
-        from ultralca.api.results.results import Results
-        from ultralca.api.results.stored_origin import InDatabase
+        from ultralca.api.genome.stored_results import results_of
 
-        catalog.get(self._connect(), name)
-        return Results(
-            InDatabase(
-                self._connect(), name, naming_of(reference, reference_prefix, path_map, all_paths)
-            ),
-            self._threads,
-        )
+        naming = naming_of(reference, reference_prefix, path_map, all_paths)
+        return results_of(self._connect(), name, naming, self._threads)
 
     def explain(self, name: str, id: str) -> str:
         """Why a snarl is or is not an ultrabubble, in plain words."""
@@ -275,24 +280,28 @@ class Database:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
         from ultralca.api.results.stored_origin import InDatabase, lowest_common_ancestor
 
+        member = members.with_segment(self._connect(), name, *(parse_side(s)[0] for s in (side, other)))
         with (
             using_threads(self._threads),
-            InDatabase(self._connect(), name, Naming()).graph() as (junctions, _),
+            InDatabase(self._connect(), member, Naming()).graph() as (junctions, _),
         ):
             return lowest_common_ancestor(junctions.graph, side, other)
 
-    def verify(self, name: str, gfa: PathLike | None = None) -> list[str]:
-        """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way."""
-        from ultralca.api.storing.verifying import verify
+    def verify(self, name: str, gfa: PathLike | Sequence[PathLike] | None = None) -> list[str]:
+        """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way.
 
+        A genome takes several files.
+        """
+        from ultralca.api.genome.upkeep import verify
+
+        files = [gfa] if isinstance(gfa, str | os.PathLike) else list(gfa or ())
         with using_threads(self._threads):
-            return verify(self._connect(), name, gfa)
+            return verify(self._connect(), name, files)
 
     def drop(self, name: str) -> None:
-        connection = self._connect()
-        catalog.get(connection, name)
-        with using_threads(self._threads), writing(connection, name) as writer:
-            removal.drop_with_incoming(writer)
+        """Remove a graph, or a genome with all its members."""
+        with using_threads(self._threads):
+            dropping.drop(self._connect(), name)
 
     def query(
         self, query: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
@@ -302,7 +311,7 @@ class Database:
             return run_query(self._connect(any_format=True), query, parameters or {}, write=write)
         named = library.get_query(query)
         arguments = named.bind(parameters or {}, lambda: listing.names(self._connect()))
-        return run_library_query(self._connect(), named, arguments)
+        return run_on_name(self._connect(), named, arguments)
 
     def subgraph(
         self,
@@ -317,13 +326,15 @@ class Database:
 
         if [bubble, region, gene].count(None) != 2:
             raise InputError("A subgraph needs either a bubble or a region or a gene.")
+        connection = self._connect()
         if bubble is not None:
-            return subgraphs.of_snarl(self._connect(), name, bubble)
+            return subgraphs.of_snarl(connection, members.with_snarl(connection, name, bubble), bubble)
         from ultralca.api.results.stored_origin import InDatabase
 
-        stored = InDatabase(self._connect(), name, Naming())
+        member = members.with_locus(connection, name, region, gene)
+        stored = InDatabase(connection, member, Naming())
         place = stored.gene_region(str(gene)) if region is None else stored.reference_region(region)
-        return subgraphs.of_region(self._connect(), name, place)
+        return subgraphs.of_region(connection, member, place)
 
     def browser_page(
         self,
@@ -342,33 +353,23 @@ class Database:
         command = browsing.command(self._connect, name, bubble, style)
         return browsing.page(self._connect(), self._user if self._uri else USER, address, command)
 
-    def _load(
-        self, gfa: PathLike, name: str | None, replace: bool, recipe: Recipe | None
-    ) -> GraphInfo:
-        from ultralca.api.storing.load_and_classify import load
-
-        with using_threads(self._threads):
-            name = load(lambda: self._connect(compiling=True), gfa, name, replace, recipe)
-        return self.info(name)
-
-    def _load_many(
+    def _store(
         self,
         files: Sequence[PathLike],
         name: str | None,
-        replace: bool,
+        genome: str | None,
+        region: Names,
         recipe: Recipe | None,
+        replace: bool,
         scheduler: Client | str | None,
     ) -> list[GraphInfo]:
-        from ultralca.api.analysing import listed_files
+        from ultralca.api.genome.storing import Order, store_all
+        from ultralca.api.genome.target import Target
 
-        files = listed_files(files, recipe.snarls if recipe else CACTUS, scheduler)
-        if len(files) == 1 and scheduler is None:
-            return [self._load(files[0], name, replace, recipe)]
-        from ultralca.api.genome.storing import Target, store_all
-
+        regions = [region] if isinstance(region, str) else list(dict.fromkeys(region or ()))
+        order = Order(name, genome, regions, recipe, replace)
         target = Target(lambda: self._connect(compiling=True), self._user if self._uri else None)
-        names = store_all(files, name, target, recipe, replace, scheduler, self._threads)
-        return [self.info(stored) for stored in names]
+        return list(map(self.info, store_all(files, order, target, scheduler, self._threads)))
 
     def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:
         with self._opening:

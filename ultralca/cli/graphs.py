@@ -36,6 +36,20 @@ NewName = Annotated[
 Replace = Annotated[
     bool, typer.Option("--replace", help="Take the place of a graph that has this name.")
 ]
+Genome = Annotated[
+    str | None,
+    typer.Option(
+        "--genome", metavar="NAME", help="Make the graphs members of this genome, new or not."
+    ),
+]
+Regions = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--region",
+        metavar="CONTIG:START-END",
+        help="Store only this, widened to whole sites; may be repeated.",
+    ),
+]
 
 _LISTED = ("name", "state", "segments", "links", "paths", "ultrabubbles", "source", "loaded_at")
 
@@ -43,6 +57,8 @@ _LISTED = ("name", "state", "segments", "links", "paths", "ultrabubbles", "sourc
 def run(
     gfa: Gfas,
     name: NewName = None,
+    genome: Genome = None,
+    region: Regions = None,
     replace: Replace = False,
     reference: Reference = None,
     prefix: ReferencePrefix = None,
@@ -64,10 +80,12 @@ def run(
             snarls=snarls,
             **naming(reference, prefix, path_map, all_paths),
             scheduler=scheduler,
+            genome=genome,
+            region=region,
         )
-    for graph in graphs:
-        _summarise(graph)
-    name, own = graphs[0].name, f" --uri {shlex.quote(uri)}" if uri else ""
+        _summarise_all(database, graphs, genome)
+    name = graphs[0].name if genome is None else genome
+    own = f" --uri {shlex.quote(uri)}" if uri else ""
     steps = [
         f"query largest graph={shlex.quote(name)}{own}",
         f"browse{own} {as_argument(name)}",
@@ -79,6 +97,7 @@ def run(
 def load(
     gfa: Gfas,
     name: NewName = None,
+    genome: Genome = None,
     replace: Replace = False,
     threads: Threads = None,
     uri: Uri = None,
@@ -86,8 +105,8 @@ def load(
 ) -> None:
     """Load GFA or GBZ files into Neo4j, one graph a file."""
     with ultralca.Database(uri, threads=threads) as database:
-        for graph in database.load_many(gfa, name=name, replace=replace, scheduler=scheduler):
-            _summarise(graph)
+        graphs = database.load_many(gfa, name=name, replace=replace, scheduler=scheduler, genome=genome)
+        _summarise_all(database, graphs, genome)
 
 
 def classify(
@@ -113,8 +132,11 @@ def classify(
 def list_graphs(format: TableFormatOption = "table", uri: Uri = None) -> None:
     """List the stored graphs."""
     with ultralca.Database(uri) as database:
-        graphs = database.graphs()
-    show_table(_LISTED, [[getattr(graph, key) for key in _LISTED] for graph in graphs], format)
+        genomes = database.genomes()
+        graphs = [*genomes, *database.graphs()]
+    columns = [*_LISTED, "genome"] if genomes else [*_LISTED]
+    columns += ["regions"] if any(graph.regions for graph in graphs) else []
+    show_table(columns, [[getattr(graph, key) for key in columns] for graph in graphs], format)
     for graph in graphs:
         if graph.unfinished:
             tell(graph.unfinished)
@@ -136,17 +158,18 @@ def info(
             return
         graph = database.info(name)
         if format == "table" and not cycles:
-            facts = {k: v for k, v in asdict(graph).items() if v is not None and k != "unfinished"}
-            show("".join(f"{key:<15} {value}\n" for key, value in facts.items()))
+            show(_facts(graph))
             if graph.unfinished:
                 tell(graph.unfinished)
                 return
+        if graph.regions:
+            tell(f"{name!r} is only a part of its file: {', '.join(graph.regions)}.")
         show_statistics(database.stats(name), cycles, format)
 
 
 def verify(
     name: Name,
-    gfa: Annotated[str | None, typer.Argument(metavar="[GFA]", help="Its source.")] = None,
+    gfa: Annotated[list[str] | None, typer.Argument(metavar="[GFA]...", help="Its source, or those of a genome.")] = None,
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
@@ -170,13 +193,35 @@ def drop(
 ) -> None:
     """Remove a graph and its results."""
     with ultralca.Database(uri) as database:
-        question = f"Drop {name!r}, with its {database.info(name).segments:,} segments?"
+        graph = database.info(name)
+        members = f"{len(graph.members):,} members and " if graph.members else ""
+        question = f"Drop {name!r}, with its {members}{graph.segments:,} segments?"
         if not yes and not sys.stdin.isatty():
             raise InputError(f"There is no terminal to ask on; add --yes to drop {name!r}.")
         if not yes:
             typer.confirm(question, abort=True, err=True)
         database.drop(name)
     tell(f"Dropped {name!r}.")
+
+
+def _facts(graph: "ultralca.GraphInfo") -> str:
+    lines = []
+    for key, value in asdict(graph).items():
+        if value not in (None, "") and key != "unfinished":
+            lines.append(f"{key:<15} {', '.join(value) if isinstance(value, tuple) else value}\n")
+    return "".join(lines)
+
+
+def _summarise_all(
+    database: "ultralca.Database", graphs: "list[ultralca.GraphInfo]", genome: str | None
+) -> None:
+    for graph in graphs:
+        _summarise(graph)
+    if genome is not None:
+        whole = database.info(genome)
+        show(f"The genome {genome} has {len(whole.members or ()):,} member(s).")
+        if whole.unfinished and whole.state != "loaded":
+            tell(whole.unfinished)
 
 
 def _summarise(graph: "ultralca.GraphInfo") -> None:
@@ -186,3 +231,5 @@ def _summarise(graph: "ultralca.GraphInfo") -> None:
             f"{graph.ultrabubbles:,} ultrabubbles ({graph.trivial:,} trivial), "
             f"{graph.snarls - graph.ultrabubbles:,} rejected snarls"
         )
+    if graph.regions:
+        show(f"This is a part of its file: {', '.join(graph.regions)}")

@@ -16,7 +16,7 @@ from ultralca.server.local import LocalServer
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
 from ultralca.store.access.statements import statement
-from ultralca.store.asking import library
+from ultralca.store.asking import library, members
 from ultralca.store.results import result_lookups
 
 _BOLT_PORT = 7687
@@ -82,6 +82,10 @@ def write_favourites(output: Destination) -> None:
 
 
 def _drawing(connection: Connection, name: str, bubble: str | None) -> str:
+    if bubble is None:
+        name = members.of(connection, name)[0]
+    else:
+        name = members.with_snarl(connection, name, bubble)
     with catalog.reading(connection, name, results=True):
         if bubble is None:
             snarls = connection.read("queries/internal/showpiece", graph=name)

@@ -1,12 +1,16 @@
 """What is stored: each graph's counts, and the totals of each genome."""
 
-from dataclasses import fields
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
-from ultralca.api.summaries import GraphInfo
+from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.store.access import catalog, genomes
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.access.genomes import Genome
+from ultralca.store.access.genomes import Genome, Member
+from ultralca.store.asking import members
+from ultralca.store.results import result_lookups
 from ultralca.variation.paths.contigs import some
 
 _FIELDS = [field.name for field in fields(GraphInfo)]
@@ -36,7 +40,30 @@ def all_genomes(connection: Connection) -> list[GraphInfo]:
 def info(connection: Connection, name: str) -> GraphInfo:
     if genome := genomes.find(connection, name):
         return _of_genome(connection, genome)
-    return _of_graph(catalog.get(connection, name), genomes.by_member(connection).get(name))
+    owner = genomes.by_member(connection).get(name)
+    if owner and not catalog.find(connection, name):  # a member that is yet to be stored
+        awaited = replace(genomes.get(connection, owner), members=[Member(name, name)])
+        return replace(_of_genome(connection, awaited), name=name, genome=owner, members=None)
+    return _of_graph(catalog.get(connection, name), owner)
+
+
+def by_member(
+    connection: Connection, name: str, read: Callable[[str], list[Row]], *, results: bool = True
+) -> list[Row]:
+    """A graph's rows, or those of each member of a genome with the column `member`."""
+    graphs = members.of(connection, name, results=results)
+    if graphs == [name]:
+        return read(name)
+    return [{"member": graph, **row} for graph in graphs for row in read(graph)]
+
+
+def statistics(connection: Connection, name: str) -> Statistics:
+    def read(table: str, graph: str) -> list[Row]:
+        with catalog.reading(connection, graph, results=True):
+            return result_lookups.read_rows(connection, graph, table)
+
+    components = by_member(connection, name, partial(read, "components"))
+    return Statistics(components, by_member(connection, name, partial(read, "closing_edges")))
 
 
 def _of_graph(record: Row, genome: str | None) -> GraphInfo:

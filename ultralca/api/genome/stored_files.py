@@ -15,6 +15,7 @@ from ultralca.store.graph.export import read_graph
 from ultralca.store.graph.whole import read_whole
 from ultralca.variation.cut_roster import outline_of
 from ultralca.variation.paths.joint_roster import JointRoster, Outline, Share
+from ultralca.variation.paths.naming import RANK_ZERO, Naming
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,16 @@ class StoredMember:
     record: Row
     whole: Whole  # for a graph that was not cut, its own file
     understood: list[list[Any]]  # each path's haplotype, contigs, start and role
-    lengths: list[int]
+    lengths: list[int]  # NONE until it is classified
 
     @property
     def name(self) -> str:
         return str(self.record["name"])
+
+    @property
+    def rows(self) -> list[int]:
+        """Of its paths, in the outline of its file."""
+        return [row for row, _ in self.whole.pieces]
 
     def agrees_with(self, share: Share, joint: JointRoster) -> bool:
         """Whether its stored results are those of this share."""
@@ -51,25 +57,39 @@ class StoredFile:
         return outline_of(self.members[0].whole)
 
 
-def stored_files(connection: Connection, members: Sequence[Member]) -> list[StoredFile]:
+def stored_files(connection: Connection, members: Sequence[Member], naming: Naming) -> list[StoredFile]:
+    """With as much of each outline as these choices need."""
     return [
-        StoredFile(file, [_stored_member(connection, member.graph) for member in own])
+        StoredFile(file, [_stored_member(connection, member.graph, naming) for member in own])
         for file, own in groupby(members, lambda member: member.file)
     ]
 
 
-def _stored_member(connection: Connection, name: str) -> StoredMember:
+def _stored_member(connection: Connection, name: str, naming: Naming) -> StoredMember:
     with catalog.reading(connection, name, results=False) as record:
         paths = connection.read("genomes/path_names", graph=name)[0]
         whole = read_whole(connection, record, np.array(paths["numbers"], np.int64))
         if whole is None:
-            outline = _own_outline(connection, record, paths["written"])
+            outline = _own_outline(connection, record, paths["written"], naming)
             whole = Whole(outline._asdict(), [], [[row, 0] for row in range(len(outline.paths))])
     return StoredMember(record, whole, paths["understood"], paths["lengths"])
 
 
-def _own_outline(connection: Connection, record: Row, written: list[list[str]]) -> Outline:
-    if record["ranked"]:  # its reference may be in the tags of its segments
-        return Outline.of(read_graph(connection, record).graph)
+def _own_outline(
+    connection: Connection, record: Row, written: list[list[str]], naming: Naming
+) -> Outline:
+    """Names suffice, unless only steps can tell whether two lines are one path, or tags where the
+    reference is."""
     records = [PathRecord(kind, tuple(fields)) for kind, *fields in written]
-    return Outline.of_names(record["header"], records)
+    if len(set(records)) < len(records) or _may_need_rank_zero(record, naming):
+        return Outline.of(read_graph(connection, record).graph)
+    return Outline.of_names(record["header"], records)._replace(ranked=record["ranked"])
+
+
+def _may_need_rank_zero(record: Row, naming: Naming) -> bool:
+    if not record["ranked"]:
+        return False
+    if naming.names_reference:
+        return RANK_ZERO in naming.references
+    has_tag = any("\tRS:" in line for line in record["header"])
+    return not has_tag or record.get("reference", RANK_ZERO) == RANK_ZERO

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ultralca.api.analysing import listed_files
+from ultralca.api.genome.choices import combined
 from ultralca.api.genome.inputs import Input, inputs_of
 from ultralca.api.genome.loci import load_locus
 from ultralca.api.genome.membership import Membership
@@ -99,7 +100,10 @@ class _Storing(NamedTuple):
     def as_genome(self, writer: Writer) -> list[str]:
         order, names = self.order, [file.name for file in self.files]
         membership = Membership(writer, names, order.replace)
-        others = stored_files(writer.connection, membership.others) if order.recipe else []
+        others = []
+        if order.recipe:
+            naming = combined(membership.naming, order.recipe.naming)
+            others = stored_files(writer.connection, membership.others, naming)
         joining = Joining(writer.name, others, membership.naming)
         plan = Plan(order.recipe, order.regions, joining, self.runner)
         portions = [membership.named(portion) for portion in plan.portions(self.files, names)]

@@ -65,7 +65,7 @@ def _settled(connection: Connection, name: str) -> Genome:
 
 
 def _own_recipes(connection: Connection, genome: Genome, recipe: Recipe) -> dict[str, Recipe]:
-    files = stored_files(connection, genome.members)
+    files = stored_files(connection, genome.members, recipe.naming)
     joint = JointRoster([file.outline for file in files], recipe.naming)
     recipes = {}
     for at, file in enumerate(files):

@@ -71,9 +71,8 @@ def store(
         return_freed_memory()
         if recipe and analysis and ingested:
             record, fresh = catalog.get(writer.connection, name), Fresh(ingested.stored, analysis)
-            store_results(
-                writer, record, fresh, recipe_properties(recipe), is_new=ingested.has_snarls
-            )
+            options = _options(recipe, record, analysis)
+            store_results(writer, record, fresh, options, is_new=ingested.has_snarls)
         elif recipe:  # only the database knows the nodes that an earlier run made
             del graph, analysis
             _classify(writer, recipe)
@@ -96,7 +95,15 @@ def _classify(writer: Writer, recipe: Recipe) -> None:
     check_storable(f"The graph {writer.name!r}", stored.graph, analysis.reference.contigs)
     if "mapped_paths" in record and not recipe.naming.path_map:
         log.warning("The last classification's path map no longer counts; --path-map gives one.")
-    store_results(writer, record, Fresh(stored, analysis), recipe_properties(recipe))
+    store_results(writer, record, Fresh(stored, analysis), _options(recipe, record, analysis))
+
+
+def _options(recipe: Recipe, record: Row, analysis: Analysis) -> Row:
+    """In an export, the next component of a GBZ numbers its chains after this one's."""
+    if "gbz_nodes" not in record:
+        return recipe_properties(recipe)
+    chains = int(analysis.search.snarls.nesting.chain.max(initial=-1)) + 1
+    return recipe_properties(recipe) | {"chains": chains}
 
 
 def recipe_properties(recipe: Recipe) -> Row:

@@ -111,14 +111,17 @@ def require_placed_paths(graph: Row) -> None:
         )
 
 
+def require_unchanged(graph: Row, now: Row) -> None:
+    if any(now.get(key) != graph[key] for key in ("loaded_at", "revision")):
+        raise GraphStateError(f"The graph {graph['name']!r} changed while it was read; try again.")
+
+
 @contextmanager
 def reading(connection: Connection, name: str, *, results: bool) -> Iterator[Row]:
     """Yield a whole graph's properties, and fail afterwards if a writer came in between."""
 
     def check_unchanged() -> None:
-        now = find(connection, name) or {}
-        if any(now.get(key) != graph[key] for key in ("loaded_at", "revision")):
-            raise GraphStateError(f"The graph {name!r} changed while it was read; try again.")
+        require_unchanged(graph, find(connection, name) or {})
 
     graph = get(connection, name)
     require(graph, results=results)

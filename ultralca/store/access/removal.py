@@ -10,7 +10,7 @@ from ultralca.store.access.writer import Writer
 _MOST_RELATIONSHIPS = 50_000
 
 _ANNOTATIONS = ("haplotypes", "annotations")
-_RESULTS = ("copies", "snarls", "blocks", "packed")
+_RESULTS = ("variants", "copies", "snarls", "blocks", "packed")
 _SIDES = ("segments", "rights")
 
 
@@ -21,6 +21,10 @@ def remove_snarls(writer: Writer, graph: Row) -> None:
 
 def remove_copies(writer: Writer, name: str) -> None:
     _delete(writer, name, ("copies",), lambda done: None)
+
+
+def remove_variants(writer: Writer, name: str) -> None:
+    _delete(writer, name, ("variants",), lambda done: None)
 
 
 def remove_blocks(writer: Writer, name: str) -> None:
