@@ -170,13 +170,14 @@ class Database:
         self,
         name: str,
         *,
-        genes: PathLike | None = None,
+        genes: PathLike | Sequence[PathLike] | None = None,
         samples: PathLike | None = None,
-        on: str | None = None,
+        on: str | Sequence[str | None] | None = None,
     ) -> AnnotationReport:
         """Add genes (GFF3, GTF or BED), a table of samples, or both, in place of earlier ones.
 
-        `on` is the haplotype that the genes' positions are on, if not the reference.
+        `on` is the haplotype that the genes' positions are on, if not the reference. Several
+        files of genes may each have their own.
         """
         from ultralca.api.storing.annotating import annotate
 
@@ -280,7 +281,9 @@ class Database:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
         from ultralca.api.results.stored_origin import InDatabase, lowest_common_ancestor
 
-        member = members.with_segment(self._connect(), name, *(parse_side(s)[0] for s in (side, other)))
+        member = members.with_segment(
+            self._connect(), name, *(parse_side(s)[0] for s in (side, other))
+        )
         with (
             using_threads(self._threads),
             InDatabase(self._connect(), member, Naming()).graph() as (junctions, _),
@@ -328,7 +331,9 @@ class Database:
             raise InputError("A subgraph needs either a bubble or a region or a gene.")
         connection = self._connect()
         if bubble is not None:
-            return subgraphs.of_snarl(connection, members.with_snarl(connection, name, bubble), bubble)
+            return subgraphs.of_snarl(
+                connection, members.with_snarl(connection, name, bubble), bubble
+            )
         from ultralca.api.results.stored_origin import InDatabase
 
         member = members.with_locus(connection, name, region, gene)

@@ -105,7 +105,9 @@ def load(
 ) -> None:
     """Load GFA or GBZ files into Neo4j, one graph a file."""
     with ultralca.Database(uri, threads=threads) as database:
-        graphs = database.load_many(gfa, name=name, replace=replace, scheduler=scheduler, genome=genome)
+        graphs = database.load_many(
+            gfa, name=name, replace=replace, scheduler=scheduler, genome=genome
+        )
         _summarise_all(database, graphs, genome)
 
 
@@ -169,7 +171,10 @@ def info(
 
 def verify(
     name: Name,
-    gfa: Annotated[list[str] | None, typer.Argument(metavar="[GFA]...", help="Its source, or those of a genome.")] = None,
+    gfa: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[GFA]...", help="Its source, or those of a genome."),
+    ] = None,
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:

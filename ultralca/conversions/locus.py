@@ -55,7 +55,9 @@ def cut_locus(analysis: Analysis, regions: Sequence[str]) -> Locus:
 def _on_reference(analysis: Analysis, text: str) -> Region:
     roster, reference = analysis.roster, analysis.reference
     contigs = list(reference.contigs)
-    region = parse_region(on_reference(text, contigs, lambda: HeldPaths(roster, reference)), contigs)
+    region = parse_region(
+        on_reference(text, contigs, lambda: HeldPaths(roster, reference)), contigs
+    )
     if not _bases_in(analysis, region):
         extents = (
             str(Range(name.sequence, name.start, name.start + size))

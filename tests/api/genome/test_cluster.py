@@ -11,7 +11,7 @@ import ultralca
 from tests.api.genome.cluster import die_in, running_cluster
 from tests.api.genome.genomes import COMPONENTS, Component, gbz_of, write_genome
 from tests.conftest import environment_for, open_database
-from ultralca.api.genome import storing, tasks
+from ultralca.api.genome import target, tasks
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="kills a worker with SIGKILL")
 
@@ -101,12 +101,24 @@ def test_run_when_a_worker_is_killed(client, pinned_server, tmp_path, monkeypatc
     assert sent and pinned_server.password().encode() not in b"".join(sent)
 
 
+def test_a_genome_when_a_worker_is_killed(client, pinned_server, tmp_path):
+    text = write_genome(tmp_path, COMPONENTS[:4]).whole.read_text()
+    (file := tmp_path / "spread.gbz").write_bytes(gbz_of(text))
+    doom_a_worker(client, "ultralca.store.access.writer", "Writer", "transact", 3, tmp_path / "x")
+    with open_database(pinned_server) as database:
+        assert len(database.run_many([file], genome="spread", scheduler=client)) == 4
+        assert (tmp_path / "x").exists()
+        database.results("spread").write(stored := io.BytesIO(), "vcf")
+    ultralca.find(file).write(found := io.BytesIO(), "vcf")
+    assert stored.getvalue() == found.getvalue()
+
+
 def test_a_worker_reads_the_local_servers_password(client, pinned_server, genome, monkeypatch):
     monkeypatch.setenv("ULTRALCA_HOME", str(pinned_server.home))
     with ultralca.Database() as database:
         database.load_many(genome.files[-1:], name="spread-local", scheduler=client)
         assert database.verify("spread-local", genome.files[-1]) == []
-        monkeypatch.setattr(storing, "kernel_id", lambda: "another machine")
+        monkeypatch.setattr(target, "kernel_id", lambda: "another machine")
         with pytest.raises(ultralca.DatabaseError, match="on another machine"):
             database.load_many(genome.files[-1:], scheduler=client)
 

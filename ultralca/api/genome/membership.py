@@ -47,7 +47,9 @@ class Membership:
 
     def named(self, portion: Portion) -> Portion:
         """A member is named like any graph. Where that name is taken, the genome's goes first."""
-        candidates = [replace(portion, name=n) for n in (portion.name, f"{self.name}.{portion.name}")]
+        candidates = [
+            replace(portion, name=n) for n in (portion.name, f"{self.name}.{portion.name}")
+        ]
         own = [c for c in candidates if self._file_of(c.name) == portion.file.name]
         if not (chosen := next(iter(own or filter(self._is_free, candidates)), None)):
             raise GraphStateError(
@@ -86,7 +88,9 @@ class Membership:
         self._save()
 
     def note_stored(self, graph: str) -> None:
-        self._members = [m._replace(awaited=False) if m.graph == graph else m for m in self._members]
+        self._members = [
+            m._replace(awaited=False) if m.graph == graph else m for m in self._members
+        ]
         self._save()
 
     def finish(self, failed: set[str]) -> None:
@@ -117,7 +121,9 @@ class Membership:
         """A graph that is just what would be stored is taken in."""
         if portion.name in self._genome_names or portion.name in self._genome_of:
             return False
-        return not catalog.find(self._connection, portion.name) or portion.is_stored(self._connection)
+        return not catalog.find(self._connection, portion.name) or portion.is_stored(
+            self._connection
+        )
 
     def _save(self) -> None:
         genomes.save(self._writer, self._members, self._choices)

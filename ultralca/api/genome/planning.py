@@ -12,7 +12,7 @@ from ultralca.api.genome.messages import holding_messages
 from ultralca.api.genome.portions import Portion
 from ultralca.api.genome.stored_files import StoredFile
 from ultralca.api.genome.tasks import Runner, Task, fail
-from ultralca.api.options import CACTUS, Recipe
+from ultralca.api.options import Recipe
 from ultralca.errors import InputError, UltraLCAError, as_argument
 from ultralca.progress import log
 from ultralca.store.access import catalog
@@ -59,12 +59,13 @@ class Plan:
             for piece in (portion.in_components(surveys[file]) if file in surveys else [portion])
         ]
 
-    def _survey(self, files: Sequence[Input]) -> tuple[dict[Input, Survey], dict[Input, str | None]]:
+    def _survey(
+        self, files: Sequence[Input]
+    ) -> tuple[dict[Input, Survey], dict[Input, str | None]]:
         naming = self.naming or Naming()
         if self._joining:
             naming = choices.combined(self._joining.naming, naming)
-        in_pieces = self._joining is not None and (self._recipe or Recipe()).snarls == CACTUS
-        work = partial(_survey, self.reader, naming, in_pieces)
+        work = partial(_survey, self.reader, naming, inputs.PIECE_NODES, self._joining is not None)
         found, tasks = {}, [Task(file, partial(work, file)) for file in files]
         for number, (value, _, error) in self._runner.run("Surveying files", tasks):
             if error:
@@ -129,17 +130,17 @@ class Plan:
 
 
 def _survey(
-    reader: Reader, naming: Naming, in_pieces: bool, file: Input
+    reader: Reader, naming: Naming, piece_nodes: int, in_pieces: bool, file: Input
 ) -> tuple[Survey, str | None]:
     """A genome's files are read for their checksums once, however many members they give."""
     with_ends = may_name_ends(naming)
-    survey = reader.survey(file, inputs.PIECE_NODES if in_pieces or with_ends else None, with_ends)
-    if not in_pieces or _is_tangled(reader, file, survey):
+    survey = reader.survey(file, piece_nodes if in_pieces or with_ends else None, with_ends)
+    if not in_pieces or _is_tangled(reader, file, piece_nodes, survey):
         survey = survey._replace(spans=[])
     return survey, checksum(file.path) if in_pieces else None
 
 
-def _is_tangled(reader: Reader, file: Input, survey: Survey) -> bool:
+def _is_tangled(reader: Reader, file: Input, piece_nodes: int, survey: Survey) -> bool:
     """Whether one piece's positions depend on another's paths, so that the file stays whole."""
     if len(survey.spans) < 2:
         return False
@@ -154,7 +155,7 @@ def _is_tangled(reader: Reader, file: Input, survey: Survey) -> bool:
     ]
     if len(set(contigs)) == len(contigs):
         return False
-    records = reader.survey(file, inputs.PIECE_NODES, with_ends=True).outline.records
+    records = reader.survey(file, piece_nodes, with_ends=True).outline.records
     walks = [records[row].fields for row in roster.reference_rows if records[row].kind == "W"]
     ranges = [(int(start), int(end)) for *_, start, end in walks]
     return bool(overlapping(["#".join(fields[:3]) for fields in walks], ranges))

@@ -57,7 +57,9 @@ class StoredFile:
         return outline_of(self.members[0].whole)
 
 
-def stored_files(connection: Connection, members: Sequence[Member], naming: Naming) -> list[StoredFile]:
+def stored_files(
+    connection: Connection, members: Sequence[Member], naming: Naming
+) -> list[StoredFile]:
     """With as much of each outline as these choices need."""
     return [
         StoredFile(file, [_stored_member(connection, member.graph, naming) for member in own])

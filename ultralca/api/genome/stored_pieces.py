@@ -145,7 +145,9 @@ class StoredGenome:
         if not request.chooses_snarls:
             return request.selecting(selection)
         if selection.gene is not None:
-            with self._alone(members.with_gene(self._connection, self._name, selection.gene)) as one:
+            with self._alone(
+                members.with_gene(self._connection, self._name, selection.gene)
+            ) as one:
                 selection = replace(selection, region=one.gene_region(selection.gene), gene=None)
         elif selection.region is not None:
             selection = replace(selection, region=self._on_reference(selection.region))
@@ -162,7 +164,9 @@ class StoredGenome:
                 f"The genome {self._name!r} has no sample whose {selection.by} is {unknown[0]!r} "
                 f"(it has: {some(sorted(group_of.values()))})."
             )
-        return selection.of_groups([s for s, group in group_of.items() if group in selection.groups])
+        return selection.of_groups(
+            [s for s, group in group_of.items() if group in selection.groups]
+        )
 
     def _on_reference(self, region: str) -> str:
         joint = self.joint

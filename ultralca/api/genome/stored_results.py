@@ -158,7 +158,9 @@ class _OfGenome(_Routed):
             region = request.selection.region
             if region is None:
                 parts.tell_of_all(self._connection, self._name)
-            return [piece for piece in genome.pieces(request) if piece.has(region)], request.selection
+            return [
+                piece for piece in genome.pieces(request) if piece.has(region)
+            ], request.selection
 
     @contextmanager
     def _genome(self, *, results: bool) -> Iterator[StoredGenome]:

@@ -55,7 +55,9 @@ def store_all(
         for file in files:
             catalog.check_name(file.name if order.name is None else order.name)
         connection = target.connect()  # a server that is down is no file's fault
-        storing = _Storing(files, order, target.address() if runner.client else target.connect, runner)
+        storing = _Storing(
+            files, order, target.address() if runner.client else target.connect, runner
+        )
         if order.genome is None:
             return storing.alone()
         with writing(connection, order.genome) as writer:
@@ -121,7 +123,9 @@ class _Storing(NamedTuple):
         self._fail_on_errors(plan, stored, len(portions))
         return [portion.name for portion in portions]
 
-    def _store(self, plan: Plan, portions: Sequence[Portion], replaced: set[str]) -> Iterator[Portion]:
+    def _store(
+        self, plan: Plan, portions: Sequence[Portion], replaced: set[str]
+    ) -> Iterator[Portion]:
         """Those that are stored, as they finish. The others add to the plan's errors."""
         portions = [portion for portion in portions if portion.file not in plan.errors]
         tasks = [

@@ -50,7 +50,9 @@ def _clauses(query: Query) -> dict[str, list[str]]:
 def _members_to_ask(
     connection: Connection, name: str, query: Query, arguments: Arguments
 ) -> list[str]:
-    given = {p.type: str(arguments[p.name]) for p in query.parameters if arguments[p.name] != p.default}
+    given = {
+        p.type: str(arguments[p.name]) for p in query.parameters if arguments[p.name] != p.default
+    }
     for kind, route in _ROUTES.items():
         if kind in given:
             return [route(connection, name, given[kind])]

@@ -15,7 +15,7 @@ from ultralca.store.access.connection import Connection
 from ultralca.store.access.genomes import Genome, Member, Part
 from ultralca.store.annotations import lookups
 from ultralca.store.asking import parts
-from ultralca.variation.paths.contigs import Contigs, PlacedPath, some
+from ultralca.variation.paths.contigs import Contigs, PlacedPath
 from ultralca.variation.positions.any_region import find_range, require_covered
 from ultralca.variation.positions.regions import reference_region
 
@@ -149,19 +149,15 @@ def _check_part(connection: Connection, name: str, part: Part, place: str, subje
 
 
 def _with_gene(connection: Connection, name: str, graphs: list[str], gene: str) -> list[str]:
-    found = [g for g in graphs if connection.read("annotations/find_gene", graph=g, gene=gene)]
-    if found:
+    if found := lookups.graphs_with_gene(connection, graphs, gene):
         return found
     records = [catalog.get(connection, graph) for graph in graphs]
-    if not (annotated := [record["name"] for record in records if "genes" in record]):
-        lookups.find_gene(connection, {"name": name}, gene)  # says how to add genes
-    alike = [
-        row["name"]
-        for graph in annotated
-        for row in connection.read("annotations/similar_genes", graph=graph, gene=gene)
-    ]
-    alike.sort(key=lambda other: not other.lower().startswith(gene[:3].lower()))
-    raise _AbsentError(f"The genome {name!r} has no gene {gene!r} (it has: {some(alike)}).")
+    if not any("genes" in record for record in records):
+        raise lookups.lacks(name, "genes")
+    try:
+        return [lookups.find_gene_among(connection, name, records, gene)["graph"]]
+    except InputError as error:  # which lists similar names
+        raise _AbsentError(str(error)) from None
 
 
 def _with_place(connection: Connection, graphs: list[str], place: str) -> list[str]:

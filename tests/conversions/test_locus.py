@@ -1,0 +1,96 @@
+"""A locus has the records of the whole graph, wherever it says that it has them."""
+
+import io
+import random
+from itertools import pairwise
+
+import pytest
+
+from tests.data import PUBLIC, needs_public
+from ultralca import Selection, VcfOptions
+from ultralca.api.analysing import analyse, read
+from ultralca.api.options import Recipe, naming_of
+from ultralca.api.results.origins import InMemory
+from ultralca.api.results.results import Results
+from ultralca.conversions.locus import cut_locus
+
+SHARED = PUBLIC.parent
+REAL = [
+    ("graphs/chr6.C4.gfa.gz", "grch38"),
+    ("graphs/DRB1-3123_unsorted.gfa.gz", None),
+    ("graphs/micb-kir3dl1.gfa.gz", None),
+    ("graphs/MT.rgfa.gz", None),
+    ("vg-vcf/yeast.gfa.gz", "CASBJU01"),
+    ("vg-vcf/finch.gfa.gz", "bTaeGut7_mat"),
+]
+
+
+def records(analysis, region, **options):
+    out, selection = io.BytesIO(), Selection(region=region)
+    Results(InMemory(analysis), 1).write(out, "vcf", selection, vcf=VcfOptions(**options))
+    return [line for line in out.getvalue().splitlines() if not line.startswith(b"##")]
+
+
+def check_loci(file, reference, tries):
+    """Gives the share of the segments that each locus has."""
+    recipe = Recipe(naming=naming_of(reference, None, None, False))
+    whole, dice, shares = analyse(read(file), recipe, None), random.Random(1), []
+    for _ in range(tries):
+        path = dice.randrange(len(whole.reference.names))
+        name, size = whole.reference.names[path], int(whole.reference.sizes[path])
+        first = name.start + dice.randrange(size) + 1
+        region = f"{name.sequence}:{first}-{first + dice.randrange(size // 20 + 1)}"
+        locus = cut_locus(whole, [region])
+        part = analyse(locus.graph, recipe, None)
+        for asked in (region, *map(str, locus.ranges)):
+            assert records(part, asked) == records(whole, asked), (region, asked)
+        shares.append(locus.kept.mean())
+    return shares
+
+
+@needs_public
+@pytest.mark.parametrize(("file", "reference"), REAL)
+def test_real_graphs(file, reference):
+    shares = check_loci(SHARED / file, reference, 3)
+    if "finch" in file or "micb" in file:
+        assert max(shares) < 0.2
+
+
+def changed(dice, backbone, changes):
+    """Segment n + 1 is the other allele of the backbone's segment n."""
+    walk = [step + (dice.random() < 0.3 and at % 2) for at, step in enumerate(backbone)]
+    for _ in range(changes):
+        begin = dice.randrange(1, len(walk) - 8)
+        part = walk[begin : (end := begin + dice.randrange(1, 7))]
+        walk[begin:end] = dice.choice([[], part * 2, part * 3, [-step for step in part[::-1]]])
+    return walk
+
+
+def tangled_gfa(seed):
+    """With repeats, inversions, broken contigs, long tips, and for odd seeds a ring."""
+    dice, backbone, paths = random.Random(seed), range(1, 801, 2), {}
+    shared = changed(dice, backbone, 2)
+    for sample in ("ref", "a", "b", "c", "d"):
+        walk = changed(dice, shared, 0 if sample == "ref" else 3)
+        if seed % 2:
+            turn = dice.randrange(len(walk))
+            walk = walk[turn:] + walk[: turn + 1]
+        if sample in "cd":
+            cut = dice.randrange(1, len(walk) - 1)
+            paths[f"{sample}#1#other"] = [-step for step in reversed(walk[cut:])]
+            walk = [*walk[:cut], 1000 + len(paths)]
+        paths[f"{sample}#1#chr"] = walk
+    segments = sorted({abs(step) for walk in paths.values() for step in walk})
+    sizes = {n: 900 if n > 1000 else dice.choice([1, 1, 30, 900]) for n in segments}
+    lines = [f"S\t{n}\t{''.join(dice.choices('ACGT', k=sizes[n]))}" for n in segments]
+    links = {min((a, b), (-b, -a)) for walk in paths.values() for a, b in pairwise(walk)}
+    lines += [f"L\t{abs(a)}\t{'+-'[a < 0]}\t{abs(b)}\t{'+-'[b < 0]}\t0M" for a, b in sorted(links)]
+    for name, walk in paths.items():
+        lines.append(f"P\t{name}\t{','.join(str(abs(s)) + '+-'[s < 0] for s in walk)}\t*")
+    return "\n".join([*lines, ""])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_tangled_graphs(tmp_path, seed):
+    (tmp_path / "tangled.gfa").write_text(tangled_gfa(seed))
+    assert min(check_loci(tmp_path / "tangled.gfa", None, 10)) < 0.5
