@@ -67,7 +67,7 @@ def changed(dice, backbone, changes):
 
 
 def tangled_gfa(seed):
-    """With repeats, inversions, broken contigs, long tips, and for odd seeds a ring."""
+    """With repeats, inversions, and broken contigs; and long tips, or for odd seeds a ring."""
     dice, backbone, paths = random.Random(seed), range(1, 801, 2), {}
     shared = changed(dice, backbone, 2)
     for sample in ("ref", "a", "b", "c", "d"):
@@ -78,7 +78,7 @@ def tangled_gfa(seed):
         if sample in "cd":
             cut = dice.randrange(1, len(walk) - 1)
             paths[f"{sample}#1#other"] = [-step for step in reversed(walk[cut:])]
-            walk = [*walk[:cut], 1000 + len(paths)]
+            walk = walk[:cut] + ([] if seed % 2 else [1000 + len(paths)])
         paths[f"{sample}#1#chr"] = walk
     segments = sorted({abs(step) for walk in paths.values() for step in walk})
     sizes = {n: 900 if n > 1000 else dice.choice([1, 1, 30, 900]) for n in segments}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome, Whole
+from ultralca.variation.paths import fragments
 from ultralca.variation.paths.joint_roster import JointRoster, Outline, Share, roster_of_piece
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.roster import Roster, make_roster, takes_walks
@@ -33,7 +34,6 @@ def share_of(whole: Whole, joint: JointRoster, file: int = 0, *, everyone: bool 
     if not whole.lengths:
         return share
     # Only a whole path shows whether its range is closed, and its fourth field a start.
-    alone = replace(joint.whole, names=joint.paths_of(file)[0])
-    placed = alone.placed(range(len(whole.lengths)), whole.lengths)
+    placed = fragments.placed(joint.paths_of(file)[0], whole.lengths)
     names = [replace(placed[row], start=placed[row].start + base) for row, base in whole.pieces]
     return share._replace(names=names)

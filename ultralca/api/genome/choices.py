@@ -2,23 +2,25 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from ultralca.api.genome.messages import holding_messages
 from ultralca.progress import log
 from ultralca.variation.paths.joint_roster import JointRoster, Outline
+from ultralca.variation.paths.mapping import names_of
 from ultralca.variation.paths.naming import RANK_ZERO, Naming, PathRow
-from ultralca.variation.paths.path_names import PathName, parse_path_name
+from ultralca.variation.paths.path_names import PathName
 
 
 def as_json(naming: Naming) -> str:
-    return json.dumps(asdict(naming))
+    """What the user chose, and nothing that was worked out from the paths."""
+    return json.dumps([naming.references, naming.prefixes, naming.path_map, naming.all_paths])
 
 
 def from_json(text: str) -> Naming:
-    fields = json.loads(text)
-    rows = tuple(PathRow(*row) for row in fields["path_map"])
-    return Naming(tuple(fields["references"]), tuple(fields["prefixes"]), rows, fields["all_paths"])
+    references, prefixes, rows, all_paths = json.loads(text)
+    path_map = tuple(PathRow(*row) for row in rows)
+    return Naming(tuple(references), tuple(prefixes), path_map, all_paths)
 
 
 def combined(earlier: Naming, later: Naming) -> Naming:
@@ -47,7 +49,7 @@ def own_naming(file: str, outline: Outline, naming: Naming, joint: JointRoster, 
     """Each graph keeps choices that hold for it alone, since `verify` goes by them."""
     wanted = joint.reference_names(at)
     own = _narrowed(naming, wanted, bool(joint.reference_runs(at)))
-    own = replace(own, path_map=_mapped_in([outline], naming))
+    own = replace(own, path_map=_mapped_in([outline], naming), counted=joint.counted_in(at))
     with holding_messages():
         alone = JointRoster([outline], own)
     if not joint.has_reference(at):
@@ -77,6 +79,6 @@ def _narrowed(naming: Naming, paths: Sequence[PathName], has_rank_zero: bool) ->
 def _mapped_in(outlines: Iterable[Outline], naming: Naming) -> tuple[PathRow, ...]:
     if not naming.path_map:
         return ()
-    written = (parse_path_name(record) for outline in outlines for record in outline.records)
-    paths = {text for name in written for text in (name.name, name.sequence)}
+    written = (name for outline in outlines for name in names_of(outline.records, naming))
+    paths = {text for name in written for text in (name.unique_name, name.name, name.sequence)}
     return tuple(row for row in naming.path_map if row.path in paths)

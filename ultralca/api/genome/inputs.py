@@ -18,6 +18,7 @@ from ultralca.formats.gfa.outline import read_outline
 from ultralca.formats.gfa.reader import read_gfa
 from ultralca.formats.source import Source, open_source
 from ultralca.graph.pangenome import Pangenome, Whole
+from ultralca.variation.paths.fragments import needs_steps
 from ultralca.variation.paths.joint_roster import Outline
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.roster import Roster
@@ -106,10 +107,13 @@ class Reader:
 def survey_gbz(gbz: Gbz, spans: list[Span], with_ends: bool) -> Survey:
     """Only following the paths of a GBZ tells their ends."""
     records = [gbz.gbwt.metadata.record(path, None) for path in range(gbz.gbwt.paths)]
-    for span in spans if with_ends else ():
-        for path, record in zip(span.paths, read_span(gbz, span).paths.records, strict=True):
+    repeated: list[int] = []
+    for span in spans if with_ends or needs_steps(records) else ():
+        own = Outline.of(read_span(gbz, span))
+        for path, record in zip(span.paths, own.records, strict=True):
             records[path] = record
-    return Survey(Outline.of_names([gbz.gbwt.header], records), spans)
+        repeated += (span.paths[row] for row in own.repeated)
+    return Survey(Outline.of_names([gbz.gbwt.header], records)._replace(repeated=repeated), spans)
 
 
 def as_cut_from(outline: Outline, rows: Sequence[int], graph: Pangenome) -> Pangenome:

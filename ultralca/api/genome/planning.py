@@ -17,9 +17,9 @@ from ultralca.errors import InputError, UltraLCAError, as_argument
 from ultralca.progress import log
 from ultralca.store.access import catalog
 from ultralca.variation.cut_roster import share_of
+from ultralca.variation.paths.fragments import overlapping
 from ultralca.variation.paths.joint_roster import JointRoster
 from ultralca.variation.paths.naming import REFERENCE, Naming
-from ultralca.variation.paths.roster import overlapping
 from ultralca.variation.positions.regions import reference_region
 
 
@@ -118,7 +118,7 @@ class Plan:
             before = JointRoster(outlines, choices.still_meant(self._joining.naming, outlines))
         for at, file in enumerate(self._joining.others):
             for member in (m for m in file.members if m.record["state"] == catalog.CLASSIFIED):
-                if member.agrees_with(share_of(member.whole, joint, at), joint):
+                if member.agrees_with(share_of(member.whole, joint, at)):
                     continue
                 if before.paths_of(at) != joint.paths_of(at):
                     genome = as_argument(self._joining.name)

@@ -1,7 +1,7 @@
 """The files that a genome was stored from, as far as the database can tell of their paths."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
@@ -14,8 +14,11 @@ from ultralca.store.access.genomes import Member
 from ultralca.store.graph.export import read_graph
 from ultralca.store.graph.whole import read_whole
 from ultralca.variation.cut_roster import outline_of
-from ultralca.variation.paths.joint_roster import JointRoster, Outline, Share
+from ultralca.variation.paths import fragments
+from ultralca.variation.paths.choosing import header_references
+from ultralca.variation.paths.joint_roster import Outline, Share
 from ultralca.variation.paths.naming import RANK_ZERO, Naming
+from ultralca.variation.paths.path_names import parse_path_name
 
 
 @dataclass(frozen=True)
@@ -34,10 +37,9 @@ class StoredMember:
         """Of its paths, in the outline of its file."""
         return [row for row, _ in self.whole.pieces]
 
-    def agrees_with(self, share: Share, joint: JointRoster) -> bool:
+    def agrees_with(self, share: Share) -> bool:
         """Whether its stored results are those of this share."""
-        roster = replace(joint.whole, names=share.names)
-        placed = roster.placed(range(len(share.names)), self.lengths)
+        placed = fragments.placed(share.names, self.lengths)
         understood = [
             [name.haplotype, name.sequence, name.contig, name.start, role]
             for name, role in zip(placed, share.roles, strict=True)
@@ -83,9 +85,13 @@ def _own_outline(
     """Names suffice, unless only steps can tell whether two lines are one path, or tags where the
     reference is."""
     records = [PathRecord(kind, tuple(fields)) for kind, *fields in written]
-    if len(set(records)) < len(records) or _may_need_rank_zero(record, naming):
+    if _has_twins(records) or _may_need_rank_zero(record, naming):
         return Outline.of(read_graph(connection, record).graph)
     return Outline.of_names(record["header"], records)._replace(ranked=record["ranked"])
+
+
+def _has_twins(records: Sequence[PathRecord]) -> bool:
+    return len({parse_path_name(record).name for record in records}) < len(records)
 
 
 def _may_need_rank_zero(record: Row, naming: Naming) -> bool:
@@ -93,5 +99,5 @@ def _may_need_rank_zero(record: Row, naming: Naming) -> bool:
         return False
     if naming.names_reference:
         return RANK_ZERO in naming.references
-    has_tag = any("\tRS:" in line for line in record["header"])
+    has_tag = bool(header_references(record["header"]))
     return not has_tag or record.get("reference", RANK_ZERO) == RANK_ZERO

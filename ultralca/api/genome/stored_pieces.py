@@ -26,6 +26,7 @@ from ultralca.store.asking import members
 from ultralca.store.graph.export import read_graph
 from ultralca.variation.analysis import PieceAnalysis
 from ultralca.variation.cut_roster import share_of
+from ultralca.variation.paths import fragments
 from ultralca.variation.paths.contigs import some
 from ultralca.variation.paths.joint_roster import JointRoster, Share
 from ultralca.variation.paths.naming import REFERENCE, Naming
@@ -46,12 +47,11 @@ class StoredPiece:
     file: Label
     member: StoredMember
     share: Share
-    joint: JointRoster
 
     @cached_property
     def is_stored(self) -> bool:
         """Whether it was classified as its share says. If not, it is worked out again."""
-        return self.member.agrees_with(self.share, self.joint)
+        return self.member.agrees_with(self.share)
 
     @contextmanager
     def opened(self, *, results: bool = True) -> Iterator[Origin]:
@@ -85,7 +85,7 @@ class StoredPiece:
             names, sizes = reference.names, reference.sizes.tolist()
         else:
             sizes = [self.member.lengths[at] for at in own]
-            names = replace(self.joint.whole, names=self.share.names).placed(own, sizes)
+            names = fragments.placed([self.share.names[at] for at in own], sizes)
         paths = [rows[at] for at in own] + [None] * (len(names) - len(own))
         return [
             Stretch(name.sequence, name.contig, name.start, name.start + size, path)
@@ -123,7 +123,6 @@ class StoredGenome:
                 Label(file.name, file.name),
                 member,
                 share_of(member.whole, self.joint, at, everyone=everyone),
-                self.joint,
             )
             for at, file in enumerate(self.files)
             for member in file.members
@@ -190,7 +189,7 @@ class StoredGenome:
                 f"That lies in {name!r}, which has no path of the genome's reference; export that "
                 "member by its own name."
             )
-        if member.agrees_with(share_of(member.whole, self.joint, at), self.joint):
+        if member.agrees_with(share_of(member.whole, self.joint, at)):
             with InDatabase(self._connection, name, Naming()).opened() as origin:
                 yield origin
         else:
