@@ -15,7 +15,7 @@ CALL (contig, span, first, last) {
 }
 WITH snarl, place
 WHERE place.ref_end >= first AND (place.ref_start < last OR place.ref_end = last)
-  AND snarl.on_reference AND size(snarl.allele_counts) > 1
+  AND snarl.on_reference AND NOT snarl.trivial AND (size(snarl.allele_counts) > 1 OR NOT $called)
 WITH snarl, place LIMIT $most
 RETURN snarl.id AS id, head([(snarl)-[:PARENT]->(parent) | parent.id]) AS parent,
   place.ref_start AS begin, place.ref_end AS end, coalesce(place.allele, 0) AS reference,

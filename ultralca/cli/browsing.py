@@ -49,8 +49,8 @@ def browse(
     tell(f"Log in as {page.user} with {password}, then press the blue run button.")
     if not style and not page.password_file:  # the local server sets the style at login
         tell(f"For UltraLCA's colours, do that once with `{program()} browse --style`.")
-    if only_print or not _has_screen() or not webbrowser.open(page.url):
-        _explain_forwarding(page)
+    if only_print or not has_screen() or not webbrowser.open(page.url):
+        explain_forwarding(page.loopback_ports)
 
 
 def _write_favourites(file: Path) -> None:
@@ -60,14 +60,14 @@ def _write_favourites(file: Path) -> None:
     tell(f"Wrote {file}; drop it on Neo4j Browser to have the library as favourites.")
 
 
-def _has_screen() -> bool:
+def has_screen() -> bool:
     """Without one, `webbrowser` would start a text browser, which cannot run the page."""
     if any(os.environ.get(name) for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")):
         return True
     return sys.platform in ("darwin", "win32") and "SSH_CONNECTION" not in os.environ
 
 
-def _explain_forwarding(page: "ultralca.BrowserPage") -> None:
+def explain_forwarding(ports: list[int]) -> None:
     tell("Open the address above in a web browser.")
-    if forwards := " ".join(f"-L {port}:127.0.0.1:{port}" for port in page.loopback_ports):
+    if forwards := " ".join(f"-L {port}:127.0.0.1:{port}" for port in ports):
         tell(f"From another machine, first run there: ssh -N {forwards} {socket.gethostname()}")

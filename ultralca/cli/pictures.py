@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import ultralca
+from ultralca.api.output_names import PAGE, PICTURE, check_suffix
 from ultralca.cli.options import Name, Uri
 from ultralca.cli.terminal import show, tell
 from ultralca.errors import InputError
@@ -17,7 +18,10 @@ def show_snarl(
         str | None, typer.Argument(metavar="[ID]", help="A snarl, such as '>1>3' (in quotes).")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Draw it as SVG instead.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Draw it instead, as .svg, .png or .pdf."
+        ),
     ] = None,
     gene: Annotated[
         str | None, typer.Option("--gene", metavar="NAME", help="Draw all haplotypes along a gene.")
@@ -30,13 +34,25 @@ def show_snarl(
         str | None,
         typer.Option("--by", metavar="COLUMN", help="Group them by a column of the sample table."),
     ] = None,
+    samples: Annotated[
+        list[str] | None,
+        typer.Option("--samples", metavar="A,B", help="Rows only for these samples or haplotypes."),
+    ] = None,
+    sort_at: Annotated[
+        str | None,
+        typer.Option(
+            "--sort-at", metavar="PLACE", help="Sort rows by their allele at a position or snarl."
+        ),
+    ] = None,
     uri: Uri = None,
 ) -> None:
     """Print a bubble's alleles and carriers, or draw it, a gene or a region."""
     if [id, gene, region].count(None) != 2:
         raise InputError("Give one of a snarl's id, --gene and --region.")
-    if id is not None and by is not None:
-        raise InputError("--by goes with --gene or --region.")
+    for option, given in {"--by": by, "--samples": samples, "--sort-at": sort_at}.items():
+        if id is not None and given is not None:
+            raise InputError(f"{option} goes with --gene or --region.")
+    check_suffix(output, PICTURE)
     with ultralca.Database(uri) as database:
         if output is None:
             if id is None:
@@ -44,7 +60,10 @@ def show_snarl(
             show(database.describe(name, id))
             return
         if id is None:
-            database.draw_region(name, output, region=region, gene=gene, by=by)
+            rows = [sample for words in samples or () for sample in words.split(",")]
+            database.draw_region(
+                name, output, region=region, gene=gene, by=by, samples=rows, sort_at=sort_at
+            )
         else:
             database.draw(name, id, output)
     tell(f"Wrote {output}.")
@@ -56,6 +75,7 @@ def report(
     uri: Uri = None,
 ) -> None:
     """Write one offline HTML page on a graph's variation."""
+    check_suffix(output, PAGE)
     with ultralca.Database(uri) as database:
         database.report(name, output)
     tell(f"Wrote {output}.")

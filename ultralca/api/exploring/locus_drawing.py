@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 
-from ultralca.errors import InputError
-from ultralca.formats.output import Destination, open_output
+from ultralca.formats.output import Destination
+from ultralca.formats.pictures import write_picture
+from ultralca.formats.suffixes import PICTURE, check_suffix
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
-from ultralca.store.annotations.lookups import find_gene, gene_region
-from ultralca.store.asking.locus import read_locus
-from ultralca.store.packed.stored_paths import StoredPaths
-from ultralca.variation.positions.any_region import on_reference
+from ultralca.store.asking.locus import LocusChoice, LocusReader
 from ultralca.views.locus.page import locus_svg
 
 
@@ -24,16 +22,8 @@ def draw_locus(
     samples: Sequence[str] = (),
     sort_at: str | None = None,
 ) -> None:
-    if (region is None) == (gene is None):
-        raise InputError("The picture needs either a region or a gene.")
+    check_suffix(output, PICTURE)
+    choice = LocusChoice(region=region, gene=gene, by=by, samples=samples, sort_at=sort_at)
     with catalog.reading(connection, name, results=True) as record:
-        paths = StoredPaths(connection, record)
-        found = None if gene is None else find_gene(connection, record, gene)
-        place = (
-            gene_region(found)
-            if found
-            else on_reference(str(region), record["contigs"], lambda: paths)
-        )
-        locus = read_locus(connection, record, paths, place, found, by)
-    with open_output(output) as file:
-        file.write(locus_svg(locus).encode())
+        locus = LocusReader(connection, record).read(choice)
+    write_picture(locus_svg(locus), output)

@@ -1,17 +1,19 @@
 """Genes along the top of the picture, in lanes so that none covers another."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ultralca.views.locus.model import Locus
+from ultralca.views.locus.scale import LETTER, Lanes, Scale
 from ultralca.views.phrases import shorten
 
-MOST_LANES = 8
-_LETTER = 6.6  # the width of one in a label
+MOST_GENES = 150  # that are worth reading
+
 _ARROWS = {"+": " →", "-": " ←"}
 
 
 class Glyph(NamedTuple):
+    id: str
     label: str
     left: float
     right: float
@@ -21,35 +23,38 @@ class Glyph(NamedTuple):
     chosen: bool
 
 
-def gene_track(locus: Locus, x_of: Callable[[int], float]) -> tuple[list[Glyph], int]:
-    """Also gives the number for which there is no room."""
-    lanes: list[list[tuple[float, float]]] = [[] for _ in range(MOST_LANES)]
-    glyphs, left_out, limit = [], 0, x_of(locus.window.end)
-    for gene in sorted(locus.genes, key=lambda gene: gene["id"] != locus.chosen):
+def gene_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Glyph], int]:
+    """Also gives the number for which there is no room. Those are the shorter ones."""
+    lanes = Lanes(most_lanes)
+    glyphs = []
+    genes = sorted(locus.genes, key=lambda gene: (gene["id"] != locus.chosen, -_length(gene)))
+    left_out = locus.more_genes
+    for gene in genes:
         # On another haplotype, the strand is not known to be the reference's.
         arrow = _ARROWS.get(gene.get("strand", ""), "") * (gene["contig"] == locus.window.contig)
         label = shorten(gene["name"], 24) + arrow
-        exons = [(x_of(begin), x_of(end)) for begin, end in _visible(locus, gene, "ref_exon")]
-        for begin, end in _visible(locus, gene, "ref"):
-            left, right, width = x_of(begin), x_of(end), _LETTER * len(label)
-            label_left = min(left, limit - width)
-            room = (label_left - 6, max(right, label_left + width) + 6)
-            free = (all(b <= room[0] or room[1] <= a for a, b in lane) for lane in lanes)
-            if (lane := next((at for at, fits in enumerate(free) if fits), None)) is None:
+        width = 11 * LETTER * len(label)
+        exons = list(_visible(scale, gene, "ref_exon"))
+        for left, right in _visible(scale, gene, "ref"):
+            label_left = min(left, scale.right - width)
+            lane = lanes.place(label_left - 6, max(right, label_left + width) + 6)
+            if lane is None:
                 left_out += 1
                 continue
-            lanes[lane].append(room)
             own = [exon for exon in exons if left <= exon[0] <= right]
             known = own if "exon_starts" in gene else None
-            glyphs.append(
-                Glyph(label, left, right, label_left, lane, known, gene["id"] == locus.chosen)
-            )
+            is_chosen = gene["id"] == locus.chosen
+            glyphs.append(Glyph(gene["id"], label, left, right, label_left, lane, known, is_chosen))
     return glyphs, left_out
 
 
-def _visible(locus: Locus, gene: Mapping[str, Any], prefix: str) -> Iterator[tuple[int, int]]:
-    window = locus.window
+def _length(gene: Mapping[str, Any]) -> int:
+    return int(sum(gene["ref_ends"]) - sum(gene["ref_starts"]))
+
+
+def _visible(scale: Scale, gene: Mapping[str, Any], prefix: str) -> Iterator[tuple[float, float]]:
+    window = scale.window
     columns = (gene.get(f"{prefix}_{key}", ()) for key in ("contigs", "starts", "ends"))
     for contig, begin, end in zip(*columns, strict=True):
         if contig == window.contig and begin < window.end and end > window.begin:
-            yield max(begin, window.begin), min(end, window.end)
+            yield scale.x(begin), scale.x(end)

@@ -1,4 +1,4 @@
-"""What the picture of a locus shows."""
+"""What the picture of a locus shows, in a file and on the page alike."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -6,21 +6,127 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Int64
+from ultralca.arrays import Flags, Int64, Integers
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 MOST_COLUMNS = 560  # so the file's size does not follow the region's
+MOST_COUNTED_GENES = 4
+MOST_SPELLED = 160  # the widest window whose bases may be written out
+
+# Where several share a column, the later one is shown.
+SAME, NO_CALL, SUBSTITUTION, REPLACEMENT, DELETION, INSERTION, INVERSION = range(7)
+KIND_NAMES = {
+    NO_CALL: "no call",
+    SUBSTITUTION: "substitution",
+    REPLACEMENT: "replacement",
+    DELETION: "deletion",
+    INSERTION: "insertion",
+    INVERSION: "inversion",
+}
 
 
 class Window(NamedTuple):
     contig: str
     begin: int  # 0-based and half-open
     end: int
+    most_columns: int = MOST_COLUMNS
+
+    @property
+    def bases(self) -> int:
+        return self.end - self.begin
+
+    @property
+    def columns(self) -> int:
+        return min(self.bases, self.most_columns)
 
     @property
     def edges(self) -> Int64:
         """Of the columns into which it is cut."""
-        columns = min(self.end - self.begin, MOST_COLUMNS)
-        return self.begin + np.arange(columns + 1) * (self.end - self.begin) // columns
+        return self.begin + np.arange(self.columns + 1) * self.bases // self.columns
+
+    @property
+    def region(self) -> str:
+        return f"{self.contig}:{self.begin + 1}-{self.end}"
+
+
+class Changes(NamedTuple):
+    """Differences from the reference, a row each."""
+
+    begin: Int64  # 0-based and half-open, so the two are equal for an insertion
+    end: Int64
+    kind: Int64
+    growth: Int64  # the change of length
+    carriers: Flags  # with a column for each haplotype
+
+    @classmethod
+    def of_none(cls, haplotypes: int) -> "Changes":
+        nothing = np.zeros(0, np.int64)
+        return cls(nothing, nothing, nothing, nothing, np.zeros((0, haplotypes), np.bool_))
+
+    @property
+    def first(self) -> Int64:
+        """The first base on which each lies. An insertion lies on the one before it, as in VCF."""
+        return np.maximum(np.minimum(self.begin, self.end - 1), 0)
+
+    @property
+    def size(self) -> Int64:
+        replaced = self.end - self.begin
+        return np.maximum(np.maximum(replaced, replaced + self.growth), -self.growth)
+
+    @property
+    def structural(self) -> Flags:
+        return (self.size >= STRUCTURAL_LENGTH) & (self.kind != NO_CALL)
+
+    def touching(self, begin: int, end: int) -> Flags:
+        return (self.first < end) & (np.maximum(self.end, 1) > begin)
+
+    def take(self, rows: Integers | Flags | slice) -> "Changes":
+        return Changes(*(column[rows] for column in self))
+
+
+def kinds_of(replaced: Integers, growth: Integers, inverted: Flags) -> Int64:
+    """Of variants that take so many bases of the reference."""
+    both_long = np.minimum(replaced, replaced + growth) >= STRUCTURAL_LENGTH
+    return np.select(
+        [inverted, both_long, growth < 0, growth > 0],
+        [INVERSION, REPLACEMENT, DELETION, INSERTION],
+        SUBSTITUTION,
+    )
+
+
+class Spans(NamedTuple):
+    """Stretches of the reference, each of which says something of one haplotype."""
+
+    haplotype: Int64
+    begin: Int64
+    end: Int64
+    value: Int64
+
+    def take(self, rows: Integers | Flags | slice) -> "Spans":
+        return Spans(*(column[rows] for column in self))
+
+    def sums(self, window: Window, haplotypes: int) -> Int64:
+        """By haplotype and column, the values of the spans over the column's middle base."""
+        edges = window.edges
+        middles = (edges[:-1] + edges[1:] - 1) // 2
+        steps = np.zeros((haplotypes, window.columns + 1), np.int64)
+        np.add.at(steps, (self.haplotype, np.searchsorted(middles, self.begin)), self.value)
+        np.subtract.at(steps, (self.haplotype, np.searchsorted(middles, self.end)), self.value)
+        return np.cumsum(steps[:, :-1], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """What the haplotypes have in a window."""
+
+    changes: Changes
+    passes: Int64  # by haplotype and column: how often it has the reference's sequence there
+    assembled: Flags  # by haplotype and column: it lines up with the reference there
+    positions: Int64  # of every variant, in order, even of those that are too small to be drawn
+    smallest: int = 0  # the changes of fewer bases are left out
+    bases: str = ""  # the reference's, if the window is narrow
+    spelled: Sequence[str] = ()  # then also what each change has in their place
+    note: str = ""  # what the stored results cannot show
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +135,13 @@ class Locus:
     window: Window
     haplotypes: Sequence[str]
     reference: frozenset[str]  # its haplotypes
+    shown: Flags  # of each haplotype, whether it has a row
     by: str | None
     groups: Sequence[str | None]  # of each haplotype
+    ranks: Int64  # of each haplotype: rows are sorted by this first
+    sort_at: str | None  # the place that the ranks are from
     genes: Sequence[Mapping[str, Any]]  # their nodes' properties
+    more_genes: int  # that are here too, and were not read
     chosen: str | None  # the id of the gene that was asked for
     copies: Sequence[tuple[str, Int64]]  # some genes' names, and by haplotype, NONE if unknown
-    passes: Int64  # by haplotype and column: how often it has the reference's sequence there
-    sites: Sequence[Mapping[str, Any]]  # as `locus/sites` gives them
+    contents: Contents

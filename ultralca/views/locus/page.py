@@ -1,146 +1,179 @@
 """Lays the picture of a locus out, and writes it as SVG."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64
-from ultralca.views.locus import changes
+from ultralca.views.locus import cells, row_labels, rows
 from ultralca.views.locus.gene_track import gene_track
-from ultralca.views.locus.model import Locus, Window
+from ultralca.views.locus.model import INSERTION, MOST_COUNTED_GENES, Locus
+from ultralca.views.locus.scale import LETTER, Scale, bases_text
+from ultralca.views.locus.variant_track import density, structural_track
 from ultralca.views.phrases import counted, shorten
 from ultralca.views.templates import templates_of
 
-_LEFT, _WIDTH, _TOP, _LANE = 190, 840, 92, 26
-_BAR, _BAR_GAP, _GROUP_GAP = 62, 14, 8
-_ROWS_HEIGHT, _LOWEST_ROW, _HIGHEST_ROW, _LOWEST_NAMED = 640, 1.6, 16, 6.5
-_LOWEST_GROUP = 10
+_LEFT, _MARGIN, _PLOT = 184, 16, 840
+_BAR, _BAR_GAP = 30, 9
+_GENE_LANE, _VARIANT_LANE, _DENSITY, _LEGEND_LINE = 24, 17, 30, 19
+_ROWS_HEIGHT, _LOWEST_ROW, _HIGHEST_ROW, _LOWEST_NAMED, _NAMED_ROW = 680, 1.6, 18, 6.5, 12
 
-# Greys for copies, so that colour is left for alleles; those are Okabe and Ito's, for all eyes.
-SHADES = ("#ffffff", "#ececec", "#cdd3da", "#96a1ad", "#5d6874")
-CHANGES = {
-    changes.NO_CALL: ("no call", "#fffcf0"),
-    changes.SUBSTITUTION: ("substitution", "#0072b2"),
-    changes.DELETION: ("deletion", "#e69f00"),
-    changes.INSERTION: ("insertion", "#009e73"),
-    changes.INVERSION: ("inversion", "#cc79a7"),
-}
+_TEMPLATES = templates_of("ultralca.views.locus")
 
 
-class _Group(NamedTuple):
-    label: str
-    note: str
-    top: float
-    row: float  # the height of each
-    rows: list[int]  # haplotypes, from the top down
+class Screen(NamedTuple):
+    """The room on a page. There tracks keep their size, so nothing jumps as the view moves."""
+
+    width: int
+    height: int
+    has_genes: bool
+    named: bool  # rows are high enough for their names, even if they then need scrolling
+
+    @property
+    def plot(self) -> int:
+        bars = MOST_COUNTED_GENES * (_BAR + _BAR_GAP) if self.has_genes else 0
+        return max(self.width - _LEFT - bars - 2 * _MARGIN, 200)
 
 
-def locus_svg(locus: Locus) -> str:
-    window, grid = locus.window, changes.changes_of(locus)
+class _Tracks(NamedTuple):
+    """The top of each."""
 
-    def x_of(position: int) -> float:
-        return round(_LEFT + _WIDTH * (position - window.begin) / (window.end - window.begin), 2)
+    axis: float
+    genes: float
+    density: float
+    structural: float
+    rows: float
 
-    glyphs, left_out = gene_track(locus, x_of)
-    top = _TOP + _LANE * max((glyph.lane + 1 for glyph in glyphs), default=0) + 12
-    row = round(min(max(_ROWS_HEIGHT / len(locus.haplotypes), _LOWEST_ROW), _HIGHEST_ROW), 2)
-    groups, bottom = _groups(locus, grid, top, row)
-    shades = np.minimum(locus.passes, len(SHADES) - 1)
 
-    def layers(rows: list[int]) -> Iterator[tuple[str, str, str]]:
-        for count, colour in enumerate(SHADES[1:], 1):
-            yield f"passes-{count}", colour, _outline(shades[rows] == count)
-        for change, (name, colour) in CHANGES.items():
-            yield name.replace(" ", "-"), colour, _outline(grid[rows] == change)
+class _Key(NamedTuple):
+    x: float
+    line: int
+    text: str
+    colour: str | None  # None for a heading
 
-    bars_left = _LEFT + _WIDTH + 20
-    return (
-        templates_of("ultralca.views.locus")
-        .get_template("locus.svg.jinja")
-        .render(
-            title=shorten(locus.title, 80),
-            subtitle=_subtitle(locus, left_out),
-            width=bars_left + len(locus.copies) * (_BAR + _BAR_GAP) + 10,
-            left=_LEFT,
-            plot=_WIDTH,
-            axis=_TOP - 16,
-            ticks=[(x_of(base), f"{base:,}") for base in _ticks(window)],
-            lane=_LANE,
-            glyphs=glyphs,
-            top=top,
-            bottom=bottom,
-            column=_WIDTH / (len(window.edges) - 1),
-            names=[shorten(name, 18) for name in locus.haplotypes],
-            named=row >= _LOWEST_NAMED,
-            groups=groups,
-            layers=layers,
-            bars=[
-                (bars_left + at * (_BAR + _BAR_GAP), shorten(name, 12), copies.tolist())
-                for at, (name, copies) in enumerate(locus.copies)
-            ],
-            most=(most := max([2, *(int(copies.max()) for _, copies in locus.copies)])),
-            unit=_BAR / most,
-            shades=SHADES,
-            changes=[legend for change, legend in CHANGES.items() if (grid == change).any()],
-        )
+
+def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
+    scale = Scale(locus.window, _LEFT, screen.plot if screen else _PLOT)
+    genes, genes_left_out = gene_track(locus, scale, 2 if screen else 8)
+    structural, variants_left_out = structural_track(locus, scale, 3 if screen else 6)
+    if screen:
+        tracks = _tracks(24, 2 * screen.has_genes, 3)
+    else:
+        lanes = (max((mark.lane + 1 for mark in track), default=0) for track in (genes, structural))
+        tracks = _tracks(76, *lanes, least=84 * bool(locus.copies))
+    copies = cells.copy_layers(locus.contents)
+    changes = cells.change_layers(locus.window, locus.contents)
+    members = rows.members_of(locus)
+    groups = rows.stack(members, tracks.rows, _row_height(members, tracks, screen))
+    drawn = np.concatenate([np.zeros(0, np.int64), *(group.rows for group in groups)])
+    bottom = groups[-1].top + groups[-1].height if groups else tracks.rows
+    notes = list(_notes(locus, genes_left_out, variants_left_out))
+    bars_left = scale.right + _MARGIN
+    width = screen.width if screen else bars_left + len(locus.copies) * (_BAR + _BAR_GAP) + 44
+    keys = _legend(copies, [layer for layer in changes if layer.cells[drawn].any()], width)
+    most = max([2, *(int(counts.max()) for _, counts in locus.copies)])
+    return _TEMPLATES.get_template("locus.svg.jinja").render(
+        on_screen=screen is not None,
+        title=shorten(locus.title, 80),
+        subtitle=_subtitle(locus, len(drawn)),
+        width=round(width),
+        height=round(bottom + 14 + _LEGEND_LINE * (keys[-1].line + 1) + 14 * len(notes) + 6),
+        scale=scale,
+        tracks=tracks,
+        gene_lane=_GENE_LANE,
+        genes=genes,
+        density=density(locus, scale),
+        density_height=_DENSITY,
+        variant_lane=_VARIANT_LANE,
+        structural=structural,
+        groups=groups,
+        names=locus.haplotypes,
+        shorten=shorten,
+        lowest_named=_LOWEST_NAMED,
+        layers=copies + changes,
+        outline=cells.outline,
+        insertion_colour=cells.COLOURS[INSERTION],
+        insertion_bars=partial(row_labels.insertion_bars, locus, scale),
+        labels=partial(row_labels.labels, locus, scale),
+        letters=partial(row_labels.letters, locus, scale),
+        bars=[
+            (bars_left + at * (_BAR + _BAR_GAP), shorten(name, 14), counts.tolist())
+            for at, (name, counts) in enumerate(locus.copies)
+        ],
+        most=most,
+        unit=_BAR / most,
+        bottom=bottom,
+        keys=keys,
+        legend_line=_LEGEND_LINE,
+        notes=notes,
     )
 
 
-def _subtitle(locus: Locus, genes_left_out: int) -> str:
-    contig, begin, end = locus.window
-    text = f"{shorten(contig, 60)}:{begin + 1:,}-{end:,}, "
+def _tracks(axis: float, gene_lanes: int, variant_lanes: int, least: float = 0) -> _Tracks:
+    genes = axis + 6
+    densities = genes + _GENE_LANE * gene_lanes + 6
+    structural = densities + _DENSITY + 8
+    below = structural + _VARIANT_LANE * variant_lanes + 6
+    return _Tracks(axis, genes, densities, structural, max(below, axis + least))
+
+
+def _row_height(
+    members: dict[tuple[int, str], list[int]], tracks: _Tracks, screen: Screen | None
+) -> float:
+    if screen is None:
+        row = max(rows.room_for_rows(members, _ROWS_HEIGHT), _LOWEST_ROW)
+    else:
+        row = rows.room_for_rows(members, screen.height - tracks.rows - 2 * _LEGEND_LINE - 36)
+        row = max(row, _NAMED_ROW if screen.named else 1)
+    return int(100 * min(row, _HIGHEST_ROW)) / 100
+
+
+def _subtitle(locus: Locus, drawn: int) -> str:
+    window = locus.window
+    text = f"{shorten(window.contig, 60)}:{window.begin + 1:,}-{window.end:,}, "
+    text += f"{drawn:,} of " * (drawn < len(locus.haplotypes))
     text += counted(len(locus.haplotypes), "haplotype")
     text += f" by {shorten(locus.by, 30)}" if locus.by else ""
-    return text + (f"; no room for {counted(genes_left_out, 'gene')}" if genes_left_out else "")
+    return text + (f", sorted at {shorten(locus.sort_at, 40)}" if locus.sort_at else "")
 
 
-def _groups(locus: Locus, grid: Int64, top: float, row: float) -> tuple[list[_Group], float]:
-    """The reference first, and those with no group last. Like haplotypes are neighbours."""
-    members = defaultdict(list)
-    for at, (name, group) in enumerate(zip(locus.haplotypes, locus.groups, strict=True)):
-        ungrouped = (2, "ungrouped" if locus.by else "samples")
-        key = (0, "reference") if name in locus.reference else (1, group) if group else ungrouped
-        members[key].append(at)
-
-    def likeness(at: int) -> tuple[Sequence[int], int, bytes, str]:
-        copies = [-int(copies[at]) for _, copies in locus.copies]
-        return (
-            copies,
-            -round(10 * locus.passes[at].mean()),
-            grid[at].tobytes(),
-            locus.haplotypes[at],
+def _notes(locus: Locus, genes_left_out: int, variants_left_out: int) -> Iterator[str]:
+    contents = locus.contents
+    if contents.note:
+        yield contents.note
+    said = []
+    if contents.smallest:
+        said.append(
+            f"Rows show variants of {bases_text(contents.smallest)} or more; a narrower region "
+            "has the others."
         )
-
-    groups = []
-    for (rank, label), rows in sorted(members.items()):
-        note = f"n = {len(rows):,}" if rank else ""
-        own = max(row, round(_LOWEST_GROUP / len(rows), 2))
-        groups.append(
-            _Group(shorten(label, 16), note, round(top, 2), own, sorted(rows, key=likeness))
-        )
-        top += own * len(rows) + _GROUP_GAP
-    return groups, round(top - _GROUP_GAP, 2)
+    if not len(contents.positions) and not len(contents.changes.begin) and not contents.note:
+        said.append("No haplotype has a variant in this region.")
+    left_out = {"gene": genes_left_out, "structural variant": variants_left_out}
+    if crowded := [counted(count, f"more {what}") for what, count in left_out.items() if count]:
+        said.append(f"The tracks at the top have no room for {' and '.join(crowded)}.")
+    if said:
+        yield " ".join(said)
 
 
-def _outline(cells: Flags) -> str:
-    """An SVG path over these cells, each 1 by 1. Runs that lie under each other are one box."""
-    rows, edges = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
-    if not len(rows):
-        return ""
-    order = np.lexsort((rows[::2], edges[1::2], edges[::2]))
-    top, left, right = rows[::2][order], edges[::2][order], edges[1::2][order]
-    goes_on = (np.diff(top) == 1) & (np.diff(left) == 0) & (np.diff(right) == 0)
-    firsts = np.flatnonzero(np.append(True, ~goes_on))
-    boxes = left[firsts], top[firsts], (right - left)[firsts], np.diff(firsts, append=len(top))
-    return "".join(
-        f"M{x} {y}h{width}v{height}h-{width}z"
-        for x, y, width, height in zip(*(column.tolist() for column in boxes), strict=True)
-    )
-
-
-def _ticks(window: Window) -> range:
-    steps = (factor * 10**power for power in range(19) for factor in (1, 2, 5))
-    step = next(step for step in steps if 8 * step >= window.end - window.begin)
-    return range((window.begin // step + 1) * step, window.end + 1, step)
+def _legend(
+    copies: Sequence[cells.Layer], changes: Sequence[cells.Layer], width: float
+) -> list[_Key]:
+    shades = [("not assembled here", "url(#hatch)"), *((c.label, c.colour) for c in copies)]
+    lines = {"Copies in the haplotype": shades}
+    if changes:
+        lines["Against the reference"] = [(layer.label, layer.colour) for layer in changes]
+    keys: list[_Key] = []
+    for heading, entries in lines.items():
+        line = keys[-1].line + 1 if keys else 0
+        keys.append(_Key(_LEFT - 8, line, heading, None))
+        x: float = _LEFT
+        for text, colour in entries:
+            needed = 22 + 10.5 * LETTER * len(text) * 0.9 + 16
+            if x + needed > width:
+                x = _LEFT
+                line += 1
+            keys.append(_Key(round(x, 1), line, text, colour))
+            x += needed
+    return keys

@@ -1,0 +1,95 @@
+"""The public routes, against the CLI."""
+
+import json
+from urllib.parse import quote
+
+import pytest
+import typer
+
+from tests.store.queries import graphs
+from ultralca.cli.main import app_for
+from ultralca.service.streaming import CHUNK_BYTES
+
+
+def test_graphs_and_genomes(client, pinned, small, file):
+    files = [file(graphs.SMALL.replace("chr1", name), f"-{name}.gfa") for name in ("s1", "s2")]
+    members = [graph.name for graph in pinned.run_many(files, genome="served", reference="ref")]
+    listed = {graph["name"]: graph for graph in client.get("/api/graphs").json()}
+    assert listed[small]["segments"] == 13
+    assert listed["served"]["members"] == members
+    rows = client.get("/api/graphs/served/queries/summary").json()
+    assert rows == pinned.query("summary", {"graph": "served"}).records()
+    view = {"graph": "served", "region": "s2", "width": 1200, "height": 600}
+    assert client.get("/page/view", params=view).json()["window"]["contig"] == "ref#0#s2"
+
+
+@pytest.mark.parametrize(
+    ("query", "given"),
+    [("largest", {"limit": 2}), ("gene_copies", {"gene": "TWIN", "by": "place"}), ("summary", {})],
+)
+def test_a_query_is_the_clis(client, cli, pinned_server, small, query, given):
+    words = [f"{key}={value}" for key, value in (given | {"graph": small}).items()]
+    printed = cli("query", query, *words, "--format", "json", server=pinned_server).stdout
+    assert json.loads(printed)
+    assert client.get(f"/api/graphs/{small}/queries/{query}", params=given).text == printed
+
+
+@pytest.mark.parametrize(
+    ("given", "flags"),
+    [
+        ("", ""),
+        ("format=vcf&region=chr6:5-70", "--format vcf --region chr6:5-70"),
+        ("format=vcf&decompose=true&samples=A,B%231", "--format vcf --decompose --samples A,B#1"),
+        ("format=bed&all=1&kind=snp&kind=indel", "--format bed --all --kind snp --kind indel"),
+        ("format=fasta&gene=LOST", "--format fasta --gene LOST"),
+        ("format=vcf&reference=A%231", "--format vcf --reference A#1"),
+        ("format=gfa", "--format gfa"),
+    ],
+)
+def test_an_export_is_the_clis(client, cli, pinned_server, small, given, flags):
+    written = cli("export", small, *flags.split(), server=pinned_server).stdout_bytes
+    assert written.count(b"\n") > 1
+    assert client.get(f"/api/graphs/{small}/export?{given}").content == written
+
+
+def test_a_long_export_arrives_whole(client, pinned, file):
+    text = f"S\t1\t{'ACGT' * CHUNK_BYTES}\n"
+    pinned.run(file(text, ".gfa"), name="served/long")
+    assert client.get("/api/graphs/served%2Flong/export?format=gfa").text.endswith(text)
+
+
+def test_openapi_has_the_public_routes_and_every_flag(client):
+    paths = client.get("/openapi.json").json()["paths"]
+    export = "/api/graphs/{name}/export"
+    assert set(paths) == {"/api/graphs", "/api/graphs/{name}/queries/{query}", export}
+    options = typer.main.get_command(app_for([])).commands["export"].params
+    flags = {option.opts[0].removeprefix("--").replace("-", "_") for option in options}
+    described = {parameter["name"] for parameter in paths[export]["get"]["parameters"]}
+    assert flags - described == {"output", "path_map", "threads", "uri"}
+
+
+@pytest.mark.parametrize(
+    ("address", "status", "words"),
+    [
+        ("none/export", 404, "export none"),
+        ("none/queries/summary", 404, "query summary graph=none"),
+        ("{}/queries/nothing", 404, "query nothing"),
+        ("{}/queries/largest?limit=x", 400, "query largest graph={} limit=x"),
+        ("{}/queries/largest?size=1", 400, "query largest graph={} size=1"),
+        ("{}/export?region=chr9:1-2", 400, "export {} --region chr9:1-2"),
+        ("{}/export?format=vcf&samples=Q", 400, "export {} --format vcf --samples Q"),
+        ("{}/export?paths=true", 400, "export {} --paths"),
+    ],
+)
+def test_a_failure_has_the_clis_sentence(client, cli, pinned_server, small, address, status, words):
+    response = client.get(f"/api/graphs/{address.format(quote(small))}")
+    words = [word.format(small) for word in words.split()]
+    said = cli(*words, server=pinned_server, status=1).stderr
+    assert (response.status_code, f"error: {response.json()['detail']}\n") == (status, said)
+
+
+@pytest.mark.parametrize("given", ["format=bam", "min_length=x", "regoin=chr6", "path_map=map.tsv"])
+def test_a_wrong_option_is_not_ignored(client, small, given):
+    response = client.get(f"/api/graphs/{small}/export?{given}")
+    assert response.status_code == 422
+    assert given.partition("=")[0] in response.json()["detail"]

@@ -1,0 +1,1 @@
+"""What the web service asks for. None of it writes, apart from storing the demo."""

@@ -1,0 +1,62 @@
+"""The files that a view can be saved as, each with the command that makes the same file."""
+
+import re
+import shlex
+from typing import NamedTuple
+from urllib.parse import quote, urlencode
+
+from ultralca.api.viewing.explorer import LocusChoice
+
+_Options = dict[str, str | bool | None]
+
+
+class File(NamedTuple):
+    label: str
+    name: str
+    address: str
+    command: str
+
+
+def files_of(
+    program: str, graph: str, choice: LocusChoice, region: str, has_variants: bool
+) -> list[File]:
+    """`region` is the view's, on the reference."""
+    stem = re.sub(r"[^\w.-]+", "_", f"{graph}_{choice.gene or region}", flags=re.ASCII).lstrip("-.")
+    samples = ",".join(choice.samples) or None
+    drawn: _Options = {**vars(choice), "samples": samples}
+
+    def picture(suffix: str) -> File:
+        name = f"{stem}.{suffix}"
+        address = f"/page/picture?{_query({'graph': graph, **drawn, 'format': suffix})}"
+        return File(suffix.upper(), name, address, _command(program, "show", graph, drawn, name))
+
+    def export(label: str, suffix: str, **format: str | bool) -> File:
+        name = f"{stem}.{suffix}"
+        options: _Options = {**format, "region": region, "samples": samples}
+        address = f"/api/graphs/{quote(graph, safe='')}/export?{_query(options)}"
+        return File(label, name, address, _command(program, "export", graph, options, name))
+
+    variants = [export("VCF of variants", "variants.vcf", format="vcf", decompose=True)]
+    return [
+        picture("svg"),
+        picture("png"),
+        export("VCF", "vcf", format="vcf"),
+        *(variants if has_variants else []),
+        export("FASTA", "fa", format="fasta"),
+    ]
+
+
+def _query(options: _Options) -> str:
+    return urlencode({key: value for key, value in options.items() if value is not None})
+
+
+def _command(program: str, verb: str, graph: str, options: _Options, file: str) -> str:
+    words = []
+    for key, value in options.items():
+        if value is not None:
+            words.append(f"--{key.replace('_', '-')}")
+        if isinstance(value, str):
+            words.append(value)
+    words += ["-o", file]
+    words = [*words, "--", graph] if graph.startswith("-") else [graph, *words]
+    return f"{program} {verb} {shlex.join(words)}"

@@ -1,0 +1,156 @@
+"""Who has what at a variant or a site, in all and by group."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import Integers
+from ultralca.variation.variants.genotypes import CARRIES, LACKS, TAKEN
+from ultralca.views.alleles import Allele, allele_classes
+from ultralca.views.locus.scale import bases_text
+from ultralca.views.model import ENDS_INSIDE, Variation
+from ultralca.views.phrases import counted, shorten
+
+# Okabe and Ito's. Grey is kept for the reference's choice, and the last is for all rarer ones.
+_REFERENCE_COLOUR = "#c3cbd4"
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#3e4c59")
+
+
+class Choice(NamedTuple):
+    """An allele, a structure, or a number of copies."""
+
+    label: str
+    detail: str
+    haplotypes: list[int]
+    is_reference: bool = False
+    colour: str = ""
+
+    @property
+    def is_dark(self) -> bool:
+        """White text reads better on its colour than black."""
+        red, green, blue = bytes.fromhex(self.colour[1:])
+        return 0.3 * red + 0.6 * green + 0.1 * blue < 130
+
+
+class Bar(NamedTuple):
+    group: str
+    called: int  # its haplotypes that have exactly one choice
+    counts: list[tuple[Choice, int]]
+
+
+class Breakdown(NamedTuple):
+    title: str
+    choices: list[Choice]  # no haplotype is in two
+    others: list[Choice]  # those that have none of them, or several
+
+    def bars(self, groups: Sequence[str | None]) -> list[Bar]:
+        """One for all, and one for each group."""
+        counts: dict[str, Counter[int]] = defaultdict(Counter)
+        for at, choice in enumerate(self.choices):
+            for haplotype in choice.haplotypes:
+                counts[groups[haplotype] or ""][at] += 1
+        everyone = sum(counts.values(), Counter[int]())
+        named = [(group, counts[group]) for group in sorted(set(filter(None, groups)))]
+        return [
+            Bar(group, own.total(), [(self.choices[at], own[at]) for at in sorted(own)])
+            for group, own in [("all", everyone), *named]
+        ]
+
+
+def of_variant(genotypes: Integers, name: str, colour: str) -> Breakdown:
+    def having(genotype: int) -> list[int]:
+        return list(map(int, np.flatnonzero(genotypes == genotype)))
+
+    unknown = np.flatnonzero(~np.isin(genotypes, (CARRIES, LACKS, TAKEN))).tolist()
+    choices = [
+        Choice(f"With the {name}", "", having(CARRIES), False, colour),
+        Choice("Without it", "", having(LACKS), True, _REFERENCE_COLOUR),
+    ]
+    others = [
+        Choice("A larger variant takes these bases", "", having(TAKEN)),
+        Choice("Not assembled here", "", unknown),
+    ]
+    return Breakdown("Carriers", choices, [other for other in others if other.haplotypes])
+
+
+def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Breakdown:
+    """From the library's `structures`."""
+    numbers = {name: number for number, name in enumerate(names)}
+    choices = [
+        Choice(
+            bases_text(row["length"]),
+            row["difference"] or "",
+            [numbers[name] for name in row["haplotypes"]],
+            bool(row["reference"]),
+        )
+        for row in rows
+    ]
+    return _sorted_out("Structures", choices, len(names))
+
+
+def of_copies(variation: Variation, on_reference: bool, haplotypes: int) -> Breakdown:
+    choices = [
+        Choice(
+            "1 copy" if group.copies == 1 else f"{group.copies:,} copies",
+            "",
+            group.haplotypes,
+            group.has_reference,
+        )
+        for group in allele_classes(variation, on_reference)
+    ]
+    return _sorted_out("Copies of the repeat", choices, haplotypes)
+
+
+def of_alleles(
+    title: str,
+    alleles: Sequence[Allele],
+    calls: Sequence[tuple[int, int]],
+    reference: int | None,
+    haplotypes: int,
+) -> Breakdown:
+    """`calls` are haplotypes with an allele that each takes; `reference` is the reference's."""
+    carriers = defaultdict(list)
+    for haplotype, allele in calls:
+        if allele != ENDS_INSIDE:
+            carriers[allele].append(haplotype)
+    choices = [
+        Choice(
+            _sequence(allele),
+            f"allele {allele.number}" + f", {allele.length:,} bp" * (allele.length > 8),
+            carriers.pop(allele.number),
+            allele.number == reference,
+        )
+        for allele in alleles
+        if allele.number in carriers
+    ]
+    choices.sort(key=lambda choice: (not choice.is_reference, -len(choice.haplotypes)))
+    if carriers:
+        rare = sorted({haplotype for own in carriers.values() for haplotype in own})
+        choices.append(Choice(counted(len(carriers), "rarer allele"), "", rare))
+    return _sorted_out(title, choices, haplotypes)
+
+
+def _sequence(allele: Allele) -> str:
+    if allele.sequence is None:
+        return "(unknown bases)"
+    return shorten(allele.sequence, 15) or "(no bases)"
+
+
+def _sorted_out(title: str, choices: Sequence[Choice], haplotypes: int) -> Breakdown:
+    """Colours the choices, and takes out of them the haplotypes that have several."""
+    times = Counter(haplotype for choice in choices for haplotype in choice.haplotypes)
+    colours = iter(_COLOURS)
+    coloured = [
+        choice._replace(
+            haplotypes=[haplotype for haplotype in choice.haplotypes if times[haplotype] == 1],
+            colour=_REFERENCE_COLOUR if choice.is_reference else next(colours, _COLOURS[-1]),
+        )
+        for choice in choices
+    ]
+    others = [
+        Choice("Several of these", "", [at for at in range(haplotypes) if times[at] > 1]),
+        Choice("No call", "", [at for at in range(haplotypes) if not times[at]]),
+    ]
+    return Breakdown(title, coloured, [other for other in others if other.haplotypes])

@@ -1,0 +1,118 @@
+"""The rows of the picture as a grid of cells, and the shapes that paint it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import Flags, Int64, Integers
+from ultralca.views.locus.model import (
+    KIND_NAMES,
+    NO_CALL,
+    SAME,
+    SUBSTITUTION,
+    Changes,
+    Contents,
+    Window,
+)
+
+# Greys for copies, so that colour is left for variants; those are Okabe and Ito's, for all eyes.
+SHADES = ("#fdeccb", "#edf0f3", "#d5dbe2", "#aeb8c4", "#808c9a")
+COLOURS = dict(
+    zip(KIND_NAMES, ("#fffcf0", "#0072b2", "#7b5ea7", "#e69f00", "#009e73", "#cc79a7"), strict=True)
+)
+_BLUES = ("#c6dfef", "#7db6d9", "#0072b2")
+_CROWDED = 0.22  # the share of cells with a small variant above which single marks are a blur
+
+
+class Layer(NamedTuple):
+    name: str  # its class in the SVG
+    label: str  # in the legend
+    colour: str
+    cells: Flags  # by haplotype and column
+
+
+def column_spans(window: Window, first: Integers, end: Integers) -> tuple[Int64, Int64]:
+    """The columns that have these ranges of bases, half-open. Each gets one at least."""
+    edges = window.edges
+    left = (np.searchsorted(edges, first, "right") - 1).clip(0, window.columns - 1)
+    return left, np.searchsorted(edges, end).clip(left + 1, window.columns)
+
+
+def copy_layers(contents: Contents) -> list[Layer]:
+    """Where a haplotype is not assembled none covers the background, which says so."""
+    shades = np.minimum(contents.passes, len(SHADES) - 1)
+    labels = ["no copy", *map(str, range(1, len(SHADES) - 1)), f"{len(SHADES) - 1} or more"]
+    return [
+        Layer(f"passes-{count}", label, colour, (shades == count) & contents.assembled)
+        for count, (label, colour) in enumerate(zip(labels, SHADES, strict=True))
+    ]
+
+
+def change_layers(window: Window, contents: Contents) -> list[Layer]:
+    changes = contents.changes
+    grid = _kinds(window, changes)
+    grid[(grid == NO_CALL) & (contents.passes == 0)] = SAME
+    layers = []
+    if window.bases > 20 * window.columns and (grid >= SUBSTITUTION).mean() > _CROWDED:
+        small = changes.take(~changes.structural & (changes.kind != NO_CALL))
+        counts = _counts(window, small)
+        if (counts > 0).mean() > _CROWDED:
+            grid = _kinds(window, changes.take(changes.structural))
+            layers = _crowd_layers(counts * (grid == SAME))
+    return layers + [
+        Layer(name.replace(" ", "-"), name, COLOURS[kind], grid == kind)
+        for kind, name in KIND_NAMES.items()
+    ]
+
+
+def _kinds(window: Window, changes: Changes) -> Int64:
+    grid = np.zeros((changes.carriers.shape[1], window.columns), np.int64)
+    left, right = column_spans(window, changes.first, changes.end)
+    for kind in KIND_NAMES:
+        narrow = np.flatnonzero((changes.kind == kind) & (right - left == 1))
+        rows, haplotypes = np.nonzero(changes.carriers[narrow])
+        grid[haplotypes, left[narrow][rows]] = kind
+        for row in np.flatnonzero((changes.kind == kind) & (right - left > 1)).tolist():
+            grid[changes.carriers[row], left[row] : right[row]] = kind
+    return grid
+
+
+def _counts(window: Window, changes: Changes) -> Int64:
+    """By haplotype and column, how many of these begin there."""
+    left, _ = column_spans(window, changes.first, changes.end)
+    rows, haplotypes = np.nonzero(changes.carriers)
+    shape = changes.carriers.shape[1], window.columns
+    cells = haplotypes * window.columns + left[rows]
+    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+
+
+def _crowd_layers(counts: Int64) -> list[Layer]:
+    """Darker where a cell has more small variants."""
+    if not counts.any():
+        return []
+    middle, high = np.quantile(counts[counts > 0], [0.55, 0.88]).astype(int).tolist()
+    lowest = [1, middle + 1, max(high, middle + 1) + 1]
+    layers = []
+    for low, above, colour in zip(lowest, [*lowest[1:], None], _BLUES, strict=True):
+        if above is None:
+            label, cells = f"{low} or more small variants", counts >= low
+        else:
+            label = str(low) if above == low + 1 else f"{low} to {above - 1}"
+            cells = (counts >= low) & (counts < above)
+        layers.append(Layer("small-variants", label, colour, cells))
+    return layers
+
+
+def outline(cells: Flags) -> str:
+    """An SVG path over these cells, each 1 by 1. Runs that lie under each other are one box."""
+    rows, edges = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+    if not len(rows):
+        return ""
+    order = np.lexsort((rows[::2], edges[1::2], edges[::2]))
+    top, left, right = rows[::2][order], edges[::2][order], edges[1::2][order]
+    goes_on = (np.diff(top) == 1) & (np.diff(left) == 0) & (np.diff(right) == 0)
+    firsts = np.flatnonzero(np.append(True, ~goes_on))
+    widths = (right - left)[firsts]
+    heights = np.diff(firsts, append=len(top))
+    boxes = np.column_stack((left[firsts], top[firsts], widths, heights, widths))
+    return ("M%d %dh%dv%dh-%dz" * len(boxes)) % tuple(boxes.ravel().tolist())

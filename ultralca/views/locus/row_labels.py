@@ -1,0 +1,132 @@
+"""What is written on the rows: the lengths of structural variants, and closest in, bases."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import Flags
+from ultralca.views.locus.model import DELETION, INSERTION, SUBSTITUTION, Changes, Locus
+from ultralca.views.locus.rows import Group
+from ultralca.views.locus.scale import LETTER, Scale, growth_text
+from ultralca.views.locus.variant_track import size_text
+
+NARROWEST_BASE = 6.5  # that is still written
+_FONT = 9
+_LOWEST_LETTER = 6.5
+_MOST_LABELLED = 150
+_MOST_INSERTED = 12
+
+
+class Label(NamedTuple):
+    x: float  # of its left edge
+    y: float  # of its middle, within the group
+    width: float
+    text: str
+    boxed: bool  # it has no mark of its own to stand on
+
+
+class Letter(NamedTuple):
+    x: float  # of its middle
+    y: float
+    size: float
+    text: str
+
+
+def insertion_bars(locus: Locus, scale: Scale, group: Group) -> str:
+    """An SVG path with a stroke for each structural insertion, which has no width of its own."""
+    changes = locus.contents.changes
+    changes = changes.take(changes.structural & (changes.kind == INSERTION))
+    strokes = (
+        f"M{scale.x(begin)} {first * group.row:.2f}V{last * group.row:.2f}"
+        for begin, carriers in zip(changes.begin.tolist(), changes.carriers, strict=True)
+        for first, last in _blocks(carriers[group.rows])
+    )
+    return "".join(dict.fromkeys(strokes))
+
+
+def labels(locus: Locus, scale: Scale, group: Group) -> list[Label]:
+    """One for each block of neighbours with the same change, while there is room."""
+    placed: list[Label] = []
+    for (left, right, text, is_insertion), carriers in _labelled(locus, scale, group).items():
+        width = _FONT * LETTER * len(text) + 6
+        if not is_insertion and right - left < width:
+            continue
+        x = (left + right - width) / 2
+        if is_insertion:
+            x = right + 2 if right + 2 + width <= scale.right else left - 2 - width
+        for first, last in _blocks(carriers):
+            if not is_insertion and (last - first) * group.row < _FONT:
+                continue
+            y = min(max((first + last) / 2 * group.row, _FONT / 2), group.height - _FONT / 2)
+            label = Label(round(x, 2), round(y, 2), round(width, 2), text, is_insertion)
+            if not any(_collide(label, other) for other in placed):
+                placed.append(label)
+    return placed
+
+
+def letters(locus: Locus, scale: Scale, group: Group) -> Iterator[Letter]:
+    """The bases of substitutions: in each row, or once for a block of rows that are too low."""
+    contents, window = locus.contents, locus.window
+    if not contents.bases or scale.base < NARROWEST_BASE:
+        return
+    size = round(min(scale.base * 1.2, 12), 1)
+    if group.is_reference:
+        for at, base in enumerate(contents.bases, window.begin):
+            yield Letter(scale.x(at + 0.5), group.height / 2, min(size, group.height), base)
+        return
+    changes = contents.changes
+    for row in np.flatnonzero(changes.kind == SUBSTITUTION).tolist():
+        carriers = changes.carriers[row, group.rows]
+        blocks = _blocks(carriers)
+        if group.row >= _FONT:
+            blocks = [(at, at + 1) for at in np.flatnonzero(carriers).tolist()]
+        for at, base in enumerate(contents.spelled[row], int(changes.begin[row])):
+            for first, last in blocks if window.begin <= at < window.end else ():
+                height = round((last - first) * group.row, 1)
+                if height >= _LOWEST_LETTER:
+                    y = round((first + last) / 2 * group.row, 2)
+                    yield Letter(scale.x(at + 0.5), y, min(size, height), base)
+
+
+def _labelled(
+    locus: Locus, scale: Scale, group: Group
+) -> dict[tuple[float, float, str, bool], Flags]:
+    """Changes that look the same, with their carriers in this group. The largest come first."""
+    contents = locus.contents
+    changes = contents.changes
+    is_close = bool(contents.bases) and scale.base >= NARROWEST_BASE
+    wanted = changes.structural | (np.isin(changes.kind, (INSERTION, DELETION)) & is_close)
+    # Far out, the many small insertions would bury the rows under their labels.
+    rows = np.flatnonzero(wanted & (changes.size * scale.base >= 1.5))
+    carriers = changes.carriers[rows][:, group.rows]
+    rows, carriers = rows[carriers.any(axis=1)], carriers[carriers.any(axis=1)]
+    order = np.argsort(-changes.size[rows], kind="stable")[:_MOST_LABELLED]
+    found: dict[tuple[float, float, str, bool], Flags] = {}
+    for row, own in zip(rows[order].tolist(), carriers[order], strict=True):
+        text = _text(changes, row, contents.spelled[row] if is_close else "")
+        left, right = (round(scale.x(int(edge[row]))) for edge in (changes.begin, changes.end))
+        key = left, right, text, bool(changes.kind[row] == INSERTION)
+        found[key] = found.get(key, False) | own
+    return found
+
+
+def _text(changes: Changes, row: int, spelled: str) -> str:
+    one = changes.take(np.array([row]))
+    kind, growth = int(one.kind[0]), int(one.growth[0])
+    if kind == INSERTION and len(spelled) == growth <= _MOST_INSERTED:
+        return f"+{spelled}"
+    if kind == INSERTION:
+        return growth_text(growth)
+    return size_text(kind, int(one.size[0]), growth)
+
+
+def _blocks(carriers: Flags) -> list[tuple[int, int]]:
+    """Runs of neighbouring rows, half-open."""
+    edges = np.flatnonzero(np.diff(carriers, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _collide(one: Label, other: Label) -> bool:
+    apart = one.x + one.width <= other.x or other.x + other.width <= one.x
+    return not apart and abs(one.y - other.y) < _FONT + 2
