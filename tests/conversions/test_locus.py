@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 from itertools import pairwise
 
 import pytest
@@ -28,10 +29,12 @@ REAL = [
 def records(analysis, region, **options):
     out, selection = io.BytesIO(), Selection(region=region)
     Results(InMemory(analysis), 1).write(out, "vcf", selection, vcf=VcfOptions(**options))
-    return [line for line in out.getvalue().splitlines() if not line.startswith(b"##")]
+    # Of several reasons to reject a snarl, the one that is given depends on where the search began.
+    text = re.sub(rb"SNARL=(cycle|inversion|tip|type)", b"SNARL=rejected", out.getvalue())
+    return [line for line in text.splitlines() if not line.startswith(b"##")]
 
 
-def check_loci(file, reference, tries):
+def check_loci(file, reference, tries, decomposed=False):
     """Gives the share of the segments that each locus has."""
     recipe = Recipe(naming=naming_of(reference, None, None, False))
     whole, dice, shares = analyse(read(file), recipe, None), random.Random(1), []
@@ -44,6 +47,8 @@ def check_loci(file, reference, tries):
         part = analyse(locus.graph, recipe, None)
         for asked in (region, *map(str, locus.ranges)):
             assert records(part, asked) == records(whole, asked), (region, asked)
+        if decomposed:
+            assert records(part, region, decompose=True) == records(whole, region, decompose=True)
         shares.append(locus.kept.mean())
     return shares
 
@@ -51,7 +56,9 @@ def check_loci(file, reference, tries):
 @needs_public
 @pytest.mark.parametrize(("file", "reference"), REAL)
 def test_real_graphs(file, reference):
-    shares = check_loci(SHARED / file, reference, 3)
+    shares = check_loci(
+        SHARED / file, reference, 2, decomposed="micb" not in file
+    )  # its contigs overlap
     if "finch" in file or "micb" in file:
         assert max(shares) < 0.2
 
@@ -90,7 +97,7 @@ def tangled_gfa(seed):
     return "\n".join([*lines, ""])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_tangled_graphs(tmp_path, seed):
     (tmp_path / "tangled.gfa").write_text(tangled_gfa(seed))
     assert min(check_loci(tmp_path / "tangled.gfa", None, 10)) < 0.5

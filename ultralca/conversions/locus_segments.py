@@ -13,6 +13,8 @@ from ultralca.variation.positions.regions import Region
 
 VOTING_STEPS = 64  # beside a repeat; more than tell its copies apart, however long they are
 _VOTING_BASES = WINDOW + WINDOW // 4  # a haplotype may be shorter there than the reference
+_TANGLE_FLANK = 4  # times its own bases, so that they outweigh what a haplotype repeats in it
+_LEAST_TANGLE_FLANK = 500
 
 
 class LocusFinder:
@@ -25,6 +27,7 @@ class LocusFinder:
         self._ends = route.ends(self._graph.lengths)  # they run on through all its paths
         self._origins = self._reference.begin - np.append(0, self._ends)[route.offsets[:-1]]
         self._tops = np.flatnonzero(self._snarls.nesting.parent == NONE)
+        self._tangles = self._tops[~analysis.search.ultrabubble[self._tops]]
         self._top_of_side = self._outermost_snarls()
 
     def steps_in(self, regions: Sequence[Region]) -> Flags:
@@ -38,15 +41,16 @@ class LocusFinder:
         return chosen
 
     def segments(self, steps: Flags, flank: int) -> Flags:
-        """Around these steps of the reference. A repeat brings the bases that tell its copies
-        apart, and those may bring more."""
-        steps = self._widened(steps, flank, 0)
+        """Around these steps of the reference. A tangle on them brings the bases that line
+        haplotypes up beside it. Any repeat brings those that tell its copies apart."""
+        beside = self._beside_tangles(self._with_whole_snarls(steps))
+        steps = beside | self._widened(np.flatnonzero(steps), flank, 0)
         while True:
             kept = self._with_whole_snarls(steps)
-            voting = self._widened(self._repeats(kept), _VOTING_BASES + flank, VOTING_STEPS)
-            if not (voting & ~steps).any():
+            more = self._widened(self._repeats(kept), _VOTING_BASES + flank, VOTING_STEPS)
+            if not (more & ~steps).any():
                 return kept
-            steps |= voting
+            steps |= more
 
     def components(self, steps: Flags, component_of: Int32) -> Flags:
         return np.isin(component_of, component_of[self._route.steps[steps] >> 1])
@@ -96,21 +100,32 @@ class LocusFinder:
         last = np.searchsorted(ends, end - origin)
         return slice(low + first, min(low + last + 1, high))
 
-    def _widened(self, steps: Flags, bases: int, least_steps: int) -> Flags:
-        """So much further each way, along the same path."""
-        at, offsets = np.flatnonzero(steps), self._route.offsets
+    def _widened(self, at: Int64, bases: int | Int64, least_steps: int) -> Flags:
+        """These steps, and so much further each way along the same path."""
+        offsets, count = self._route.offsets, len(self._route.steps)
         path = np.searchsorted(offsets, at, "right") - 1
         first = np.searchsorted(self._ends, self._begins(at) - bases, "right")
         last = np.searchsorted(self._ends, self._ends[at] + bases)
         first = np.maximum(np.minimum(first, at - least_steps), offsets[path])
         stop = np.minimum(np.maximum(last, at + least_steps) + 1, offsets[path + 1])
-        changes = np.bincount(first, minlength=len(steps) + 1)
-        changes -= np.bincount(stop, minlength=len(steps) + 1)
+        changes = np.bincount(first, minlength=count + 1)
+        changes -= np.bincount(stop, minlength=count + 1)
         return np.cumsum(changes[:-1]) > 0
 
-    def _repeats(self, kept: Flags) -> Flags:
+    def _repeats(self, kept: Flags) -> Int64:
         """The reference's steps on the boundaries of the repeated snarls among these segments."""
-        return (self.repeated_boundaries() & kept)[self._route.steps >> 1]
+        return np.flatnonzero((self.repeated_boundaries() & kept)[self._route.steps >> 1])
+
+    def _beside_tangles(self, kept: Flags) -> Flags:
+        """The reference's steps around the top-level snarls that are no ultrabubbles."""
+        snarls, tangles = self._snarls, self._tangles
+        own = tangles[kept[snarls.start[tangles] >> 1] & kept[snarls.end[tangles] >> 1]]
+        wanted = (_TANGLE_FLANK * snarls.nesting.bases[own]).clip(_LEAST_TANGLE_FLANK, WINDOW)
+        flanks = np.zeros(len(kept), np.int32)
+        for sides in (snarls.start, snarls.end):
+            np.maximum.at(flanks, sides[own] >> 1, wanted.astype(np.int32))
+        at = np.flatnonzero(flanks[self._route.steps >> 1])
+        return self._widened(at, flanks[self._route.steps[at] >> 1].astype(np.int64), 1)
 
     def _with_whole_snarls(self, steps: Flags) -> Flags:
         """A boundary segment alone brings no snarl; both of them, or one inside, do."""

@@ -11,6 +11,8 @@ from ultralca.api.genome import inputs, stored_pieces
 MORE_OPTIONS = [
     "--format vcf --ploidy 2 --star-alleles",
     "--format vcf --max-missing 0.3",
+    "--format vcf --decompose",
+    "--format vcf --decompose --merge-similar --region chr2 --samples a,e",
 ]
 
 
@@ -36,10 +38,16 @@ def test_the_bytes_of_find(cli, pinned_server, stored, name, options):
     assert exported
 
 
+def links_last(text):
+    """The database keeps no order of links."""
+    return sorted(text.splitlines(), key=lambda line: line if line.startswith("L\t") else "")
+
+
 @pytest.mark.parametrize("options", ["--format gfa", "--format fasta --paths --samples e,b#2"])
 def test_components_make_their_file_again(cli, pinned_server, stored, options):
     exported = cli("export", "of components", *options.split(), server=pinned_server).stdout
-    assert exported == cli("find", *stored["of components"], *options.split()).stdout
+    found = cli("find", *stored["of components"], *options.split()).stdout
+    assert links_last(exported) == links_last(found)
 
 
 def test_paths_and_bubbles_of_several_files(cli, pinned_server, stored):
