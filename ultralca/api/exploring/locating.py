@@ -34,7 +34,7 @@ def locate(connection: Connection, name: str, position: str, on: str | None) -> 
         raise InputError(
             f"{position!r} is no position; write contig:base or contig:start-end, counting from 1."
         )
-    rows = []
+    rows: list[Row] = []
     is_genome = members.is_genome(connection, name)
     for graph in _graphs_with(connection, name, position):
         with catalog.reading(connection, graph, results=True) as record:

@@ -17,6 +17,7 @@ from ultralca.variation.annotations.genes import Part
 
 _GTF_GENE = re.compile(r'(?:^|;)\s*gene_id\s+"?([^";]*)')
 _BARE_ID = re.compile(r'"?(?!\.$)([^\s=;"]+)"?;?')
+_TAGS: tuple[str, ...] = ("gene_id", "locus_tag")
 _DEEPEST = 20  # features above one, which ends a circle of parents
 
 
@@ -149,7 +150,7 @@ def _nearest(features: list[_Feature], part: Part) -> _Feature:
 def _tags(feature: _Feature) -> dict[str, str]:
     """What ties the lines of a gene together where `Parent` does not."""
     attributes = feature.attributes
-    tags = {key: attributes[key] for key in ("gene_id", "locus_tag") if key in attributes}
+    tags = {key: attributes[key] for key in _TAGS if key in attributes}
     if feature.kind is _Kind.GENE and "ID" in attributes:
         tags.setdefault("gene_id", attributes["ID"])
     return tags

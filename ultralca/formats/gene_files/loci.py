@@ -37,7 +37,8 @@ class Locus:
 
     @property
     def span(self) -> Part:
-        ranges = [*self.parts, *self.transcripts, *self.exons, *self.coding]
+        ranges = [(part.begin, part.end) for part in self.parts + self.transcripts]
+        ranges += self.exons + self.coding
         return Part(min(r[0] for r in ranges), max(r[1] for r in ranges), self.parts[0].strand)
 
     def absorb(self, other: "Locus") -> None:
@@ -122,7 +123,7 @@ def _parts(locus: Locus, contig: Contig) -> list[Part]:
         given = _around_origin(locus.parts, contig) or [locus.span]
     else:
         given = [locus.span]
-    pieces = defaultdict(list)
+    pieces: dict[str | None, list[tuple[int, int]]] = defaultdict(list)
     for part in given:
         pieces[part.strand] += _cut(part.begin, part.end, contig)
     parts = [Part(begin, end, s) for s, own in pieces.items() for begin, end in merged(own)]

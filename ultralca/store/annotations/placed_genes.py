@@ -79,7 +79,9 @@ class PlacedGenes:
 
     def _totals(self, values: Int64, batch: slice) -> Int64:
         offsets = self.weights.offsets[batch.start : batch.stop + 1]
-        return np.diff(offsets_of(values[offsets[0] : offsets[-1]])[offsets - offsets[0]])
+        running = offsets_of(values[offsets[0] : offsets[-1]])
+        totals: Int64 = np.diff(running[offsets - offsets[0]])
+        return totals
 
 
 def _where(known: Flags, values: list[Any]) -> list[Any]:

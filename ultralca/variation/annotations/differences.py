@@ -43,7 +43,8 @@ class AlleleCounts:
 
 
 def _unlike(alike: Int64, pairs: Int64) -> Floats:
-    return (pairs - alike) / np.maximum(pairs, 1)
+    chances: Floats = (pairs - alike) / np.maximum(pairs, 1)
+    return chances
 
 
 class HudsonTerms(NamedTuple):

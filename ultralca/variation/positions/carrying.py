@@ -34,7 +34,7 @@ def carry(
 ) -> list[Carried]:
     """The range's places on these paths. In a repeat, a haplotype that has as many copies is
     matched in order, and any other has the range at every copy."""
-    found = []
+    found: list[Carried] = []
     for path in paths_in(contig, begin, end):
         own = paths.along(path, begin - _FLANK, end + _FLANK)
         segments = np.unique(own.segments)

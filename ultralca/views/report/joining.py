@@ -73,5 +73,7 @@ def _added(counters: Iterable[Counter[Key]]) -> Counter[Key]:
 def _greatest(
     snarls: Mapping[str, list[dict[str, Any]]], size: str, most: int
 ) -> list[dict[str, Any]]:
-    rows = [snarl | {"member": member} for member, own in snarls.items() for snarl in own]
+    rows: list[dict[str, Any]] = [
+        snarl | {"member": member} for member, own in snarls.items() for snarl in own
+    ]
     return sorted(rows, key=lambda snarl: -(snarl[size] or 0))[:most]
