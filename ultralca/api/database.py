@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
-from ultralca.api.exploring import listing
+from ultralca.api.exploring import listing, query_library
 from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
 from ultralca.api.storing import dropping
 from ultralca.api.summaries import GraphInfo, Statistics
@@ -271,6 +271,21 @@ class Database:
 
         return locate(self._connect(), name, position, on)
 
+    def lift(
+        self,
+        name: str,
+        bed: PathLike,
+        output: Destination,
+        *,
+        to: str,
+        on: str | None = None,
+        min_share: float = 0.5,
+    ) -> list[str]:
+        """Write a BED file's features as they lie on the haplotype `to`. Gives those left out."""
+        from ultralca.api.exploring.bed_lifting import lift
+
+        return lift(self._connect(), name, bed, output, to, on, min_share)
+
     def report(self, name: str, output: Destination) -> None:
         """Write one offline HTML page on a graph's variation."""
         from ultralca.api.exploring.reporting import report
@@ -312,9 +327,14 @@ class Database:
         """Run a library query by name, or Cypher, which changes nothing unless `write` is set."""
         if not library.is_name(query):
             return run_query(self._connect(any_format=True), query, parameters or {}, write=write)
-        named = library.get_query(query)
+        named = query_library.get_query(query)
         arguments = named.bind(parameters or {}, lambda: listing.names(self._connect()))
-        return run_on_name(self._connect(), named, arguments)
+        if named.cypher:
+            return run_on_name(self._connect(), named, arguments)
+        from ultralca.api.population.questions import answer
+
+        with using_threads(self._threads):
+            return answer(self._connect(), named, arguments)
 
     def subgraph(
         self,

@@ -11,6 +11,8 @@ from ultralca.api.genome import inputs, stored_pieces
 MORE_OPTIONS = [
     "--format vcf --ploidy 2 --star-alleles",
     "--format vcf --max-missing 0.3",
+    "--format vcf --off-reference",
+    "--format reference --off-reference",
     "--format vcf --decompose",
     "--format vcf --decompose --merge-similar --region chr2 --samples a,e",
 ]

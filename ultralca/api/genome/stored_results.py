@@ -129,7 +129,7 @@ class _OfGenome(_Routed):
         if request.format == "gfa":
             self._write_graph(output, request)
             return
-        with self._genome(results=request.chooses_snarls) as genome:
+        with self._genome(results=request.needs_results) as genome:
             request = genome.resolved(request)
             labels = [Label(file.name, file.name) for file in genome.files]
             check_joint(genome.joint, labels, request)
@@ -185,7 +185,7 @@ def _written(pieces: Sequence[StoredPiece], request: Request, folder: Path) -> I
             receipt = Receipt(None, {}, piece.extent, Account())
             with holding_messages() as warnings:
                 if piece.has(request.selection.region):
-                    with piece.opened(results=request.chooses_snarls) as origin:
+                    with piece.opened(results=request.needs_results) as origin:
                         receipt = write_part(origin, piece.share, piece.extent, request, place)
                     return_freed_memory()
             yield Finished(piece.file, place, receipt, warnings)
