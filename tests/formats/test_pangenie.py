@@ -97,7 +97,7 @@ def test_a_long_site_is_replaced_by_what_is_in_it(files):
     assert [[*site[1:5], *site[9:]] for site in records(panel)] == [
         ["7", ".", "A", "G", ".|1", "0|."]
     ]
-    assert "The filters left out 1 variant (5 bp at ref:5-9)" in said
+    assert "It lacks 1 variant in overlong alleles (5 bp at ref:5-9)" in said
 
 
 def test_a_haplotype_with_an_n_has_no_call(files):
@@ -107,7 +107,7 @@ def test_a_haplotype_with_an_n_has_no_call(files):
 
 
 def test_a_haplotype_that_spans_part_of_a_site_has_no_call(files):
-    panel, _, said = files(graph_of(BASES, NESTED | {"s#2#c": "a i G j"}))
+    panel, _, said = files(graph_of(BASES, NESTED | {"s#2#c": "i G j z"}))
     assert [[site[4], site[9]] for site in records(panel)] == [["T", "1|."]]
     assert "It lacks 1 variant of haplotypes that span only part of a site" in said
 
@@ -130,7 +130,7 @@ def test_refusals(cli, tmp_path, monkeypatch, options, said):
 
 def test_random_graphs_in_many_batches(cli, files, monkeypatch):
     total = 0
-    for seed in range(25):
+    for seed in range(32):
         text = mutated_genomes(seed)
         options = ["--max-allele-length", "12"] if seed % 3 == 0 else []
         whole = files(text, *options)

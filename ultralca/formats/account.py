@@ -17,6 +17,7 @@ REJECTED = "rejected"  # snarls that pass the filters, but are no ultrabubbles
 KINDLESS = "kindless"  # sites that --kind left out, as they are no ultrabubbles
 UNKNOWN_BASES = "unknown bases"  # variants with an N, which PanGenie does not take
 UNSPANNED = "unspanned"  # variants of haplotypes that span no whole record of PanGenie's panel
+TOO_LONG = "too long"  # variants that are, or are in, too long an allele for that panel
 HAPLOID = "haploid"  # calls of that panel that no haplotype fills
 
 

@@ -52,7 +52,10 @@ class Selection:
         wanted = [name for name in self.samples if _is_of_any(name, members)]
         if not members or (self.samples and not wanted):
             raise InputError(f"No chosen sample is in the group {', '.join(self.groups)}.")
-        return replace(self, samples=tuple(wanted or members), groups=(), by=None)
+        # Those outside the groups stay named, so that a wrong name is still refused.
+        unwanted = *self.exclude_samples, *(name for name in self.samples if name not in wanted)
+        samples = tuple(wanted or members)
+        return replace(self, samples=samples, exclude_samples=unwanted, groups=(), by=None)
 
     def chosen(self, samples: Sequence[str], haplotypes: Sequence[str]) -> list[bool]:
         """For each of these haplotypes, whether it is selected."""

@@ -11,36 +11,28 @@ from typing import TYPE_CHECKING, Any
 
 from ultralca.api.genome import inputs
 from ultralca.api.genome.inputs import Input, Reader, Survey, checksum, inputs_of, may_name_ends
+from ultralca.api.genome.joint_checks import check_joint, refuse_overlap
 from ultralca.api.genome.kept import Kept, keeping, recall, save
 from ultralca.api.genome.merging import (
     NAMING_GRAPHS,
     Finished,
-    Graph,
     find_overlap,
     merge,
-    overlap_error,
 )
 from ultralca.api.genome.messages import holding_messages
-from ultralca.api.genome.piece import Job, Piece, Receipt, Stretch
+from ultralca.api.genome.piece import Job, Piece, Receipt
 from ultralca.api.genome.tasks import Runner, Task, fail, runner_for
 from ultralca.api.options import CACTUS, PathLike
-from ultralca.api.results.exports import chroms_of
-from ultralca.api.results.origins import file_lacks, no_reference
-from ultralca.api.results.request import ON_REFERENCE, VCF_FORMATS
+from ultralca.api.results.origins import file_lacks
 from ultralca.errors import InputError, UltraLCAError
 from ultralca.formats.output import Destination
-from ultralca.formats.vcf.header import Samples
 from ultralca.progress import log
 from ultralca.variation.paths.joint_roster import JointRoster
 from ultralca.variation.paths.naming import Naming
-from ultralca.variation.paths.roster import listed
-from ultralca.variation.positions.regions import parse_region
 from ultralca.variation.tables.site_batches import haplotypes_of
 
 if TYPE_CHECKING:
     from distributed import Client
-
-_SPELLED_ON_REFERENCE = *VCF_FORMATS, "reference"
 
 
 def find_in_pieces(
@@ -89,7 +81,8 @@ class _Finding:
             finished = self._finish(self._pieces(self._survey(files, whole=True), joint))
             if self._errors:
                 fail(self._errors)
-        self._refuse_overlap([(piece.file, piece.receipt.extent.stretches) for piece in finished])
+        stretches = [(piece.file, piece.receipt.extent.stretches) for piece in finished]
+        refuse_overlap(stretches, self._request)
         merge(finished, self._request, haplotypes_of(joint.whole), output)
 
     def _survey(self, files: Sequence[Input], whole: bool = False) -> dict[Input, Survey]:
@@ -106,44 +99,8 @@ class _Finding:
         is_told = (request.needs_reference or self._naming != Naming()) and not self._errors
         with nullcontext() if is_told else holding_messages():
             joint = JointRoster([survey.outline for survey in surveys.values()], self._naming)
-        Samples.of(haplotypes_of(joint.whole), request.selection, request.shape)
-        if joint.whole.reference is None and request.format in _SPELLED_ON_REFERENCE:
-            raise no_reference("A VCF" if request.is_vcf else "This format")
-        if joint.whole.reference is not None and request.needs_reference:
-            self._tell_of_lacking(
-                [f for n, f in enumerate(files) if not joint.has_reference(n)], joint
-            )
-        starts = [(file, _first_bases(joint, number)) for number, file in enumerate(files)]
-        self._refuse_overlap(starts)
-        short_names = {s.contig: s.short_name for _, stretches in starts for s in stretches}
-        chroms_of(list(short_names), list(short_names.values()), request.short)
-        if request.selection.region is not None:
-            runs = [run for number in range(len(files)) for run in joint.reference_runs(number)]
-            counted = [
-                f"{n.sequence}#{n.fragment}" for n in joint.whole.names if n.fragment is not None
-            ]
-            parse_region(request.selection.region, [*short_names, *dict.fromkeys(runs), *counted])
+        check_joint(joint, files, request, warns=not self._errors)
         return joint
-
-    def _tell_of_lacking(self, files: Sequence[Input], joint: JointRoster) -> None:
-        if not files:
-            return
-        names, reference = listed(file.given for file in files), joint.whole.reference
-        if joint.is_guessed and self._request.format in ON_REFERENCE:
-            raise InputError(
-                f"The default reference, {reference}, has no path in {names}; name the "
-                "reference's paths with --reference, which may be repeated, or --reference-prefix."
-            )
-        if not self._errors:
-            log.warning(
-                "The reference, %s, has no path in %s, so the snarls there have no position.",
-                reference,
-                names,
-            )
-
-    def _refuse_overlap(self, stretches: Sequence[tuple[Graph, Sequence[Stretch]]]) -> None:
-        if self._request.format in _SPELLED_ON_REFERENCE and (overlap := find_overlap(stretches)):
-            raise overlap_error(*overlap)
 
     def _pieces(self, surveys: dict[Input, Survey], joint: JointRoster) -> list[Piece]:
         job, pieces = self._job, []
@@ -202,17 +159,9 @@ class _Finding:
         return dict(sorted(found.items()))
 
 
-def _first_bases(joint: JointRoster, graph: int) -> list[Stretch]:
-    """What the names alone tell of where the reference lies."""
-    starts = [(name, name.offset(0)) for name in joint.reference_names(graph)]
-    return [Stretch(name.sequence, name.contig, start, start + 1, None) for name, start in starts]
-
-
 def _tangled(pieces: Sequence[Finished], joint: JointRoster) -> bool:
     """Whether one piece's positions depend on another's paths, so that a file is read whole."""
     if len(pieces) == 1:
         return False
-    numbered = any(name.fragment is not None for name in joint.reference_names(0))
-    return (
-        numbered or find_overlap([(p.file, p.receipt.extent.stretches) for p in pieces]) is not None
-    )
+    stretches = [(piece.file, piece.receipt.extent.stretches) for piece in pieces]
+    return inputs.has_numbered_reference(joint.whole) or find_overlap(stretches) is not None

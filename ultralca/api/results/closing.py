@@ -88,7 +88,7 @@ def _of_variants(account: Account, request: Request) -> Iterator[str]:
 def _of_panel(account: Account, request: Request) -> Iterator[str]:
     gaps = account.gaps
     records = _counted(account.written, "record")
-    if gaps.keys().isdisjoint((causes.UNSPANNED, causes.UNKNOWN_BASES)):
+    if gaps.keys().isdisjoint((causes.UNSPANNED, causes.TOO_LONG, causes.UNKNOWN_BASES)):
         yield f"Wrote a panel of {records}."
     else:
         yield f"Some variation is missing from the panel of {records}."
@@ -96,6 +96,9 @@ def _of_panel(account: Account, request: Request) -> Iterator[str]:
         variants = _counted(gap.number, "variant")
         yield f"It lacks {variants} of haplotypes that span only part of a site{_largest(gap)}."
         yield "--max-allele-length splits long sites."
+    if gap := gaps.get(causes.TOO_LONG):
+        yield f"It lacks {_counted(gap.number, 'variant')} in overlong alleles{_largest(gap)}."
+        yield "--max-allele-length sets the limit."
     if gap := gaps.get(causes.UNKNOWN_BASES):
         variants = _counted(gap.number, "variant")
         yield f"PanGenie takes no N, which left out {variants}{_largest(gap)}."

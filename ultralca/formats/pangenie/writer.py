@@ -35,6 +35,8 @@ from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.variants.model import Coverage, Variants
 from ultralca.variation.vcf_options import VcfOptions
 
+_LONGEST_REF = 100_000  # by default, as PanGenie's manual advises; few haplotypes span more
+
 
 class _Lines(NamedTuple):
     panel: Texts
@@ -90,7 +92,9 @@ class _Formatter:
             self._region = parse_region(selection.region, self._contigs)
         limit = selection.max_allele_length
         self._longest = np.iinfo(np.int64).max if limit is None else limit
-        self._usable = (sites.bases.sizes < self._longest) & ~have_unknown_bases(sites.bases)
+        self._longest_ref = _LONGEST_REF if limit is None else limit
+        is_short = sites.bases.sizes < self._longest_ref
+        self._usable = is_short & ~have_unknown_bases(sites.bases)
         self._covered = [_covered(found.coverage, h) for h in samples.haplotypes.tolist()]
 
     def groups(self) -> list[BatchGroup]:
@@ -110,11 +114,13 @@ class _Formatter:
         alleles = padded(variants, variants.ref), padded(variants, variants.alt)
         is_carried = (carried == CARRIES).any(axis=1)
         has_n = is_carried & (have_unknown_bases(alleles[0]) | have_unknown_bases(alleles[1]))
-        is_long = is_carried & (np.maximum(alleles[0].sizes, alleles[1].sizes) > self._longest)
+        is_long = is_carried & (
+            (alleles[0].sizes > self._longest_ref) | (alleles[1].sizes > self._longest)
+        )
         here = lie_in(self._region, self._contigs, variants.contig, variants.begin, variants.end)
         gaps = {
             causes.UNKNOWN_BASES: self._gap(variants, here & has_n),
-            causes.FILTERED: self._gap(variants, here & is_long & ~has_n),
+            causes.TOO_LONG: self._gap(variants, here & is_long & ~has_n),
         }
         dropped = has_n | is_long
         if not len(rows := np.flatnonzero(is_carried & ~dropped)):
@@ -138,7 +144,7 @@ class _Formatter:
         is_listed[panel.variants] = True
         record = spans.of_variants
         left_out = {
-            causes.FILTERED: (here & is_long)[record],
+            causes.TOO_LONG: (here & is_long)[record],
             causes.UNCALLED: (here & uncalled)[record],
             causes.UNSPANNED: (here & ~is_long & ~uncalled)[record] & ~is_listed,
         }

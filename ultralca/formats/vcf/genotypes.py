@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
-from ultralca.arrays.kernel import kernel
-from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays.name_index import first_alike
 from ultralca.arrays.table import Lists, Table, row_count, take_rows
-from ultralca.arrays.texts import Texts, join
 from ultralca.formats.vcf.header import Samples
 from ultralca.formats.vcf.sample_columns import CONFLICT
 from ultralca.variation.alleles.calls import Calls
@@ -20,6 +19,8 @@ from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
 ELSEWHERE, WRITTEN, FILTERED, UNCROSSED, UNASSIGNED, SAME, UNCALLED = range(7)
 """What becomes of a site."""
+
+_FEW_ALLELES = 4  # a vectorised pass for each is quicker than one pass for all
 
 
 class Variants(NamedTuple):
@@ -121,18 +122,19 @@ def _variants(
         np.searchsorted(alleles, batch.offsets[np.append(rows, -1)]),
     )
     site_of = np.repeat(np.arange(len(rows)), np.diff(offsets))
-    labelled = join([Texts.decimal(site_of), spelling.bases])
-    first_alike = np.full(batch.offsets[-1], NONE, np.int32)
-    first_alike[alleles] = NameIndex(labelled).find(labelled)
+    alike = first_alike(spelling.bases, offsets) - offsets[site_of]
+    in_record = np.full(batch.offsets[-1], NONE, np.int32)
+    in_record[alleles] = alike
     genotypes = np.full((len(rows), len(samples.haplotypes)), NONE, np.int32)
+    _call(batch.calls, (rows, batch.offsets, samples.slot_of), in_record, genotypes)
     counts = np.zeros(len(alleles), np.int64)
-    _call(batch.calls, (rows, batch.offsets, samples.slot_of), first_alike, genotypes, counts)
-    kept = first_alike[alleles] == np.arange(len(alleles))
+    _count(genotypes, offsets, counts)
+    kept = alike == np.arange(len(alleles)) - offsets[site_of]
     if not only_walks:  # in a repeat, an allele that is only in conflicts may be another copy's
         kept &= (counts > 0) | ~values(batch.table, "repeated")[rows][site_of]
     kept[offsets[:-1]] = True
     before = offsets_of(kept)
-    _number(genotypes, before[:-1] - before[offsets[site_of]])
+    _close_gaps(genotypes, offsets, before)
     bases, walks, types, flank = spelling
     spelling = Spelling(bases.take(kept), walks.take(kept), types[kept], flank.take(kept))
     return Variants(before[offsets], spelling, counts[kept], genotypes)
@@ -158,31 +160,55 @@ def _mark_called(
 
 @kernel
 def _call(
-    calls: Calls,
-    layout: tuple[Int64, Int64, Int32],
-    first_alike: Int32,
-    genotypes: Int32,
-    counts: Int64,
+    calls: Calls, layout: tuple[Int64, Int64, Int32], in_record: Int32, genotypes: Int32
 ) -> None:
-    """Give each slot its row of the spelled alleles. A haplotype's calls are side by side."""
+    """Give each slot its allele among those spelled. A haplotype's calls are side by side."""
     sites, offsets, slot_of = layout
-    for row in range(len(sites)):
-        site, previous = sites[row], NONE
+    for row, site in enumerate(sites):
+        numbers = in_record[offsets[site] :]
+        cells = genotypes[row]
+        previous = NONE
         for call in range(np.uint64(calls.offsets[site]), np.uint64(calls.offsets[site + 1])):
             slot = slot_of[np.uint64(calls.haplotype[call])]
-            if slot != NONE:
-                allele = calls.allele[call]
-                allele = NONE if allele == NONE else first_alike[np.uint64(offsets[site] + allele)]
-                agrees = slot != previous or genotypes[row, np.uint64(slot)] == allele
-                genotypes[row, np.uint64(slot)], previous = allele if agrees else CONFLICT, slot
-        for slot in range(genotypes.shape[1]):
-            if genotypes[row, slot] >= 0:
-                counts[np.uint64(genotypes[row, slot])] += 1
+            if slot == NONE:
+                continue
+            allele = calls.allele[call]
+            allele = NONE if allele == NONE else numbers[np.uint64(allele)]
+            if slot == previous and cells[np.uint64(slot)] != allele:
+                allele = CONFLICT
+            cells[np.uint64(slot)] = allele
+            previous = slot
+
+
+@inline
+def _carriers(cells: Int32, allele: int) -> int:
+    count = 0
+    for slot in range(len(cells)):
+        count += cells[slot] == np.int32(allele)
+    return count
 
 
 @kernel
-def _number(genotypes: Int32, numbers: Int64) -> None:
+def _count(genotypes: Int32, offsets: Int64, counts: Int64) -> None:
     for row in range(len(genotypes)):
-        for slot in range(genotypes.shape[1]):
-            if genotypes[row, slot] >= 0:
-                genotypes[row, slot] = numbers[np.uint64(genotypes[row, slot])]
+        cells = genotypes[row]
+        of_site = counts[offsets[row] : offsets[row + 1]]
+        if len(of_site) <= _FEW_ALLELES:
+            for allele in range(len(of_site)):
+                of_site[allele] = _carriers(cells, allele)
+            continue
+        for cell in cells:
+            if cell >= 0:
+                of_site[cell] += 1
+
+
+@kernel
+def _close_gaps(genotypes: Int32, offsets: Int64, kept_before: Int64) -> None:
+    """Number again the alleles of the sites that do not keep them all."""
+    for row in range(len(genotypes)):
+        first, end = offsets[row], offsets[row + 1]
+        if kept_before[end] - kept_before[first] == end - first:
+            continue
+        for slot, cell in enumerate(genotypes[row]):
+            if cell >= 0:
+                genotypes[row, slot] = kept_before[first + cell] - kept_before[first]

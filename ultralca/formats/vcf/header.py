@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
-from ultralca.arrays.texts import Texts
+from ultralca.arrays.texts import Texts, translated
 from ultralca.errors import InputError
 from ultralca.formats.vcf.fields import (
     BIALLELIC_FIELDS,
@@ -146,7 +146,7 @@ def contig_name(name: str) -> str:
 
 def info_texts(texts: Texts) -> Texts:
     """Percent-encode what would end an ID or an INFO value."""
-    if not _IS_UNSAFE_BYTE.take(texts.data).any():
+    if not translated(texts.data, _IS_UNSAFE_BYTE.view(np.uint8)).any():
         return texts
     return Texts.of([_UNSAFE_IN_INFO.sub(_percent_encoded, text) for text in texts.to_list()])
 

@@ -51,7 +51,8 @@ class Levels:
         is_parent = (fates == WRITTEN) & values(table, "has_children")
         ids = as_texts(table["id"]).take(is_parent).to_list()
         self._ids.update(zip(sites[is_parent].tolist(), ids, strict=True))
-        distinct, which = np.unique(around, return_inverse=True)
+        distinct = np.unique(around)  # its own inverse is slow where most values are the same
+        which = np.searchsorted(distinct, around)
         if self._top_level:
             fates[(fates == WRITTEN) & (levels > 0)] = FILTERED
         parent_ids = Texts.of([self._ids[site] for site in distinct.tolist()]).take(which)

@@ -79,7 +79,8 @@ class Records:
             return Texts.blank(len(genotypes))
         rows, slots = np.divmod(np.flatnonzero(genotypes == CONFLICT), genotypes.shape[1])
         samples = np.searchsorted(self.samples.offsets, slots, "right") - 1
-        rows, samples = np.unique(np.stack((rows, samples)), axis=1)
+        is_first = (np.diff(rows, prepend=-1) != 0) | (np.diff(samples, prepend=-1) != 0)
+        rows, samples = rows[is_first], samples[is_first]
         names = info_texts(Texts.of(self.samples.names)).take(samples)
         return separate_rows(names, np.searchsorted(rows, np.arange(len(genotypes) + 1)), ",")
 

@@ -86,7 +86,8 @@ def _counts(carriers: Int64, offsets: Int64, called_samples: Int64) -> Pieces:
     alt_offsets = offsets - np.arange(len(offsets))
     with np.errstate(invalid="ignore"):
         shares = of_alternates / np.repeat(total, np.diff(alt_offsets))
-    distinct, which = np.unique(shares, return_inverse=True)
+    distinct = np.unique(shares)  # its own inverse is slow where many values are the same
+    which = np.searchsorted(distinct, shares)
     frequencies = Texts.of(["." if s != s else f"{s:.6g}" for s in distinct.tolist()]).take(which)
     return [
         *("AC=", separate_rows(Texts.decimal(of_alternates), alt_offsets, ",")),

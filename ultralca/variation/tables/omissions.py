@@ -48,17 +48,17 @@ def count_omissions(analysis: Analysis) -> Omissions:
         int(graph.lengths[steps[held] >> 1].sum()),
         int(free.sum()),
         analysis.alleles.turns,
-        _longest_run(analysis, in_no_site[held], in_no_site[~held]),
+        _longest_run(analysis, in_no_site[held]),
         _first_fork(analysis, in_no_site[free[steps] | free[steps ^ 1]], free),
     )
 
 
-def _longest_run(analysis: Analysis, held: Int64, others: Int64) -> Place | None:
-    """Of the reference's steps `held`, with none of the `others` and no path's end between."""
+def _longest_run(analysis: Analysis, held: Int64) -> Place | None:
+    """Of the reference's steps `held`, which ascend."""
     if not len(held):
         return None
     path, begin, end = _places(analysis, held)
-    parted = (np.diff(np.searchsorted(others, held)) > 0) | (np.diff(path) > 0)
+    parted = (np.diff(held) > 1) | (np.diff(path) > 0)
     firsts = np.flatnonzero(np.append(True, parted))
     lasts = np.append(firsts[1:], len(held)) - 1
     longest = int((end[lasts] - begin[firsts]).argmax())

@@ -1,0 +1,79 @@
+"""`export` writes the bytes of `find` under each VCF option, without reading the graph."""
+
+import gzip
+
+import pytest
+
+from tests.data import PUBLIC, ROOT, needs_public
+from tests.formats.vcf.reading import parse
+from ultralca.api.results import stored_origin
+from ultralca.variation.tables import site_batches
+
+REGION = "--region", "CASBJU01:20000-60000"
+STORED = [
+    ("--off-reference", "--star-alleles", "--max-missing", "0.5"),
+    ("--off-reference", "--star-alleles", *REGION),
+    ("--merge-similar", "--off-reference", "--homozygous"),
+    ("--decompose", "--ploidy", "2", *REGION),
+]
+
+
+@needs_public
+def test_yeast(cli, pinned_server, name, tmp_path, monkeypatch):
+    monkeypatch.setattr(site_batches, "BATCH_BYTES", 1 << 20)
+    source = PUBLIC.parent / "vg-vcf" / "yeast.gfa.gz"
+    cli("run", source, "--name", name, server=pinned_server)
+
+    def assert_same(*options):
+        exported = cli("export", name, *options, server=pinned_server)
+        found = cli("find", source, *options)
+        assert exported.stdout == found.stdout
+        if found.stdout.startswith("##"):
+            assert exported.stderr.splitlines()[-1] == found.stderr.splitlines()[-1]
+
+    assert_same("--format", "reference", "--off-reference")
+    assert_same("--format", "vcf", "--merge-similar", "--structure-size", "200")
+    monkeypatch.setattr(stored_origin, "read_graph", None)
+    for options in STORED:
+        assert_same("--format", "vcf", *options)
+    options = "--format", "pangenie", "--max-allele-length", "5000", "-o"
+    cli("export", name, *options, tmp_path / "a.vcf.gz", server=pinned_server)
+    cli("find", source, *options, tmp_path / "b.vcf.gz")
+    for suffix in (".vcf.gz", ".biallelic.vcf.gz"):
+        one, other = (gzip.decompress((tmp_path / (s + suffix)).read_bytes()) for s in "ab")
+        assert one == other
+
+
+@pytest.fixture(scope="module")
+def export(pinned):
+    examples = ROOT / "examples"
+    pinned.run(examples / "demo.gfa", name="in groups")
+    pinned.annotate(
+        "in groups", genes=examples / "demo.gff3", samples=examples / "demo-samples.tsv"
+    )
+    return "export", "in groups", "--format", "vcf"
+
+
+def test_an_export_of_a_group(cli, pinned_server, export):
+    def samples(*options):
+        return parse(cli(*export, "--by", "population", *options, server=pinned_server).stdout)[0]
+
+    table = (ROOT / "examples" / "demo-samples.tsv").read_text().splitlines()[1:]
+    coast = [row.split("\t")[0] for row in table if "\tcoast\t" in row]
+    assert samples("--group", "coast") == coast
+    assert len(samples("--group", "coast,highland")) == len(table)
+    assert samples("--group", "coast", "--exclude-samples", coast[0]) == coast[1:]
+    assert samples("--group", "coast", "--samples", "sample1#2,sample2") == ["sample1"]
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ("--group coast", "--group and --by go together"),
+        ("--by population --group desert", "desert"),
+        ("--by population --group coast --samples sample2", "No chosen sample is in the group"),
+        ("--by population --group coast --samples sample1,nobody", "no sample 'nobody'"),
+    ],
+)
+def test_a_wrong_group(cli, pinned_server, export, options, said):
+    assert said in cli(*export, *options.split(), server=pinned_server, status=1).stderr
