@@ -84,3 +84,18 @@ def test_frequencies_and_fst_agree_with_the_vcf(pinned, c4):
             columns = "group reference count total"
             counts = ask(pinned, c4, "frequencies", columns, id=record[2], by="Superpopulation")
             assert ("AFR", True, ours.count("0"), len(ours)) in counts
+
+
+def test_the_large_site_is_counted_by_structure(pinned, c4):
+    table = csv.DictReader(TABLE.read_text().splitlines(), delimiter="\t")
+    group_of = {row["Sample"]: row["Superpopulation"] for row in table}
+    taken = {"AFR": [], "AMR": []}
+    for structure, names in ask(pinned, c4, "structures", "structure haplotypes", id=">214>1548"):
+        for name in names:
+            taken.get(group_of.get(name.partition("#")[0]), []).append(structure)
+    asked = {"by": "Superpopulation", "group": "AFR", "count": "structures"}
+    counts = dict(ask(pinned, c4, "frequencies", "structure count", id=">214>1548", **asked))
+    assert len(counts) <= 10 and +Counter(counts) == Counter(taken["AFR"])
+    rows = dict(ask(pinned, c4, "differentiated", "id fst", contig="chr6", other="AMR", **asked))
+    assert len(rows) < 10  # no SNP is among them
+    assert rows[">214>1548"] == pytest.approx(hudson(taken["AFR"], taken["AMR"]))

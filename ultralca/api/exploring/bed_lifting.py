@@ -14,6 +14,7 @@ from ultralca.formats.source import open_source
 from ultralca.formats.suffixes import check_suffix
 from ultralca.progress import log, stage
 from ultralca.store.access.connection import Connection, Row
+from ultralca.store.asking import parts
 from ultralca.variation.annotations.gene_matching import (
     joined_contigs,
     match_contigs,
@@ -43,6 +44,7 @@ def lift(
         features = [bed_feature(line) for line in lines]
     if not features:
         raise InputError(f"{source.name} has no features; give a BED file.")
+    parts.tell_of_all(connection, name)
     names = list(dict.fromkeys(feature.contig for feature in features))
     places: dict[int, list[Carried]] = defaultdict(list)
     with open_output(output) as file, reading(connection, name) as scope:

@@ -21,7 +21,7 @@ from ultralca.variation.positions.carrying import carry
 from ultralca.variation.positions.lifting import PathReader, Visits, paths_in, same_base, visits_in
 
 _FROM_ONE = r"[0-9,]*[1-9][0-9,]*"
-_POSITION = re.compile(rf".+:{_FROM_ONE}(-{_FROM_ONE})?", re.S)
+_POSITION = re.compile(rf".+:({_FROM_ONE})(-{_FROM_ONE})?", re.S)
 _OF_BASE = ("contig", "position", "strand")
 _OF_RANGE = ("contig", "start", "end", "strand", "share")
 
@@ -34,11 +34,15 @@ def locate(connection: Connection, name: str, position: str, on: str | None) -> 
         raise InputError(
             f"{position!r} is no position; write contig:base or contig:start-end, counting from 1."
         )
+    is_range = bool(asked[2])
+    region = (
+        position if is_range else f"{position}-{asked[1]}"
+    )  # `chr6:5` alone reads on to the end
     rows: list[Row] = []
     is_genome = members.is_genome(connection, name)
-    for graph in _graphs_with(connection, name, position):
+    for graph in _graphs_with(connection, name, region):
         with catalog.reading(connection, graph, results=True) as record:
-            own = _locate(connection, record, position, on, is_range=bool(asked[1]))
+            own = _locate(connection, record, position, on, is_range)
         rows += [{"member": graph} | row for row in own] if is_genome else own
     return rows
 
@@ -91,6 +95,7 @@ def _locate(
     wanted = wanted_of(paths.contigs)
     numbers = [path.number for contig in wanted for path in contig.paths]
     contig, begin, end = find_range(position, paths.contigs)
+    end = end if is_range else begin + 1
     own = _steps_at(paths, position, contig, begin, end)
     if is_range:
         places = _of_range(paths, contig, begin, end, numbers)

@@ -3,7 +3,7 @@
 from ultralca.api.population import scope
 from ultralca.errors import InputError
 from ultralca.store.access.connection import Connection
-from ultralca.store.asking import members
+from ultralca.store.asking import members, parts
 from ultralca.store.asking.library import Arguments, Query
 from ultralca.store.asking.querying import QueryResult, check_range
 
@@ -33,4 +33,5 @@ def _members_asked(connection: Connection, name: str, arguments: Arguments) -> l
     if contig:
         region = "{contig}:{start}-{end}".format(**arguments)
         return members.all_with_place(connection, name, region)
+    parts.tell_of_all(connection, name)
     return None

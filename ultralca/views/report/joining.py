@@ -27,6 +27,7 @@ def joined_graph(name: str, members: Sequence[Mapping[str, Any]]) -> dict[str, A
         "name": name,
         "members": members,
         "reference": ", ".join(references),
+        "regions": [region for member in members for region in member.get("regions", ())],
         "contigs": distinct("contigs"),
         "haplotypes": distinct("haplotypes"),
     }
