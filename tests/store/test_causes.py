@@ -78,6 +78,22 @@ def test_a_result_that_cannot_be_read(cli, server, database, name, expression, c
     assert database.query(removal, {"name": name}, write=True).changes == {"nodes_deleted": 1}
 
 
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "reduce(a = [], x IN range(1, 100000) | [a])",
+        "reduce(a = {}, x IN range(1, CASE n WHEN 2500 THEN 100000 ELSE 1 END) | {a: a})",
+        "+".join(["n"] * 20_000),
+    ],
+    ids=["result", "late row", "statement"],
+)
+def test_what_is_too_deep_for_neo4j_ends_in_a_sentence(database, name, expression):
+    cypher = "CREATE (:Lost {name: $name}) WITH 1 AS one UNWIND range(1, 3000) AS n RETURN "
+    with pytest.raises(ultralca.DatabaseError, match=r"nested too deeply|stack|refused"):
+        database.query(cypher + expression, {"name": name}, write=True)
+    assert value(database, "MATCH (n:Lost {name: $name}) RETURN count(n)", name=name) == 0
+
+
 @pytest.mark.parametrize("depth", [501, 900, 50_000])
 def test_a_parameter_that_is_nested_too_deeply(cli, pinned_server, depth):
     arguments = "query", "RETURN size($p)", "--param", "p=" + "[" * depth + "]" * depth
