@@ -49,14 +49,14 @@ def test_bgzip(cli, tmp_path, name):
         ("export missing --format vcf", "x.bam", "'x.vcf'"),
         ("export missing", "x.xlsx", "to_excel"),
         ("convert missing", "x.gbz", "vg gbwt"),
-        ("generate --segments 0", "x.gfa.bz2", "bzip2 -c"),
+        ("generate --segments 9", "x.gfa.bz2", "bzip2 -c"),
         ("show missing >1>4", "x.jpg", "magick"),
         ("show missing --gene G", "x.vcf", "'x.svg'"),
         ("report missing", "x.pdf", "--print-to-pdf"),
     ],
 )
 def test_a_suffix_that_we_do_not_write_is_refused_first(cli, tmp_path, command, name, advice):
-    """The input is wrong too, so any work would end in another error."""
+    """An input or a server is missing, so any work would end in another error."""
     server = NOWHERE if command.startswith(("export", "show", "report")) else ()
     said = cli(*command.split(), *server, "-o", tmp_path / name, status=1).stderr
     assert "Cannot write" in said

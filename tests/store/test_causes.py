@@ -8,7 +8,7 @@ import pytest
 from tests.servers import connect, throwaway_server
 from tests.store.test_failures import refusal
 from tests.store.tools import value
-from ultralca.errors import InputError
+from ultralca.errors import DatabaseError, InputError
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +89,7 @@ def test_a_result_that_cannot_be_read(cli, server, database, name, expression, c
 )
 def test_what_is_too_deep_for_neo4j_ends_in_a_sentence(database, name, expression):
     cypher = "CREATE (:Lost {name: $name}) WITH 1 AS one UNWIND range(1, 3000) AS n RETURN "
-    with pytest.raises(ultralca.DatabaseError, match=r"nested too deeply|stack|refused"):
+    with pytest.raises(DatabaseError, match=r"nested too deeply|stack"):
         database.query(cypher + expression, {"name": name}, write=True)
     assert value(database, "MATCH (n:Lost {name: $name}) RETURN count(n)", name=name) == 0
 

@@ -10,12 +10,14 @@ from tests.api.genome.genomes import gbz_of
 from tests.data import PUBLIC, PUBLIC_FILES, ROOT, needs_public
 from tests.formats.gbz.graphs import PUBLIC_GBZ, needs_gbz
 from tests.formats.vcf.reading import graph_of, parse, spelled_out, vcf_of
-from tests.plain_gfa import PlainGfa, read_text
+from tests.plain_gfa import read_text
 from ultralca.api.genome import inputs
 
 DOUBTFUL = ROOT / "tests" / "doubtful_paths"
 GENERIC = (ROOT / "tests" / "vcf_cases" / "role-generic-reference.gfa").read_text()
-SEGMENTS = dict(zip("1234567", "ACGTACGTAC A G TTCATTCATT C T GGATGGATGG".split(), strict=True))
+SEGMENTS = dict(
+    zip("1234567", ["ACGTACGTAC", "A", "G", "TTCATTCATT", "C", "T", "GGATGGATGG"], strict=True)
+)
 AC, GT = "1 2 4 5 7", "1 3 4 6 7"
 TWO_SNPS = re.sub(r"P\t.*\n", "", graph_of(SEGMENTS, {"a": AC, "b": GT}))
 
@@ -66,7 +68,11 @@ def test_the_generic_paths_are_the_reference(cli, file):
         ("P\tchr", "P\thg#0#chr", ["hg#0#chr1", "hg#0#chr2"]),
         ("P\tchr", "P\ts#3#chr", ["s#1#chr1:0-9", "s#1#chr2:0-9"]),
         ("S\t1\t", "H\tRS:Z:chr2\nS\t1\t", ["chr2"]),
-        ("W\ts\t2", "W\t_gbwt_ref\t0", [*(f"_gbwt_ref#0#chr{n}:0-9" for n in "12"), "chr1", "chr2"]),
+        (
+            "W\ts\t2",
+            "W\t_gbwt_ref\t0",
+            [*(f"_gbwt_ref#0#chr{n}:0-9" for n in "12"), "chr1", "chr2"],
+        ),
     ],
 )
 def test_which_paths_are_generic(tmp_path, old, new, reference):

@@ -6,40 +6,23 @@ Nothing here changes a result. What the user has said of a path, by a path map, 
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int32, nones
 from ultralca.graph.junctions import Route
 from ultralca.progress import log
+from ultralca.variation.paths import coverage
 from ultralca.variation.paths.choosing import Basis
 from ultralca.variation.paths.fragments import overlapping
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, SAMPLE, Naming, listed
+from ultralca.variation.paths.naming import REFERENCE, SAMPLE, Naming, listed
 from ultralca.variation.paths.path_names import PathName, stated_length
 from ultralca.variation.paths.roster import Roster
 
 _WEIGHT = re.compile(r"(?:^|\t)WT:(?:[if]:)?([0-9]+(?:\.[0-9]*)?)(?:\t|$)")
 
-_STEPS_READ = 4_000_000
-"""A check stops after about so many steps, the likeliest first, to spare a large graph."""
-
-_DOUBLED = 0.5  # of what is covered at all
-_SIZEABLE = 0.1  # of a reference contig. Less may be a repeat, or the overlap of two contigs.
 _COMMON = 0.1  # of the haplotypes. If fewer are doubled, those may have a duplication.
-_PART = 0.9  # of a path's steps, at most, are those of a gene on it
-_MOST_GENES = 200  # are looked for
 
 _MAP = "print the paths with `ultralca paths`, edit them, and pass that as --path-map"
-
-
-class _Stretch(NamedTuple):
-    """A path of the reference."""
-
-    name: PathName
-    segments: Int32
-    bases: int
 
 
 def warn_of_doubts(roster: Roster, reference: Route) -> None:
@@ -96,7 +79,7 @@ def _warn_of_double_reference(roster: Roster, reference: Route) -> None:
     """Two of its contigs are one place, so that the sites there come twice."""
     if len({roster.names[row].sequence for row in roster.reference_rows}) < 2:
         return
-    for one, other in _doubled(roster, reference):
+    for one, other in coverage.doubled_references(roster, reference):
         if (one.mapped and other.mapped) or _are_asked_apart(one, other, roster.naming):
             continue
         if one.haplotype == other.haplotype:
@@ -111,27 +94,6 @@ def _warn_of_double_reference(roster: Roster, reference: Route) -> None:
             remedy,
         )
         return
-
-
-def _doubled(roster: Roster, reference: Route) -> Iterator[tuple[PathName, PathName]]:
-    """Pairs of reference paths, of which the second lies mostly on the first."""
-    lengths = roster.junctions.graph.lengths
-    parts = np.split(reference.steps >> 1, reference.offsets[1:-1])
-    stretches = [
-        _Stretch(roster.names[row], segments, int(lengths[segments].sum()))
-        for row, segments in zip(roster.reference_rows.tolist(), parts, strict=True)
-    ]
-    stretches.sort(key=lambda stretch: -stretch.bases)
-    owners = nones(len(lengths))
-    for number, stretch in enumerate(stretches):
-        is_taken = owners[stretch.segments] != NONE
-        taken = stretch.segments[is_taken]
-        owners[stretch.segments[~is_taken]] = number
-        if lengths[taken].sum() <= _DOUBLED * stretch.bases:
-            continue
-        host = stretches[int(np.bincount(owners[taken], lengths[taken]).argmax())]
-        if host.name.sequence != stretch.name.sequence and stretch.bases >= _SIZEABLE * host.bases:
-            yield host.name, stretch.name
 
 
 def _are_asked_apart(one: PathName, other: PathName, naming: Naming) -> bool:
@@ -153,9 +115,11 @@ def _warn_of_homologues(roster: Roster, reference: Route) -> None:
         return
     graph = roster.junctions.graph
     groups.sort(key=lambda rows: -graph.paths.sizes[rows].sum())
-    owners = _single_copy_owners(reference, len(graph.lengths))
-    checked = _affordable(roster, groups, len(graph.lengths) // 8)
-    doubled = [roster.names[rows[0]] for rows in checked if _covers_twice(roster, rows, owners)]
+    owners = coverage.single_copy_owners(reference, len(graph.lengths))
+    checked = coverage.affordable(roster, groups, len(graph.lengths) // 8)
+    doubled = [
+        roster.names[rows[0]] for rows in checked if coverage.covers_twice(roster, rows, owners)
+    ]
     known = len(by_haplotype) - len(groups) + len(checked)
     if len(doubled) < _COMMON * known:
         doubled = _without_plain_sibling(roster, doubled)
@@ -176,35 +140,6 @@ def _without_plain_sibling(roster: Roster, doubled: list[PathName]) -> list[Path
     return [name for name in doubled if name.sample not in labelled]
 
 
-def _single_copy_owners(reference: Route, segments: int) -> Int32:
-    """For each segment that the reference has just once, the path that has it. Else NONE."""
-    visited = reference.steps >> 1
-    sizes = np.diff(reference.offsets)
-    owners = nones(segments)
-    owners[visited] = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-    owners[np.bincount(visited, minlength=segments) > 1] = NONE
-    return owners
-
-
-def _covers_twice(roster: Roster, rows: list[int], owners: Int32) -> bool:
-    graph = roster.junctions.graph
-    contigs: dict[str, int] = {}
-    last_contig = nones(len(owners))
-    is_doubled = np.zeros(len(owners), np.bool_)
-    for row, steps in _steps_of(roster, rows):
-        contig = contigs.setdefault(roster.names[row].sequence, len(contigs))
-        segments = steps >> 1
-        before = last_contig[segments]
-        is_doubled[segments[(before != NONE) & (before != contig)]] = True
-        last_contig[segments] = contig
-    single = np.flatnonzero(owners != NONE)
-    paths, bases = owners[single], graph.lengths[single]
-    whole = np.bincount(paths, bases)
-    covered = np.bincount(paths, bases * (last_contig[single] != NONE))
-    doubled = np.bincount(paths, bases * is_doubled[single])
-    return bool(((doubled > _DOUBLED * covered) & (doubled >= _SIZEABLE * whole)).any())
-
-
 def _warn_of_genes(roster: Roster) -> None:
     """`odgi inject` makes a path of each interval, under the interval's name."""
     sizes = roster.junctions.graph.paths.sizes
@@ -212,12 +147,13 @@ def _warn_of_genes(roster: Roster) -> None:
     plain = [row for row in _doubted(roster, *roles) if roster.names[row].is_plain and sizes[row]]
     if not plain:
         return
-    found = _parts_of_others(roster, [row for row in plain if _is_whole(roster, row)])
-    if len(plain) < sum(role != NO_ROLE for role in roster.roles):
+    found = coverage.parts_of_others(
+        roster, [row for row in plain if coverage.is_whole(roster, row)]
+    )
+    if any(not name.is_plain and not name.is_helper for name in roster.names):
         # Among paths that do name their samples, a short one is doubtful wherever it lies.
-        short = _SIZEABLE * sizes.max()
-        named = any(not name.is_plain for name in roster.names)
-        found |= {r for r in plain if named and roster.roles[r] == SAMPLE and sizes[r] < short}
+        short = coverage.SIZEABLE * sizes.max()
+        found |= {r for r in plain if roster.roles[r] == SAMPLE and sizes[r] < short}
     if found:
         log.warning(
             "%s path(s) name no sample and are only a part of a haplotype, like the genes that "
@@ -228,64 +164,16 @@ def _warn_of_genes(roster: Roster) -> None:
         )
 
 
-def _is_whole(roster: Roster, row: int) -> bool:
-    """Not cut short by the end of a stored region."""
-    graph = roster.junctions.graph
-    if graph.whole is None or not graph.whole.lengths:
-        return True
-    in_file, _ = graph.whole.pieces[row]
-    return bool(graph.lengths[graph.paths.steps_of(row) >> 1].sum() >= graph.whole.lengths[in_file])
-
-
-def _parts_of_others(roster: Roster, rows: list[int]) -> set[int]:
-    """Those whose steps are a stretch of a longer path. A reference must lie on another one."""
-    sizes = roster.junctions.graph.paths.sizes
-    rows = sorted((row for row in rows if sizes[row] < _PART * sizes.max()), key=sizes.__getitem__)
-    if not rows:
-        return set()
-    sought = [rows[0] for rows in _affordable(roster, [[row] for row in rows[:_MOST_GENES]])]
-    parts = dict(_steps_of(roster, sought))
-    hosts = sorted(range(len(sizes)), key=lambda r: (roster.roles[r] != REFERENCE, -sizes[r]))
-    hosts = [rows[0] for rows in _affordable(roster, [[row] for row in hosts])]
-    found = set()
-    for host, steps in _steps_of(roster, hosts):
-        fitting = {
-            row: part
-            for row, part in parts.items()
-            if len(part) < _PART * len(steps) and roster.roles[row] in (SAMPLE, roster.roles[host])
-        }
-        for row, at in _places_in(steps, fitting):
-            # Where no path names its sample, a long one that reaches an end is just a contig.
-            is_at_end = at == 0 or at + sizes[row] == len(steps)
-            if not (roster.names[host].is_plain and is_at_end and 2 * sizes[row] >= len(steps)):
-                found.add(row)
-    return found
-
-
-def _places_in(steps: Int32, parts: dict[int, Int32]) -> set[tuple[int, int]]:
-    """Each part that these steps have, on either strand, and the step at which."""
-    by_first = defaultdict[int, list[tuple[int, Int32]]](list)
-    for row, part in parts.items():
-        for strand in (part, part[::-1] ^ 1):
-            by_first[int(strand[0])].append((row, strand))
-    return {
-        (row, at)
-        for at in np.flatnonzero(np.isin(steps, list(by_first))).tolist()
-        for row, strand in by_first[int(steps[at])]
-        if np.array_equal(steps[at : at + len(strand)], strand)
-    }
-
-
 def _warn_of_detached(roster: Roster, reference: Route) -> None:
     """With names such as chr1 and chr2, the first path alone is taken for the reference."""
     if roster.basis is not Basis.FIRST or "#" in str(roster.reference):
         return
-    plain = [[row] for row in _doubted(roster, SAMPLE) if roster.names[row].is_plain]
+    plain = [row for row in _doubted(roster, SAMPLE) if roster.names[row].is_plain]
     if not plain:
         return
     is_on_reference = np.zeros(len(roster.junctions.graph.lengths), np.bool_)
     is_on_reference[reference.steps >> 1] = True
-    paths = _steps_of(roster, [rows[0] for rows in _affordable(roster, plain)])
+    paths = coverage.first_steps(roster, plain)
     if detached := [row for row, steps in paths if not is_on_reference[steps >> 1].any()]:
         log.warning(
             "%s share(s) nothing with the reference, %s, so variation there has no position. Name "
@@ -293,19 +181,3 @@ def _warn_of_detached(roster: Roster, reference: Route) -> None:
             listed(roster.names[row].name for row in detached),
             roster.reference,
         )
-
-
-def _affordable(roster: Roster, groups: Sequence[list[int]], extra: int = 0) -> list[list[int]]:
-    """The first groups of paths. Each costs its steps, and so many `extra`."""
-    sizes = roster.junctions.graph.paths.sizes
-    spent = 0
-    for count, rows in enumerate(groups):
-        if spent >= _STEPS_READ:
-            return list(groups[:count])
-        spent += int(sizes[rows].sum()) + extra
-    return list(groups)
-
-
-def _steps_of(roster: Roster, rows: list[int]) -> Iterator[tuple[int, Int32]]:
-    paths = roster.junctions.graph.paths.take(np.array(rows, np.int64))
-    return zip(rows, (steps for _, steps in paths.each()), strict=True)
