@@ -130,6 +130,7 @@ DOUBTS = {
     **{path.stem: path.read_text() for path in DOUBTFUL.glob("*.gfa")},
     "genes": graph_of(SEGMENTS, {"r#0#c": GT, "a#1#c": AC, **GENES}),
     "genes-among-plain-names": graph_of(SEGMENTS, {"r": AC, "a": GT, **GENES}),
+    "genes-beside-walks": with_walks("a 1 x 0 32 >1>2>4>5>7") + "P\tC4A\t2+,4+\n",
     "homologous-reference": graph_of(SEGMENTS, {"p#0#c_1": AC, "p#0#c_2": GT, "a#1#c": GT}),
     "two-generic-genomes": with_walks(
         "a 1 x 0 32 >1>3>4>6>7", graph=graph_of(SEGMENTS, {"hg": AC, "chm": GT})
@@ -148,6 +149,7 @@ DOUBTS = {
         ("weights", r"WT.*\(ref#0 for 80, unknown#1 for 9\).*--distinct.*--path-map"),
         ("genes", "odgi inject.*: C4A, back.*--path-map"),
         ("genes-among-plain-names", "odgi inject.*: C4A, back.*--path-map"),
+        ("genes-beside-walks", "odgi inject.*: C4A.*--path-map"),
         ("homologous-reference", "p#0#c_1 and p#0#c_2.*homologues.*--path-map"),
         ("two-generic-genomes", "in hg and chm.*--reference hg"),
         ("second-chromosome", "^chr2 .*nothing with the reference.*--reference"),

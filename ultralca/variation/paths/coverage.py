@@ -8,7 +8,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Int32, nones
 from ultralca.graph.junctions import Route
-from ultralca.variation.paths.naming import REFERENCE, SAMPLE
+from ultralca.variation.paths.naming import REFERENCE
 from ultralca.variation.paths.path_names import PathName
 from ultralca.variation.paths.roster import Roster
 
@@ -80,7 +80,7 @@ def covers_twice(roster: Roster, rows: list[int], owners: Int32) -> bool:
 
 
 def parts_of_others(roster: Roster, rows: list[int]) -> set[int]:
-    """Those whose steps are a stretch of a longer path. A reference must lie on another one."""
+    """Those whose steps are a stretch of a longer path."""
     sizes = roster.junctions.graph.paths.sizes
     rows = sorted((row for row in rows if sizes[row] < _PART * sizes.max()), key=sizes.__getitem__)
     if not rows:
@@ -89,11 +89,7 @@ def parts_of_others(roster: Roster, rows: list[int]) -> set[int]:
     hosts = sorted(range(len(sizes)), key=lambda r: (roster.roles[r] != REFERENCE, -sizes[r]))
     found = set()
     for host, steps in first_steps(roster, hosts):
-        fitting = {
-            row: part
-            for row, part in parts.items()
-            if len(part) < _PART * len(steps) and roster.roles[row] in (SAMPLE, roster.roles[host])
-        }
+        fitting = {row: part for row, part in parts.items() if len(part) < _PART * len(steps)}
         for row, at in _places_in(steps, fitting):
             # Where no path names its sample, a long one that reaches an end is just a contig.
             is_at_end = at == 0 or at + sizes[row] == len(steps)
