@@ -28,7 +28,7 @@ services:
       retries: 60
     stop_grace_period: 2m
 
-  ultralca:
+  ultralca: &client
     build:
       context: ..
       dockerfile: docker/Dockerfile
@@ -43,6 +43,18 @@ services:
       NEO4J_PASSWORD: "${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 or more letters and digits}"
     volumes:
       - "${ULTRALCA_DATA:-..}:/data"
+      - kernels:/cache
+
+  # `docker compose up service` prints the address, with its token.
+  service:
+    <<: *client
+    profiles: []
+    # It listens on all of the container's addresses, and only the host's loopback leads there.
+    command: [serve, --host, 0.0.0.0, --port, "8642", --no-open]
+    ports:
+      - "127.0.0.1:8642:8642"
+    init: true
+    volumes:
       - kernels:/cache
 
 volumes:

@@ -199,7 +199,7 @@ def test_names_stay_text(tab, service, pinned, file):
     tab.locator(".places a").first.click()
     tab.get_by_label("Group by").select_option(odd)
     expect(tab.locator(".group")).to_have_count(2)
-    tab.locator(".structural").focus()
+    tab.locator(".variant").focus()
     tab.keyboard.press("Enter")
     assert carriers(tab, "Carriers", "With the deletion") == {f"{odd}#1"}
     tab.locator("#text").fill("<img")

@@ -67,10 +67,13 @@ def step(
     if window.bases > WIDEST_DETAILED:
         raise InputError(f"Zoom in to {WIDEST_DETAILED:,} bp or less to step through variants.")
     near = source.near(window.contig, window.begin, window.end)
-    rows = np.flatnonzero((near.changes.carriers & reader.shown(samples)).any(1)) if near else []
-    if near is None or not len(rows):
+    if near is None:
         return Picked()
-    ids = near.batch.take(np.array(rows)).ids(reader.record["contigs"]).to_list()
+    carried = (near.changes.carriers & reader.shown(samples)).any(axis=1)
+    rows = np.flatnonzero(carried & (near.changes.first >= window.begin))
+    if not len(rows):
+        return Picked()
+    ids = near.batch.take(rows).ids(reader.record["contigs"]).to_list()
     at = ids.index(variant) + direction if variant in ids else min(direction, 0)
     return _picked(reader, near, int(rows[at % len(rows)]))
 

@@ -10,8 +10,7 @@ from ultralca.store.asking import library
 from ultralca.store.asking.locus import LocusReader
 from ultralca.store.asking.locus_contents import FromVariants
 from ultralca.views.locus.model import KIND_NAMES, Window
-from ultralca.views.locus.scale import bases_text
-from ultralca.views.locus.variant_track import size_text
+from ultralca.views.locus.scale import bases_text, change_text
 from ultralca.views.phrases import counted, position, verdict
 
 GENE, REGION, SNARL, SAMPLE = "gene", "region", "snarl", "sample"
@@ -125,8 +124,8 @@ def _variants(reader: LocusReader) -> Iterator[Place]:
     for number, begin, end, kind, growth, size, carriers in reader.source.showpieces:
         window = Window(reader.record["contigs"][number], begin, end)
         yield Place(
-            f"{KIND_NAMES[kind].capitalize()}, {size_text(kind, size, growth)}",
-            f"{window.contig}:{min(begin + 1, end):,}, in {counted(carriers, 'haplotype')}",
+            f"{KIND_NAMES[kind].capitalize()}, {change_text(kind, end - begin, growth)}",
+            f"in {counted(carriers, 'haplotype')}\n{window.contig}:{min(begin + 1, end):,}",
             size,
             {"region": surroundings(window, 2 * size)},
         )
@@ -148,7 +147,7 @@ def _sites(reader: LocusReader) -> Iterator[Place]:
         window = Window(snarl["contig"], snarl["ref_start"], snarl["ref_end"])
         yield Place(
             f"{snarl['id']}, {bases_text(window.bases)}",
-            f"{verdict(snarl)}; {position(snarl)}",
+            f"{verdict(snarl)}\n{position(snarl)}",
             window.bases,
             {"site": snarl["id"], "region": surroundings(window)},
         )

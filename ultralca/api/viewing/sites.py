@@ -17,7 +17,7 @@ from ultralca.views.locus import breakdown
 from ultralca.views.locus.breakdown import Breakdown
 from ultralca.views.locus.cells import COLOURS
 from ultralca.views.locus.model import KIND_NAMES, Window
-from ultralca.views.locus.variant_track import size_text
+from ultralca.views.locus.scale import change_text
 from ultralca.views.model import Variation
 from ultralca.views.phrases import position, shorten, verdict
 from ultralca.views.walks import WalkReader
@@ -76,7 +76,7 @@ def variant_details(reader: LocusReader, variant_id: str) -> VariantDetails:
     ref, alt = shorten(variants.ref[0], 41), shorten(variants.alt[0], 41)
     size = int(found.changes.size[0])
     name = "SNP" if size == 1 and not growth else KIND_NAMES[kind]
-    change = f"{ref} → {alt}" if name == "SNP" else size_text(kind, size, growth)
+    change = f"{ref} → {alt}" if name == "SNP" else change_text(kind, end - begin, growth)
     place = {"contig": contig, "ref_start": begin, "ref_end": end, "on_reference": True}
     return VariantDetails(
         variant_id,

@@ -102,7 +102,7 @@ function keepHeadInSight(svg) {
     head.setAttribute(name, svg.getAttribute(name));
   }
   head.append(svg.querySelector(".head"));
-  for (const variant of head.querySelectorAll(".structural")) {
+  for (const variant of head.querySelectorAll(".variant")) {
     variant.setAttribute("tabindex", 0);
     variant.setAttribute("role", "button");
     variant.setAttribute("aria-label", variant.dataset.name);

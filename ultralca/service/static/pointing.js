@@ -31,11 +31,11 @@ async function pick(position, reach, haplotype) {
 
 function open(target, position) {
   const gene = target.closest(".gene");
-  const structural = target.closest(".structural");
+  const variant = target.closest(".variant");
   if (gene) {
     go({ gene: gene.dataset.gene, region: null });
-  } else if (structural) {
-    pick(structural.dataset.position, 0, structural.dataset.carrier);
+  } else if (variant) {
+    pick(variant.dataset.position, 0, variant.dataset.carrier);
   } else if (position !== null) {
     const haplotype = target.closest(".row")?.dataset.name;
     pick(Math.floor(position) + 1, Math.floor(REACH * basesPerPixel()), haplotype);
@@ -44,6 +44,7 @@ function open(target, position) {
 
 function onClick(event) {
   clearTimeout(clicking);
+  byId("tip").hidden = true;
   if (drawn && !wasDrag() && event.detail < 2) {
     const position = positionAt(event);
     clicking = setTimeout(() => open(event.target, position), DOUBLE_CLICK_MS);

@@ -23,6 +23,7 @@ from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 from ultralca.views.locus.model import MOST_SPELLED, Changes, Contents, Spans, Window
+from ultralca.views.locus.scale import round_sizes
 from ultralca.views.locus.site_changes import contents_of_sites
 
 MOST_CALLS = 3_000_000  # of the sites in a window
@@ -43,8 +44,7 @@ def smallest_drawn(window: Window) -> int:
     """A round size. Variants that are far narrower than a column would only blur a wide view."""
     if window.bases <= WIDEST_DETAILED:
         return 0
-    sizes = (factor * 10**power for power in range(19) for factor in (1, 2, 5))
-    return next(s for s in sizes if s >= STRUCTURAL_LENGTH and 8000 * s >= window.bases)
+    return next(s for s in round_sizes() if s >= STRUCTURAL_LENGTH and 8000 * s >= window.bases)
 
 
 class Nearby(NamedTuple):

@@ -163,10 +163,12 @@ class _Maker:
         kind, growth, size and number of carriers."""
         rows, large = self._large
         contig, size = self.analysis.decomposition.variants.contig[rows], large.size
+        # Of those that are about as large, the commonest.
+        weight = size * (1 + np.log(large.carriers.sum(axis=1).clip(1)) / 50)
         free = np.ones(len(rows), np.bool_)
         chosen: list[list[int]] = []
         while free.any() and len(chosen) < _SHOWPIECES:
-            at = int(np.argmax(size * free))
+            at = int(np.argmax(weight * free))
             facts = contig[at], *(column[at] for column in large[:4]), size[at]
             chosen.append([*map(int, facts), int(large.carriers[at].sum())])
             near = (contig == contig[at]) & (abs(large.begin - large.begin[at]) <= size[at] // 2)

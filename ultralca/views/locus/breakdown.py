@@ -66,7 +66,7 @@ def of_variant(genotypes: Integers, name: str, colour: str) -> Breakdown:
     unknown = np.flatnonzero(~np.isin(genotypes, (CARRIES, LACKS, TAKEN))).tolist()
     choices = [
         Choice(f"With the {name}", "", having(CARRIES), False, colour),
-        Choice("Without it", "", having(LACKS), True, _REFERENCE_COLOUR),
+        Choice("Without it", "", having(LACKS), False, _REFERENCE_COLOUR),
     ]
     others = [
         Choice("A larger variant takes these bases", "", having(TAKEN)),

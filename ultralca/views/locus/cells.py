@@ -18,7 +18,7 @@ from ultralca.views.locus.model import (
 # Greys for copies, so that colour is left for variants; those are Okabe and Ito's, for all eyes.
 SHADES = ("#fdeccb", "#edf0f3", "#d5dbe2", "#aeb8c4", "#808c9a")
 COLOURS = dict(
-    zip(KIND_NAMES, ("#fffcf0", "#0072b2", "#7b5ea7", "#e69f00", "#009e73", "#cc79a7"), strict=True)
+    zip(KIND_NAMES, ("#fffcf0", "#0072b2", "#f0e442", "#e69f00", "#009e73", "#cc79a7"), strict=True)
 )
 _BLUES = ("#c6dfef", "#7db6d9", "#0072b2")
 _CROWDED = 0.22  # the share of cells with a small variant above which single marks are a blur

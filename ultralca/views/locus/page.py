@@ -10,14 +10,15 @@ from ultralca.views.locus import cells, row_labels, rows
 from ultralca.views.locus.gene_track import gene_track
 from ultralca.views.locus.model import INSERTION, MOST_COUNTED_GENES, Locus
 from ultralca.views.locus.scale import LETTER, Scale, bases_text
-from ultralca.views.locus.variant_track import density, structural_track
+from ultralca.views.locus.variant_track import density, variant_track
 from ultralca.views.phrases import counted, shorten
 from ultralca.views.templates import templates_of
 
 _LEFT, _MARGIN, _PLOT = 184, 16, 840
 _BAR, _BAR_GAP = 30, 9
 _GENE_LANE, _VARIANT_LANE, _DENSITY, _LEGEND_LINE = 24, 17, 30, 19
-_ROWS_HEIGHT, _LOWEST_ROW, _HIGHEST_ROW, _LOWEST_NAMED, _NAMED_ROW = 680, 1.6, 18, 6.5, 12
+_ROWS_HEIGHT, _LOWEST_ROW, _HIGHEST_ROW, _LOWEST_NAMED, _NAMED_ROW = 680, 1.6, 24, 6.5, 12
+_FEW_ROWS = 30  # with no more, a screen has room for more lanes
 
 _TEMPLATES = templates_of("ultralca.views.locus")
 
@@ -56,11 +57,12 @@ class _Key(NamedTuple):
 def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
     scale = Scale(locus.window, _LEFT, screen.plot if screen else _PLOT)
     genes, genes_left_out = gene_track(locus, scale, 2 if screen else 8)
-    structural, variants_left_out = structural_track(locus, scale, 3 if screen else 6)
+    variant_lanes = 3 if screen and locus.shown.sum() > _FEW_ROWS else 6
+    marks, variants_left_out = variant_track(locus, scale, variant_lanes)
     if screen:
-        tracks = _tracks(24, 2 * screen.has_genes, 3)
+        tracks = _tracks(24, 2 * screen.has_genes, variant_lanes)
     else:
-        lanes = (max((mark.lane + 1 for mark in track), default=0) for track in (genes, structural))
+        lanes = (max((mark.lane + 1 for mark in track), default=0) for track in (genes, marks))
         tracks = _tracks(76, *lanes, least=84 * bool(locus.copies))
     copies = cells.copy_layers(locus.contents)
     changes = cells.change_layers(locus.window, locus.contents)
@@ -86,7 +88,8 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
         density=density(locus, scale),
         density_height=_DENSITY,
         variant_lane=_VARIANT_LANE,
-        structural=structural,
+        marks=marks,
+        is_close=scale.spells(locus),
         groups=groups,
         names=locus.haplotypes,
         shorten=shorten,
@@ -150,7 +153,7 @@ def _notes(locus: Locus, genes_left_out: int, variants_left_out: int) -> Iterato
         )
     if not len(contents.positions) and not len(contents.changes.begin) and not contents.note:
         said.append("No haplotype has a variant in this region.")
-    left_out = {"gene": genes_left_out, "structural variant": variants_left_out}
+    left_out = {"gene": genes_left_out, "variant": variants_left_out}
     if crowded := [counted(count, f"more {what}") for what, count in left_out.items() if count]:
         said.append(f"The tracks at the top have no room for {' and '.join(crowded)}.")
     if said:

@@ -6,16 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Flags
-from ultralca.views.locus.model import DELETION, INSERTION, SUBSTITUTION, Changes, Locus
+from ultralca.views.locus.model import DELETION, INSERTION, SUBSTITUTION, Locus
 from ultralca.views.locus.rows import Group
-from ultralca.views.locus.scale import LETTER, Scale, growth_text
-from ultralca.views.locus.variant_track import size_text
+from ultralca.views.locus.scale import LETTER, Scale, change_text
 
-NARROWEST_BASE = 6.5  # that is still written
 _FONT = 9
 _LOWEST_LETTER = 6.5
 _MOST_LABELLED = 150
-_MOST_INSERTED = 12
 
 
 class Label(NamedTuple):
@@ -56,7 +53,7 @@ def labels(locus: Locus, scale: Scale, group: Group) -> list[Label]:
         if is_insertion:
             x = right + 2 if right + 2 + width <= scale.right else left - 2 - width
         for first, last in _blocks(carriers):
-            if not is_insertion and (last - first) * group.row < _FONT:
+            if not is_insertion and (last - first) * group.row < _LOWEST_LETTER:
                 continue
             y = min(max((first + last) / 2 * group.row, _FONT / 2), group.height - _FONT / 2)
             label = Label(round(x, 2), round(y, 2), round(width, 2), text, is_insertion)
@@ -68,7 +65,7 @@ def labels(locus: Locus, scale: Scale, group: Group) -> list[Label]:
 def letters(locus: Locus, scale: Scale, group: Group) -> Iterator[Letter]:
     """The bases of substitutions: in each row, or once for a block of rows that are too low."""
     contents, window = locus.contents, locus.window
-    if not contents.bases or scale.base < NARROWEST_BASE:
+    if not scale.spells(locus):
         return
     size = round(min(scale.base * 1.2, 12), 1)
     if group.is_reference:
@@ -95,7 +92,7 @@ def _labelled(
     """Changes that look the same, with their carriers in this group. The largest come first."""
     contents = locus.contents
     changes = contents.changes
-    is_close = bool(contents.bases) and scale.base >= NARROWEST_BASE
+    is_close = scale.spells(locus)
     wanted = changes.structural | (np.isin(changes.kind, (INSERTION, DELETION)) & is_close)
     # Far out, the many small insertions would bury the rows under their labels.
     rows = np.flatnonzero(wanted & (changes.size * scale.base >= 1.5))
@@ -104,21 +101,11 @@ def _labelled(
     order = np.argsort(-changes.size[rows], kind="stable")[:_MOST_LABELLED]
     found: dict[tuple[float, float, str, bool], Flags] = {}
     for row, own in zip(rows[order].tolist(), carriers[order], strict=True):
-        text = _text(changes, row, contents.spelled[row] if is_close else "")
-        left, right = (round(scale.x(int(edge[row]))) for edge in (changes.begin, changes.end))
-        key = left, right, text, bool(changes.kind[row] == INSERTION)
+        begin, end, kind, growth = (int(column[row]) for column in changes[:4])
+        text = change_text(kind, end - begin, growth, contents.spelled[row] if is_close else "")
+        key = round(scale.x(begin)), round(scale.x(end)), text, kind == INSERTION
         found[key] = found.get(key, False) | own
     return found
-
-
-def _text(changes: Changes, row: int, spelled: str) -> str:
-    one = changes.take(np.array([row]))
-    kind, growth = int(one.kind[0]), int(one.growth[0])
-    if kind == INSERTION and len(spelled) == growth <= _MOST_INSERTED:
-        return f"+{spelled}"
-    if kind == INSERTION:
-        return growth_text(growth)
-    return size_text(kind, int(one.size[0]), growth)
 
 
 def _blocks(carriers: Flags) -> list[tuple[int, int]]:

@@ -9,7 +9,7 @@ from ultralca.arrays import Int64
 from ultralca.views.locus.model import NO_CALL, Locus
 
 GROUP_GAP = 7
-_LOWEST_GROUP = 11  # its label must fit
+_LOWEST_GROUP = 13  # its label must fit
 _SORTING_VARIANTS = 40
 
 

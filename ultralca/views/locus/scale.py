@@ -1,10 +1,14 @@
 """Where a base is drawn, and how sizes are written."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from ultralca.views.locus.model import Window
+from ultralca.views.locus.model import DELETION, INSERTION, REPLACEMENT, SUBSTITUTION, Locus, Window
 
 LETTER = 0.62  # the width of one, as a share of the font's size
+
+_NARROWEST_BASE = 6.5  # that is still written
+_MOST_SPELLED = 12
 
 
 class Scale(NamedTuple):
@@ -21,6 +25,10 @@ class Scale(NamedTuple):
         """The width of one."""
         return self.width / self.window.bases
 
+    def spells(self, locus: Locus) -> bool:
+        """Whether bases are written out."""
+        return bool(locus.contents.bases) and self.base >= _NARROWEST_BASE
+
     def x(self, position: float) -> float:
         """Of the edge before a 0-based position, or else of the window's nearer edge."""
         inside = min(max(position, self.window.begin), self.window.end)
@@ -29,10 +37,14 @@ class Scale(NamedTuple):
     def ticks(self) -> list[tuple[float, str]]:
         """Round positions, counted from 1, each at the middle of its base."""
         window = self.window
-        steps = (factor * 10**power for power in range(19) for factor in (1, 2, 5))
-        step = next(step for step in steps if step * self.base >= 96)
+        step = next(step for step in round_sizes() if step * self.base >= 96)
         positions = range((window.begin // step + 1) * step, window.end + 1, step)
         return [(self.x(position - 0.5), f"{position:,}") for position in positions]
+
+
+def round_sizes() -> Iterator[int]:
+    """1, 2, 5, 10, 20 and so on."""
+    return (factor * 10**power for power in range(19) for factor in (1, 2, 5))
 
 
 def bases_text(bases: int) -> str:
@@ -42,8 +54,17 @@ def bases_text(bases: int) -> str:
     return f"{bases / 1e3:.1f} kb" if bases < 999_950 else f"{bases / 1e6:.1f} Mb"
 
 
-def growth_text(growth: int) -> str:
-    return ("+" if growth > 0 else "\N{MINUS SIGN}") + bases_text(abs(growth))
+def change_text(kind: int, replaced: int, growth: int, spelled: str = "") -> str:
+    """Such as `+6.4 kb`, or for a short one whose bases are `spelled`, `+TTA`."""
+    if kind == SUBSTITUTION and 0 < len(spelled) <= _MOST_SPELLED:
+        return spelled
+    if kind == INSERTION and len(spelled) == growth <= _MOST_SPELLED:
+        return f"+{spelled}"
+    if kind in (INSERTION, DELETION):
+        return ("+" if growth > 0 else "\N{MINUS SIGN}") + bases_text(abs(growth))
+    if kind == REPLACEMENT:
+        return f"{bases_text(replaced)} → {bases_text(replaced + growth)}"
+    return bases_text(replaced)
 
 
 class Lanes:

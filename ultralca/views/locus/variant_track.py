@@ -1,17 +1,19 @@
 """Above the rows: how dense the variants are, and the structural ones at their place and size."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ultralca.arrays import Int64
 from ultralca.views.locus.cells import COLOURS
-from ultralca.views.locus.model import INSERTION, INVERSION, KIND_NAMES, Changes, Locus
-from ultralca.views.locus.scale import LETTER, Lanes, Scale, bases_text, growth_text
+from ultralca.views.locus.model import INSERTION, KIND_NAMES, Changes, Locus
+from ultralca.views.locus.scale import LETTER, Lanes, Scale, change_text, round_sizes
 from ultralca.views.phrases import counted
 
 _BIN_WIDTH = 3  # at least, in the picture's units
-_MOST_TRIED = 300
+_MOST_TRIED = 200
+_ALIKE = 0.02  # the share of their size by which variants that get one mark may differ
 
 
 class Density(NamedTuple):
@@ -20,7 +22,7 @@ class Density(NamedTuple):
     bases: int  # of a bin
 
 
-class Structural(NamedTuple):
+class Mark(NamedTuple):
     kind: str
     colour: str
     left: float  # of the bases that it takes; for an insertion, of its length drawn to scale
@@ -37,8 +39,7 @@ class Structural(NamedTuple):
 def density(locus: Locus, scale: Scale) -> Density:
     """Bins are round and fixed on the contig, so that they stay as they are when the view moves."""
     window = locus.window
-    sizes = (factor * 10**power for power in range(19) for factor in (1, 2, 5))
-    size = next(size for size in sizes if size * scale.base >= _BIN_WIDTH)
+    size = next(size for size in round_sizes() if size * scale.base >= _BIN_WIDTH)
     edges = np.arange(window.begin // size * size, window.end + size, size)
     edges = edges.clip(window.begin, window.end)
     counts = np.diff(np.searchsorted(locus.contents.positions, edges))
@@ -50,45 +51,59 @@ def density(locus: Locus, scale: Scale) -> Density:
     return Density(f"M{scale.left} 0{''.join(steps)}V0z", most, size)
 
 
-def size_text(kind: int, size: int, growth: int) -> str:
-    return growth_text(growth) if growth and kind != INVERSION else bases_text(size)
-
-
-def structural_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Structural], int]:
-    """Also gives the number for which there is no room: the smaller and rarer ones."""
+def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mark], int]:
+    """Closest in, it has the small variants too. Also gives the number for which there is no room:
+    the smaller and rarer ones."""
     changes = locus.contents.changes
-    changes = changes.take(changes.structural)
-    changes = changes._replace(carriers=changes.carriers & locus.shown)
-    counts = changes.carriers.sum(axis=1)
-    order = np.argsort(-changes.size * np.sqrt(counts), kind="stable")
-    order = order[counts[order] > 0]
+    rows = np.flatnonzero(changes.structural | scale.spells(locus))
+    counts = np.zeros(len(changes.begin), np.int64)
+    counts[rows] = (changes.carriers[rows] & locus.shown).sum(axis=1)
+    rows = np.flatnonzero(counts)
+    rows = rows[np.argsort(-changes.size[rows] * np.sqrt(counts[rows]), kind="stable")]
     lanes = Lanes(most_lanes)
-    tried = changes.take(order[:_MOST_TRIED])
-    marks = (_mark(locus, scale, tried, row, counts[order]) for row in range(len(tried.begin)))
     placed = []
-    for mark in marks:
+    left_out = len(rows)
+    for alike in _alike(changes, rows[:_MOST_TRIED]):
+        mark = _mark(locus, scale, int(alike[0]), counts[alike].tolist())
         label_right = mark.label_left + 10 * LETTER * len(mark.label)
         lane = lanes.place(min(mark.left, mark.label_left) - 4, max(mark.right, label_right) + 4)
         if lane is not None:
             placed.append(mark._replace(lane=lane))
-    return placed, len(order) - len(placed)
+            left_out -= len(alike)
+    return placed, left_out
 
 
-def _mark(locus: Locus, scale: Scale, changes: Changes, row: int, counts: Int64) -> Structural:
-    one = changes.take(np.array([row]))
-    begin, end, kind, growth, size = (int(column[0]) for column in (*one[:4], one.size))
-    point = scale.x(begin) if kind == INSERTION else None
-    if point is None:
-        left, right = scale.x(begin), scale.x(end)
-    else:
-        left, right = scale.x(begin - size / 2), scale.x(begin + size / 2)
+def _alike(changes: Changes, rows: Int64) -> Iterator[Int64]:
+    """These rows in order, each with the later ones that would look the same."""
+    places = np.column_stack((changes.begin, changes.end, changes.growth))
+    tolerance = _ALIKE * changes.size * changes.structural
+    while len(rows):
+        distance = np.abs(places[rows] - places[rows[0]]).max(axis=1)
+        same = (distance < tolerance[rows[0]]) & (changes.kind[rows] == changes.kind[rows[0]])
+        same[0] = True
+        yield rows[same]
+        rows = rows[~same]
+
+
+def _mark(locus: Locus, scale: Scale, row: int, counts: list[int]) -> Mark:
+    """`counts` are the carriers of this variant, and of those that are like it."""
+    one = locus.contents.changes.take(slice(row, row + 1))
+    begin, end, kind, growth = (int(column[0]) for column in one[:4])
+    point = scale.x(begin) if kind == INSERTION and one.structural[0] else None
+    left, right = scale.x(begin), scale.x(end)
+    if point is not None:
+        left, right = scale.x(begin - growth / 2), scale.x(begin + growth / 2)
     if right - left < 3:
         left, right = round((left + right) / 2 - 1.5, 2), round((left + right) / 2 + 1.5, 2)
-    text = size_text(kind, size, growth)
-    label = f"{text} ({counts[row]:,})"
+    spelled = locus.contents.spelled[row] if scale.spells(locus) else ""
+    text = change_text(kind, end - begin, growth, spelled)
+    terms = counts if len(counts) <= 2 else [counts[0], sum(counts[1:])]
+    label = f"{text} ({'+'.join(f'{count:,}' for count in terms)})"
     position = int(one.first[0]) + 1
-    carriers = counted(int(counts[row]), "haplotype")
-    return Structural(
+    title = f"{KIND_NAMES[kind]}, {text} at {position:,}, in {counted(counts[0], 'haplotype')}"
+    if len(counts) > 1:
+        title += f"; {sum(counts[1:]):,} more with one much like it"
+    return Mark(
         KIND_NAMES[kind],
         COLOURS[kind],
         left,
@@ -97,7 +112,7 @@ def _mark(locus: Locus, scale: Scale, changes: Changes, row: int, counts: Int64)
         0,
         label,
         _label_left(scale, left, right, 10 * LETTER * len(label)),
-        f"{KIND_NAMES[kind]}, {text} at {position:,}, in {carriers}",
+        title,
         position,
         locus.haplotypes[int(one.carriers[0].argmax())],
     )
