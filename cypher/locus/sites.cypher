@@ -20,5 +20,5 @@ WITH snarl, place LIMIT $most
 RETURN snarl.id AS id, head([(snarl)-[:PARENT]->(parent) | parent.id]) AS parent,
   place.ref_start AS begin, place.ref_end AS end, coalesce(place.allele, 0) AS reference,
   snarl.allele_lengths AS lengths, snarl.allele_types AS types,
-  snarl.allele_copies IS NOT NULL AS repeats,
+  coalesce(snarl.max_length, snarl.bases) AS longest, snarl.allele_copies IS NOT NULL AS repeats,
   coalesce(place.call_haplotypes, []) AS haplotypes, coalesce(place.call_alleles, []) AS alleles

@@ -208,9 +208,9 @@ class FromSites:
         passes = np.ones((len(haplotypes), window.columns), np.int64)
         if not has_samples:
             positions = np.sort(np.array([site["begin"] for site in sites], np.int64))
-            note = "This graph has no sample's path, so its snarls are counted as its variants."
+            note = "This graph has no sample's path, so its snarls stand in for variants."
             nothing = Changes.of_none(len(haplotypes))
-            return Contents(nothing, passes, passes > 0, positions, note=note)
+            return Contents(nothing, passes, passes > 0, positions, sites=sites, note=note)
         contig = self._contig(window.contig)
         if contig.paths:
             steps = visits_in(self._paths, contig, window.begin, window.end)

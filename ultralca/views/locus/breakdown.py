@@ -118,7 +118,7 @@ def of_alleles(
     choices = [
         Choice(
             _sequence(allele),
-            f"allele {allele.number}" + f", {allele.length:,} bp" * (allele.length > 8),
+            _allele_detail(allele, allele.number == reference),
             carriers.pop(allele.number),
             allele.number == reference,
         )
@@ -130,6 +130,11 @@ def of_alleles(
         rare = sorted({haplotype for own in carriers.values() for haplotype in own})
         choices.append(Choice(counted(len(carriers), "rarer allele"), "", rare))
     return _sorted_out(title, choices, haplotypes)
+
+
+def _allele_detail(allele: Allele, is_reference: bool) -> str:
+    length = f", {allele.length:,} bp" if allele.length > 1 else ""
+    return f"allele {allele.number}{length}" + (", the reference's" if is_reference else "")
 
 
 def _sequence(allele: Allele) -> str:

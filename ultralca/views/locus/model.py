@@ -11,7 +11,7 @@ from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 MOST_COLUMNS = 560  # so the file's size does not follow the region's
 MOST_COUNTED_GENES = 4
-MOST_SPELLED = 160  # the widest window whose bases may be written out
+MOST_SPELLED = 300  # the widest window whose bases may be written out
 
 # Where several share a column, the later one is shown.
 SAME, NO_CALL, SUBSTITUTION, REPLACEMENT, DELETION, INSERTION, INVERSION = range(7)
@@ -126,6 +126,7 @@ class Contents:
     smallest: int = 0  # the changes of fewer bases are left out
     bases: str = ""  # the reference's, if the window is narrow
     spelled: Sequence[str] = ()  # then also what each change has in their place
+    sites: Sequence[Mapping[str, Any]] = ()  # where there is no sample, as `locus/sites` has them
     note: str = ""  # what the stored results cannot show
 
 

@@ -12,6 +12,7 @@ from ultralca.views.locus.scale import LETTER, Scale, change_text
 
 _FONT = 9
 _LOWEST_LETTER = 6.5
+_LOWEST_BOXED = 4.5  # a label on fewer rows would hide their neighbours, and not say whose it is
 _MOST_LABELLED = 150
 
 
@@ -53,7 +54,7 @@ def labels(locus: Locus, scale: Scale, group: Group) -> list[Label]:
         if is_insertion:
             x = right + 2 if right + 2 + width <= scale.right else left - 2 - width
         for first, last in _blocks(carriers):
-            if not is_insertion and (last - first) * group.row < _LOWEST_LETTER:
+            if (last - first) * group.row < (_LOWEST_BOXED if is_insertion else _LOWEST_LETTER):
                 continue
             y = min(max((first + last) / 2 * group.row, _FONT / 2), group.height - _FONT / 2)
             label = Label(round(x, 2), round(y, 2), round(width, 2), text, is_insertion)

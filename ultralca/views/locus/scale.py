@@ -7,7 +7,7 @@ from ultralca.views.locus.model import DELETION, INSERTION, REPLACEMENT, SUBSTIT
 
 LETTER = 0.62  # the width of one, as a share of the font's size
 
-_NARROWEST_BASE = 6.5  # that is still written
+_NARROWEST_BASE = 5.5  # that is still written
 _MOST_SPELLED = 12
 
 

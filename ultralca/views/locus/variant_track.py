@@ -1,15 +1,16 @@
 """Above the rows: how dense the variants are, and the structural ones at their place and size."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ultralca.arrays import Int64
-from ultralca.views.locus.cells import COLOURS
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
+from ultralca.views.locus.cells import COLOURS, SHADES
 from ultralca.views.locus.model import INSERTION, KIND_NAMES, Changes, Locus
-from ultralca.views.locus.scale import LETTER, Lanes, Scale, change_text, round_sizes
-from ultralca.views.phrases import counted
+from ultralca.views.locus.scale import LETTER, Lanes, Scale, bases_text, change_text, round_sizes
+from ultralca.views.phrases import counted, shorten
 
 _BIN_WIDTH = 3  # at least, in the picture's units
 _MOST_TRIED = 200
@@ -60,16 +61,22 @@ def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mar
     counts[rows] = (changes.carriers[rows] & locus.shown).sum(axis=1)
     rows = np.flatnonzero(counts)
     rows = rows[np.argsort(-changes.size[rows] * np.sqrt(counts[rows]), kind="stable")]
+    sites = [site for site in locus.contents.sites if site["longest"] >= STRUCTURAL_LENGTH]
+    sites.sort(key=lambda site: (-site["longest"], site["id"]))
+    wanted = [
+        (_mark(locus, scale, int(alike[0]), counts[alike].tolist()), len(alike))
+        for alike in _alike(changes, rows[:_MOST_TRIED])
+    ]
+    wanted += [(_site_mark(scale, site), 1) for site in sites[:_MOST_TRIED]]
     lanes = Lanes(most_lanes)
     placed = []
-    left_out = len(rows)
-    for alike in _alike(changes, rows[:_MOST_TRIED]):
-        mark = _mark(locus, scale, int(alike[0]), counts[alike].tolist())
+    left_out = len(rows) + len(sites)
+    for mark, standing_for in wanted:
         label_right = mark.label_left + 10 * LETTER * len(mark.label)
         lane = lanes.place(min(mark.left, mark.label_left) - 4, max(mark.right, label_right) + 4)
         if lane is not None:
             placed.append(mark._replace(lane=lane))
-            left_out -= len(alike)
+            left_out -= standing_for
     return placed, left_out
 
 
@@ -90,11 +97,8 @@ def _mark(locus: Locus, scale: Scale, row: int, counts: list[int]) -> Mark:
     one = locus.contents.changes.take(slice(row, row + 1))
     begin, end, kind, growth = (int(column[0]) for column in one[:4])
     point = scale.x(begin) if kind == INSERTION and one.structural[0] else None
-    left, right = scale.x(begin), scale.x(end)
-    if point is not None:
-        left, right = scale.x(begin - growth / 2), scale.x(begin + growth / 2)
-    if right - left < 3:
-        left, right = round((left + right) / 2 - 1.5, 2), round((left + right) / 2 + 1.5, 2)
+    reach = 0 if point is None else growth / 2
+    left, right = _edges(scale, begin - reach, end + reach)
     spelled = locus.contents.spelled[row] if scale.spells(locus) else ""
     text = change_text(kind, end - begin, growth, spelled)
     terms = counts if len(counts) <= 2 else [counts[0], sum(counts[1:])]
@@ -116,6 +120,22 @@ def _mark(locus: Locus, scale: Scale, row: int, counts: list[int]) -> Mark:
         position,
         locus.haplotypes[int(one.carriers[0].argmax())],
     )
+
+
+def _site_mark(scale: Scale, site: Mapping[str, Any]) -> Mark:
+    left, right = _edges(scale, site["begin"], site["end"])
+    label = f"up to {bases_text(site['longest'])}"
+    label_left = _label_left(scale, left, right, 10 * LETTER * len(label))
+    title = f"{shorten(site['id'], 60)}, {label}"
+    position = min(site["begin"] + 1, site["end"])
+    return Mark("site", SHADES[3], left, right, None, 0, label, label_left, title, position, "")
+
+
+def _edges(scale: Scale, begin: float, end: float) -> tuple[float, float]:
+    """Wide enough to be seen."""
+    left, right = scale.x(begin), scale.x(end)
+    more = max(3 - (right - left), 0) / 2
+    return round(left - more, 2), round(right + more, 2)
 
 
 def _label_left(scale: Scale, left: float, right: float, width: float) -> float:
