@@ -1,14 +1,22 @@
 """The picture of a locus, read back from its SVG."""
 
 import io
+import json
+import random
 import re
+from collections import Counter
 from xml.etree import ElementTree
 
 import pytest
 
 import ultralca
 from tests.annotations.conftest import ask
+from tests.annotations.plain import PlainGraph, haplotype_of
+from tests.data import PUBLIC, needs_public
+from tests.store.queries.graphs import gfa
+from tests.store.test_formats import FIXTURES, restore
 from ultralca.store.access.connection import Transaction
+from ultralca.store.asking import locus, locus_contents
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -34,7 +42,14 @@ def cells(picture):
     return found
 
 
-def test_each_change_is_where_it_was_put(database, small):
+def texts(picture, kind):
+    return [text.text for text in picture.iterfind(f".//{SVG}text[@class='{kind}']")]
+
+
+@pytest.mark.parametrize("source", ["variants", "sites"])
+def test_each_change_is_where_it_was_put(database, small, source, monkeypatch):
+    if source == "sites":
+        monkeypatch.setattr(locus, "source_of", locus_contents.FromSites)
     rows = cells(drawn(database, small, region="chr6", by="place"))  # a column is a base
     assert list(dict.fromkeys(label for label, _ in rows)) == [
         *("reference", "north", "south", "ungrouped")
@@ -46,6 +61,99 @@ def test_each_change_is_where_it_was_put(database, small):
     assert rows["south", "B#1"]["deletion"] == set(range(22, 62))
     assert rows["ungrouped", "C#1"]["passes-3"] == set(range(72, 114))
     assert rows["ungrouped", "C#2"] == {"passes-1": set(range(1, 22))}
+
+
+@pytest.fixture(scope="module")
+def rearranged(pinned, file):
+    """A reference of 560 bases, so that a column is a base: a [1, 100], b [101, 200], c [201, 300],
+    d [301, 400] and e [401, 560]."""
+    dice = random.Random(1)
+    sizes = {"a": 100, "b": 100, "c": 100, "d": 100, "e": 160, "new": 120, "other": 70}
+    sequences = {name: "".join(dice.choices("ACGT", k=size)) for name, size in sizes.items()}
+    paths = {
+        "ref#0#chr1": "a+,b+,c+,d+,e+",
+        "lost#1#x": "a+,c+,d+,e+",
+        "gained#1#x": "a+,b+,c+,new+,d+,e+",
+        "turned#1#x": "a+,b+,c+,d-,e+",
+        "swapped#1#x": "a+,other+,c+,d+,e+",
+        "broken#1#x": "a+",
+        "broken#1#y": "c+,d+,e+",
+    }
+    pinned.run(file(gfa(sequences, paths), ".gfa"), name="rearranged", reference="ref")
+    return "rearranged"
+
+
+@pytest.mark.parametrize("widest_detailed", [1000, 100], ids=["detailed", "wide"])
+def test_structural_variants_have_their_place_and_size(
+    pinned, rearranged, widest_detailed, monkeypatch
+):
+    monkeypatch.setattr(locus_contents, "WIDEST_DETAILED", widest_detailed)
+    picture = drawn(pinned, rearranged, region="chr1")
+    rows = {name: layers for (_, name), layers in cells(picture).items()}
+    assert rows["lost#1"]["deletion"] == rows["swapped#1"]["replacement"] == set(range(101, 201))
+    assert rows["turned#1"]["inversion"] == set(range(301, 401))
+    assert rows["gained#1"]["insertion"] == {300}
+    assert "+120 bp" in texts(picture, "length")
+    insertion = picture.find(f".//{SVG}g[@class='variant insertion']/{SVG}rect")
+    assert float(insertion.get("width")) == pytest.approx(120 / 560 * int(picture.get("data-plot")))
+
+
+def test_no_copy_is_not_the_same_as_not_assembled(pinned, rearranged):
+    rows = cells(drawn(pinned, rearranged, region="chr1"))
+    assert rows["samples", "lost#1"]["passes-0"] == set(range(101, 201))
+    assert rows["samples", "broken#1"] == {"passes-1": {*range(1, 101), *range(201, 561)}}
+
+
+def test_rows_are_chosen_and_sorted(cli, server, small, tmp_path):
+    def rows(*options):
+        cli("show", small, "--region", "chr6", *options, "-o", output, server=server)
+        return [name for _, name in cells(ElementTree.parse(output).getroot())]
+
+    output = tmp_path / "rows.svg"
+    assert sorted(rows("--samples", "A,C#2")) == ["A#1", "A#2", "C#2", "ref#0"]
+    assert set(rows("--sort-at", "11")[1:4]) == {"A#1", "A#2", "B#2"}
+    by_deletion = rows("--sort-at", ">4>6")
+    assert (by_deletion[1], by_deletion[-1]) == ("B#1", "C#2")
+
+
+def test_bases_across_tiles_strands_and_overlaps(pinned, file, monkeypatch):
+    monkeypatch.setattr("ultralca.store.packed.locus_tables.TILE_SHIFT", 2)
+    lines = ["S 1 ACGTTGA", "S 2 GGATCTC", "S 3 CA", "S 4 CT", "S 5 GGTAC"]
+    lines += ["L 1 + 2 - 2M", "L 2 - 3 + 0M", "L 2 - 4 + 0M", "L 3 + 5 + 0M", "L 4 + 5 + 0M"]
+    lines += ["P ref#0#c:10-29 1+,2-,3+,5+ *", "P A#1#c 1+,2-,4+,5+ *"]
+    text = "".join(line.replace(" ", "\t") + "\n" for line in lines)
+    pinned.run(file(text, ".gfa"), name="spelled", reference="ref")
+    whole = "ACGTTGA" + "GATCC" + "CA" + "GGTAC"
+    assert "".join(texts(drawn(pinned, "spelled", region="c"), "base")) == whole + "CT"
+    assert "".join(texts(drawn(pinned, "spelled", region="c:16-20"), "base")) == whole[5:10]
+
+
+@needs_public
+def test_copies_are_those_of_the_paths(pinned):
+    graph, first = PUBLIC / "chr6.C4.gfa.gz", 31_984_500
+    pinned.run(graph, name="drawn C4", reference="grch38")
+    rows = cells(drawn(pinned, "drawn C4", region=f"chr6:{first}-{first + 559}"))
+    plain = PlainGraph(graph)
+    visits = {haplotype_of(name): Counter() for name in plain.steps}
+    for name, steps in plain.steps.items():
+        visits[haplotype_of(name)].update(step[0] for step in steps)
+    seen = Counter()
+    for segment, _, begin, end in plain.steps["grch38#chr6"]:
+        if end - begin >= 50 and first <= begin < first + 560:
+            for (_, name), layers in rows.items():
+                assert begin - first + 1 in layers[f"passes-{visits[name][segment]}"]
+                seen[visits[name][segment]] += 1
+    assert set(seen) == {0, 1, 2, 3}
+
+
+def test_format_2_is_drawn_from_its_sites(pinned):
+    restore(pinned, json.loads((FIXTURES / "format_2" / "dump.json").read_text()))
+    try:
+        picture = drawn(pinned, "format 2", gene="REP", by="place")
+    finally:
+        pinned.drop("format 2")
+    assert "ultralca classify" in texts(picture, "note")[0]
+    assert any("passes-2" in layers for layers in cells(picture).values())
 
 
 def test_names_stay_text(cli, pinned_server, pinned, store, file, tmp_path):
@@ -79,6 +187,8 @@ def test_465_haplotypes_fit_a_page(pinned, population):
 
 def test_what_is_read_does_not_follow_the_graph(pinned, population, monkeypatch):
     monkeypatch.setattr("ultralca.store.graph.paths.BLOCK_STEPS", 256)
+    monkeypatch.setattr("ultralca.store.packed.locus_tables.TILE_SHIFT", 12)
+    monkeypatch.setattr("ultralca.variation.tables.variant_batches.BATCH_BYTES", 1 << 15)
     names = [population(f"reads {n}", segments=n, haplotypes=5) for n in (4500, 13_500)]
     run, sizes = Transaction.run, []
 

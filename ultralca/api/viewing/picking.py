@@ -44,12 +44,16 @@ def pick(
         if len(drawn):
             best = np.lexsort([key[drawn] for key in reversed(keys)])[0]
             return _picked(reader, near, int(drawn[best]))
+    return _innermost_site(reader, window.contig, position, 0 if reader.has_variants else reach)
+
+
+def _innermost_site(reader: LocusReader, contig: str, position: int, reach: int) -> Picked:
     sites = reader.connection.read(
         "locus/sites",
         graph=reader.name,
-        contig=window.contig,
-        first=begin + 1,
-        last=end,
+        contig=contig,
+        first=position - reach,
+        last=position + reach,
         called=False,
         most=_MOST_SITES,
     )

@@ -35,12 +35,12 @@ def insertion_bars(locus: Locus, scale: Scale, group: Group) -> str:
     """An SVG path with a stroke for each structural insertion, which has no width of its own."""
     changes = locus.contents.changes
     changes = changes.take(changes.structural & (changes.kind == INSERTION))
-    strokes = (
-        f"M{scale.x(begin)} {first * group.row:.2f}V{last * group.row:.2f}"
-        for begin, carriers in zip(changes.begin.tolist(), changes.carriers, strict=True)
-        for first, last in _blocks(carriers[group.rows])
-    )
-    return "".join(dict.fromkeys(strokes))
+    carriers = changes.carriers[:, group.rows]
+    rows, edges = np.nonzero(np.diff(carriers, axis=1, prepend=False, append=False))
+    xs = scale.left + scale.base * (changes.begin[rows[::2]] - scale.window.begin)
+    strokes = np.column_stack((xs.round(1), edges[::2] * group.row, edges[1::2] * group.row))
+    strokes = np.unique(strokes, axis=0)
+    return ("M%.1f %.2fV%.2f" * len(strokes)) % tuple(strokes.ravel().tolist())
 
 
 def labels(locus: Locus, scale: Scale, group: Group) -> list[Label]:
