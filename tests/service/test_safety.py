@@ -24,7 +24,8 @@ WITH_A_SLOW_QUERY = """
 from ultralca.cli.main import main
 from ultralca.store.asking import library
 read = library.statement
-slow = "// Slow.\\n// graph (graph): it\\nUNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b "
+slow = "// Slow.\\n// graph (graph): it\\n"
+slow += "UNWIND range(1, 1000000) AS a UNWIND range(1, 1000000) AS b "
 slow += "WITH a, b WHERE a + b < 0 RETURN count(*) AS never_ending"
 library.statement = lambda name: slow if name == "queries/kinds" else read(name)
 main()

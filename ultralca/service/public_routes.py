@@ -67,7 +67,6 @@ def public_routes(database: ultralca.Database) -> APIRouter:
 
     @router.get("/graphs/{name:path}/queries/{query}", description=_queries_described())
     def query(name: str, query: str, request: Request) -> Response:
-        database.info(name)
         try:
             named = library.get_query(query)  # so that no Cypher gets through
         except InputError as error:
@@ -87,8 +86,7 @@ def public_routes(database: ultralca.Database) -> APIRouter:
 
         A failure after the first megabyte breaks the connection off, so no cut file looks whole.
         """
-        database.info(name)
-        values = dict(given)
+        values: dict[str, Any] = dict(given)
         options = ExportOptions.among(values)
         results = database.results(name, **{key: values[key] for key in _Naming.model_fields})
 

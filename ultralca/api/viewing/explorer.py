@@ -127,7 +127,9 @@ class Explorer:
         """`place` is what the page shows, which tells the members of a genome apart."""
         with self._reading(self._member_with(name, place, picked)) as reader:
             variant = sites.variant_details(reader, picked.variant) if picked.variant else None
-            near = variant.range if variant else place and reader.window_of(place)
+            near = variant.range if variant else None
+            if near is None and place is not None:
+                near = reader.window_of(place)
             site = sites.site_details(reader, picked.site, near) if picked.site else None
             page = site and self._database.browser_page(reader.name, bubble=site.id)
             names = reader.record["haplotypes"]

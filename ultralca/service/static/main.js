@@ -5,7 +5,7 @@ import { ask, cancel, clearProblem } from "./client.js";
 import { byId } from "./dom.js";
 import { setUpKeys } from "./keys.js";
 import { setUpMoving } from "./moving.js";
-import { draw, mark, room } from "./picture.js";
+import { draw, erase, mark, room } from "./picture.js";
 import { setUpPointing } from "./pointing.js";
 import { setUpSearch } from "./search.js";
 import { setUpTools, showGraphs, showTools } from "./tools.js";
@@ -13,6 +13,7 @@ import { setUpTools, showGraphs, showTools } from "./tools.js";
 const RESIZE_PAUSE_MS = 150;
 
 let listedFor;
+let drawnFor;
 let panelFor;
 let resizing = null;
 
@@ -27,6 +28,10 @@ function update() {
     .join(" · ");
   updateGraphs(state);
   cancel(hasPlace ? "start" : "view");
+  if (!hasPlace || state.graph !== drawnFor) {
+    erase();
+    drawnFor = state.graph;
+  }
   if (hasPlace) {
     updateView(state);
   } else if (state.graph) {

@@ -41,13 +41,13 @@ function moveTo(wantedBegin, wantedWidth) {
   document.body.setAttribute("aria-busy", true);
   clearTimeout(settling);
   settling = setTimeout(
-    () => go({ region: regionOf(shown), gene: null }, { gesture: true }),
+    () => drawn && go({ region: regionOf(shown), gene: null }, { gesture: true }),
     SETTLE_MS,
   );
 }
 
 function onWheel(event) {
-  const position = drawn && positionAt(event);
+  const position = positionAt(event);
   if (position === null) {
     return; // over the names, the wheel scrolls the rows
   }
@@ -62,7 +62,7 @@ function onWheel(event) {
 
 function onPress(press) {
   dragged = false;
-  if (press.button !== 0 || !drawn || positionAt(press) === null) {
+  if (press.button !== 0 || positionAt(press) === null) {
     return;
   }
   const { begin, end } = shown;
@@ -87,13 +87,16 @@ function onContigClick(event) {
   moveTo(middle - width / 2, width);
 }
 
+function listen(id, type, action) {
+  byId(id).addEventListener(type, (event) => drawn && action(event), { passive: false });
+}
+
 export function setUpMoving() {
-  const picture = byId("picture");
-  picture.addEventListener("wheel", onWheel, { passive: false });
-  picture.addEventListener("pointerdown", onPress);
-  picture.addEventListener("dblclick", (event) => zoom(1 / 3, positionAt(event) ?? undefined));
-  byId("contig").addEventListener("click", onContigClick);
-  byId("zoom-in").addEventListener("click", () => zoom(1 / 2));
-  byId("zoom-out").addEventListener("click", () => zoom(2));
-  byId("whole").addEventListener("click", () => moveTo(drawn.first, drawn.last - drawn.first));
+  listen("picture", "wheel", onWheel);
+  listen("picture", "pointerdown", onPress);
+  listen("picture", "dblclick", (event) => zoom(1 / 3, positionAt(event) ?? undefined));
+  listen("contig", "click", onContigClick);
+  listen("zoom-in", "click", () => zoom(1 / 2));
+  listen("zoom-out", "click", () => zoom(2));
+  listen("whole", "click", () => moveTo(drawn.first, drawn.last - drawn.first));
 }

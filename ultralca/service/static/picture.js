@@ -15,6 +15,14 @@ export function room() {
   return { width: picture.clientWidth, height: picture.clientHeight };
 }
 
+export function erase() {
+  drawn = null;
+  for (const part of ["head", "rows", "place", "files", "chips"]) {
+    byId(part).replaceChildren();
+  }
+  mark(marked);
+}
+
 export function draw(view) {
   // The service escapes every name, and the page's policy lets no script in it run.
   byId("rows").innerHTML = view.svg;

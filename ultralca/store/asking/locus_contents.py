@@ -137,13 +137,14 @@ class FromVariants:
         overview = read_block(self._connection, self._name, tables.OVERVIEWS, contig)
         smallest = smallest_drawn(window)
         large = Changes(*(overview[field] for field in Changes._fields))
+        # Its carriers are still packed, eight to a byte.
         large = large.take(large.touching(window.begin, window.end) & (large.size >= smallest))
-        carriers = np.unpackbits(large.carriers, axis=1, count=self._haplotypes).view(np.bool_)
+        carriers = np.unpackbits(large.carriers.view(np.uint8), axis=1, count=self._haplotypes)
         passes = tables.spans_in(overview, "passes")
         passes = passes.take(passes.end - passes.begin >= smallest)
         positions = np.cumsum(overview["position_steps"])
         return Contents(
-            large._replace(carriers=carriers),
+            large._replace(carriers=carriers.view(np.bool_)),
             1 + passes.sums(window, self._haplotypes),
             tables.spans_in(overview, "runs").sums(window, self._haplotypes) > 0,
             positions[slice(*np.searchsorted(positions, [window.begin, window.end]))],

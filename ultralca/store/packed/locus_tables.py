@@ -97,7 +97,8 @@ class _Maker:
         passes = self._passes.of(contig)
         return {
             "position_steps": np.diff(positions, prepend=0),
-            **large._replace(carriers=np.packbits(large.carriers, axis=1))._asdict(),
+            **large._asdict(),
+            "carriers": np.packbits(large.carriers, axis=1),
             "passes": np.ravel(passes.take(passes.end - passes.begin >= _SHORTEST_IN_OVERVIEW)),
             "runs": np.ravel(self._runs.of(contig)),
         }

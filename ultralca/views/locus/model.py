@@ -71,17 +71,19 @@ class Changes(NamedTuple):
     @property
     def size(self) -> Int64:
         replaced = self.end - self.begin
-        return np.maximum(np.maximum(replaced, replaced + self.growth), -self.growth)
+        size: Int64 = np.maximum(np.maximum(replaced, replaced + self.growth), -self.growth)
+        return size
 
     @property
     def structural(self) -> Flags:
-        return (self.size >= STRUCTURAL_LENGTH) & (self.kind != NO_CALL)
+        structural: Flags = (self.size >= STRUCTURAL_LENGTH) & (self.kind != NO_CALL)
+        return structural
 
     def touching(self, begin: int, end: int) -> Flags:
         return (self.first < end) & (np.maximum(self.end, 1) > begin)
 
     def take(self, rows: Integers | Flags | slice) -> "Changes":
-        return Changes(*(column[rows] for column in self))
+        return self._make(column[rows] for column in self)
 
 
 def kinds_of(replaced: Integers, growth: Integers, inverted: Flags) -> Int64:

@@ -15,7 +15,7 @@ from ultralca.views.phrases import counted, shorten
 from ultralca.views.templates import templates_of
 
 _LEFT, _MARGIN, _PLOT = 184, 16, 840
-_BAR, _BAR_GAP = 30, 9
+_BAR, _BAR_GAP, _BARS_HEADING = 30, 9, 104
 _GENE_LANE, _VARIANT_LANE, _DENSITY, _LEGEND_LINE = 24, 17, 30, 19
 _ROWS_HEIGHT, _LOWEST_ROW, _HIGHEST_ROW, _LOWEST_NAMED, _NAMED_ROW = 680, 1.6, 24, 6.5, 12
 _FEW_ROWS = 30  # with no more, a screen has room for more lanes
@@ -62,8 +62,8 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
     if screen:
         tracks = _tracks(24, 2 * screen.has_genes, variant_lanes)
     else:
-        lanes = (max((mark.lane + 1 for mark in track), default=0) for track in (genes, marks))
-        tracks = _tracks(76, *lanes, least=84 * bool(locus.copies))
+        gene_lanes = max((gene.lane + 1 for gene in genes), default=0)
+        tracks = _tracks(76, gene_lanes, max((mark.lane + 1 for mark in marks), default=0))
     copies = cells.copy_layers(locus.contents)
     changes = cells.change_layers(locus.window, locus.contents)
     members = rows.members_of(locus)
@@ -113,12 +113,14 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
     )
 
 
-def _tracks(axis: float, gene_lanes: int, variant_lanes: int, least: float = 0) -> _Tracks:
+def _tracks(axis: float, gene_lanes: int, variant_lanes: int) -> _Tracks:
     genes = axis + 6
     densities = genes + _GENE_LANE * gene_lanes + 6
     structural = densities + _DENSITY + 8
     below = structural + _VARIANT_LANE * variant_lanes + 6
-    return _Tracks(axis, genes, densities, structural, max(below, axis + least))
+    return _Tracks(
+        axis, genes, densities, structural, max(below, axis + _BARS_HEADING * bool(gene_lanes))
+    )
 
 
 def _row_height(
@@ -151,7 +153,9 @@ def _notes(locus: Locus, genes_left_out: int, variants_left_out: int) -> Iterato
             f"Rows show variants of {bases_text(contents.smallest)} or more; a narrower region "
             "has the others."
         )
-    if not len(contents.positions) and not len(contents.changes.begin) and not contents.note:
+    if contents.assembled.size and not contents.assembled.any():
+        said.append("The graph has none of this region.")
+    elif not len(contents.positions) and not len(contents.changes.begin) and not contents.note:
         said.append("No haplotype has a variant in this region.")
     left_out = {"gene": genes_left_out, "variant": variants_left_out}
     if crowded := [counted(count, f"more {what}") for what, count in left_out.items() if count]:
