@@ -19,7 +19,7 @@ def wandering(segments, count):
 
 def test_a_piece_is_kept_while_there_is_room_and_until_it_is_read():
     walk = wandering(10**6, 2000)
-    kept = KeptSteps(room=8000)
+    kept = KeptSteps(room=5000)
     kept.offer(0, walk)
     kept.offer(1, walk)
     read = np.zeros_like(walk)

@@ -74,6 +74,12 @@ class Texts:
         return self.end - self.begin
 
     def take(self, rows: Integers | Flags | slice) -> Texts:
+        if isinstance(rows, np.ndarray):  # numpy would do this for each of the two columns
+            rows = (
+                np.flatnonzero(rows)
+                if rows.dtype == np.bool_
+                else rows.astype(np.int64, copy=False)
+            )
         return Texts(self.data, self.begin[rows], self.end[rows])
 
     def only(self, kept: Flags) -> Texts:

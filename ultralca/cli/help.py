@@ -42,6 +42,7 @@ EXAMPLES = {
     },
     "lift": {"Move intervals to one haplotype": "lift demo genes.bed --to 'sample1#1' -o out.bed"},
     "explain": {"Ask why a snarl was rejected": "explain demo '>127>129'"},
+    "serve": {"Explore what is stored, in a web page": "serve"},
     "export": {
         "A VCF of every site": "export demo --format vcf -o demo.vcf.gz",
         "The sites of one gene": "export demo --gene INS1 --format vcf",

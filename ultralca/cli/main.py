@@ -22,6 +22,7 @@ from ultralca.cli import (
     locating,
     pictures,
     server,
+    serving,
 )
 from ultralca.cli.help import EXAMPLES, FIRST_STEPS, CommandsByPurpose, as_epilog
 from ultralca.cli.terminal import report_to_terminal, tell
@@ -56,6 +57,7 @@ _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "lca": asking.lca,
     },
     "Browse and share it": {
+        "serve": serving.serve,
         "export": exporting.export,
         "report": pictures.report,
         "browse": browsing.browse,

@@ -10,6 +10,7 @@ from ultralca.arrays import Int32
 from ultralca.arrays.kernel import kernel
 
 FEWEST_STEPS = 1000  # of a piece that is worth keeping
+_SLAB = 1 << 25  # bytes; so large that the allocator gives a freed one back to the system
 _FAR = -128  # stands for a change that no byte holds
 
 
@@ -24,19 +25,33 @@ class KeptSteps:
     def __init__(self, room: int) -> None:
         self._room = room
         self._pieces: dict[int, _Packed] = {}
+        self._slab = np.empty(0, np.int8)  # the part that is still free
         self._filling = threading.Lock()
 
     def offer(self, piece: int, steps: Int32) -> None:
-        if not FEWEST_STEPS <= len(steps) <= self._room:
+        if len(steps) < FEWEST_STEPS or (changes := self._reserve(len(steps))) is None:
             return
-        changes = np.empty(len(steps), np.int8)
         _pack(steps, changes)
-        packed = _Packed(changes, steps[changes == _FAR])
-        size = packed.changes.nbytes + packed.far.nbytes
+        far = steps[changes == _FAR]
         with self._filling:
-            if size <= self._room:
-                self._room -= size
-                self._pieces[piece] = packed
+            self._room -= far.nbytes
+        self._pieces[piece] = _Packed(changes, far)
+
+    def close(self) -> None:
+        """Take no more, so that the last slab too is freed with its pieces."""
+        self._room = 0
+        self._slab = np.empty(0, np.int8)
+
+    def _reserve(self, size: int) -> NDArray[np.int8] | None:
+        with self._filling:
+            if size > self._room:
+                return None
+            if size > len(self._slab):
+                self._slab = np.empty(max(size, min(_SLAB, self._room)), np.int8)
+            self._room -= size
+            reserved = self._slab[:size]
+            self._slab = self._slab[size:]
+            return reserved
 
     def take(self, pieces: list[int], steps: Int32) -> bool:
         """Write the steps of these pieces, one after another, if all are kept. Forgets them."""

@@ -1,5 +1,7 @@
 """L lines."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ultralca import progress
@@ -15,14 +17,18 @@ from ultralca.formats.source import Source, quoted
 from ultralca.graph.pangenome import LinkText
 
 
-def read_links(
-    source: Source, windows: list[Window], index: NameIndex
-) -> tuple[Int32, bool, bool, Fault | None]:
-    """The sides of every link, whether all overlaps are blunt, and whether a tag has no type."""
+class Links(NamedTuple):
+    sides: Int32  # (m, 2), as in `Pangenome.links`
+    blunt: bool  # no overlap is longer than 0
+    untyped: bool  # some tag has no type
+    fault: Fault | None
+
+
+def read_links(source: Source, windows: list[Window], index: NameIndex) -> Links:
     parts, total = rows_by_window(windows, b"L")
     links = np.empty((total, 2), np.int32)
 
-    def read(part: tuple[Window, slice]) -> tuple[bool, bool, Fault | None]:
+    def read(part: tuple[Window, slice]) -> Links:
         window, rows = part
         result = _read_lines(source.text, window.starts(b"L"), index, links[rows])
         source.release(window.begin, window.end)
@@ -31,13 +37,15 @@ def read_links(
 
     with progress.stage("Reading links", total) as advance:
         results = list(in_parallel(read, parts))
-    blunt, untyped = all(result[0] for result in results), any(result[1] for result in results)
-    return links, blunt, untyped, earliest(result[2] for result in results)
+    return Links(
+        links,
+        blunt=all(result.blunt for result in results),
+        untyped=any(result.untyped for result in results),
+        fault=earliest(result.fault for result in results),
+    )
 
 
-def _read_lines(
-    text: Bytes, starts: Int64, index: NameIndex, links: Int32
-) -> tuple[bool, bool, Fault | None]:
+def _read_lines(text: Bytes, starts: Int64, index: NameIndex, links: Int32) -> Links:
     *ends, overlaps, tags = split_fields(text, starts, 5)
     faults = []
     for end in range(2):
@@ -52,7 +60,7 @@ def _read_lines(
         faults.append(Fault(starts[row], cause))
     if (scan := scan_tags(tags)).bad_row != NONE:
         faults.append(Fault(starts[scan.bad_row], scan.cause))
-    return blunt, scan.untyped, earliest(faults)
+    return Links(links, blunt, scan.untyped, earliest(faults))
 
 
 def link_text(source: Source, windows: list[Window]) -> LinkText:

@@ -29,7 +29,7 @@ _NUMBER = re.compile(r"[0-9]{1,18}")
 _MOST_NAMED = 10
 
 
-class _Line(NamedTuple):
+class PathLine(NamedTuple):
     start: int
     record: PathRecord
     steps_begin: int
@@ -37,17 +37,23 @@ class _Line(NamedTuple):
     cause: str | None
 
 
-def read_paths(
-    source: Source, starts: Int64, index: NameIndex, adjacency: Adjacency | None
-) -> tuple[Paths, Int64, Fault | None]:
-    """Check every step. Also gives `Findings.unlinked`."""
+def find_paths(source: Source, starts: Int64) -> list[PathLine]:
+    """All of each line but its steps."""
     if not len(starts):
-        none = np.zeros((0, 2), np.int64)
-        return Paths.of([], np.zeros(1, np.int64), np.zeros(0, np.int32)), none, None
+        return []
     batches = (starts[batch] for batch in batches_of(starts, windows.WINDOW_SIZE))
     with progress.stage("Finding paths"):
         parts = in_parallel(lambda batch: _lines(source, batch), batches)
-        lines = [line for part in parts for line in part]
+        return [line for part in parts for line in part]
+
+
+def read_paths(
+    source: Source, lines: list[PathLine], index: NameIndex, adjacency: Adjacency | None
+) -> tuple[Paths, Int64, Fault | None]:
+    """Check every step. Also gives `Findings.unlinked`."""
+    if not lines:
+        none = np.zeros((0, 2), np.int64)
+        return Paths.of([], np.zeros(1, np.int64), np.zeros(0, np.int32)), none, None
     records = [line.record for line in lines]
     begin, end = np.array([(line.steps_begin, line.steps_end) for line in lines]).T
     is_walk = np.array([record.kind == "W" for record in records])
@@ -57,7 +63,7 @@ def read_paths(
     faults = [Fault(line.start, line.cause) for line in lines if line.cause]
     if found.bad:
         path, step = found.bad
-        faults.append(Fault(starts[path], _explain_step(records[path], step)))
+        faults.append(Fault(lines[path].start, _explain_step(records[path], step)))
     for path, jumps in groupby(found.jumps.tolist(), itemgetter(0)):
         records[path] = replace(records[path], jumps=tuple(step for _, step in jumps))
     paths = Paths(records, found.offsets, text.read, linked=not len(found.unlinked))
@@ -66,9 +72,7 @@ def read_paths(
 
 def read_records(source: Source, starts: Int64) -> list[PathRecord] | None:
     """With no look at the steps, and so with no jumps. None if a line is wrong."""
-    batches = batches_of(starts, windows.WINDOW_SIZE) if len(starts) else []
-    parts = in_parallel(lambda batch: _lines(source, starts[batch]), batches)
-    lines = [line for part in parts for line in part]
+    lines = find_paths(source, starts)
     return None if any(line.cause for line in lines) else [line.record for line in lines]
 
 
@@ -92,7 +96,7 @@ def path_label(record: PathRecord) -> str:
     return f"the walk {quoted(f'{sample}#{haplotype}#{contig}{span}', 200)}"
 
 
-def _lines(source: Source, starts: Int64) -> list[_Line]:
+def _lines(source: Source, starts: Int64) -> list[PathLine]:
     is_walk = source.text[starts] == ord("W")
     lines = _p_lines(source.text, starts[~is_walk]) + _w_lines(source.text, starts[is_walk])
     lines.sort(key=lambda line: line.start)
@@ -101,7 +105,8 @@ def _lines(source: Source, starts: Int64) -> list[_Line]:
 
 
 def _strings(column: Texts) -> list[str]:
-    data, bounds = column.data.data, zip(column.begin.tolist(), column.end.tolist(), strict=True)
+    data = column.data.data
+    bounds = zip(column.begin.tolist(), column.end.tolist(), strict=True)
     return [str(data[begin:end], "utf-8", "replace") for begin, end in bounds]
 
 
@@ -112,28 +117,32 @@ def _step_bounds(steps: Texts) -> list[tuple[int, int]]:
     return list(zip(steps.begin.tolist(), (steps.end - starred).tolist(), strict=True))
 
 
-def _p_lines(text: Bytes, starts: Int64) -> list[_Line]:
+def _p_lines(text: Bytes, starts: Int64) -> list[PathLine]:
     names, steps, overlap_column, tags = split_fields(text, starts, 3)
     overlaps = _strings(overlap_column)
     for row, overlap in enumerate(overlaps):
         if ":" in overlap and (TAG.match(overlap) or UNTYPED_TAG.match(overlap)):
-            overlaps[row], tags.begin[row] = "", overlap_column.begin[row]
-    scan, lines = scan_tags(tags), []
+            overlaps[row] = ""  # the field is left out, and the tags begin here
+            tags.begin[row] = overlap_column.begin[row]
+    scan = scan_tags(tags)
+    lines = []
     columns = _strings(names), _step_bounds(steps), overlaps, _strings(tags)
     for row, (name, (begin, end), overlap, tag) in enumerate(zip(*columns, strict=True)):
         record = PathRecord("P", (name,), overlap, tag)
         cause = _explain_p(record, begin < end) or (scan.cause if row == scan.bad_row else None)
-        lines.append(_Line(starts[row], record, begin, end, cause))
+        lines.append(PathLine(starts[row], record, begin, end, cause))
     return lines
 
 
-def _w_lines(text: Bytes, starts: Int64) -> list[_Line]:
+def _w_lines(text: Bytes, starts: Int64) -> list[PathLine]:
     *heads, steps, tags = split_fields(text, starts, 6)
-    scan, lines, given = scan_tags(tags), [], steps.sizes > 0
+    scan = scan_tags(tags)
+    given = steps.sizes > 0
+    lines = []
     columns = zip(*map(_strings, heads), strict=True), _step_bounds(steps), _strings(tags)
     for row, (fields, (begin, end), tag) in enumerate(zip(*columns, strict=True)):
         cause = _explain_w(fields, given[row]) or (scan.cause if row == scan.bad_row else None)
-        lines.append(_Line(starts[row], PathRecord("W", fields, tags=tag), begin, end, cause))
+        lines.append(PathLine(starts[row], PathRecord("W", fields, tags=tag), begin, end, cause))
     return lines
 
 
@@ -166,7 +175,8 @@ def _explain_w(fields: tuple[str, ...], has_walk: bool) -> str | None:
 
 
 def _explain_step(record: PathRecord, bad: BadStep) -> str:
-    name, signs = glimpse(bad.name, 0), "+ or -" if record.kind == "P" else "> or <"
+    name = glimpse(bad.name, 0)
+    signs = "+ or -" if record.kind == "P" else "> or <"
     if record.kind == "P" and re.search("[,;]", name):
         name = re.split("[,;]", name)[0]
     elif bad.oriented:

@@ -1,6 +1,7 @@
 """Reads GFA in passes over its windows: lines, then segments, then links and paths."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,17 +9,18 @@ from ultralca import progress
 from ultralca.arrays import Int64
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import both
 from ultralca.errors import InputError
 from ultralca.formats.gfa import links, others, segments
 from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG
 from ultralca.formats.gfa.faults import Fault, earliest
 from ultralca.formats.gfa.fields import whole_lines
-from ultralca.formats.gfa.paths import read_paths, warn_of_missing_links
+from ultralca.formats.gfa.paths import find_paths, read_paths, warn_of_missing_links
 from ultralca.formats.gfa.respace import respaced
 from ultralca.formats.gfa.windows import Window, all_starts, find_windows
 from ultralca.formats.source import Source
-from ultralca.graph.adjacency import build_adjacency
-from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText
+from ultralca.graph.adjacency import Adjacency, build_adjacency
+from ultralca.graph.pangenome import LinkText, Pangenome, Paths, SegmentText
 
 
 def read_gfa(source: Source) -> Pangenome:
@@ -53,53 +55,96 @@ class _Remainder:
         return whole_lines(self.source.text, starts)
 
 
+class _Distinct(NamedTuple):
+    """The segments, without the S lines that repeat an earlier one."""
+
+    names: Texts
+    lengths: Int64
+    name_index: NameIndex
+    repeats: Int64
+    conflict: Fault | None
+
+
 def _read(source: Source) -> Pangenome | Fault:
     windows, bad_byte = find_windows(source)
-    names, lengths, ranked, wrong_lengths, untyped, segment_fault = segments.read_segments(
-        source, windows
-    )
+    s_lines = segments.read_segments(source, windows)
     with progress.stage("Indexing names"):
-        index, conflict = NameIndex(names), None
-        remainder = _Remainder(source, windows, index.repeats)
-        if len(index.repeats):
-            conflict = segments.conflict(source.text, all_starts(windows, b"S"), index)
-            kept = np.delete(np.arange(len(names)), index.repeats)
-            names, lengths = join([names.take(kept)]), lengths[kept]
-            index = NameIndex(names)
+        distinct = _without_repeats(source, windows, s_lines)
     header, header_fault = others.read_header(source.text, all_starts(windows, b"H"))
-    sides, blunt, untyped_link, link_fault = links.read_links(source, windows, index)
-    path_starts, adjacency = all_starts(windows, b"PW"), None
-    if len(path_starts) and not link_fault:
-        with progress.stage("Indexing links"):
-            adjacency = build_adjacency(len(names), sides)
-    paths, unlinked, path_fault = read_paths(source, path_starts, index, adjacency)
-    stray = others.stray_line(source.text, windows)
-    # A bad byte is listed first, as it explains whatever else is wrong with its line.
-    faults = bad_byte, segment_fault, conflict, header_fault, link_fault, path_fault, stray
+    l_lines = links.read_links(source, windows, distinct.name_index)
+    path_starts = all_starts(windows, b"PW")
+    path_lines, adjacency = both(
+        lambda: find_paths(source, path_starts),
+        lambda: _index_links(len(distinct.names), l_lines) if len(path_starts) else None,
+    )
+    paths, unlinked, path_fault = read_paths(source, path_lines, distinct.name_index, adjacency)
+    faults = [
+        bad_byte,  # first, as it explains whatever else is wrong with its line
+        s_lines.fault,
+        distinct.conflict,
+        header_fault,
+        l_lines.fault,
+        path_fault,
+        others.stray_line(source.text, windows),
+    ]
     if fault := earliest(faults):
         return fault
-    if not len(names):
+    if not len(distinct.names):
         raise InputError(f"{source.name} has no S line, so it holds no graph.")
-    _warn(source.name, windows, wrong_lengths)
-    tags = "\t".join([*header, *(record.tags for record in paths.records)]).split("\t")
-    if untyped or untyped_link or any(UNTYPED_TAG.match(t) and not TAG.match(t) for t in tags):
-        progress.log.warning(
-            f"{source.name}: some tags have no type, like LN:100 for LN:i:100; "
-            "they are kept as they are."
-        )
-    on_call = remainder.segment_text, remainder.link_text, remainder.other_lines
-    graph = Pangenome(names, lengths, sides, paths, header, blunt, ranked, *on_call)
+    untyped = s_lines.untyped or l_lines.untyped or _has_untyped_tag(header, paths)
+    _warn(source.name, windows, s_lines.wrong_lengths, untyped)
+    remainder = _Remainder(source, windows, distinct.repeats)
+    graph = Pangenome(
+        distinct.names,
+        distinct.lengths,
+        l_lines.sides,
+        paths,
+        header,
+        l_lines.blunt,
+        s_lines.ranked,
+        remainder.segment_text,
+        remainder.link_text,
+        remainder.other_lines,
+    )
     if adjacency is not None:
         graph.keep_adjacency(adjacency)
     warn_of_missing_links(graph, unlinked, source.name)
     return graph
 
 
-def _warn(name: str, windows: list[Window], wrong_lengths: int) -> None:
+def _without_repeats(
+    source: Source, windows: list[Window], s_lines: segments.Segments
+) -> _Distinct:
+    index = NameIndex(s_lines.names)
+    if not len(index.repeats):
+        return _Distinct(s_lines.names, s_lines.lengths, index, index.repeats, None)
+    conflict = segments.conflict(source.text, all_starts(windows, b"S"), index)
+    kept = np.delete(np.arange(len(s_lines.names)), index.repeats)
+    names = join([s_lines.names.take(kept)])
+    return _Distinct(names, s_lines.lengths[kept], NameIndex(names), index.repeats, conflict)
+
+
+def _index_links(segment_count: int, l_lines: links.Links) -> Adjacency | None:
+    if l_lines.fault:
+        return None
+    with progress.stage("Indexing links"):
+        return build_adjacency(segment_count, l_lines.sides)
+
+
+def _has_untyped_tag(header: list[str], paths: Paths) -> bool:
+    tags = "\t".join([*header, *(record.tags for record in paths.records)]).split("\t")
+    return any(UNTYPED_TAG.match(tag) and not TAG.match(tag) for tag in tags)
+
+
+def _warn(name: str, windows: list[Window], wrong_lengths: int, untyped: bool) -> None:
     if unused := others.unused_records(windows):
         progress.log.warning(f"{name}: records kept, but left out of the topology: {unused}.")
     if wrong_lengths:
         progress.log.warning(
             f"{name}: the LN tag differs from the sequence's length, which is used instead, "
             f"in {wrong_lengths:,} of its segments."
+        )
+    if untyped:
+        progress.log.warning(
+            f"{name}: some tags have no type, like LN:100 for LN:i:100; they are kept as they are."
         )

@@ -32,21 +32,27 @@ class Segments(NamedTuple):
 def read_segments(source: Source, windows: list[Window]) -> Segments:
     parts, total = rows_by_window(windows, b"S")
 
-    def read(part: tuple[Window, slice]) -> Segments:
-        batch = _read_lines(source.text, part[0].starts(b"S"))
-        source.release(part[0].begin, part[0].end)
+    def read(window: Window) -> Segments:
+        batch = _read_lines(source.text, window.starts(b"S"))
+        source.release(window.begin, window.end)
         return batch
 
-    offsets, lengths = np.zeros(total + 1, np.int64), np.empty(total, np.int64)
-    letters, ranked, wrong_lengths, fault = [np.zeros(0, np.uint8)], False, 0, None
-    untyped = False
+    offsets = np.zeros(total + 1, np.int64)
+    lengths = np.empty(total, np.int64)
+    letters = [np.zeros(0, np.uint8)]
+    ranked = untyped = False
+    wrong_lengths = 0
+    fault = None
     with progress.stage("Reading segments", total) as advance:
-        for (_, rows), batch in zip(parts, in_parallel(read, parts), strict=True):
+        batches = in_parallel(read, (window for window, _ in parts))
+        for (_, rows), batch in zip(parts, batches, strict=True):
             np.add(batch.names.end, offsets[rows.start], out=offsets[1:][rows])
             letters.append(batch.names.data)
             lengths[rows] = batch.lengths
-            ranked, fault = ranked or batch.ranked, fault or batch.fault
-            wrong_lengths, untyped = wrong_lengths + batch.wrong_lengths, untyped or batch.untyped
+            ranked |= batch.ranked
+            untyped |= batch.untyped
+            wrong_lengths += batch.wrong_lengths
+            fault = fault or batch.fault
             advance(len(batch.lengths))
         names = Texts.packed(np.concatenate(letters), offsets)
     return Segments(names, lengths, ranked, wrong_lengths, untyped, fault)
@@ -54,7 +60,8 @@ def read_segments(source: Source, windows: list[Window]) -> Segments:
 
 def _read_lines(text: Bytes, starts: Int64) -> Segments:
     names, sequences, tags = split_fields(text, starts, 2)
-    lengths, faults = np.zeros(len(starts), np.int64), []
+    lengths = np.zeros(len(starts), np.int64)
+    faults = []
     if (row := check_segments(names, sequences, tags, lengths)) != NONE:
         faults.append(Fault(starts[row], _explain(names, sequences, row)))
     scan = scan_tags(tags)

@@ -58,6 +58,7 @@ class StepText:
             self._kept = KeptSteps(_KEPT_BYTES_A_SEGMENT * adjacency.sides // 2)
         batches = batches_of(self._pieces.begin, self._piece_size)
         checked = list(in_parallel(partial(self._check_batch, adjacency, advance), batches))
+        self._kept.close()
         before_piece = offsets_of(self._counts)
         offsets = before_piece[self._first_piece]
         begins = before_piece[[batch.start for batch in batches]]

@@ -13,7 +13,6 @@ from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 REF, SNP, MNP, INS, DEL, INV, DUP, COMPLEX = range(len(ALLELE_TYPES))
 _UNTYPED = 255
 _DOMINANT = 0.9  # of the changed bases; a large event keeps its type though SNPs come with it
-_FORWARD, _REVERSE, _IN_REFERENCE = range(3)  # columns of `uses`
 _PAIRED = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 
 
@@ -30,18 +29,36 @@ class _Bases(NamedTuple):
     end: Int64
 
 
+class _Uses(NamedTuple):
+    """Room to compare two walks. All 0 between comparisons."""
+
+    surplus: Int32  # by step: how much more often the allele takes it than the reference
+    in_reference: Flags  # by segment
+
+
+class _Changes(NamedTuple):
+    """The bases that a walk inverts, repeats, adds and loses."""
+
+    inverted: int
+    repeated: int
+    added: int
+    lost: int
+    known: bool  # every segment of both walks has a sequence
+
+
 def allele_types(
     spelled: Spelled, bases: Texts, against: Int64, lengths: Int64, known: Flags
 ) -> Bytes:
     """Allele i, which has these plain `bases`, against allele `against[i]`."""
-    walks, types = (
-        _Walks(spelled.steps, spelled.step_offsets, lengths, known),
-        np.empty(len(against), np.uint8),
-    )
+    walks = _Walks(spelled.steps, spelled.step_offsets, lengths, known)
+    types = np.empty(len(against), np.uint8)
     columns = _Bases(bases.data, bases.begin, bases.end)
     _type_plain(walks, columns, against, types)
     if len(left := np.flatnonzero(types == _UNTYPED)):
-        _type_each(_compact(walks), columns, against, left, types)
+        walks = _compact(walks)
+        segments = len(walks.lengths)
+        uses = _Uses(np.zeros(2 * segments, np.int32), np.zeros(segments, np.bool_))
+        _type_each(walks, uses, columns, against, left, types)
     return types
 
 
@@ -66,22 +83,24 @@ def repeat_copies(steps: Int32, offsets: Int64, lengths: Int64) -> Int64 | None:
     order = np.lexsort((-counts, allele))
     reached = np.cumsum(weights[segment[order]])
     before = np.append(0, reached)[np.searchsorted(allele, allele)]
-    enough, copies = 2 * (reached - before) >= weights.sum(), np.zeros(len(offsets) - 1, np.int64)
+    enough = 2 * (reached - before) >= weights.sum()
+    copies = np.zeros(len(offsets) - 1, np.int64)
     np.maximum.at(copies, allele[enough], counts[order][enough])
     return copies
 
 
-def _compact(walks: _Walks) -> tuple[_Walks, Int32]:
-    """The walks with their own few segments counted from 0, and a row of `uses` for each."""
+def _compact(walks: _Walks) -> _Walks:
+    """The walks with their own few segments counted from 0."""
     steps = walks.steps
-    least, most = int(steps.min(initial=2**31 - 1)) >> 1, int(steps.max(initial=0)) >> 1
+    least = int(steps.min(initial=2**31 - 1)) >> 1
+    most = int(steps.max(initial=0)) >> 1
     if most - least < 8 * len(steps):
-        segments, local = np.arange(least, most + 1), steps - np.int32(2 * least)
+        segments = np.arange(least, most + 1)
+        local = steps - np.int32(2 * least)
     else:
-        segments, numbers = np.unique(steps >> 1, return_inverse=True)
-        local = (2 * numbers + (steps & 1)).astype(np.int32)
-    own = _Walks(local, walks.offsets, walks.lengths[segments], walks.known[segments])
-    return own, np.zeros((len(segments), 3), np.int32)
+        segments = np.unique(steps >> 1)
+        local = (2 * np.searchsorted(segments, steps >> 1) + (steps & 1)).astype(np.int32)
+    return _Walks(local, walks.offsets, walks.lengths[segments], walks.known[segments])
 
 
 @inline
@@ -103,22 +122,17 @@ def _trimmed(bases: _Bases, one: int, other: int) -> tuple[int, int, int]:
 @kernel
 def _type_plain(walks: _Walks, bases: _Bases, against: Int64, types: Bytes) -> None:
     """Type the SNPs and lone insertions and deletions, which are most."""
-    offsets = walks.offsets
-    for allele in range(len(types)):
-        reference = against[allele]
-        own, theirs = (
-            offsets[allele + 1] - offsets[allele],
-            offsets[reference + 1] - offsets[reference],
-        )
-        size, other = (
-            bases.end[allele] - bases.begin[allele],
-            bases.end[reference] - bases.begin[reference],
-        )
+    for allele, reference in enumerate(against):
+        steps = walks.offsets[allele + 1] - walks.offsets[allele]
+        old_steps = walks.offsets[reference + 1] - walks.offsets[reference]
+        size = bases.end[allele] - bases.begin[allele]
+        old_size = bases.end[reference] - bases.begin[reference]
+        both_one_base = steps == old_steps == size == old_size == 1
         if allele == reference:
             types[allele] = REF
-        elif own + theirs == 1 and size != other:
-            types[allele] = INS if size > other else DEL
-        elif own == theirs == size == other == 1 and _is_snp(walks, bases, allele, reference):
+        elif steps + old_steps == 1 and size != old_size:
+            types[allele] = INS if size > old_size else DEL
+        elif both_one_base and _is_snp(walks, bases, allele, reference):
             types[allele] = SNP
         else:
             types[allele] = _UNTYPED
@@ -132,31 +146,32 @@ def _is_snp(walks: _Walks, bases: _Bases, allele: int, reference: int) -> bool:
 
 
 @inline
-def _changes(
-    walks: _Walks, uses: Int32, allele: int, reference: int
-) -> tuple[int, int, int, int, bool]:
-    """The bases that a walk inverts, repeats, adds and loses, and whether all are known."""
-    for walk, sign in ((allele, 1), (reference, -1)):
-        for at in range(walks.offsets[walk], walks.offsets[walk + 1]):
-            uses[walks.steps[at] >> 1, walks.steps[at] & 1] += sign
-            uses[walks.steps[at] >> 1, _IN_REFERENCE] |= sign < 0
+def _changes(walks: _Walks, uses: _Uses, allele: int, reference: int) -> _Changes:
+    for step in walks.steps[walks.offsets[allele] : walks.offsets[allele + 1]]:
+        uses.surplus[step] += 1
+    for step in walks.steps[walks.offsets[reference] : walks.offsets[reference + 1]]:
+        uses.surplus[step] -= 1
+        uses.in_reference[step >> 1] = True
     inverted = repeated = added = lost = 0
     known = True
     for walk in (allele, reference):
-        for at in range(walks.offsets[walk], walks.offsets[walk + 1]):
-            segment = walks.steps[at] >> 1
-            forward, reverse, size = (
-                uses[segment, _FORWARD],
-                uses[segment, _REVERSE],
-                walks.lengths[segment],
-            )
-            inverted += size * min(abs(forward), abs(reverse)) * (forward * reverse < 0)
-            repeated += size * max(forward + reverse, 0) * uses[segment, _IN_REFERENCE]
-            added += size * max(forward + reverse, 0) * (1 - uses[segment, _IN_REFERENCE])
-            lost += size * max(-forward - reverse, 0)
+        for step in walks.steps[walks.offsets[walk] : walks.offsets[walk + 1]]:
+            segment = step >> 1
+            size = walks.lengths[segment]
+            forward, reverse = uses.surplus[2 * segment], uses.surplus[2 * segment + 1]
+            if forward * reverse < 0:
+                inverted += size * min(abs(forward), abs(reverse))
+            gained = size * (forward + reverse)
+            if gained < 0:
+                lost -= gained
+            elif uses.in_reference[segment]:
+                repeated += gained
+            else:
+                added += gained
             known &= walks.known[segment]
-            uses[segment, _FORWARD] = uses[segment, _REVERSE] = uses[segment, _IN_REFERENCE] = 0
-    return inverted, repeated, added, lost, known
+            uses.surplus[2 * segment] = uses.surplus[2 * segment + 1] = 0  # it counts once
+            uses.in_reference[segment] = False
+    return _Changes(inverted, repeated, added, lost, known)
 
 
 @inline
@@ -168,7 +183,7 @@ def _is_reversed(bases: _Bases, one: int, other: int, size: int) -> bool:
 
 
 @inline
-def _type(walks: _Walks, uses: Int32, bases: _Bases, allele: int, reference: int) -> int:
+def _type(walks: _Walks, uses: _Uses, bases: _Bases, allele: int, reference: int) -> int:
     inverted, repeated, added, lost, known = _changes(walks, uses, allele, reference)
     prefix, old, new = _trimmed(bases, reference, allele) if known else (0, lost, repeated + added)
     changed = inverted + repeated + added + lost
@@ -185,15 +200,15 @@ def _type(walks: _Walks, uses: Int32, bases: _Bases, allele: int, reference: int
         return DEL
     if old != new or old == 0:
         return COMPLEX
-    one, other = bases.begin[allele] + prefix, bases.begin[reference] + prefix
-    return (
-        INV if known and old >= STRUCTURAL_LENGTH and _is_reversed(bases, one, other, old) else MNP
-    )
+    if known and old >= STRUCTURAL_LENGTH:
+        one, other = bases.begin[allele] + prefix, bases.begin[reference] + prefix
+        return INV if _is_reversed(bases, one, other, old) else MNP
+    return MNP
 
 
 @kernel
 def _type_each(
-    walks: tuple[_Walks, Int32], bases: _Bases, against: Int64, alleles: Int64, types: Bytes
+    walks: _Walks, uses: _Uses, bases: _Bases, against: Int64, alleles: Int64, types: Bytes
 ) -> None:
     for allele in alleles:
-        types[allele] = _type(walks[0], walks[1], bases, allele, against[allele])
+        types[allele] = _type(walks, uses, bases, allele, against[allele])

@@ -75,13 +75,15 @@ class CallRecorder:
         self._row_of[self._ranks] = np.arange(len(self._ranks))
         self._codes = np.zeros((len(self._ranks), columns), np.uint8)
         self._listed = [_room_to_list(0)]
+        self._room = _room_to_list(0)  # used again and again, as fresh memory must be cleared
 
     def add(self, haplotypes: Int32, bounds: Int64, columns: Int32, alleles: Int32) -> None:
         """Haplotype i, unless it is NONE, made the crossings `bounds[i]:bounds[i + 1]`."""
         ranks = np.append(self._rank_of, NONE)[haplotypes]
-        listed = _room_to_list(2 * len(columns))
-        count = _record(self._codes, self._row_of, ranks, bounds, columns, alleles, listed)
-        self._listed.append(_merged(_Listed(*(field[:count] for field in listed))))
+        if len(self._room.column) < 2 * len(columns):
+            self._room = _room_to_list(3 * len(columns))
+        count = _record(self._codes, self._row_of, ranks, bounds, columns, alleles, self._room)
+        self._listed.append(_merged(_Listed(*(field[:count] for field in self._room))))
 
     def finish(self) -> CallTable:
         listed = _merged(_Listed(*map(np.concatenate, zip(*self._listed, strict=True))))

@@ -24,7 +24,7 @@ class Crossings(NamedTuple):
 def find_crossings(route: Route, frontier: Int32) -> tuple[Crossings, int]:
     """`frontier` gives each side's snarl. A path that begins, ends or turns back inside a snarl
     has a row that does not go through. Also counts the turns that are inside no other snarl."""
-    most = 2 * len(route.steps) + 1
+    most = len(route.steps)  # a move that enters a snarl and leaves one makes only one row
     found = Crossings(*(np.empty(most, np.int32) for _ in Crossings._fields))
     stack = np.empty(len(route.steps) + 2, np.int32)
     count, turns = _scan(route.steps, route.breaks, frontier, stack, found)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, nones, offsets_of
+from ultralca.arrays import NONE, Flags, Int32, Int64, nones
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.graph.adjacency import Adjacency
 from ultralca.graph.junctions import Junctions, Route
@@ -16,27 +16,51 @@ from ultralca.variation.alleles.walk_table import WalkTable
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.vocabulary import MOST_LISTED_WALKS
 
-# For each step. Its number of walks to the snarl's end, and its shortest and longest, leave out
-# the links that close a cycle. VIA_SHORT and VIA_LONG are the next step on those two.
-_SNARL, _CURSOR, _BEFORE, _FINISHED, _WALKS, _SHORT, _LONG, _VIA_SHORT, _VIA_LONG = range(9)
+_FIRST_ROOM = 1 << 20  # steps
+_AT_THE_END = 1  # the time at which a search finishes the snarl's end
+
+
+class _Visits(NamedTuple):
+    """The depth-first search, with one row a step."""
+
+    stamp: Int64  # of the last search that came here
+    next_link: Int32
+    before: Int32
+    finished: Int64  # when, or 0 while it is open
+
+
+class _Onward(NamedTuple):
+    """From each step to the snarl's end, without the links that close a cycle."""
+
+    walks: Int64
+    shortest: Int64
+    longest: Int64
+    via_shortest: Int32  # the next step
+    via_longest: Int32
 
 
 class _Search(NamedTuple):
     adjacency: Adjacency
     lengths: Int64
     overlaps: Int64
-    state: Int64
+    visits: _Visits
+    onward: _Onward
     stack: Int32
     cycles: Int32  # (k, 2): the steps on either side of some links that close a cycle
 
 
+class _Todo(NamedTuple):
+    snarl: Int32
+    start: Int32
+    end: Int32
+
+
 class _Found(NamedTuple):
-    """Walks from boundary to boundary. Only the first `used` steps and walks count."""
+    """Walks from boundary to boundary. Walk i is `steps[offsets[i]:offsets[i + 1]]`."""
 
     steps: Int32
-    sizes: Int64
+    offsets: Int64
     snarls: Int32
-    used: Int64
 
 
 def list_walks(
@@ -47,147 +71,216 @@ def list_walks(
     A cycle has no end of walks, so it gets one that goes round it.
     """
     graph, snarls = junctions.graph, sites.snarls
-    table, incomplete = WalkTable(snarls.start, graph.lengths), np.zeros(len(snarls), np.bool_)
+    table = WalkTable(snarls.start, graph.lengths)
     table.number(reference.route._replace(steps=reference.route.steps.copy()), sites.crossings)
-    sides, cycles = graph.adjacency.sides, np.empty((MOST_LISTED_WALKS, 2), np.int32)
-    state = np.full((sides, _VIA_LONG + 1), NONE, np.int64)
-    search = _Search(
-        graph.adjacency, graph.lengths, junctions.overlaps, state, nones(sides + 2), cycles
-    )
-    todo, done, room = np.sort(snarls.nesting.top_down), 0, 1 << 20
-    while done < len(todo):
-        columns = np.empty(room, np.int32), np.empty(room, np.int64), np.empty(room, np.int32)
-        found, before = _Found(*columns, np.zeros(2, np.int64)), done
-        done = _list_each(search, (todo, snarls.start, snarls.end), done, found, incomplete)
-        room *= 1 if done > before else 4
-        steps, offsets = found.steps[: found.used[0]], offsets_of(found.sizes[: found.used[1]])
-        ends = offsets[:-1].astype(np.int32), (offsets[1:] - 1).astype(np.int32)
-        route = Route(steps, offsets, offsets, junctions.shared_along(steps))
-        table.number(route, Crossings(found.snarls[: found.used[1]], *ends))
+    search = _blank_search(junctions)
+    incomplete = np.zeros(len(snarls), np.bool_)
+    left = np.sort(snarls.nesting.top_down)
+    todo = _Todo(left, snarls.start[left], snarls.end[left])
+    room = _FIRST_ROOM
+    first_stamp = 0
+    while len(todo.snarl):
+        found = _Found(
+            np.empty(room, np.int32), np.zeros(room + 1, np.int64), np.empty(room, np.int32)
+        )
+        done, walks = _list_each(search, todo, first_stamp, found, incomplete)
+        _number(table, junctions, found, walks)
+        todo = _Todo(*(column[done:] for column in todo))
+        first_stamp += done + 1  # the snarl that did not fit is searched anew
+        if not done:
+            room *= 4
     return replace(traced, rows=table.rows, tokens=table.tokens, incomplete=incomplete)
 
 
+def _blank_search(junctions: Junctions) -> _Search:
+    graph = junctions.graph
+    sides = graph.adjacency.sides
+    visits = _Visits(
+        stamp=np.full(sides, NONE, np.int64),
+        next_link=nones(sides),
+        before=nones(sides),
+        finished=np.zeros(sides, np.int64),
+    )
+    onward = _Onward(*np.zeros((3, sides), np.int64), nones(sides), nones(sides))
+    stack = nones(sides + 2)
+    cycles = np.empty((MOST_LISTED_WALKS, 2), np.int32)
+    return _Search(
+        graph.adjacency, graph.lengths, junctions.overlaps, visits, onward, stack, cycles
+    )
+
+
+def _number(table: WalkTable, junctions: Junctions, found: _Found, walks: int) -> None:
+    offsets = found.offsets[: walks + 1]
+    steps = found.steps[: offsets[-1]]
+    first = offsets[:-1].astype(np.int32)
+    last = (offsets[1:] - 1).astype(np.int32)
+    route = Route(steps, offsets, offsets, junctions.shared_along(steps))
+    table.number(route, Crossings(found.snarls[:walks], first, last))
+
+
 @inline
-def _offer(search: _Search, step: int, at: int) -> None:
-    """Add the walks that go on from `step` by entry `at` of the adjacency."""
-    state, onward = search.state, search.adjacency.neighbours[at]
-    if state[onward, _WALKS] == 0:
+def _offer(search: _Search, step: int, link: int) -> None:
+    """Add the walks that go on from `step` by this entry of the adjacency."""
+    onward = search.onward
+    after = search.adjacency.neighbours[link]
+    if onward.walks[after] == 0:
         return
-    added = search.lengths[onward >> 1] - (search.overlaps[at] if len(search.overlaps) else 0)
-    if state[step, _WALKS] == 0 or state[onward, _SHORT] + added < state[step, _SHORT]:
-        state[step, _SHORT], state[step, _VIA_SHORT] = state[onward, _SHORT] + added, onward
-    if state[step, _WALKS] == 0 or state[onward, _LONG] + added > state[step, _LONG]:
-        state[step, _LONG], state[step, _VIA_LONG] = state[onward, _LONG] + added, onward
-    state[step, _WALKS] = min(state[step, _WALKS] + state[onward, _WALKS], MOST_LISTED_WALKS + 1)
+    added = search.lengths[after >> 1] - (search.overlaps[link] if len(search.overlaps) else 0)
+    is_first = onward.walks[step] == 0
+    if is_first or onward.shortest[after] + added < onward.shortest[step]:
+        onward.shortest[step] = onward.shortest[after] + added
+        onward.via_shortest[step] = after
+    if is_first or onward.longest[after] + added > onward.longest[step]:
+        onward.longest[step] = onward.longest[after] + added
+        onward.via_longest[step] = after
+    onward.walks[step] = min(onward.walks[step] + onward.walks[after], MOST_LISTED_WALKS + 1)
 
 
 @inline
-def _open(search: _Search, step: int, snarl: int, before: int) -> None:
-    state = search.state
-    state[step, _SNARL], state[step, _CURSOR] = snarl, search.adjacency.first[step ^ 1]
-    state[step, _BEFORE], state[step, _FINISHED] = before, 0
-    state[step, _WALKS] = state[step, _SHORT] = state[step, _LONG] = 0
+def _rewind(search: _Search, step: int) -> None:
+    search.visits.next_link[step] = search.adjacency.first[step ^ 1]
+
+
+@inline
+def _has_link_left(search: _Search, step: int) -> bool:
+    return bool(search.visits.next_link[step] < search.adjacency.first[(step ^ 1) + 1])
+
+
+@inline
+def _open(search: _Search, step: int, stamp: int, before: int) -> None:
+    _rewind(search, step)
+    search.visits.stamp[step] = stamp
+    search.visits.before[step] = before
+    search.visits.finished[step] = 0
+    search.onward.walks[step] = search.onward.shortest[step] = search.onward.longest[step] = 0
 
 
 @kernel
-def _explore(search: _Search, snarl: int, start: int, end: int) -> int:
+def _explore(search: _Search, stamp: int, start: int, end: int) -> int:
     """Depth first from the snarl's start. Gives the number of links that close a cycle."""
-    (first, neighbours), state = search.adjacency, search.state
-    _open(search, end, snarl, wide(NONE))
-    state[end, _WALKS] = state[end, _FINISHED] = clock = 1
-    step, cycles = start ^ 1, 0
-    _open(search, step, snarl, wide(NONE))
+    visits = search.visits
+    _open(search, end, stamp, wide(NONE))
+    search.onward.walks[end] = 1
+    visits.finished[end] = clock = _AT_THE_END
+    cycles = 0
+    step = start ^ 1
+    _open(search, step, stamp, wide(NONE))
     while step != NONE:
-        at = state[step, _CURSOR]
-        if at == first[(step ^ 1) + 1]:
-            state[step, _FINISHED] = clock = clock + 1
-            step = state[step, _BEFORE]
+        if not _has_link_left(search, step):
+            clock += 1
+            visits.finished[step] = clock
+            step = wide(visits.before[step])
             continue
-        onward = wide(neighbours[at])
-        if onward != start and state[onward, _SNARL] != snarl:
-            _open(search, onward, snarl, step)
-            step = onward
+        link = wide(visits.next_link[step])
+        after = wide(search.adjacency.neighbours[link])
+        if after != start and visits.stamp[after] != stamp:
+            _open(search, after, stamp, step)
+            step = after
             continue
-        state[step, _CURSOR] += 1
-        if onward != start and state[onward, _FINISHED]:
-            _offer(search, step, at)
-        elif onward != start:
-            kept = min(cycles, len(search.cycles) - 1)
-            search.cycles[kept, 0], search.cycles[kept, 1], cycles = step, onward, cycles + 1
+        visits.next_link[step] += 1
+        if after == start:
+            continue
+        if visits.finished[after]:
+            _offer(search, step, link)
+        else:
+            row = min(cycles, len(search.cycles) - 1)
+            search.cycles[row, 0], search.cycles[row, 1] = step, after
+            cycles += 1
     return cycles
 
 
 @inline
-def _emit(search: _Search, depth: int, via: int, snarl: int, found: _Found) -> bool:
-    """Add the walk that has the stack's first steps, and goes on by `via`. False if it is full."""
-    begin = count = found.used[0]
-    step, place = wide(search.stack[0]), 0
-    while step != NONE:
-        if count == len(found.steps):
-            return False
-        found.steps[count], count, place = step, count + 1, place + 1
-        ended = search.state[step, _FINISHED] == 1
-        step = search.stack[place] if place < depth else NONE if ended else search.state[step, via]
-    found.sizes[found.used[1]], found.snarls[found.used[1]] = count - begin, snarl
-    found.used[0], found.used[1] = count, found.used[1] + 1
-    return True
+def _emit(search: _Search, depth: int, via: Int32, found: _Found, walks: int) -> int:
+    """Add the walk that has the stack's first steps, and goes on by `via`.
+
+    Like every emitter, it gives the new count of walks, and NONE once they do not fit.
+    """
+    if walks == NONE:
+        return NONE
+    begin = found.offsets[walks]
+    step = NONE
+    for at in range(begin, len(found.steps)):
+        step = search.stack[at - begin] if at - begin < depth else via[step]
+        found.steps[at] = step
+        if search.visits.finished[step] == _AT_THE_END:
+            found.offsets[walks + 1] = at + 1
+            return walks + 1
+    return NONE
 
 
 @kernel
-def _emit_all(search: _Search, snarl: int, start: int, end: int, found: _Found) -> bool:
-    (first, neighbours), state, stack = search.adjacency, search.state, search.stack
-    stack[0], state[start ^ 1, _CURSOR], depth, fits = start ^ 1, first[start], 1, True
-    while depth and fits:
-        step = stack[depth - 1]
-        if step == end or state[step, _CURSOR] == first[(step ^ 1) + 1]:
-            fits = step != end or _emit(search, depth, wide(_VIA_SHORT), snarl, found)
+def _emit_all(search: _Search, start: int, end: int, found: _Found, walks: int) -> int:
+    visits, stack = search.visits, search.stack
+    stack[0] = start ^ 1
+    _rewind(search, start ^ 1)
+    depth = wide(1)
+    while depth and walks != NONE:
+        step = wide(stack[depth - 1])
+        if step == end:
+            walks = _emit(search, depth, search.onward.via_shortest, found, walks)
+        if step == end or not _has_link_left(search, step):
             depth -= 1
             continue
-        onward = neighbours[state[step, _CURSOR]]
-        state[step, _CURSOR] += 1
-        if (
-            onward != start
-            and state[onward, _WALKS]
-            and state[onward, _FINISHED] < state[step, _FINISHED]
-        ):
-            stack[depth], state[onward, _CURSOR], depth = onward, first[onward ^ 1], depth + 1
-    return fits
+        after = wide(search.adjacency.neighbours[visits.next_link[step]])
+        visits.next_link[step] += 1
+        leads_to_the_end = after != start and search.onward.walks[after] > 0
+        if leads_to_the_end and visits.finished[after] < visits.finished[step]:
+            _rewind(search, after)
+            stack[depth] = after
+            depth += 1
+    return walks
 
 
 @kernel
-def _emit_round(search: _Search, cycle: int, snarl: int, found: _Found) -> bool:
+def _emit_round(search: _Search, cycle: int, found: _Found, walks: int) -> int:
     """The search's own way to a link that closes a cycle, and the shortest way on from there."""
-    state, step, onward = search.state, search.cycles[cycle, 0], search.cycles[cycle, 1]
-    depth, back = 0, wide(step)
-    while back != NONE:
-        depth, back = depth + 1, state[back, _BEFORE]
-    search.stack[depth], back = onward, wide(step)
+    last, after = search.cycles[cycle, 0], search.cycles[cycle, 1]
+    if search.onward.walks[after] == 0:
+        return walks
+    depth = 0
+    step = last
+    while step != NONE:
+        depth += 1
+        step = search.visits.before[step]
+    step = last
     for place in range(depth - 1, -1, -1):
-        search.stack[place], back = back, state[back, _BEFORE]
-    return state[onward, _WALKS] == 0 or _emit(search, depth + 1, wide(_VIA_SHORT), snarl, found)
+        search.stack[place] = step
+        step = search.visits.before[step]
+    search.stack[depth] = after
+    return _emit(search, depth + 1, search.onward.via_shortest, found, walks)
+
+
+@inline
+def _emit_snarl(
+    search: _Search, start: int, end: int, cycles: int, found: _Found, walks: int
+) -> int:
+    ways = search.onward.walks[start ^ 1]
+    if ways == 0:
+        return walks
+    if ways + cycles > MOST_LISTED_WALKS:
+        search.stack[0] = start ^ 1
+        walks = _emit(search, wide(1), search.onward.via_shortest, found, walks)
+        return _emit(search, wide(1), search.onward.via_longest, found, walks)
+    walks = _emit_all(search, start, end, found, walks)
+    for cycle in range(cycles):
+        walks = _emit_round(search, cycle, found, walks)
+    return walks
 
 
 @kernel
 def _list_each(
-    search: _Search, snarls: tuple[Int32, Int32, Int32], done: int, found: _Found, incomplete: Flags
-) -> int:
-    """Stops at the snarl whose walks do not fit."""
-    todo, starts, ends = snarls
-    for place in range(done, len(todo)):
-        snarl, start, end = wide(todo[place]), wide(starts[todo[place]]), wide(ends[todo[place]])
-        # A snarl may be searched again when there is more room, so each search has its own stamp.
-        stamp = snarl + len(starts) * (len(found.steps) + done)
-        cycles, used = _explore(search, stamp, start, end), (found.used[0], found.used[1])
-        walks = search.state[start ^ 1, _WALKS]
-        incomplete[snarl], search.stack[0] = cycles > 0 or walks > MOST_LISTED_WALKS, start ^ 1
-        if walks + cycles > MOST_LISTED_WALKS and walks:
-            fits = _emit(search, wide(1), wide(_VIA_SHORT), snarl, found)
-            fits = fits and _emit(search, wide(1), wide(_VIA_LONG), snarl, found)
-        else:
-            fits = _emit_all(search, snarl, start, end, found)
-            for cycle in range(cycles if walks else 0):
-                fits = fits and _emit_round(search, cycle, snarl, found)
-        if not fits:
-            found.used[0], found.used[1] = used
-            return place
-    return len(todo)
+    search: _Search, todo: _Todo, first_stamp: int, found: _Found, incomplete: Flags
+) -> tuple[int, int]:
+    """Stops at the snarl whose walks do not fit. Gives how many snarls and walks are listed."""
+    walks = wide(0)
+    for place, snarl in enumerate(todo.snarl):
+        start, end = wide(todo.start[place]), wide(todo.end[place])
+        cycles = _explore(search, first_stamp + place, start, end)
+        incomplete[snarl] = cycles > 0 or search.onward.walks[start ^ 1] > MOST_LISTED_WALKS
+        more = _emit_snarl(search, start, end, cycles, found, walks)
+        if more == NONE:
+            return place, walks
+        for walk in range(walks, more):
+            found.snarls[walk] = snarl
+        walks = more
+    return len(todo.snarl), walks

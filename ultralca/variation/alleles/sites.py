@@ -34,8 +34,8 @@ class Sites:
     @cached_property
     def parent(self) -> Int32:
         """The site around each, or NONE."""
-        parent, crossings = nones(len(self)), self.crossings
-        _nest(crossings.first[self.crossing], crossings.last[self.crossing], parent)
+        parent = nones(len(self))
+        _nest(self.crossings.first[self.crossing], self.crossings.last[self.crossing], parent)
         return parent
 
     @cached_property
@@ -51,7 +51,8 @@ class Sites:
     @cached_property
     def rank(self) -> Int32:
         """Each site's place among those of its snarl."""
-        (offsets, order), rank = self.by_snarl, np.empty(len(self), np.int32)
+        offsets, order = self.by_snarl
+        rank = np.empty(len(self), np.int32)
         rank[order] = np.arange(len(self)) - offsets[self.snarl[order]]
         return rank
 
@@ -64,13 +65,15 @@ class Sites:
 
     def places(self, snarls: Integers) -> tuple[Int64, Int64]:
         """The sites at which these snarls lie, and where each snarl's begin among them."""
-        (offsets, order), placed_by = self.by_snarl, self.placed_by[snarls]
+        offsets, order = self.by_snarl
+        placed_by = self.placed_by[snarls]
         counts = np.where(placed_by == NONE, 0, self.copies[placed_by])
         return order[runs(offsets[placed_by], counts)], offsets_of(counts)
 
     def first_places(self, snarls: Integers) -> Int64:
         """NONE for a snarl with no place."""
-        (offsets, order), placed_by = self.by_snarl, self.placed_by[snarls]
+        offsets, order = self.by_snarl
+        placed_by = self.placed_by[snarls]
         first = np.full(len(snarls), NONE, np.int64)
         first[placed_by != NONE] = order[offsets[placed_by[placed_by != NONE]]]
         return first
@@ -89,8 +92,10 @@ def find_sites(snarls: Snarls, frontier: Int32, lengths: Int64, reference: Refer
     snarl, first, last = (column[whole] for column in crossings)
     path = (np.searchsorted(route.offsets, first, "right") - 1).astype(np.int32)
     ends = route.ends(lengths)
-    origins = (reference.begin - np.append(0, ends)[route.offsets[:-1]])[path]
-    begin, end = origins + ends[first], origins + ends[last] - lengths[route.steps[last] >> 1]
+    before_path = np.append(0, ends)[route.offsets[:-1]]
+    origins = (reference.begin - before_path)[path]
+    begin = origins + ends[first]
+    end = origins + ends[last] - lengths[route.steps[last] >> 1]
     backward = route.steps[last] == snarls.start[snarl]
     contig = reference.contig_numbers[path]
     return Sites(snarls, crossings, whole, snarl, path, contig, begin, end, backward)

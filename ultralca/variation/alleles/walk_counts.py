@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones
-from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.engine.snarls import Snarls
 from ultralca.graph.adjacency import Adjacency
 from ultralca.variation.vocabulary import KINDS, STRUCTURAL_LENGTH
 
 MOST_WALKS = 10**15  # exact in the doubles that JSON readers and Neo4j Browser use
-
-_WALKS, _SHORTEST, _LONGEST = range(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +47,27 @@ class _Bubbles(NamedTuple):
     frontier: Int32
 
 
+class _Sum(NamedTuple):
+    """Some walks between two places."""
+
+    walks: int
+    shortest: int
+    longest: int
+
+
 class _Sums(NamedTuple):
+    """One row a `_Sum`."""
+
+    walks: Int64
+    shortest: Int64
+    longest: Int64
+
+
+class _Progress(NamedTuple):
     waiting: Int32  # for each side, its links not yet followed
-    stack: Int32
-    into: Int64  # for each segment, the walks from its bubble's start
-    through: Int64  # for each bubble
+    ready: Int32  # a stack of the sides to leave, as all walks into their segments are summed
+    into: _Sums  # for each segment, the walks from its bubble's start
+    through: _Sums  # for each bubble
 
 
 def frontier_map(sides: int, snarls: Snarls, rows: Integers) -> Int32:
@@ -69,60 +83,88 @@ def count_walks(
     top_down = snarls.nesting.top_down
     bottom_up = top_down[ultrabubble[top_down]][::-1].copy()
     frontier = frontier_map(adjacency.sides, snarls, bottom_up)
-    through = np.zeros((len(snarls), 3), np.int64)
-    # One row a segment is enough, as walks enter a segment inside an ultrabubble on one strand.
-    into, stack = np.zeros((len(lengths), 3), np.int64), np.empty(len(lengths), np.int32)
-    bubbles = _Bubbles(bottom_up, snarls.start, snarls.end, frontier)
-    _sum_walks(
-        adjacency, lengths, overlaps, bubbles, _Sums(adjacency.degrees, stack, into, through)
+    progress = _Progress(
+        waiting=adjacency.degrees,
+        ready=np.empty(len(lengths), np.int32),
+        # One row a segment is enough, as walks enter one inside an ultrabubble on one strand.
+        into=_no_walks(len(lengths)),
+        through=_no_walks(len(snarls)),
     )
-    return Walks(*through.T.copy())
+    bubbles = _Bubbles(bottom_up, snarls.start, snarls.end, frontier)
+    _sum_walks(adjacency, lengths, overlaps, bubbles, progress)
+    return Walks(*progress.through)
+
+
+def _no_walks(rows: int) -> _Sums:
+    return _Sums(*(np.zeros(rows, np.int64) for _ in _Sums._fields))
 
 
 @inline
-def _add(totals: Int64, row: int, walks: int, shortest: int, longest: int) -> None:
-    if totals[row, _WALKS]:
-        shortest, longest = (
-            min(shortest, totals[row, _SHORTEST]),
-            max(longest, totals[row, _LONGEST]),
-        )
-    totals[row, _WALKS] = min(totals[row, _WALKS] + walks, MOST_WALKS)
-    totals[row, _SHORTEST], totals[row, _LONGEST] = shortest, longest
+def _get(sums: _Sums, row: int) -> _Sum:
+    return _Sum(sums.walks[row], sums.shortest[row], sums.longest[row])
+
+
+@inline
+def _add(sums: _Sums, row: int, more: _Sum) -> None:
+    is_first = sums.walks[row] == 0
+    sums.walks[row] = min(sums.walks[row] + more.walks, MOST_WALKS)
+    sums.shortest[row] = more.shortest if is_first else min(more.shortest, sums.shortest[row])
+    sums.longest[row] = more.longest if is_first else max(more.longest, sums.longest[row])
+
+
+@inline
+def _longer(some: _Sum, bases: int) -> _Sum:
+    return _Sum(some.walks, some.shortest + bases, some.longest + bases)
+
+
+@inline
+def _followed_by(some: _Sum, more: _Sum) -> _Sum:
+    walks = some.walks * more.walks if some.walks <= MOST_WALKS // more.walks else MOST_WALKS
+    return _Sum(walks, some.shortest + more.shortest, some.longest + more.longest)
+
+
+@inline
+def _sum_bubble(
+    adjacency: Adjacency,
+    lengths: Int64,
+    overlaps: Int64,
+    bubbles: _Bubbles,
+    progress: _Progress,
+    bubble: int,
+) -> None:
+    """Sum in topological order, crossing each child in one move."""
+    waiting, ready, into, through = progress
+    ready[0] = bubbles.start[bubble]
+    top = 1
+    while top:
+        top -= 1
+        leaving = ready[top]
+        so_far = _Sum(wide(1), wide(0), wide(0))
+        if leaving != bubbles.start[bubble]:
+            so_far = _longer(_get(into, leaving >> 1), lengths[leaving >> 1])
+            child = wide(bubbles.frontier[leaving])
+            if child != NONE:
+                far_side = bubbles.start[child] ^ bubbles.end[child] ^ leaving
+                _add(into, far_side >> 1, _followed_by(so_far, _get(through, child)))
+                ready[top] = far_side ^ 1
+                top += 1
+                continue
+        for link in range(adjacency.first[leaving], adjacency.first[leaving + 1]):
+            side = adjacency.neighbours[link]
+            arriving = _longer(so_far, -overlaps[link] if len(overlaps) else 0)
+            if side == bubbles.end[bubble]:
+                _add(through, bubble, arriving)
+                continue
+            _add(into, side >> 1, arriving)
+            waiting[side] -= 1
+            if waiting[side] == 0:
+                ready[top] = side ^ 1
+                top += 1
 
 
 @kernel
 def _sum_walks(
-    adjacency: Adjacency, lengths: Int64, overlaps: Int64, bubbles: _Bubbles, sums: _Sums
+    adjacency: Adjacency, lengths: Int64, overlaps: Int64, bubbles: _Bubbles, progress: _Progress
 ) -> None:
-    """Sum in topological order inside each bubble, crossing each child in one move."""
-    (first, neighbours), (bottom_up, start, end, frontier) = adjacency, bubbles
-    waiting, stack, into, through = sums
-    for bubble in bottom_up:
-        stack[0], top = start[bubble], 1
-        while top:
-            top -= 1
-            leaving, walks, shortest, longest = stack[top], 1, 0, 0
-            if leaving != start[bubble]:
-                segment = leaving >> 1
-                walks = into[segment, _WALKS]
-                shortest = into[segment, _SHORTEST] + lengths[segment]
-                longest = into[segment, _LONGEST] + lengths[segment]
-                child = frontier[leaving]
-                if child != NONE:
-                    side, ways = start[child] ^ end[child] ^ leaving, through[child, _WALKS]
-                    walks = walks * ways if walks <= MOST_WALKS // ways else MOST_WALKS
-                    shortest += through[child, _SHORTEST]
-                    _add(into, side >> 1, walks, shortest, longest + through[child, _LONGEST])
-                    stack[top], top = side ^ 1, top + 1
-                    continue
-            for at in range(first[leaving], first[leaving + 1]):
-                side, overlap = neighbours[at], 0
-                if len(overlaps):
-                    overlap = overlaps[at]
-                if side == end[bubble]:
-                    _add(through, bubble, walks, shortest - overlap, longest - overlap)
-                    continue
-                _add(into, side >> 1, walks, shortest - overlap, longest - overlap)
-                waiting[side] -= 1
-                if waiting[side] == 0:
-                    stack[top], top = side ^ 1, top + 1
+    for bubble in bubbles.bottom_up:
+        _sum_bubble(adjacency, lengths, overlaps, bubbles, progress, wide(bubble))
