@@ -101,7 +101,13 @@ def _blank_search(junctions: Junctions) -> _Search:
         before=nones(sides),
         finished=np.zeros(sides, np.int64),
     )
-    onward = _Onward(*np.zeros((3, sides), np.int64), nones(sides), nones(sides))
+    onward = _Onward(
+        walks=np.zeros(sides, np.int64),
+        shortest=np.zeros(sides, np.int64),
+        longest=np.zeros(sides, np.int64),
+        via_shortest=nones(sides),
+        via_longest=nones(sides),
+    )
     stack = nones(sides + 2)
     cycles = np.empty((MOST_LISTED_WALKS, 2), np.int32)
     return _Search(

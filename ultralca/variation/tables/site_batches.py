@@ -123,10 +123,11 @@ def site_set(analysis: Analysis) -> SiteSet:
     analysis.complete()
     alleles = analysis.written_alleles
     _ = alleles.offsets  # before two threads ask
-    (directory, batch), omissions = both(
+    batched, omissions = both(
         lambda: batched_sites(analysis, analysis.sites, alleles),
         lambda: count_omissions(analysis),
     )
+    directory, batch = batched
     return SiteSet(
         len(analysis.sites),
         analysis.reference.contigs,
@@ -258,10 +259,15 @@ class _BatchMaker:
 
     def _spell(self, of_sites: _SiteAlleles, some: Int64) -> Spelling:
         graph = self.analysis.graph
-        keys, backward, more_bases, reference = (column[some] for column in of_sites)
-        spelled = spell(self.analysis.junctions, self.alleles, keys, backward, more_bases)
+        spelled = spell(
+            self.analysis.junctions,
+            self.alleles,
+            of_sites.keys[some],
+            of_sites.backward[some],
+            of_sites.more_bases[some],
+        )
         bases = plain_bases(spelled.sequences)
-        against = np.searchsorted(some, reference)
+        against = np.searchsorted(some, of_sites.reference[some])
         return Spelling(
             bases,
             _walks(graph.names, spelled),
