@@ -16,9 +16,10 @@ from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
 from ultralca.engine.vocabulary import Method
-from ultralca.errors import InputError
+from ultralca.errors import InputError, as_argument
 from ultralca.formats.output import Destination
 from ultralca.graph.ids import parse_side
+from ultralca.progress import log
 from ultralca.server.local import USER, LocalServer
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
@@ -159,12 +160,12 @@ class Database:
         all_paths: bool = False,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
-        from ultralca.api.genome.upkeep import classify
+        from ultralca.api.genome.storing.upkeep import classify
 
         recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
         with using_threads(self._threads):
             classify(self._connect(compiling=True), name, recipe)
-        return self.info(name)
+        return self._changed_alone(name)
 
     def annotate(
         self,
@@ -219,7 +220,7 @@ class Database:
         all_paths: bool = False,
     ) -> Results:
         """The stored results. Choices made here apply to these alone, and are not stored."""
-        from ultralca.api.genome.stored_results import results_of
+        from ultralca.api.genome.stored.results import results_of
 
         naming = naming_of(reference, reference_prefix, path_map, all_paths)
         return results_of(self._connect(), name, naming, self._threads)
@@ -310,7 +311,7 @@ class Database:
 
         A genome takes several files.
         """
-        from ultralca.api.genome.upkeep import verify
+        from ultralca.api.genome.storing.upkeep import verify
 
         files = [gfa] if isinstance(gfa, str | os.PathLike) else list(gfa or ())
         with using_threads(self._threads):
@@ -388,13 +389,26 @@ class Database:
         replace: bool,
         scheduler: Client | str | None,
     ) -> list[GraphInfo]:
-        from ultralca.api.genome.storing import Order, store_all
-        from ultralca.api.genome.target import Target
+        from ultralca.api.genome.storing.orders import Order, store_all
+        from ultralca.api.genome.storing.target import Target
 
         regions = [region] if isinstance(region, str) else list(dict.fromkeys(region or ()))
         order = Order(name, genome, regions, recipe, replace)
         target = Target(lambda: self._connect(compiling=True), self._user if self._uri else None)
-        return list(map(self.info, store_all(files, order, target, scheduler, self._threads)))
+        names = store_all(files, order, target, scheduler, self._threads)
+        return [self.info(graph) if genome else self._changed_alone(graph) for graph in names]
+
+    def _changed_alone(self, name: str) -> GraphInfo:
+        graph = self.info(name)
+        if graph.genome is not None:
+            log.warning(
+                "%r is a member of the genome %r, whose other members keep their own reference "
+                "and samples; `ultralca classify %s` gives all the same.",
+                name,
+                graph.genome,
+                as_argument(graph.genome),
+            )
+        return graph
 
     def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:
         with self._opening:

@@ -89,7 +89,8 @@ class LocusFinder:
         return [(b, e) for b, e in zip(begin.tolist(), end.tolist(), strict=True) if b < e]
 
     def _begins(self, steps: Int64) -> Int64:
-        return self._ends[steps] - self._graph.lengths[self._route.steps[steps] >> 1]
+        begins: Int64 = self._ends[steps] - self._graph.lengths[self._route.steps[steps] >> 1]
+        return begins
 
     def _overlapping(self, path: int, begin: int, end: int) -> slice:
         low, high = self._route.offsets[path : path + 2]

@@ -11,7 +11,8 @@ import ultralca
 from tests.api.genome.cluster import die_in, running_cluster
 from tests.api.genome.genomes import COMPONENTS, Component, gbz_of, write_genome
 from tests.conftest import environment_for, open_database
-from ultralca.api.genome import target, tasks
+from ultralca.api.genome import tasks
+from ultralca.api.genome.storing import target
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="kills a worker with SIGKILL")
 

@@ -6,7 +6,8 @@ import ultralca
 from tests.api.genome.genomes import COMPONENTS, write_genome
 from tests.api.genome.test_components import OPTIONS, shuffled_gbz
 from tests.conftest import open_database
-from ultralca.api.genome import inputs, stored_pieces
+from ultralca.api.genome import inputs
+from ultralca.api.genome.stored import pieces
 
 MORE_OPTIONS = [
     "--format vcf --ploidy 2 --star-alleles",
@@ -64,7 +65,7 @@ def test_paths_and_bubbles_of_several_files(cli, pinned_server, stored):
 
 
 def test_stored_results_are_read_and_not_worked_out(cli, pinned_server, stored, monkeypatch):
-    monkeypatch.setattr(stored_pieces, "read_graph", None)
+    monkeypatch.setattr(pieces, "read_graph", None)
     cli("export", "of components", "--format", "vcf", server=pinned_server)
     cli("export", "of files", "--format", "vcf", "--region", "chr2", server=pinned_server)
 

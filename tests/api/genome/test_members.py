@@ -8,7 +8,7 @@ import pytest
 import ultralca
 from tests.api.genome.genomes import Component, gbz_of, write_genome
 from tests.conftest import open_database
-from ultralca.api.genome import portions, upkeep
+from ultralca.api.genome.storing import portions, upkeep
 
 
 @pytest.fixture
@@ -70,6 +70,10 @@ def test_an_interrupted_run_names_what_is_missing(database, tmp_path, loads, cap
         database.run_many(files, genome="cut", replace=True)
     with pytest.raises(ultralca.GraphStateError, match=lacks):  # or old and new would be mixed
         database.query("kinds", {"graph": "cut"})
+    with pytest.raises(ultralca.GraphStateError, match="add --replace"):
+        database.run_many(files, genome="cut")
+    assert database.info("cut").unfinished
+    loads.clear()
     database.run_many(files, genome="cut", replace=True)
     assert loads == ["cut-2"]
     assert_exports_as_found(database, "cut", files)
@@ -111,11 +115,11 @@ def test_a_bad_file_costs_a_genome_nothing(database, tmp_path):
         assert database.info("safe") == before
     good.write_text(text)
     with pytest.raises(ultralca.InputError, match="1 of 2 graphs are stored"):
-        database.run_many([good, bad], genome="safe")
+        database.run_many([good, bad], genome="safe", replace=True)
     assert "(safe-2)" in database.info("safe").unfinished
     assert database.info("safe-2").unfinished
     database.drop("safe-2")
-    assert database.info("safe") == before
+    assert not database.info("safe").unfinished
 
 
 def test_names_that_are_taken(database, tmp_path, loads):

@@ -132,3 +132,15 @@ def test_an_id_of_several_members_is_refused(database, tmp_path, caplog):
         database.explain("twins", min(ours & theirs))
     database.results("twins").write(io.BytesIO(), "vcf")
     assert "may have segments of the same names" in caplog.text
+
+
+def test_a_member_that_came_after_the_genes_is_named(database, tmp_path, caplog):
+    both = [component._replace(name=f"later-{component.name}") for component in COMPONENTS[:2]]
+    files = write_genome(tmp_path, both).files
+    (tmp_path / "genes.bed").write_text(GENES)
+    database.run(files[0], genome="later")
+    database.annotate("later", genes=tmp_path / "genes.bed")
+    database.run(files[1], genome="later")
+    assert "are not on later-y; annotate 'later' again" in caplog.text
+    with pytest.raises(ultralca.InputError, match="its genes are not on later-y"):
+        database.query("in_gene", {"graph": "later", "gene": "SRY"})

@@ -101,4 +101,5 @@ def _info(record: Row, unfinished: str | None) -> GraphInfo:
     values: dict[str, Any] = {name: record.get(name) for name in _FIELDS}
     if unfinished:
         values |= dict.fromkeys(_OF_RESULTS)
-    return GraphInfo(**values | {"unfinished": unfinished})
+    values["unfinished"] = unfinished
+    return GraphInfo(**values)

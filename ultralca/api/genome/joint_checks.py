@@ -22,7 +22,7 @@ def check_joint(
     joint: JointRoster, files: Sequence[Graph], request: Request, *, warns: bool = True
 ) -> None:
     """By the names of the paths alone."""
-    Samples.of(haplotypes_of(joint.whole), request.selection, request.vcf)
+    Samples.of(haplotypes_of(joint.whole), request.selection, request.shape)
     if joint.whole.reference is None and request.format in _SPELLED_ON_REFERENCE:
         raise no_reference("A VCF" if request.is_vcf else "This format")
     lacking = [file for number, file in enumerate(files) if not joint.has_reference(number)]

@@ -62,11 +62,7 @@ def store(
     check_storable(file, graph, analysis.reference.contigs if analysis else ())
     provenance = {"source": Path(file).name, "version": __version__, **identity}
     with writing(connect(), name) as writer:
-        if genomes.find(writer.connection, name):
-            raise GraphStateError(
-                f"A genome is named {name!r}; add the file to it with --genome, or choose another "
-                "--name."
-            )
+        _check_against_genomes(writer, identity)
         ingested = store_graph(writer, graph, provenance, analysis, replace=replace)
         return_freed_memory()
         if recipe and analysis and ingested:
@@ -76,6 +72,21 @@ def store(
         elif recipe:  # only the database knows the nodes that an earlier run made
             del graph, analysis
             _classify(writer, recipe)
+
+
+def _check_against_genomes(writer: Writer, identity: Row) -> None:
+    connection, name = writer.connection, writer.name
+    if genomes.find(connection, name):
+        raise GraphStateError(
+            f"A genome is named {name!r}; add the file to it with --genome, or choose another "
+            "--name."
+        )
+    old = catalog.find(connection, name) or {}
+    if "gbz_nodes" in old and "gbz_nodes" not in identity:
+        raise GraphStateError(
+            f"{name!r} is a component of a genome's GBZ; replace that file with --genome, or "
+            "choose another --name."
+        )
 
 
 def classify(connection: Connection, name: str, recipe: Recipe) -> None:

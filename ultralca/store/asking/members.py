@@ -15,7 +15,7 @@ from ultralca.store.access.connection import Connection
 from ultralca.store.access.genomes import Genome, Member, Part
 from ultralca.store.annotations import lookups
 from ultralca.store.asking import parts
-from ultralca.variation.paths.contigs import Contigs, PlacedPath
+from ultralca.variation.paths.contigs import Contigs, PlacedPath, some
 from ultralca.variation.positions.any_region import find_range, require_covered
 from ultralca.variation.positions.regions import reference_region
 
@@ -152,8 +152,13 @@ def _with_gene(connection: Connection, name: str, graphs: list[str], gene: str) 
     if found := lookups.graphs_with_gene(connection, graphs, gene):
         return found
     records = [catalog.get(connection, graph) for graph in graphs]
-    if not any("genes" in record for record in records):
-        raise lookups.lacks(name, "genes")
+    if bare := [record["name"] for record in records if "genes" not in record]:
+        if len(bare) == len(records):
+            raise lookups.lacks(name, "genes")
+        raise _AbsentError(
+            f"The genome {name!r} has no gene {gene!r}, but its genes are not on {some(bare)}; "
+            "annotate it again."
+        )
     try:
         return [lookups.find_gene_among(connection, name, records, gene)["graph"]]
     except InputError as error:  # which lists similar names

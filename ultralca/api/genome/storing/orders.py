@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ultralca.api.analysing import listed_files
 from ultralca.api.genome.choices import combined
-from ultralca.api.genome.inputs import Input, inputs_of
-from ultralca.api.genome.loci import load_locus
-from ultralca.api.genome.membership import Membership
-from ultralca.api.genome.planning import Joining, Plan
-from ultralca.api.genome.portions import Portion
-from ultralca.api.genome.stored_files import stored_files
-from ultralca.api.genome.target import Address, Target
+from ultralca.api.genome.inputs import Input, Reader, inputs_of
+from ultralca.api.genome.stored.files import stored_files
+from ultralca.api.genome.storing.loci import load_locus
+from ultralca.api.genome.storing.membership import Membership
+from ultralca.api.genome.storing.planning import Joining, Plan
+from ultralca.api.genome.storing.portions import Portion
+from ultralca.api.genome.storing.target import Address, Target
 from ultralca.api.genome.tasks import Runner, Task, fail, runner_for
 from ultralca.api.options import CACTUS, PathLike, Recipe
 from ultralca.api.storing.load_and_classify import load
@@ -114,22 +114,21 @@ class _Storing(NamedTuple):
             self._fail_on_errors(plan, 0, len(portions))
         membership.begin(portions, replaced, plan.naming)
         stored = 0
-        for portion in self._store(plan, portions, replaced):
-            membership.note_stored(portion.name)
+        for portion, is_new in self._store(plan, portions, replaced):
+            membership.note_stored(portion.name, is_new)
             stored += 1
-        if not stored:
-            membership.give_up()
         membership.finish({file.name for file in plan.errors})
         self._fail_on_errors(plan, stored, len(portions))
         return [portion.name for portion in portions]
 
     def _store(
         self, plan: Plan, portions: Sequence[Portion], replaced: set[str]
-    ) -> Iterator[Portion]:
-        """Those that are stored, as they finish. The others add to the plan's errors."""
+    ) -> Iterator[tuple[Portion, bool]]:
+        """Those that are stored, as they finish, and whether anew. The others are errors."""
         portions = [portion for portion in portions if portion.file not in plan.errors]
+        reader = Reader()
         tasks = [
-            Task(p.file, partial(p.store, self.database, plan.reader, p.name in replaced))
+            Task(p.file, partial(p.store, self.database, reader, p.name in replaced))
             for p in portions
         ]
         for at, (is_new, warnings, error) in self.runner.run("Storing graphs", tasks):
@@ -140,7 +139,7 @@ class _Storing(NamedTuple):
                 plan.errors.setdefault(portion.file, error)
             else:
                 log.info("Stored %r." if is_new else "%r is stored already.", portion.name)
-                yield portion
+                yield portion, is_new
 
     def _fail_on_errors(self, plan: Plan, stored: int, total: int) -> None:
         if plan.errors:

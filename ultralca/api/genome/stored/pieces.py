@@ -10,7 +10,7 @@ from ultralca.api.analysing import analyse
 from ultralca.api.genome import choices
 from ultralca.api.genome.messages import holding_messages
 from ultralca.api.genome.piece import Extent, Stretch
-from ultralca.api.genome.stored_files import StoredFile, StoredMember, stored_files
+from ultralca.api.genome.stored.files import StoredFile, StoredMember, stored_files
 from ultralca.api.options import Recipe
 from ultralca.api.results.origins import InMemory, Origin
 from ultralca.api.results.request import Request

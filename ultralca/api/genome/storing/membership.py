@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultralca.api.genome import choices
-from ultralca.api.genome.portions import Portion
+from ultralca.api.genome.storing.portions import Portion
 from ultralca.api.storing.dropping import drop_graph
 from ultralca.errors import GraphStateError
 from ultralca.progress import log
 from ultralca.store.access import catalog, genomes
 from ultralca.store.access.genomes import Member
 from ultralca.store.access.writer import Writer
+from ultralca.variation.paths.contigs import some
 from ultralca.variation.paths.naming import Naming
 
 
@@ -31,6 +32,7 @@ class Membership:
         self._members: list[Member] = []
         self._outdated: list[Member] = []
         self._choices = ""
+        self._has_changed = False
 
     @property
     def others(self) -> list[Member]:
@@ -71,7 +73,10 @@ class Membership:
 
     def begin(self, portions: Sequence[Portion], replaced: set[str], naming: Naming | None) -> None:
         """From here on, answers name those that are not stored yet."""
-        new = [Member(p.name, p.file.name, p.name in replaced) for p in portions]
+        new = [
+            Member(p.name, p.file.name, p.name in replaced or not p.is_stored(self._connection))
+            for p in portions
+        ]
         names, files = {member.graph for member in new}, {member.file for member in new}
         stale = [m for m in self._former.values() if m.file in files and m.graph not in names]
         self._outdated = [m._replace(awaited=True) for m in stale if self._is_stored(m.graph)]
@@ -87,7 +92,9 @@ class Membership:
         self._choices = choices.as_json(self.naming if naming is None else naming)
         self._save()
 
-    def note_stored(self, graph: str) -> None:
+    def note_stored(self, graph: str, is_new: bool) -> None:
+        former = self._former.get(graph)
+        self._has_changed |= is_new or former is None or former.awaited
         self._members = [
             m._replace(awaited=False) if m.graph == graph else m for m in self._members
         ]
@@ -95,12 +102,26 @@ class Membership:
 
     def finish(self, failed: set[str]) -> None:
         """Drop what the files that have not `failed` had in an earlier version."""
+        if failed and not self._has_changed:
+            self._give_up()
+            return
         for member in (member for member in self._outdated if member.file not in failed):
             drop_graph(self._connection, member.graph)
             self._members.remove(member)
             self._save()
+        self._warn_of_annotations()
 
-    def give_up(self) -> None:
+    def _warn_of_annotations(self) -> None:
+        records = (catalog.find(self._connection, member.graph) for member in self._members)
+        annotated = {r["name"]: "genes" in r or "sample_columns" in r for r in records if r}
+        if any(annotated.values()) and not all(annotated.values()):
+            log.warning(
+                "The genome's genes and sample table are not on %s; annotate %r again.",
+                some(graph for graph, has in annotated.items() if not has),
+                self.name,
+            )
+
+    def _give_up(self) -> None:
         """Nothing was stored. Unless a graph was begun, the genome is then as it was before."""
         states = self._before.states if self._before else {}
         for member in self._members:

@@ -13,7 +13,7 @@ from ultralca.api.genome.joint_checks import check_joint, refuse_overlap
 from ultralca.api.genome.merging import Finished, merge
 from ultralca.api.genome.messages import holding_messages
 from ultralca.api.genome.piece import Receipt, write_part
-from ultralca.api.genome.stored_pieces import Label, StoredGenome, StoredPiece
+from ultralca.api.genome.stored.pieces import Label, StoredGenome, StoredPiece
 from ultralca.api.options import Selection
 from ultralca.api.results import exports
 from ultralca.api.results.origins import InMemory

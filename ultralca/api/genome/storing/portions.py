@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 
 from ultralca.api.genome.inputs import Input, Reader, Survey, as_cut_from, checksum
-from ultralca.api.genome.loci import load_locus
 from ultralca.api.genome.messages import holding_messages
-from ultralca.api.genome.target import Address
+from ultralca.api.genome.storing.loci import load_locus
+from ultralca.api.genome.storing.target import Address
 from ultralca.api.options import Recipe
 from ultralca.api.storing.load_and_classify import load, recipe_properties, store
 from ultralca.formats.gbz.pieces import Span

@@ -7,10 +7,10 @@ from itertools import accumulate
 
 from ultralca.api.genome import choices, inputs
 from ultralca.api.genome.inputs import Input, Reader, Survey, checksum, may_name_ends
-from ultralca.api.genome.loci import paths_with
 from ultralca.api.genome.messages import holding_messages
-from ultralca.api.genome.portions import Portion
-from ultralca.api.genome.stored_files import StoredFile
+from ultralca.api.genome.stored.files import StoredFile
+from ultralca.api.genome.storing.loci import paths_with
+from ultralca.api.genome.storing.portions import Portion
 from ultralca.api.genome.tasks import Runner, Task, fail
 from ultralca.api.options import Recipe
 from ultralca.errors import InputError, UltraLCAError, as_argument
@@ -38,7 +38,6 @@ class Plan:
     ) -> None:
         self._recipe, self._regions = recipe, regions
         self._joining, self._runner = joining, runner
-        self.reader = Reader()
         self.errors: dict[Input, UltraLCAError] = {}
         self.naming = recipe.naming if recipe else None
 
@@ -65,7 +64,7 @@ class Plan:
         naming = self.naming or Naming()
         if self._joining:
             naming = choices.combined(self._joining.naming, naming)
-        work = partial(_survey, self.reader, naming, inputs.PIECE_NODES, self._joining is not None)
+        work = partial(_survey, naming, inputs.PIECE_NODES, self._joining is not None)
         found, tasks = {}, [Task(file, partial(work, file)) for file in files]
         for number, (value, _, error) in self._runner.run("Surveying files", tasks):
             if error:
@@ -130,9 +129,10 @@ class Plan:
 
 
 def _survey(
-    reader: Reader, naming: Naming, piece_nodes: int, in_pieces: bool, file: Input
+    naming: Naming, piece_nodes: int, in_pieces: bool, file: Input
 ) -> tuple[Survey, str | None]:
     """A genome's files are read for their checksums once, however many members they give."""
+    reader = Reader()
     with_ends = may_name_ends(naming)
     survey = reader.survey(file, piece_nodes if in_pieces or with_ends else None, with_ends)
     if not in_pieces or _is_tangled(reader, file, piece_nodes, survey):

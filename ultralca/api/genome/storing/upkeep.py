@@ -8,7 +8,7 @@ import numpy as np
 from ultralca.api.analysing import name_of
 from ultralca.api.genome import choices
 from ultralca.api.genome.messages import holding_messages
-from ultralca.api.genome.stored_files import stored_files
+from ultralca.api.genome.stored.files import stored_files
 from ultralca.api.options import CACTUS, PathLike, Recipe
 from ultralca.api.storing import load_and_classify, verifying
 from ultralca.arrays import NONE
@@ -67,7 +67,7 @@ def _settled(connection: Connection, name: str) -> Genome:
 def _own_recipes(connection: Connection, genome: Genome, recipe: Recipe) -> dict[str, Recipe]:
     files = stored_files(connection, genome.members, recipe.naming)
     joint = JointRoster([file.outline for file in files], recipe.naming)
-    recipes = {}
+    recipes: dict[str, Recipe] = {}
     for at, file in enumerate(files):
         own = choices.own_naming(file.name, file.outline, recipe.naming, joint, at)
         recipes |= {member.name: replace(recipe, naming=own) for member in file.members}
