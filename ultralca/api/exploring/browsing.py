@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -96,14 +96,14 @@ def _drawing(connection: Connection, name: str, bubble: str | None) -> str:
     return _filled_in(query.cypher, query.bind({"graph": name, **chosen}))
 
 
-def _filled_in(cypher: str, arguments: Mapping[str, str | int]) -> str:
+def _filled_in(cypher: str, arguments: library.Arguments) -> str:
     """A link cannot carry parameters, so their values become literals. We never run the result."""
     code = "\n".join(line for line in cypher.splitlines() if not line.lstrip().startswith("//"))
     return re.sub(r"\$(\w+)", lambda found: _literal(arguments[found[1]]), code)
 
 
-def _literal(value: str | int) -> str:
-    if isinstance(value, int):
+def _literal(value: library.Value) -> str:
+    if not isinstance(value, str):
         return str(value)
     return "'" + _UNSAFE.sub(lambda found: _escape(found[0]), value) + "'"
 
