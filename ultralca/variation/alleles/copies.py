@@ -44,8 +44,23 @@ class _Ballot(NamedTuple):
     """Room for one poll. Copies are counted from the snarl's first."""
 
     votes: Int64  # by copy; all 0 between polls
-    last_voter: Int64  # by copy
+    last_voter: Int64  # by copy; voters are numbered by the turnout before them
     candidates: Int64  # the copies that have a vote
+
+
+class _Copies(NamedTuple):
+    """The range of one snarl's copies."""
+
+    begin: int
+    end: int
+
+
+class _Question(NamedTuple):
+    """What the voters on one side of a pass are asked."""
+
+    copies: _Copies
+    backward: bool  # the pass
+    is_ahead: bool  # the voters come before it in their path
 
 
 class _Turnout(NamedTuple):
@@ -135,6 +150,11 @@ def _length(genome: Genome, passes: _Passes, at: int) -> int:
 
 
 @inline
+def _copies_of(genome: Genome, snarl: int) -> _Copies:
+    return _Copies(genome.copy_offsets[snarl], genome.copy_offsets[snarl + 1])
+
+
+@inline
 def _first_not_below(values: Int64, low: int, high: int, target: int) -> int:
     while low < high:
         middle = (low + high) >> 1
@@ -146,13 +166,12 @@ def _first_not_below(values: Int64, low: int, high: int, target: int) -> int:
 
 
 @inline
-def _nearest(genome: Genome, snarl: int, edges: Int64, target: int, backward: bool) -> int:
+def _nearest(genome: Genome, copies: _Copies, edges: Int64, target: int, backward: bool) -> int:
     """The copy in this direction whose edge is nearest to `target`, within the window; or NONE."""
-    low, high = genome.copy_offsets[snarl], genome.copy_offsets[snarl + 1]
-    after = _first_not_below(edges, low, high, target)
+    after = _first_not_below(edges, copies.begin, copies.end, target)
     nearest = NONE
     least_distance = WINDOW + 1
-    for copy in range(max(after - 1, low), min(after + 1, high)):
+    for copy in range(max(after - 1, copies.begin), min(after + 1, copies.end)):
         distance = abs(edges[np.uint64(copy)] - target)
         if genome.backward[np.uint64(copy)] == backward and distance < least_distance:
             nearest = copy
@@ -162,54 +181,47 @@ def _nearest(genome: Genome, snarl: int, edges: Int64, target: int, backward: bo
 
 @inline
 def _copy_beside(
-    genome: Genome, passes: _Passes, row: int, voter: int, reach: int, occurrence: int
+    genome: Genome, question: _Question, step: int, reach: int, occurrence: int
 ) -> int:
     """The copy that is to this occurrence of the voter's segment as the pass is to the voter."""
-    snarl = wide(passes.snarl[row])
-    turned = (occurrence ^ passes.steps[voter]) & 1 == 1
-    backward = passes.backward[row] != turned
+    turned = (occurrence ^ step) & 1 == 1
+    backward = question.backward != turned
     position = occurrence >> 1
-    if (voter < passes.first[row]) != turned:  # in the reference, the voter comes first
-        return _nearest(genome, snarl, genome.entry, position + reach, backward)
-    far_end = position + _length(genome, passes, voter)
-    return _nearest(genome, snarl, genome.exit, far_end - reach, backward)
+    if question.is_ahead != turned:  # in the reference, the voter comes first
+        return _nearest(genome, question.copies, genome.entry, position + reach, backward)
+    far_end = position + genome.lengths[np.uint64(step >> 1)]
+    return _nearest(genome, question.copies, genome.exit, far_end - reach, backward)
 
 
 @inline
 def _mark(ballot: _Ballot, candidates: int, copy: int, voter: int) -> int:
     """One vote, unless this step has given the copy one already. Gives the count of candidates."""
-    if ballot.votes[copy] == 0:
+    row = np.uint64(copy)
+    if ballot.votes[row] == 0:
         ballot.candidates[candidates] = copy
         candidates += 1
-    elif ballot.last_voter[copy] == voter:
+    elif ballot.last_voter[row] == voter:
         return candidates
-    ballot.votes[copy] += 1
-    ballot.last_voter[copy] = voter
+    ballot.votes[row] += 1
+    ballot.last_voter[row] = voter
     return candidates
 
 
 @inline
 def _vote(
-    genome: Genome,
-    passes: _Passes,
-    row: int,
-    voter: int,
-    reach: int,
-    ballot: _Ballot,
-    turnout: _Turnout,
+    genome: Genome, question: _Question, step: int, reach: int, ballot: _Ballot, turnout: _Turnout
 ) -> _Turnout:
-    """The step `voter` votes. Its far end is `reach` bases from the crossing."""
-    segment = passes.steps[voter] >> 1
-    low, high = genome.occurrence_offsets[segment], genome.occurrence_offsets[segment + 1]
+    """A step votes, whose far end is `reach` bases from the crossing."""
+    low = genome.occurrence_offsets[np.uint64(step >> 1)]
+    high = genome.occurrence_offsets[np.uint64((step >> 1) + 1)]
     if high - low > _MOST_OCCURRENCES:
         return turnout
-    first_copy = genome.copy_offsets[passes.snarl[row]]
     candidates = turnout.candidates
     has_voted = False
-    for place in range(low, high):
-        copy = _copy_beside(genome, passes, row, voter, reach, genome.occurrences[place])
+    for place in range(np.uint64(low), np.uint64(high)):
+        copy = _copy_beside(genome, question, step, reach, genome.occurrences[place])
         if copy != NONE:
-            candidates = _mark(ballot, candidates, copy - first_copy, voter)
+            candidates = _mark(ballot, candidates, copy - question.copies.begin, turnout.voters)
             has_voted = True
     return _Turnout(turnout.voters + has_voted, candidates)
 
@@ -233,19 +245,23 @@ def _close_poll(ballot: _Ballot, turnout: _Turnout) -> int:
 @kernel
 def _poll(genome: Genome, passes: _Passes, row: int, ballot: _Ballot) -> int:
     """The copy that the steps around a crossing point to, or NONE if they do not agree."""
+    copies = _copies_of(genome, wide(passes.snarl[row]))
     turnout = _Turnout(wide(0), wide(0))
-    for outward in (-1, 1):
-        boundary = wide(passes.first[row] if outward < 0 else passes.last[row])
-        beyond_path = passes.path_begin[row] - 1 if outward < 0 else passes.path_end[row]
+    for is_ahead in (True, False):
+        question = _Question(copies, passes.backward[row], is_ahead)
+        outward = -1 if is_ahead else 1
+        boundary = wide(passes.first[row] if is_ahead else passes.last[row])
+        beyond_path = passes.path_begin[row] - 1 if is_ahead else passes.path_end[row]
+        boundary_bases = _length(genome, passes, boundary)
         bases = 0
-        for voter in range(boundary + outward, beyond_path, outward):
-            if bases >= WINDOW and abs(voter - boundary) > _LEAST_STEPS:
+        for at in range(boundary + outward, beyond_path, outward):
+            if bases >= WINDOW and abs(at - boundary) > _LEAST_STEPS:
                 break
-            bases += _length(genome, passes, voter)
-            reach = _length(genome, passes, boundary) + bases
-            turnout = _vote(genome, passes, row, voter, reach, ballot, turnout)
+            bases += _length(genome, passes, at)
+            step = wide(passes.steps[np.uint64(at)])
+            turnout = _vote(genome, question, step, boundary_bases + bases, ballot, turnout)
     winner = _close_poll(ballot, turnout)
-    return wide(NONE if winner == NONE else genome.copy_offsets[passes.snarl[row]] + winner)
+    return wide(NONE if winner == NONE else copies.begin + winner)
 
 
 @inline
@@ -328,7 +344,7 @@ def _next_in_chain(genome: Genome, passes: _Passes, row: int, before: int, copy:
     edges = genome.exit if turned else genome.entry
     target = genome.entry[copy] - between if turned else genome.exit[copy] + between
     backward = passes.backward[row] != turned
-    found = _nearest(genome, wide(passes.snarl[row]), edges, target, backward)
+    found = _nearest(genome, _copies_of(genome, wide(passes.snarl[row])), edges, target, backward)
     return found if found != NONE and edges[found] == target else wide(NONE)
 
 
