@@ -1,7 +1,10 @@
 """The C4 locus, against plain counts and against the VCF's calls."""
 
 import csv
+import gzip
 import io
+import random
+import re
 from collections import Counter
 
 import pytest
@@ -99,3 +102,37 @@ def test_the_large_site_is_counted_by_structure(pinned, c4):
     rows = dict(ask(pinned, c4, "differentiated", "id fst", contig="chr6", other="AMR", **asked))
     assert len(rows) < 10  # no SNP is among them
     assert rows[">214>1548"] == pytest.approx(hudson(taken["AFR"], taken["AMR"]))
+
+
+def reverse_complement(bases):
+    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
+
+
+def contigs_of(graph):
+    """Each P line's first position and bases."""
+    rows = [line.split("\t") for line in gzip.decompress(graph.read_bytes()).decode().splitlines()]
+    steps = {f"{row[1]}+": row[2] for row in rows if row[0] == "S"}
+    steps |= {f"{step[:-1]}-": reverse_complement(bases) for step, bases in steps.items()}
+    contigs = {}
+    for _, path, walk, *_ in (row for row in rows if row[0] == "P"):
+        name, start = re.fullmatch(r"(.*?)(?::(\d+)-\d+)?", path).groups()
+        contigs[name] = int(start or 0), "".join(steps[step] for step in walk.split(","))
+    return contigs
+
+
+def test_what_is_lifted_whole_has_the_same_bases(pinned, c4, file):
+    contigs = contigs_of(GRAPH)
+    start, bases = contigs["grch38#chr6"]
+    begins = random.Random(1).sample(range(len(bases) - 60), 40)
+    bed = file("".join(f"grch38#chr6\t{start + b}\t{start + b + 60}\t{b}\t0\t+\n" for b in begins))
+    strands = set()
+    for sample in ("HG00438", "HG01243", "chm13"):
+        assert len(pinned.lift(c4, bed, out := io.BytesIO(), to=sample, min_share=1)) < 10
+        for contig, begin, end, own, _, strand in map(
+            str.split, out.getvalue().decode().splitlines()
+        ):
+            offset, theirs = contigs[contig]
+            found = theirs[int(begin) - offset : int(end) - offset]
+            assert (found if strand == "+" else reverse_complement(found)) == bases[int(own) :][:60]
+            strands.add(strand)
+    assert strands == {"+", "-"}

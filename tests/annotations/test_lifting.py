@@ -1,13 +1,9 @@
-"""Ranges and BED files on other haplotypes, judged by the sequences of the paths."""
+"""Ranges and BED files on other haplotypes."""
 
-import gzip
 import io
-import random
-import re
 
 import pytest
 
-from tests.data import PUBLIC, needs_public
 from ultralca import InputError
 
 
@@ -75,39 +71,3 @@ def test_contigs_that_only_tags_tell_of(pinned, file):
         pinned.locate(name, "tig:5")
     pinned.lift(name, file("chr1\t0\t4\n"), out := io.BytesIO(), to="S")
     assert out.getvalue() == b"S#1#s\t5\t9\n"
-
-
-def reverse_complement(bases):
-    return bases[::-1].translate(str.maketrans("ACGT", "TGCA"))
-
-
-def contigs_of(graph):
-    """Each P line's first position and bases."""
-    rows = [line.split("\t") for line in gzip.decompress(graph.read_bytes()).decode().splitlines()]
-    steps = {f"{row[1]}+": row[2] for row in rows if row[0] == "S"}
-    steps |= {f"{step[:-1]}-": reverse_complement(bases) for step, bases in steps.items()}
-    contigs = {}
-    for _, path, walk, *_ in (row for row in rows if row[0] == "P"):
-        name, start = re.fullmatch(r"(.*?)(?::(\d+)-\d+)?", path).groups()
-        contigs[name] = int(start or 0), "".join(steps[step] for step in walk.split(","))
-    return contigs
-
-
-@needs_public
-def test_what_is_lifted_whole_has_the_same_bases(pinned, file):
-    graph = PUBLIC / "chr6.C4.gfa.gz"
-    name, contigs = pinned.run(graph, name="lifted C4").name, contigs_of(graph)
-    start, bases = contigs["grch38#chr6"]
-    begins = random.Random(1).sample(range(len(bases) - 60), 40)
-    bed = file("".join(f"grch38#chr6\t{start + b}\t{start + b + 60}\t{b}\t0\t+\n" for b in begins))
-    strands = set()
-    for sample in ("HG00438", "HG01243", "chm13"):
-        assert len(pinned.lift(name, bed, out := io.BytesIO(), to=sample, min_share=1)) < 10
-        for contig, begin, end, own, _, strand in map(
-            str.split, out.getvalue().decode().splitlines()
-        ):
-            offset, theirs = contigs[contig]
-            found = theirs[int(begin) - offset : int(end) - offset]
-            assert (found if strand == "+" else reverse_complement(found)) == bases[int(own) :][:60]
-            strands.add(strand)
-    assert strands == {"+", "-"}

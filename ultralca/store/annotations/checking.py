@@ -91,8 +91,10 @@ def _has_properties(stored: Row, fresh: Row, is_older: bool) -> bool:
 def _are_same_copies(stored: list[list[Any]], fresh: list[list[Any]], is_older: bool) -> bool:
     if not is_older:
         return _is_same(stored, fresh)
-    # Format version 2 had no shares, and overlooked most ends.
-    return _is_same([row[:3] for row in stored], [row[:3] for row in fresh if row[2] is not None])
+    # Format version 2 had no shares, overlooked most ends, and had fewer counts of 0.
+    counted = {row[0] for row in stored}
+    expected = [row[:3] for row in fresh if row[2] or row[0] in counted]
+    return _is_same([row[:3] for row in stored], expected)
 
 
 def _is_same(stored: list[list[Any]], fresh: list[list[Any]]) -> bool:

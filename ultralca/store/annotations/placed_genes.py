@@ -62,15 +62,17 @@ class PlacedGenes:
 
     def _copies(self, batch: slice, crosses: Flags) -> dict[str, list[Any]]:
         """A haplotype that was not assembled there has no count, rather than a count of 0."""
-        copies, bases, exon_bases = (table[:, batch] for table in self.passes)
-        counted = (copies > 0) | crosses
+        copies, bases, exon_bases, outer_segments = (table[:, batch] for table in self.passes)
+        ends_inside = self.ends_inside[:, batch]
+        goes_on = (outer_segments > 0) & ~ends_inside  # it enters the gene, and gets beyond it
+        counted = (copies > 0) | crosses | goes_on
         genes, haplotypes = np.nonzero((counted | (bases > 0)).T)
         cells = haplotypes, genes
         return {
             "gene": genes.tolist(),
             "haplotype": haplotypes.tolist(),
             "copies": _where(counted[cells], copies[cells].tolist()),
-            "ends_inside": self.ends_inside[:, batch][cells].tolist(),
+            "ends_inside": ends_inside[cells].tolist(),
             "share": _shares(bases[cells], self._totals(self.weights.bases, batch)[genes]),
             "exon_share": _shares(
                 exon_bases[cells], self._totals(self.weights.exon_bases, batch)[genes]

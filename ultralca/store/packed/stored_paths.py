@@ -13,7 +13,7 @@ from ultralca.store.access.catalog import require_placed_paths
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.graph.paths import path_nodes
 from ultralca.store.packed.stretches import PATH, StretchReader
-from ultralca.variation.annotations.genes import Weights
+from ultralca.variation.annotations.genes import BOTH_SIDES, Weights
 from ultralca.variation.paths.contigs import Contigs, PlacedPath
 from ultralca.variation.paths.naming import NO_ROLE
 from ultralca.variation.positions.lifting import Visits
@@ -27,6 +27,7 @@ class Passes(NamedTuple):
     copies: Int64
     bases: Int64  # that it has at least once
     exon_bases: Int64
+    outer_segments: Int64  # that it has, of those at which the range begins or ends
 
 
 class StoredPaths:
@@ -75,10 +76,12 @@ class StoredPaths:
                 ranges.medians(counts),
                 ranges.sums(ranges.bases * (counts > 0)),
                 ranges.sums(ranges.exon_bases * (counts > 0)),
+                ranges.sums((ranges.inward != BOTH_SIDES) & (counts > 0)),
             ]
 
+        shape = -1, len(Passes._fields), len(ranges.offsets) - 1
         found = np.array(concurrently(count, self._haplotypes), np.int64)
-        return Passes(*found.reshape(-1, 3, len(ranges.offsets) - 1).swapaxes(0, 1))
+        return Passes(*found.reshape(shape).swapaxes(0, 1))
 
     def step_count(self, path: PlacedPath) -> int:
         return int(self._nodes[path.number].properties["steps"])

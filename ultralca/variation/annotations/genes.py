@@ -9,6 +9,8 @@ from ultralca.arrays import Flags, Int64, Integers, offsets_of
 from ultralca.variation.paths.contigs import Contig
 from ultralca.variation.positions.lifting import Visits
 
+BOTH_SIDES = 3  # as `inward` has them
+
 
 class Part(NamedTuple):
     begin: int  # 0-based and half-open
