@@ -127,7 +127,8 @@ def test_what_is_lifted_whole_has_the_same_bases(pinned, c4, file):
     bed = file("".join(f"grch38#chr6\t{start + b}\t{start + b + 60}\t{b}\t0\t+\n" for b in begins))
     strands = set()
     for sample in ("HG00438", "HG01243", "chm13"):
-        assert len(pinned.lift(c4, bed, out := io.BytesIO(), to=sample, min_share=1)) < 10
+        out = io.BytesIO()
+        assert len(pinned.lift(c4, bed, out, to=sample, min_share=1)) < 10
         for contig, begin, end, own, _, strand in map(
             str.split, out.getvalue().decode().splitlines()
         ):
