@@ -20,5 +20,6 @@ SET snarl += {
   call_haplotypes: $batch.distinct_call_haplotypes[$batch.call_haplotypes[i]],
   call_crossings: $batch.distinct_call_crossings[$batch.call_crossings[i]],
   allele_copies: $batch.allele_copies[i], copy_contigs: $batch.copy_contigs[i],
-  copy_starts: $batch.copy_starts[i], copy_ends: $batch.copy_ends[i]
+  copy_starts: $batch.copy_starts[i], copy_ends: $batch.copy_ends[i],
+  allele_structures: $batch.allele_structures[i]
 }

@@ -35,6 +35,19 @@ def position(snarl: Mapping[str, Any]) -> str | None:
     return place if snarl["on_reference"] else f"off the reference, placed at {place}"
 
 
+def bases(size: int) -> str:
+    """Such as `191 bp` or `6.4 kb`."""
+    if size < 1000:
+        return f"{size} bp"
+    return f"{size / 1e3:.1f} kb" if size < 999_950 else f"{size / 1e6:.1f} Mb"
+
+
+def change_at(sv_type: str, length: int, contig: str, base: int) -> str:
+    """A structural variant, such as `-6.4 kb at chr6:32,017,400`."""
+    forms = {"INS": "+{}", "DEL": "-{}", "INV": "{} inverted", "CPX": "{} replaced"}
+    return f"{forms[sv_type].format(bases(abs(length)))} at {contig}:{base:,}"
+
+
 def verdict(snarl: Mapping[str, Any]) -> str:
     if snarl["ultrabubble"]:
         return f"{snarl['kind']} ultrabubble"

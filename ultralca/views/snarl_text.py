@@ -1,5 +1,6 @@
 """One snarl as text for a terminal."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ from ultralca.views.phrases import (
 _WIDTH, _INDENT = 100, 12
 _ROOM = _WIDTH - _INDENT
 _MOST_NAMES = 1000
+_MOST_STRUCTURES = 30
 _LONGEST_SEQUENCE = 60
 
 Paragraph = list[str]
@@ -40,6 +42,19 @@ def heading(snarl: Mapping[str, Any], explanation: str, genes: Sequence[str]) ->
     if snarl.get("witness"):
         lines += _field("witness", f"segment {snarl['witness']}")
     return lines + _field("why", *explanation.split(" "))
+
+
+def structure_paragraphs(structures: Sequence[Mapping[str, Any]]) -> Iterator[Paragraph]:
+    """From the rows of the query `structures`."""
+    for row in structures[:_MOST_STRUCTURES]:
+        title = f"Structure {row['structure']}{' (reference)' if row['reference'] else ''}"
+        facts = counted(row["count"], "haplotype"), counted(len(row["alleles"]), "allele")
+        lines = [f"{title}: {row['length']:,} bp, {', '.join(facts)}"]
+        if row["difference"] and not row["reference"]:
+            lines += _field("differs", *re.split(r"(?<=;) ", row["difference"]))
+        yield lines + _field("carriers", *_commas(row["haplotypes"]))
+    if len(structures) > _MOST_STRUCTURES:
+        yield [f"`ultralca query structures` lists all {len(structures):,} structures."]
 
 
 def allele_paragraphs(

@@ -34,11 +34,14 @@ def describe(connection: Connection, name: str, id: str) -> str:
             f"{gene['name']} (exon)" if gene["exon"] else gene["name"]
             for gene in genes_at(connection, graph, snarl["id"])
         ]
-        paragraphs = [snarl_text.heading(snarl, explain(snarl), genes), *details]
+        paragraphs = [snarl_text.heading(snarl, explain(snarl), genes)]
+        if _has_notable_structures(snarl):
+            structures = connection.read("queries/structures", graph=name, id=snarl["id"])
+            paragraphs += snarl_text.structure_paragraphs(structures)
         if copies := len(snarl.get("copy_starts", ())):
             places = first_copies(connection, name, snarl["id"], _LISTED_COPIES)
-            paragraphs[1:1] = snarl_text.copy_paragraphs(places, copies, graph["haplotypes"])
-        return snarl_text.as_text(paragraphs)
+            paragraphs += snarl_text.copy_paragraphs(places, copies, graph["haplotypes"])
+        return snarl_text.as_text([*paragraphs, *details])
 
 
 def draw(connection: Connection, name: str, id: str, output: Destination) -> None:
@@ -51,6 +54,12 @@ def draw(connection: Connection, name: str, id: str, output: Destination) -> Non
         diagram = diagram_of(interior, Traffic(interior, has_paths=bool(graph["haplotypes"])))
     direct(diagram)
     write_picture(drawing(diagram, graph, snarl, explain(snarl)), output)
+
+
+def _has_notable_structures(snarl: Row) -> bool:
+    """They add nothing to a short list of alleles of which each is a structure."""
+    structures = snarl.get("allele_structures", ())
+    return len(structures) > min(len(set(structures)), _LISTED_ALLELES)
 
 
 def _details(source: Source, snarl: Row, haplotypes: list[str]) -> Iterator[snarl_text.Paragraph]:

@@ -30,11 +30,14 @@ from ultralca.store.packed.path_roles import (
     write_roles,
 )
 from ultralca.store.packed.sites import site_tables
+from ultralca.store.packed.variants import variant_tables
 from ultralca.store.results.copies import Copies
 from ultralca.store.results.lookup_blocks import are_blocks_stored, write_blocks
 from ultralca.store.results.snarl_writer import SnarlWriter, update_snarls
 from ultralca.store.results.snarls import Difference, compare_snarls
+from ultralca.store.results.variant_nodes import VariantNodes
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.tables.variant_batches import VariantSet, variant_set
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +52,26 @@ class Fresh:
         return index_paths(self.analysis.junctions, self.stored.ordinals, self.stored.path_numbers)
 
     @cached_property
-    def packed(self) -> dict[str, BlockTable]:
+    def packed_since_2(self) -> dict[str, BlockTable]:
         of_paths = self.path_index.tables
         return_freed_memory()
         return site_tables(self.analysis) | of_paths | naming_tables(self.analysis.naming)
+
+    @cached_property
+    def packed(self) -> dict[str, BlockTable]:
+        return self.packed_since_2 | (variant_tables(self.variants) if self.variants else {})
+
+    @cached_property
+    def variants(self) -> VariantSet | None:
+        """None for a graph with no reference, no bases or no samples."""
+        analysis = self.analysis
+        if analysis.roster.reference is None or analysis.refusal or analysis.has_only_walks:
+            return None
+        return variant_set(analysis)
+
+    @cached_property
+    def variant_nodes(self) -> VariantNodes:
+        return VariantNodes(self.variants)
 
     @cached_property
     def copies(self) -> Copies:
@@ -89,12 +108,19 @@ class Fresh:
         }
 
     @cached_property
-    def additions(self) -> Row:
-        """Those that format version 1 lacks."""
+    def summary_since_2(self) -> Row:
         return {
             "short_contigs": self.analysis.reference.short_names,
             **naming_properties(self.analysis.naming),
         }
+
+    def summary_in(self, version: int) -> Row:
+        """The properties that this format version has."""
+        summary = self.summary | (self.summary_since_2 if version > 1 else {})
+        if version > 2:
+            found = self.analysis.decomposition.variants if self.variants else None
+            summary["variants"] = None if found is None else len(found.size)
+        return summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +134,7 @@ class Staleness:
     copies: bool
     roles: list[Row]
     packed: list[Key]
+    variants: bool
 
     def describe(self) -> list[str]:
         found = {
@@ -119,6 +146,7 @@ class Staleness:
             "the Copy nodes": self.copies,
             f"the sample, place or role of {len(self.roles):,} path(s)": self.roles,
             f"{len(self.packed):,} PackedBlock node(s)": self.packed,
+            "the Variant nodes": self.variants,
         }
         return [what for what, differs in found.items() if differs]
 
@@ -139,7 +167,7 @@ def find_staleness(
         if is_new
         else compare_snarls(connection, record, fresh.analysis, version)
     )
-    summary = fresh.summary | (fresh.additions if version > 1 else {})
+    summary = fresh.summary_in(version)
     in_every_version = (
         snarls,
         wrong.astype(np.int64),
@@ -147,14 +175,16 @@ def find_staleness(
         [key for key, value in summary.items() if record.get(key) != value],
     )
     if version == 1:
-        return Staleness(*in_every_version, False, [], [])
+        return Staleness(*in_every_version, False, [], [], False)
     return Staleness(
         *in_every_version,
         is_new or snarls.structural or not fresh.copies.are_stored(connection, name),
         stale_roles(
             connection, name, fresh.analysis.roster, stored.path_numbers, fresh.path_index.lengths
         ),
-        stale_blocks(connection, name, fresh.packed),
+        stale_blocks(connection, name, fresh.packed if version > 2 else fresh.packed_since_2),
+        version > 2
+        and (is_new or snarls.structural or not fresh.variant_nodes.are_stored(connection, name)),
     )
 
 
@@ -166,9 +196,8 @@ def store_results(
     ensure_indexes(connection, PACKED_INDEXES)
     stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, is_new=is_new)
     return_freed_memory()
-    unchanged = not stale.describe() and all(
-        record.get(key) == value for key, value in options.items()
-    )
+    wanted = options | {"format_version": catalog.FORMAT_VERSION}
+    unchanged = not stale.describe() and wanted.items() <= record.items()
     if record["state"] == catalog.CLASSIFIED and unchanged and not len(stored.unnumbered):
         ensure_indexes(connection, RESULT_INDEXES)
         mend_annotations(writer, record)
@@ -185,6 +214,8 @@ def store_results(
     _write_ordinals(writer, stored)
     if stale.copies:
         removal.remove_copies(writer, name)
+    if stale.variants:
+        removal.remove_variants(writer, name)
     if stale.snarls.structural:
         removal.remove_snarls(writer, record)
         SnarlWriter(fresh.analysis).finish(writer, stored.node_ids)
@@ -200,10 +231,11 @@ def store_results(
     ensure_indexes(connection, SIDE_INDEXES + RESULT_INDEXES)
     if stale.copies:
         fresh.copies.create(writer)
-    renew_annotations(writer, record | fresh.summary | fresh.additions)
-    catalog.update(
-        writer, name, state=catalog.CLASSIFIED, **options, **fresh.summary, **fresh.additions
-    )
+    if stale.variants:
+        fresh.variant_nodes.create(writer)
+    summary = fresh.summary_in(catalog.FORMAT_VERSION)
+    renew_annotations(writer, record | summary | {"format_version": catalog.FORMAT_VERSION})
+    catalog.update(writer, name, state=catalog.CLASSIFIED, **options, **summary)
 
 
 def _write_ordinals(writer: Writer, stored: StoredGraph) -> None:

@@ -31,6 +31,7 @@ class SnarlWriter:
     over its batches. `finish` creates the other snarls."""
 
     def __init__(self, analysis: Analysis) -> None:
+        _ = analysis.structures  # before threads ask for them
         self._analysis, self._snarls = analysis, analysis.search.snarls
         self._parent, self._sizes = self._snarls.nesting.parent, _text_bytes(analysis)
         self._batch_of = nones(len(self._snarls))

@@ -93,11 +93,14 @@ def compare_snarls(
                 for k, s in same.items()
                 if k not in DETAIL_TYPES
             }
+        if version == 2:
+            del same["allele_structures"]
         advance(len(rows))
         if not all(same[key].all() for key in ("id", *_STRUCTURE)):
             return None
         return rows, rows[~np.logical_and.reduce(list(same.values()))]
 
+    _ = analysis.structures  # before threads ask for them
     if record.get("snarls") != count:
         return Difference(True, np.zeros(0, np.int64))
     with stage("Comparing with the stored snarls", count) as advance:

@@ -1,0 +1,4 @@
+// How many Variant nodes a graph has.
+MATCH (n:Variant {graph: $graph})
+WHERE n.id IS NOT NULL AND n.ref_span IS NOT NULL
+RETURN count(n) AS variants
