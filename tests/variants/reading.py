@@ -1,0 +1,110 @@
+"""A plain reading of a decomposed VCF, and what paths say that it should hold."""
+
+import io
+import re
+from bisect import bisect_left
+from collections import Counter
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import ultralca
+from tests.formats.vcf.reading import plain
+from tests.plain_gfa import turned
+
+
+class Record(NamedTuple):
+    contig: str
+    begin: int  # 0-based, without the base before an insertion or deletion
+    ref: str
+    alt: str
+    id: str
+    info: dict
+    calls: dict  # by sample, with `|` between haplotypes
+
+    @property
+    def end(self):
+        return self.begin + len(self.ref)
+
+    @property
+    def carriers(self):
+        return sorted(sample for sample, call in self.calls.items() if "1" in call)
+
+
+def read(vcf):
+    header, *rows = (line.split("\t") for line in vcf.splitlines() if not line.startswith("##"))
+    records = []
+    for contig, position, id, ref, alt, _, _, info, _, *calls in rows:
+        padding = int(len(ref) != len(alt))
+        assert ref[:padding] == alt[:padding] and ref != alt and "," not in alt
+        fields = dict(field.partition("=")[::2] for field in info.split(";"))
+        by_sample = dict(zip(header[9:], calls, strict=True))
+        begin = int(position) - 1 + padding
+        records.append(Record(contig, begin, ref[padding:], alt[padding:], id, fields, by_sample))
+    places = [(row[0], int(row[1])) for row in rows]
+    assert all(a[0] != b[0] or a[1] <= b[1] for a, b in pairwise(places)), "sorted"
+    assert len({record.id for record in records}) == len(records)
+    assert len({record[:4] for record in records}) == len(records)
+    return records
+
+
+def written(results, selection=None, **options):
+    out = io.BytesIO()
+    shape = ultralca.VcfOptions(decompose=True, **options)
+    results.write(out, "vcf", selection or ultralca.Selection(), vcf=shape)
+    return out.getvalue().decode()
+
+
+def found_in(text, folder, **naming):
+    (folder / "graph.gfa").write_text(text)
+    return ultralca.find(folder / "graph.gfa", **naming)
+
+
+def each_path_a_sample(text):
+    """The paths are named p0, p1 and so on, and begin at base 1."""
+    numbers = iter(range(10**6))
+    text = re.sub(r"(?m)^H.*\n", "", text)
+    text = re.sub(r"(?m)^P\t[^\t]+", lambda _: f"P\tp{next(numbers)}", text)
+    return re.sub(r"(?m)^W(\t[^\t]+){5}", lambda _: "W\tp{0}\t0\tp{0}\t*\t*".format(next(numbers)), text)
+
+
+def rebuilt(reference, records, begin, end):
+    """These bases of the reference, with those of the records that lie within them."""
+    pieces, at = [], begin
+    for record in records:
+        if begin <= record.begin and record.end <= end:
+            assert record.begin >= at + bool(pieces), "a base is left between two variants"
+            assert reference[record.begin : record.end] == record.ref
+            pieces += [reference[at : record.begin], record.alt]
+            at = record.end
+    return "".join(pieces) + reference[at:end]
+
+
+def between_anchors(gfa, reference, steps):
+    """(begin, end, bases) wherever a path differs between two neighbours in the heaviest chain of
+    the segments that both have once."""
+    ends = list(accumulate(len(gfa.sequences[step[1:]]) for step in reference))
+    strands = [(_heaviest_chain(gfa, reference, own), own) for own in (steps, turned(steps))]
+    (_, chain), steps = max(strands, key=lambda strand: strand[0][0])
+    for (at, place), (next_at, next_place) in pairwise(chain):
+        if steps[at + 1 : next_at] != reference[place + 1 : next_place]:
+            yield ends[place], ends[next_place - 1], plain(gfa.spell(steps[at + 1 : next_at]))
+
+
+def _heaviest_chain(gfa, reference, steps):
+    theirs, ours = (Counter(step[1:] for step in path) for path in (reference, steps))
+    place_of = {step: place for place, step in enumerate(reference) if theirs[step[1:]] == 1}
+    places, chains = [-1], [(0, None)]  # the heaviest chain that ends at or before each place
+    for at, step in enumerate(steps):
+        if ours[step[1:]] == 1 and step in place_of:
+            first = last = bisect_left(places, place_of[step])
+            bases = chains[first - 1][0] + len(gfa.sequences[step[1:]])
+            while last < len(chains) and chains[last][0] <= bases:
+                last += 1
+            chains[first:last] = [(bases, (at, place_of[step], chains[first - 1][1]))]
+            places[first:last] = [place_of[step]]
+    bases, link = chains[-1]
+    chain = []
+    while link:
+        chain.append(link[:2])
+        link = link[2]
+    return bases, chain[::-1]
