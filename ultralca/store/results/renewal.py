@@ -52,14 +52,17 @@ class Fresh:
         return index_paths(self.analysis.junctions, self.stored.ordinals, self.stored.path_numbers)
 
     @cached_property
-    def packed_since_2(self) -> dict[str, BlockTable]:
-        of_paths = self.path_index.tables
-        return_freed_memory()
-        return site_tables(self.analysis) | of_paths | naming_tables(self.analysis.naming)
-
-    @cached_property
     def packed(self) -> dict[str, BlockTable]:
-        return self.packed_since_2 | (variant_tables(self.variants) if self.variants else {})
+        return self.packed_in(catalog.FORMAT_VERSION)
+
+    def packed_in(self, version: int) -> dict[str, BlockTable]:
+        """The tables that this format version has."""
+        tables = self.path_index.tables | naming_tables(self.analysis.naming)
+        return_freed_memory()
+        tables |= site_tables(self.analysis, version)
+        if version > 2 and self.variants:
+            tables |= variant_tables(self.variants)
+        return tables
 
     @cached_property
     def variants(self) -> VariantSet | None:
@@ -182,7 +185,7 @@ def find_staleness(
         stale_roles(
             connection, name, fresh.analysis.roster, stored.path_numbers, fresh.path_index.lengths
         ),
-        stale_blocks(connection, name, fresh.packed if version > 2 else fresh.packed_since_2),
+        stale_blocks(connection, name, fresh.packed if version > 2 else fresh.packed_in(version)),
         version > 2
         and (is_new or snarls.structural or not fresh.variant_nodes.are_stored(connection, name)),
     )
