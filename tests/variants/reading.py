@@ -64,7 +64,9 @@ def each_path_a_sample(text):
     numbers = iter(range(10**6))
     text = re.sub(r"(?m)^H.*\n", "", text)
     text = re.sub(r"(?m)^P\t[^\t]+", lambda _: f"P\tp{next(numbers)}", text)
-    return re.sub(r"(?m)^W(\t[^\t]+){5}", lambda _: "W\tp{0}\t0\tp{0}\t*\t*".format(next(numbers)), text)
+    return re.sub(
+        r"(?m)^W(\t[^\t]+){5}", lambda _: "W\tp{0}\t0\tp{0}\t*\t*".format(next(numbers)), text
+    )
 
 
 def rebuilt(reference, records, begin, end):

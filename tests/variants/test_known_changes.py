@@ -66,7 +66,11 @@ def test_a_short_unit_that_is_lost_four_times_is_one_deletion(variants):
     paths = {"ref": [a, *[unit] * 40, b], "short": [a, *[unit] * 36, b]}
     paths["backward"] = turn(paths["short"])
     (record,) = variants(s.graph(paths))
-    assert (record.begin, record.info["SVLEN"], record.carriers) == (500, "-120", ["backward", "short"])
+    assert (record.begin, record.info["SVLEN"], record.carriers) == (
+        500,
+        "-120",
+        ["backward", "short"],
+    )
 
 
 def test_an_array_of_ten_thousand_copies(variants):

@@ -41,7 +41,9 @@ def runs_of(results):
     """{haplotype's number: [(begin, end, backward)]} on a reference of one contig."""
     offsets, _, *columns = results._origin.found.decomposition.coverage
     runs = list(zip(*(column.tolist() for column in columns), strict=True))
-    return {number: runs[offsets[number] : offsets[number + 1]] for number in range(len(offsets) - 1)}
+    return {
+        number: runs[offsets[number] : offsets[number + 1]] for number in range(len(offsets) - 1)
+    }
 
 
 def check_runs(gfa, reference_number, results, samples):

@@ -105,7 +105,9 @@ def test_an_edit_is_found_and_mended(pinned, folder, change):
 
 def test_a_graph_with_no_bases_says_that_it_has_no_variants(pinned, tmp_path):
     text = "S 1 * LN:i:9\nS 2 * LN:i:90\nS 3 * LN:i:9\nL 1 + 2 + 0M\nL 2 + 3 + 0M\nL 1 + 3 + 0M\n"
-    (tmp_path / "no bases.gfa").write_text(f"{text}P r 1+,3+ *\nP s 1+,2+,3+ *\n".replace(" ", "\t"))
+    (tmp_path / "no bases.gfa").write_text(
+        f"{text}P r 1+,3+ *\nP s 1+,2+,3+ *\n".replace(" ", "\t")
+    )
     pinned.run(tmp_path / "no bases.gfa")
     with pytest.raises((InputError, GraphStateError), match="no variants"):
         ask(pinned, "no bases", "structural_variants", "id", contig="r")

@@ -19,7 +19,9 @@ def groups_of(results, snarl):
     """The haplotypes of each structure."""
     names = results.records(EVERY_SNARL)
     (row,) = (at for at, record in enumerate(names) if record["id"] == snarl)
-    structures = results.arrays(EVERY_SNARL, columns=["allele_structures"])["allele_structures"][row]
+    structures = results.arrays(EVERY_SNARL, columns=["allele_structures"])["allele_structures"][
+        row
+    ]
     groups = defaultdict(set)
     for allele, carriers in enumerate(names[row]["carriers"]):
         groups[structures[allele] if structures else 0].update(carriers)

@@ -22,6 +22,7 @@ from ultralca.store.access.writer import Writer
 from ultralca.store.annotations.writing import mend_annotations, renew_annotations
 from ultralca.store.graph.export import StoredGraph
 from ultralca.store.packed.blocks import BlockTable, Key, renew_blocks, stale_blocks
+from ultralca.store.packed.locus_tables import locus_tables
 from ultralca.store.packed.path_index import PathIndex, index_paths
 from ultralca.store.packed.path_roles import (
     naming_properties,
@@ -61,7 +62,7 @@ class Fresh:
         return_freed_memory()
         tables |= site_tables(self.analysis, version)
         if version > 2 and self.variants:
-            tables |= variant_tables(self.variants)
+            tables |= variant_tables(self.variants) | locus_tables(self.analysis)
         return tables
 
     @cached_property

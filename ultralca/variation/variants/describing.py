@@ -74,7 +74,14 @@ class Describer:
         rows = np.flatnonzero(every.type != typing.REF)
         checksums = np.empty(len(every.type), np.int64)
         _sum_bases(every.alt.data, every.alt.begin, every.alt.end, checksums)
-        same_change = checksums, placed.alt_size, placed.end, placed.position, placed.contig
+        same_change = (
+            checksums,
+            placed.alt_size,
+            placed.end,
+            placed.begin,
+            placed.position,
+            placed.contig,
+        )
         # Which of several walks stands for a variant must not depend on the order of the paths.
         keys = [key[rows] for key in (every.snarl, ~every.tandem, every.type, *same_change)]
         order = rows[np.lexsort(keys)]

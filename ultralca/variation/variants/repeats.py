@@ -180,7 +180,9 @@ def _consider_near(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> 
     row = wide(pairs.row[pair])
     place = wide(pairs.place[pair])
     for earlier in range(row - 1, max(row - 1 - _NEAR_STEPS, -1), -1):
-        previous = _first_from(pairs.place, pairs.first[earlier], pairs.first[earlier + 1], place) - 1
+        previous = (
+            _first_from(pairs.place, pairs.first[earlier], pairs.first[earlier + 1], place) - 1
+        )
         if previous >= pairs.first[earlier]:
             skipped = _Gap(earlier + 1, row, wide(pairs.place[previous]) + 1, place)
             cost = _cost(backbone, pairs, skipped, price)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ultralca.arrays import Int32, Int64, by_weight, offsets_of
-from ultralca.arrays.kernel import kernel, wide
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.graph.junctions import Junctions
@@ -53,11 +52,8 @@ def _group(
     keys, sets = alleles.keys_of(snarls)
     set_of = np.repeat(np.arange(len(snarls)), np.diff(sets))
     forward = np.zeros(len(keys), np.bool_)
-    # Keys follow the order of the paths, so ties go by the walks themselves.
-    checksums = np.empty(len(keys), np.int64)
-    _sum_steps(*alleles.steps(keys, forward), checksums)
     carriers = count_carriers(alleles.calls.take(snarls), sets)
-    keys = keys[np.lexsort((checksums, -carriers, set_of))]
+    keys = keys[np.lexsort((_alphabetical_ranks(*alleles.steps(keys, forward)), -carriers, set_of))]
     if with_bases:
         spelled = spell(junctions, alleles, keys, forward, np.zeros(len(keys), np.int64))
         steps, offsets, bases = spelled.steps, spelled.step_offsets, plain_bases(spelled.sequences)
@@ -71,10 +67,7 @@ def _group(
     return keys, np.where(numbers == of_first, 0, numbers + (numbers < of_first))
 
 
-@kernel
-def _sum_steps(steps: Int32, offsets: Int64, checksums: Int64) -> None:
-    for walk in range(len(checksums)):
-        checksum = wide(0)
-        for at in range(offsets[walk], offsets[walk + 1]):
-            checksum = (checksum ^ (checksum >> 29)) * 0x2545F4914F6CDD1D + steps[at] + 1
-        checksums[walk] = checksum
+def _alphabetical_ranks(steps: Int32, offsets: Int64) -> Int64:
+    """These depend neither on the order of the paths, nor on which other segments there are."""
+    walks = [walk.tobytes() for walk in np.split(steps.astype(">i4"), offsets[1:-1])]
+    return np.argsort(sorted(range(len(walks)), key=walks.__getitem__))
