@@ -59,14 +59,14 @@ WITH g, asked, contig, bin, collect(variant) AS variants, collect(gene) AS near
 UNWIND variants AS variant
 UNWIND near + [null] AS gene
 WITH g, asked, variant, gene, any(
-  part IN range(0, size(gene.ref_contigs) - 1)
+  part IN range(0, coalesce(size(gene.ref_contigs), 0) - 1)
   WHERE gene.ref_contigs[part] = variant.contig AND gene.ref_starts[part] < variant.ref_end
     AND gene.ref_ends[part] > variant.ref_start
 ) AS is_hit
 ORDER BY gene.name, gene.id
 WITH g, asked, variant, collect(DISTINCT CASE WHEN is_hit THEN gene END) AS genes
 WITH *, [gene IN genes WHERE any(
-  part IN range(0, size(gene.ref_exon_contigs) - 1)
+  part IN range(0, coalesce(size(gene.ref_exon_contigs), 0) - 1)
   WHERE gene.ref_exon_contigs[part] = variant.contig
     AND gene.ref_exon_starts[part] < variant.ref_end AND gene.ref_exon_ends[part] > variant.ref_start
 )] AS in_exons

@@ -83,7 +83,7 @@ def rebuilt(reference, records, begin, end):
 
 def between_anchors(gfa, reference, steps):
     """(begin, end, bases) wherever a path differs between two neighbours in the heaviest chain of
-    the segments that both have once."""
+    the segments of 20 bp or more that both have once."""
     ends = list(accumulate(len(gfa.sequences[step[1:]]) for step in reference))
     strands = [(_heaviest_chain(gfa, reference, own), own) for own in (steps, turned(steps))]
     (_, chain), steps = max(strands, key=lambda strand: strand[0][0])
@@ -97,7 +97,7 @@ def _heaviest_chain(gfa, reference, steps):
     place_of = {step: place for place, step in enumerate(reference) if theirs[step[1:]] == 1}
     places, chains = [-1], [(0, None)]  # the heaviest chain that ends at or before each place
     for at, step in enumerate(steps):
-        if ours[step[1:]] == 1 and step in place_of:
+        if ours[step[1:]] == 1 and step in place_of and len(gfa.sequences[step[1:]]) >= 20:
             first = last = bisect_left(places, place_of[step])
             bases = chains[first - 1][0] + len(gfa.sequences[step[1:]])
             while last < len(chains) and chains[last][0] <= bases:

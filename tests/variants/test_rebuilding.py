@@ -1,6 +1,7 @@
 """Variants rebuild what the paths spell."""
 
 import random
+from bisect import bisect_left, bisect_right
 from functools import cache
 
 import pytest
@@ -112,17 +113,18 @@ def test_what_lies_between_anchors(name, tmp_path):
     text, gfa, number = public(name)
     records = read(written(found_in(text, tmp_path, reference=f"p{number}")))
     steps = gfa.paths[number][1]
-    reference, large, missed = plain(gfa.spell(steps)), set(), []
+    reference, large, missed = plain(gfa.spell(steps)), 0, []
     for other, (_, own) in enumerate(gfa.paths):
         carried = [r for r in records if r.calls.get(f"p{other}") == "1"]
+        begins = [record.begin for record in carried]
         for begin, end, bases in between_anchors(gfa, steps, own):
-            near = [r for r in carried if begin <= r.begin <= end]
+            near = carried[bisect_left(begins, begin) : bisect_right(begins, end)]
             if rebuilt(reference, near, begin, end) != bases:
                 missed.append((other, begin, end, len(bases)))
             if abs(len(bases) - (end - begin)) >= 50:
-                large.add((begin, end, bases))
-    print(name, len(large), len(missed), missed)
+                large += 1
     assert not missed
+    assert large >= {"yeast": 109}.get(name, 20)
 
 
 @needs_bcftools

@@ -131,7 +131,11 @@ def test_the_structures_of_c4(pinned, c4):
         pinned.query("MATCH (g:UltraLCA {name: $g}) RETURN g.haplotypes", {"g": c4}).rows[0][0]
     )
     assert "grch38" in rows[0]["haplotypes"]
-    assert rows[1]["difference"].startswith("-6.4 kb at chr6:32,017,")
+    # The loss of C4B's HERV, and of a whole copy of C4 with its HERV.
+    differences = {
+        row["difference"].partition(",")[0] for row in rows if ";" not in row["difference"]
+    }
+    assert {"-6.4 kb at chr6:32", "-32.7 kb at chr6:31"} <= differences
     text = pinned.describe(c4, ">214>1548")
     assert text.split("\n\n")[1].startswith("Structure 0 (reference)")
     assert rows[1]["difference"] in text

@@ -33,11 +33,14 @@ class Analysis:
 
     def complete(self) -> None:
         """Compute every part now: before threads share the analysis, or anything is written."""
-        _ = self.reference, self.junctions.overlaps, self.search.snarls.nesting
-        both(lambda: (self.search.causes, self.search.trivial, self.walks), lambda: self.sites)
-        _ = self.sites.placed_by, self.sites.parent, self.sites.rank
+        _ = self.junctions.overlaps
+        both(lambda: self.reference, lambda: self.search.snarls.nesting)
+        both(
+            lambda: (self.search.causes, self.search.trivial, self.walks),
+            lambda: (self.sites.placed_by, self.sites.parent, self.sites.rank),
+        )
         if len(self.alleles.keys):
-            _ = self.alleles.bulky, self.alleles.token_counts, self.has_sequence
+            both(lambda: self.alleles.bulky, lambda: (self.alleles.token_counts, self.has_sequence))
 
     @cached_property
     def junctions(self) -> Junctions:

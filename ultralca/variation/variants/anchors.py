@@ -6,6 +6,7 @@ from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.variation.variants.backbone import REPEATED, Backbone, Scratch
 
+SOUND_LENGTH = 20  # bases; an anchor of this length is never doubted
 _MOST_COPIES = 16  # of a segment among which the one free place is still sought
 
 
@@ -22,7 +23,7 @@ def find_anchors(backbone: Backbone, scratch: Scratch, steps: Int32) -> Int32:
 
 
 def trusted(lengths: Int64, steps: Int32, anchors: Int32) -> Int32:
-    """The same, with REPEATED for each anchor that the repeats beside it outweigh.
+    """The same, with REPEATED for each short anchor that the repeats beside it outweigh.
 
     A SNP that the path has in one copy and the backbone in another is unique in both. To trust it
     would turn two SNPs into an insertion and a deletion.
@@ -80,7 +81,7 @@ def _place_steps(
 def _doubt(
     lengths: Int64, steps: Int32, anchors: Int32, repeats: Int64, direction: int, kept: Int32
 ) -> None:
-    """Go on from each repeat until the anchors have more bases than the repeats that were met."""
+    """Go on from each repeat, up to a long anchor or until the anchors outweigh the repeats."""
     at = NONE if direction > 0 else len(steps)
     for repeat in repeats:
         if (repeat - at) * direction < 0:
@@ -91,8 +92,9 @@ def _doubt(
             if anchors[at] == REPEATED:
                 surplus += lengths[steps[at] >> 1]
             elif anchors[at] != NONE:
-                surplus -= lengths[steps[at] >> 1]
-                if surplus < 0:
+                length = lengths[steps[at] >> 1]
+                surplus -= length
+                if surplus < 0 or length >= SOUND_LENGTH:
                     break
                 kept[at] = REPEATED
             at += direction

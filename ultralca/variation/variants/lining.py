@@ -21,6 +21,7 @@ from ultralca.variation.variants.chains import Blocks, find_blocks, heaviest_cha
 from ultralca.variation.variants.filling import Filled, fill
 from ultralca.variation.variants.runs import Ranges, Run, join_runs, wrapping_point
 
+_RING_SHARE = 0.9
 _SLACK = 100  # bases that a run may grow by, besides twice what the other side has left
 
 
@@ -68,13 +69,21 @@ def _reopen_rings(
     for piece, group in groupby(sorted(runs, key=lambda run: run.piece), lambda run: run.piece):
         own = list(group)
         begin, end = breaks[piece : piece + 2]
-        if len(own) == 1 or len(set(_stretches(backbone, own))) > 1:
+        if len(own) == 1 or not _reach_both_ends(backbone, own):
             continue
         point = wrapping_point(own)
         if point is not None and are_linked(steps[end - 1], steps[begin]):
             steps[begin:end] = np.roll(steps[begin:end], begin - point)
             turned = True
     return turned
+
+
+def _reach_both_ends(backbone: Backbone, runs: list[Run]) -> bool:
+    """Of one stretch, or nearly. A piece of a tandem duplication also jumps back, but not so far."""
+    first, *_, last = _stretches(backbone, runs)
+    floor, ceiling = backbone.bases_before[backbone.breaks[first - 1 : first + 1]]
+    spanned = backbone.bases_before[runs[-1].high] - backbone.bases_before[runs[0].low]
+    return bool(first == last and spanned >= _RING_SHARE * (ceiling - floor))
 
 
 class _Lining:
@@ -209,14 +218,9 @@ class _Lining:
         supports = (anchors >= 0) & (distances >= 0) & (distances < len(free_places))
         supports &= (backbone.steps[anchors * supports] != steps) == backward
         in_path = np.cumsum(backbone.lengths[steps >> 1])
-        near, far = (
-            backbone.bases_before[place + (free_places.step < 0)]
-            for place in (free_places.start, free_places.stop)
-        )
-        reach = near + free_places.step * (2 * in_path[-1] + _SLACK)
-        places = abs(np.searchsorted(backbone.bases_before, reach) - free_places.start) + 1
+        places, bases = _places_within(backbone, free_places, 2 * in_path[-1] + _SLACK)
         places = max(places, distances[supports].max(initial=0) + 1)
-        count = np.searchsorted(in_path, 2 * abs(far - near) + _SLACK) + 1
+        count = np.searchsorted(in_path, 2 * bases + _SLACK) + 1
         count = max(count, np.flatnonzero(supports).max(initial=0) + 1)
         return min(int(count), len(free_steps)), min(int(places), len(free_places))
 
@@ -229,6 +233,17 @@ class _Lining:
         self._places_taken.remove(seed.low)
         self._steps_taken.remove(seed.begin)
         self._scratch.taken[seed.low : seed.high] = False
+
+
+def _places_within(backbone: Backbone, places: range, reach: int) -> tuple[int, int]:
+    """How many of these places begin within so many bases of the first, and the bases of all."""
+    edges = backbone.bases_before
+    if places.step > 0:
+        count = np.searchsorted(edges, edges[places.start] + reach) - places.start
+        return int(count), int(edges[places.stop] - edges[places.start])
+    top = places.start + 1
+    count = top + 1 - np.searchsorted(edges, edges[top] - reach, "right")
+    return int(count), int(edges[top] - edges[places.stop + 1])
 
 
 def _as_run(filled: Filled, begin: int, end: int, backward: bool, piece: int) -> Run:

@@ -47,7 +47,8 @@ class _Pairs(NamedTuple):
     place: Int32
     score: Int64  # of the best chain that ends in the pair
     previous: Int32
-    tree: Int32
+    best_at: Int32  # each place, among the rows that are scored
+    tree: Int32  # the same, for all places before one
     step_counts: Int32
 
 
@@ -74,6 +75,7 @@ def match_repeats(
         place=np.empty(most, np.int32),
         score=np.empty(most, np.int64),
         previous=np.empty(most, np.int32),
+        best_at=np.empty(places, np.int32),
         tree=np.empty(places, np.int32),
         step_counts=scratch.step_counts,
     )
@@ -156,6 +158,12 @@ def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width
 
 
 @inline
+def _replacing(price: int) -> int:
+    """A large gap on both sides costs a little more than an insertion and a deletion."""
+    return 3 + 2 * price
+
+
+@inline
 def _cost(backbone: Backbone, pairs: _Pairs, skipped: _Gap, price: int) -> int:
     """Of skipping some rows and places. Several small indels cost no less than one large one."""
     if skipped.begin == skipped.end and skipped.low == skipped.high:
@@ -163,13 +171,13 @@ def _cost(backbone: Backbone, pairs: _Pairs, skipped: _Gap, price: int) -> int:
     in_path = pairs.bases_before[skipped.end] - pairs.bases_before[skipped.begin]
     in_backbone = backbone.bases_before[skipped.high] - backbone.bases_before[skipped.low]
     if max(in_path, in_backbone) >= STRUCTURAL_LENGTH:
-        return 1 + price
+        return 1 + price if min(in_path, in_backbone) == 0 else _replacing(price)
     return wide(1 + price // STRUCTURAL_LENGTH * abs(in_path - in_backbone))
 
 
 @inline
 def _consider(pairs: _Pairs, pair: int, previous: int, cost: int) -> None:
-    if pairs.score[previous] - cost > pairs.score[pair]:
+    if previous != NONE and pairs.score[previous] - cost > pairs.score[pair]:
         pairs.score[pair] = pairs.score[previous] - cost
         pairs.previous[pair] = previous
 
@@ -192,23 +200,43 @@ def _consider_near(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> 
 
 
 @inline
+def _better(pairs: _Pairs, pair: int, other: int) -> int:
+    """`pair` may be NONE."""
+    return other if pair == NONE or pairs.score[other] > pairs.score[pair] else pair
+
+
+@inline
+def _score_row(backbone: Backbone, gap: _Gap, pairs: _Pairs, row: int, price: int) -> None:
+    tree = pairs.tree[: gap.high - gap.low]
+    passed = pairs.first[max(row - 1, 0)]  # among the pairs of the row before
+    before_deletion = NONE  # the best of those that are passed
+    for pair in range(pairs.first[row], pairs.first[row + 1]):
+        place = wide(pairs.place[pair])
+        slot = place - gap.low
+        opening = _cost(backbone, pairs, _Gap(wide(0), row, gap.low, place), price)
+        pairs.score[pair] = -opening if gap.begin else 0
+        pairs.previous[pair] = NONE
+        _consider_near(backbone, pairs, pair, price)
+        while passed < pairs.first[row] and pairs.place[passed] < place:
+            before_deletion = _better(pairs, before_deletion, passed)
+            passed += 1
+        _consider(pairs, pair, before_deletion, 1 + price)
+        _consider(pairs, pair, wide(pairs.best_at[slot - 1]) if slot else NONE, 1 + price)
+        _consider(pairs, pair, best_before(tree, pairs.score, slot), _replacing(price))
+        pairs.score[pair] += _BASE * (pairs.bases_before[row + 1] - pairs.bases_before[row])
+
+
+@inline
 def _score_pairs(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int) -> None:
     tree = pairs.tree[: gap.high - gap.low]
     tree[:] = NONE
+    pairs.best_at[: len(tree)] = NONE
     for row in range(gap.end - gap.begin):
-        bases = pairs.bases_before[row + 1] - pairs.bases_before[row]
+        _score_row(backbone, gap, pairs, row, price)
         for pair in range(pairs.first[row], pairs.first[row + 1]):
-            place = wide(pairs.place[pair])
-            opening = _cost(backbone, pairs, _Gap(wide(0), row, gap.low, place), price)
-            pairs.score[pair] = -opening if gap.begin else 0
-            pairs.previous[pair] = NONE
-            _consider_near(backbone, pairs, pair, price)
-            far = best_before(tree, pairs.score, place - gap.low)
-            if far != NONE:
-                _consider(pairs, pair, far, 1 + price)
-            pairs.score[pair] += _BASE * bases
-        for pair in range(pairs.first[row], pairs.first[row + 1]):
-            offer(tree, pairs.score, pairs.place[pair] - gap.low, pair)
+            slot = pairs.place[pair] - gap.low
+            pairs.best_at[slot] = _better(pairs, wide(pairs.best_at[slot]), pair)
+            offer(tree, pairs.score, slot, pair)
 
 
 @inline
@@ -217,7 +245,7 @@ def _best_last_pair(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int, is
     rows = gap.end - gap.begin
     best = NONE
     is_closed = gap.begin > 0 and not is_open
-    best_score = -1 - price if is_closed else 0
+    best_score = -_replacing(price) if is_closed else 0
     for pair in range(pairs.first[rows]):
         rest = _Gap(wide(pairs.row[pair]) + 1, rows, wide(pairs.place[pair]) + 1, gap.high)
         score = pairs.score[pair] - (0 if is_open else _cost(backbone, pairs, rest, price))

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from ultralca.variation.variants.gaps import Gaps
 
+_MOST_OUTWEIGHED = 4  # times
+_MOST_HIDDEN = 20  # gaps
+
 
 class Run(NamedTuple):
     """Ranges are half-open, and begin and end with a matched step."""
@@ -70,6 +73,8 @@ def join_runs(runs: Sequence[Run], stretches: Sequence[int]) -> list[Run]:
     while row < len(runs):
         run = runs[row]
         while (sequel := _sequel(runs, stretches, turn_of, row)) is not None:
+            if _are_mere_tips(run, runs[row + 1 : sequel], runs[sequel]):
+                break
             run = _bridged(run, runs[sequel])
             row = sequel
         joined.append(run)
@@ -104,6 +109,16 @@ def _sequel(
         if distance == farthest == later - row and runs[later].backward == run.backward:
             return later
     return None
+
+
+def _are_mere_tips(left: Run, between: Sequence[Run], right: Run) -> bool:
+    """The two ends of a chromosome can be alike. A path on the other strand then has a short run
+    at each, and one inversion of all between would hide its variants."""
+    flanks = left.high - left.low + right.high - right.low
+    return (
+        sum(run.high - run.low for run in between) > _MOST_OUTWEIGHED * flanks
+        and sum(len(run.gaps.begin) for run in between) > _MOST_HIDDEN
+    )
 
 
 def _bridged(left: Run, right: Run) -> Run:
