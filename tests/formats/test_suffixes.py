@@ -49,7 +49,7 @@ def test_bgzip(cli, tmp_path, name):
         ("export missing --format vcf", "x.bam", "'x.vcf'"),
         ("export missing", "x.xlsx", "to_excel"),
         ("convert missing", "x.gbz", "vg gbwt"),
-        ("generate --segments 9", "x.gfa.bz2", "bzip2 -c"),
+        ("generate", "x.gfa.bz2", "bzip2 -c"),
         ("show missing >1>4", "x.jpg", "magick"),
         ("show missing --gene G", "x.vcf", "'x.svg'"),
         ("report missing", "x.pdf", "--print-to-pdf"),

@@ -82,7 +82,8 @@ def covers_twice(roster: Roster, rows: list[int], owners: Int32) -> bool:
 def parts_of_others(roster: Roster, rows: list[int]) -> set[int]:
     """Those whose steps are a stretch of a longer path."""
     sizes = roster.junctions.graph.paths.sizes
-    rows = sorted((row for row in rows if sizes[row] < _PART * sizes.max()), key=sizes.__getitem__)
+    longest = _PART * sizes.max()
+    rows = sorted((row for row in rows if sizes[row] < longest), key=lambda row: sizes[row])
     if not rows:
         return set()
     parts = dict(first_steps(roster, rows[:_MOST_GENES]))
