@@ -16,10 +16,9 @@ from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
 from ultralca.engine.vocabulary import Method
-from ultralca.errors import InputError, as_argument
+from ultralca.errors import InputError
 from ultralca.formats.output import Destination
 from ultralca.graph.ids import parse_side
-from ultralca.progress import log
 from ultralca.server.local import USER, LocalServer
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
@@ -165,7 +164,7 @@ class Database:
         recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
         with using_threads(self._threads):
             classify(self._connect(compiling=True), name, recipe)
-        return self._changed_alone(name)
+        return listing.changed_alone(self._connect(), name)
 
     def annotate(
         self,
@@ -395,20 +394,9 @@ class Database:
         regions = [region] if isinstance(region, str) else list(dict.fromkeys(region or ()))
         order = Order(name, genome, regions, recipe, replace)
         target = Target(lambda: self._connect(compiling=True), self._user if self._uri else None)
+        describe = listing.info if genome else listing.changed_alone
         names = store_all(files, order, target, scheduler, self._threads)
-        return [self.info(graph) if genome else self._changed_alone(graph) for graph in names]
-
-    def _changed_alone(self, name: str) -> GraphInfo:
-        graph = self.info(name)
-        if graph.genome is not None:
-            log.warning(
-                "%r is a member of the genome %r, whose other members keep their own reference "
-                "and samples; `ultralca classify %s` gives all the same.",
-                name,
-                graph.genome,
-                as_argument(graph.genome),
-            )
-        return graph
+        return [describe(self._connect(), graph) for graph in names]
 
     def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:
         with self._opening:

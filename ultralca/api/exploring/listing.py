@@ -1,4 +1,4 @@
-"""What is stored: each graph's counts, and the totals of each genome."""
+"""What is stored: each graph's counts and tables, and those of each genome."""
 
 from collections.abc import Callable
 from dataclasses import fields, replace
@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any
 
 from ultralca.api.summaries import GraphInfo, Statistics
+from ultralca.errors import as_argument
+from ultralca.progress import log
 from ultralca.store.access import catalog, genomes
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.genomes import Genome, Member
@@ -45,6 +47,20 @@ def info(connection: Connection, name: str) -> GraphInfo:
         awaited = replace(genomes.get(connection, owner), members=[Member(name, name)])
         return replace(_of_genome(connection, awaited), name=name, genome=owner, members=None)
     return _of_graph(catalog.get(connection, name), owner)
+
+
+def changed_alone(connection: Connection, name: str) -> GraphInfo:
+    """Of a graph that was just stored or classified by its own name."""
+    graph = info(connection, name)
+    if graph.genome is not None:
+        log.warning(
+            "%r is a member of the genome %r, whose other members keep their own reference and "
+            "samples; `ultralca classify %s` gives all the same.",
+            name,
+            graph.genome,
+            as_argument(graph.genome),
+        )
+    return graph
 
 
 def by_member(
