@@ -43,7 +43,12 @@ class QueryResult:
 
 
 def run_query(
-    connection: Connection, cypher: str, parameters: Mapping[str, Any], *, write: bool
+    connection: Connection,
+    cypher: str,
+    parameters: Mapping[str, Any],
+    *,
+    write: bool,
+    is_library: bool = False,
 ) -> QueryResult:
     """Never retried, as nothing says that the statement may run twice."""
     if not write and terminates(cypher):
@@ -51,14 +56,9 @@ def run_query(
     for name, value in parameters.items():
         _check_depth(name, value)
     with (
-        connection.session(write=write) as session,
         waiting_for("Neo4j to answer the query", after=30),
+        connection.running(cypher, dict(parameters), write=write, watched=not is_library) as result,
     ):
-        try:
-            tagged = neo4j.Query(cypher, metadata=jobs.transaction_metadata())
-            result = session.run(tagged, dict(parameters))
-        except (OverflowError, TypeError, ValueError) as error:
-            raise InputError(f"The statement or a parameter cannot be sent: {error}.") from error
         columns, rows = list(result.keys()), _rows(result)
         counters = vars(result.consume().counters).items()
     return QueryResult(columns, rows, {k: n for k, n in counters if n and not k.startswith("_")})
@@ -88,7 +88,7 @@ def _rows(result: neo4j.Result) -> list[list[Any]]:
 
 def run_library_query(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
     with checked(connection, query, arguments) as resolved:
-        result = run_query(connection, query.cypher, resolved, write=False)
+        result = run_query(connection, query.cypher, resolved, write=False, is_library=True)
     if query.name == "differentiated":
         _warn_of_few_calls(result, float(arguments["min_call_rate"]))
     return result
