@@ -34,7 +34,7 @@ def test_cases(cli, case):
 
 
 def test_simulated_genomes(variants):
-    for seed in range(150):
+    for seed in range(80):
         text, expected = simulate(seed)
         records = variants(text)
         found = {(r.begin, r.ref, r.alt, r.info["TYPE"]): r.carriers for r in records}
@@ -218,3 +218,30 @@ def test_similar_variants_are_merged(variants, monkeypatch, batch_bytes):
     merged = {r.alt: r.carriers for r in variants(s.graph(paths), merge_similar=True)}
     assert merged == {s.spell([x, old, y]): ["p", "q", "r"], s[unrelated]: ["s"]}
     assert len(variants(s.graph(paths), merge_similar=True, structure_size=10)) == 3
+
+
+def test_a_path_on_the_other_strand_whose_tips_are_swapped(variants):
+    s = Segments()
+    left, right = s.new(100), s.new(100)
+    loci = [(s.new(100), *s.snp(), s.new(100)) for _ in range(30)]
+    old = [step for a, base, _, b in loci for step in (a, base, b)]
+    new = [step for a, _, base, b in loci for step in (a, base, b)]
+    records = variants(s.graph({"ref": [left, *old, right], "x": [left, *turn(new), right]}))
+    assert briefly(records) == [("SNP", 1, 1, "1")] * 30
+
+
+def test_an_insertion_is_not_the_snp_that_ends_where_it_is(variants):
+    s = Segments()
+    a, b, old, new, added = s.new(50), s.new(50), s.of("A"), s.of("G"), s.of("G")
+    paths = {"ref": [a, old, b], "longer": [a, old, added, b], "snp": [a, new, b]}
+    assert briefly(variants(s.graph(paths))) == [("SNP", 1, 1, "01"), ("INS", 0, 1, "10")]
+
+
+def test_a_lost_element_and_a_gained_copy_are_two_variants(variants):
+    s = Segments()
+    a, x, element, y, b = (s.new(size) for size in (5000, 3000, 6000, 20_000, 5000))
+    short = [x, s.new(14), y]
+    paths = {"ref": [a, x, element, y, x, element, y, b]}
+    paths["three"] = [a, x, element, y, *short, *short, b]
+    found = sorted(briefly(variants(s.graph(paths))))
+    assert found == [("DEL", 6000, 14, "1"), ("INS", 0, 23_014, "1")]

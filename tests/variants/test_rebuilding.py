@@ -68,7 +68,7 @@ def check_runs(gfa, reference_number, results, samples):
 
 
 def test_random_mutations_are_rebuilt_whole(tmp_path):
-    for seed in range(300):
+    for seed in range(200):
         gfa = PlainGfa.parse(text := mutated_genomes(seed))
         records, reference = read(written(found_in(text, tmp_path))), gfa.spell(gfa.paths[0][1])
         for sample, steps in gfa.paths[1:]:

@@ -9,6 +9,16 @@ from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.prefix_best import best_before, offer
 from ultralca.variation.variants.backbone import Backbone, Scratch
 
+_LEAST_SHARE = 0.1  # of a chain's bases, for another part of a linear path to count against it
+
+
+class Piece(NamedTuple):
+    """An unbroken part of a path, as a range of the haplotype's steps."""
+
+    begin: int
+    end: int
+    is_ring: bool  # its last step is linked to its first
+
 
 class Blocks(NamedTuple):
     """Anchors that follow each other in the path and, on one strand, in the backbone.
@@ -54,7 +64,9 @@ def heaviest_chain(blocks: Blocks, rooms: Int64) -> Int64:
     return np.array(chain[::-1], np.int64)
 
 
-def without_strays(backbone: Backbone, scratch: Scratch, blocks: Blocks, chain: Int64) -> Int64:
+def without_strays(
+    backbone: Backbone, scratch: Scratch, blocks: Blocks, chain: Int64, piece: Piece
+) -> Int64:
     """Cut off an end of the chain that is lighter than what it keeps from lining up elsewhere.
 
     A segment that has moved can lie far along both the path and the backbone. To reach it, the
@@ -65,16 +77,28 @@ def without_strays(backbone: Backbone, scratch: Scratch, blocks: Blocks, chain: 
         return chain
     own = blocks.take(chain)
     outside = (blocks.high < own.low.min()) | (blocks.low > own.high.max())
-    in_path = np.diff(np.cumsum(blocks.bases * outside)[chain])
-    in_backbone = np.zeros(len(chain) - 1, np.int64)
-    span = int(own.first[0]), int(own.last[-1])
-    _sum_visited_elsewhere(backbone, scratch.visited_at, own, span, in_backbone)
+    inserted = np.diff(np.cumsum(blocks.bases * outside)[chain])
+    span = int(own.first[0]), int(own.last[-1]) + 1
+    deleted = _visited_outside(backbone, scratch, own, span)
+    in_other_pieces = _visited_outside(backbone, scratch, own, (piece.begin, piece.end))
+    in_this_piece = inserted + deleted - in_other_pieces
+    if not piece.is_ring:  # the two ends of a chromosome are often alike
+        in_this_piece[in_this_piece < _LEAST_SHARE * own.bases.sum()] = 0
     before = np.cumsum(own.bases)[:-1]
     after = own.bases.sum() - before
-    is_cut = in_path + in_backbone > np.minimum(before, after)
+    is_cut = in_this_piece + in_other_pieces > np.minimum(before, after)
     begin = np.flatnonzero(is_cut & (before < after)).max(initial=-1) + 1
     end = np.flatnonzero(is_cut & (before >= after)).min(initial=len(chain) - 1) + 1
     return chain[begin:end]
+
+
+def _visited_outside(
+    backbone: Backbone, scratch: Scratch, chain: Blocks, steps: tuple[int, int]
+) -> Int64:
+    """For each gap of a chain, its unique bases that the haplotype has outside these steps."""
+    sums = np.zeros(len(chain.first) - 1, np.int64)
+    _sum_visited_outside(backbone, scratch.visited_at, chain, steps, sums)
+    return sums
 
 
 @inline
@@ -151,16 +175,15 @@ def _score_chains(
 
 
 @kernel
-def _sum_visited_elsewhere(
+def _sum_visited_outside(
     backbone: Backbone, visited_at: Int32, chain: Blocks, span: tuple[int, int], sums: Int64
 ) -> None:
-    """For each gap of a chain, its unique bases that the haplotype has outside the span."""
     for gap in range(len(sums)):
         begin = min(chain.high[gap], chain.high[gap + 1]) + 1
         end = max(chain.low[gap], chain.low[gap + 1])
         for place in range(begin, end):
             segment = backbone.steps[place] >> 1
             visit = visited_at[segment]
-            is_elsewhere = visit != NONE and not span[0] <= visit <= span[1]
+            is_elsewhere = visit != NONE and not span[0] <= visit < span[1]
             if is_elsewhere and backbone.only_place[segment] == place:
                 sums[gap] += backbone.lengths[segment]

@@ -16,6 +16,7 @@ from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.paths.roster import Roster
 from ultralca.variation.variants.backbone import Backbone, Scratch, backbone_of
+from ultralca.variation.variants.chains import Piece
 from ultralca.variation.variants.changes import Changes, ChangeTable
 from ultralca.variation.variants.describing import Describer
 from ultralca.variation.variants.gaps import Gaps
@@ -100,12 +101,14 @@ class _Liner:
         runs = []
         if len(self._backbone.steps):
             scratch = self._of_thread.scratch
-            runs = line_up(self._backbone, scratch, route.steps, route.breaks, self._are_linked)
+            runs = line_up(self._backbone, scratch, route.steps, self._pieces(route))
         return _Lined(route.steps, runs, self._unlined(rows, route, runs))
 
-    def _are_linked(self, step: int, next_step: int) -> bool:
-        sides = np.array([[step ^ 1], [next_step]], np.int32)
-        return bool(find_links(self._roster.junctions.graph.adjacency, *sides)[0] != NONE)
+    def _pieces(self, route: Route) -> list[Piece]:
+        begins, ends = route.breaks[:-1], route.breaks[1:]
+        adjacency = self._roster.junctions.graph.adjacency
+        closing = find_links(adjacency, route.steps[ends - 1] ^ 1, route.steps[begins])
+        return list(map(Piece, begins.tolist(), ends.tolist(), (closing != NONE).tolist()))
 
     def _unlined(self, rows: Int64, route: Route, runs: list[Run]) -> Unlined:
         unlined = Unlined(rearrangements=len(runs) - len({run.piece for run in runs}))

@@ -7,8 +7,9 @@
 """
 
 import heapq
-from collections.abc import Callable, Iterator
-from itertools import groupby, pairwise
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,13 @@ from ultralca.arrays import NONE, Int32, Int64, nones
 from ultralca.arrays.kernel import kernel
 from ultralca.variation.variants.anchors import find_anchors, trusted
 from ultralca.variation.variants.backbone import Backbone, Scratch
-from ultralca.variation.variants.chains import Blocks, find_blocks, heaviest_chain, without_strays
+from ultralca.variation.variants.chains import (
+    Blocks,
+    Piece,
+    find_blocks,
+    heaviest_chain,
+    without_strays,
+)
 from ultralca.variation.variants.filling import Filled, fill
 from ultralca.variation.variants.runs import Ranges, Run, join_runs, wrapping_point
 
@@ -41,16 +48,12 @@ def line_up(
     backbone: Backbone,
     scratch: Scratch,
     steps: Int32,
-    breaks: Int64,
-    are_linked: Callable[[int, int], bool],
+    pieces: Sequence[Piece],
 ) -> list[Run]:
-    """The runs, by place. The haplotype's unbroken pieces begin at `breaks`.
-
-    The `steps` of a ring are turned, so that it is opened where the backbone is.
-    """
-    runs = _Lining(backbone, scratch, steps, breaks).runs()
-    if _reopen_rings(backbone, steps, breaks, runs, are_linked):
-        runs = _Lining(backbone, scratch, steps, breaks).runs()
+    """The runs, by place. The `steps` of a ring are turned, to open it where the backbone is."""
+    runs = _Lining(backbone, scratch, steps, pieces).runs()
+    if _reopen_rings(backbone, steps, pieces, runs):
+        runs = _Lining(backbone, scratch, steps, pieces).runs()
     return join_runs(runs, _stretches(backbone, runs))
 
 
@@ -61,25 +64,23 @@ def _stretches(backbone: Backbone, runs: list[Run]) -> list[int]:
 def _reopen_rings(
     backbone: Backbone,
     steps: Int32,
-    breaks: Int64,
+    pieces: Sequence[Piece],
     runs: list[Run],
-    are_linked: Callable[[int, int], bool],
 ) -> bool:
     turned = False
     for piece, group in groupby(sorted(runs, key=lambda run: run.piece), lambda run: run.piece):
         own = list(group)
-        begin, end = breaks[piece : piece + 2]
-        if len(own) == 1 or not _reach_both_ends(backbone, own):
+        begin, end, is_ring = pieces[piece]
+        if not is_ring or len(own) == 1 or not _reach_both_ends(backbone, own):
             continue
-        point = wrapping_point(own)
-        if point is not None and are_linked(steps[end - 1], steps[begin]):
+        if (point := wrapping_point(own)) is not None:
             steps[begin:end] = np.roll(steps[begin:end], begin - point)
             turned = True
     return turned
 
 
 def _reach_both_ends(backbone: Backbone, runs: list[Run]) -> bool:
-    """Of one stretch, or nearly. A piece of a tandem duplication also jumps back, but not so far."""
+    """Of one stretch, or nearly. A piece of a tandem duplication jumps back less far."""
     first, *_, last = _stretches(backbone, runs)
     floor, ceiling = backbone.bases_before[backbone.breaks[first - 1 : first + 1]]
     spanned = backbone.bases_before[runs[-1].high] - backbone.bases_before[runs[0].low]
@@ -87,11 +88,13 @@ def _reach_both_ends(backbone: Backbone, runs: list[Run]) -> bool:
 
 
 class _Lining:
-    def __init__(self, backbone: Backbone, scratch: Scratch, steps: Int32, breaks: Int64) -> None:
+    def __init__(
+        self, backbone: Backbone, scratch: Scratch, steps: Int32, pieces: Sequence[Piece]
+    ) -> None:
         self._backbone = backbone
         self._scratch = scratch
         self._steps = steps
-        self._breaks = breaks
+        self._pieces = pieces
         self._anchors = np.empty(len(steps), np.int32)
         self._trusted = np.empty(len(steps), np.int32)
         self._places_taken = Ranges()
@@ -99,7 +102,7 @@ class _Lining:
 
     def runs(self) -> list[Run]:
         _note_visits(self._steps, self._scratch.visited_at)
-        pieces = list(pairwise(self._breaks.tolist()))
+        pieces = [(piece.begin, piece.end) for piece in self._pieces]
         seeds = []
         for piece in pieces:
             self._find_anchors(*piece)
@@ -154,9 +157,9 @@ class _Lining:
         blocks = blocks._replace(first=begin + blocks.first, last=begin + blocks.last)
         rooms = np.searchsorted(backbone.breaks, blocks.low, "right")
         rooms += [self._places_taken.count_before(low) for low in blocks.low.tolist()]
-        chain = blocks.take(
-            without_strays(backbone, scratch, blocks, heaviest_chain(blocks, rooms))
-        )
+        rows = heaviest_chain(blocks, rooms)
+        piece = self._pieces[self._piece_at(begin)]
+        chain = blocks.take(without_strays(backbone, scratch, blocks, rows, piece))
         return _Seed(
             priority=-int(chain.bases.sum()),
             scope=(begin, end),
@@ -169,7 +172,7 @@ class _Lining:
 
     def _grow(self, seed: _Seed) -> Run:
         backward = bool(seed.blocks.backward[0])
-        piece = int(np.searchsorted(self._breaks, seed.begin, "right")) - 1
+        piece = self._piece_at(seed.begin)
         begin, end, low, high = self._room_for(seed, piece, backward)
         steps = self._steps[begin:end]
         anchors = self._anchors[begin:end]
@@ -189,7 +192,7 @@ class _Lining:
         breaks = self._backbone.breaks
         stretch = int(np.searchsorted(breaks, seed.low, "right")) - 1
         floor, ceiling = self._places_taken.room_around(seed.low, *breaks[stretch : stretch + 2])
-        begin, end = self._steps_taken.room_around(seed.begin, *self._breaks[piece : piece + 2])
+        begin, end = self._steps_taken.room_around(seed.begin, *self._pieces[piece][:2])
         before = np.arange(seed.begin - 1, begin - 1, -1)
         after = np.arange(seed.end, end)
         below = range(seed.low - 1, floor - 1, -1)
@@ -223,6 +226,9 @@ class _Lining:
         count = np.searchsorted(in_path, 2 * bases + _SLACK) + 1
         count = max(count, np.flatnonzero(supports).max(initial=0) + 1)
         return min(int(count), len(free_steps)), min(int(places), len(free_places))
+
+    def _piece_at(self, step: int) -> int:
+        return bisect_right(self._pieces, step, key=lambda piece: piece.begin) - 1
 
     def _take(self, run: Run | _Seed) -> None:
         self._places_taken.add(run.low, run.high)

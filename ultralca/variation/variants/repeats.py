@@ -47,6 +47,7 @@ class _Pairs(NamedTuple):
     place: Int32
     score: Int64  # of the best chain that ends in the pair
     previous: Int32
+    best_so_far: Int32  # among the pairs of its row up to this one
     best_at: Int32  # each place, among the rows that are scored
     tree: Int32  # the same, for all places before one
     step_counts: Int32
@@ -75,6 +76,7 @@ def match_repeats(
         place=np.empty(most, np.int32),
         score=np.empty(most, np.int64),
         previous=np.empty(most, np.int32),
+        best_so_far=np.empty(most, np.int32),
         best_at=np.empty(places, np.int32),
         tree=np.empty(places, np.int32),
         step_counts=scratch.step_counts,
@@ -158,9 +160,15 @@ def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width
 
 
 @inline
-def _replacing(price: int) -> int:
-    """A large gap on both sides costs a little more than an insertion and a deletion."""
-    return 3 + 2 * price
+def _large_cost(shorter: int, price: int) -> int:
+    """Of a large gap with so many bases on its shorter side.
+
+    One that swallows a small variant costs a little more than the two apart, and so does one that
+    is an insertion and a deletion at once.
+    """
+    if shorter == 0:
+        return 1 + price
+    return 3 + price if shorter < STRUCTURAL_LENGTH else 7 + 2 * price
 
 
 @inline
@@ -171,7 +179,7 @@ def _cost(backbone: Backbone, pairs: _Pairs, skipped: _Gap, price: int) -> int:
     in_path = pairs.bases_before[skipped.end] - pairs.bases_before[skipped.begin]
     in_backbone = backbone.bases_before[skipped.high] - backbone.bases_before[skipped.low]
     if max(in_path, in_backbone) >= STRUCTURAL_LENGTH:
-        return 1 + price if min(in_path, in_backbone) == 0 else _replacing(price)
+        return _large_cost(wide(min(in_path, in_backbone)), price)
     return wide(1 + price // STRUCTURAL_LENGTH * abs(in_path - in_backbone))
 
 
@@ -183,20 +191,50 @@ def _consider(pairs: _Pairs, pair: int, previous: int, cost: int) -> None:
 
 
 @inline
-def _consider_near(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> None:
-    """The pairs just before this one, from which it is reached with no gap or a small one."""
+def _consider_recent_rows(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> bool:
+    """Reach a pair with no gap, a small one or a deletion. Tells whether it needs no gap."""
     row = wide(pairs.row[pair])
     place = wide(pairs.place[pair])
     for earlier in range(row - 1, max(row - 1 - _NEAR_STEPS, -1), -1):
-        previous = (
-            _first_from(pairs.place, pairs.first[earlier], pairs.first[earlier + 1], place) - 1
-        )
-        if previous >= pairs.first[earlier]:
-            skipped = _Gap(earlier + 1, row, wide(pairs.place[previous]) + 1, place)
+        first = pairs.first[earlier]
+        nearest = _first_from(pairs.place, first, pairs.first[earlier + 1], place) - 1
+        if nearest >= first:
+            skipped = _Gap(earlier + 1, row, wide(pairs.place[nearest]) + 1, place)
             cost = _cost(backbone, pairs, skipped, price)
-            _consider(pairs, pair, previous, cost)
+            _consider(pairs, pair, nearest, cost)
+            in_path = pairs.bases_before[row] - pairs.bases_before[earlier + 1]
+            _consider(pairs, pair, wide(pairs.best_so_far[nearest]), _large_cost(in_path, price))
             if cost == 0:
-                return
+                return True
+    return False
+
+
+@inline
+def _consider_recent_places(
+    backbone: Backbone, gap: _Gap, pairs: _Pairs, pair: int, count: int, price: int
+) -> None:
+    """Reach a pair by an insertion."""
+    place = wide(pairs.place[pair])
+    for earlier in range(place - 1, max(place - count, gap.low) - 1, -1):
+        in_backbone = backbone.bases_before[place] - backbone.bases_before[earlier + 1]
+        best = wide(pairs.best_at[earlier - gap.low])
+        _consider(pairs, pair, best, _large_cost(in_backbone, price))
+
+
+@inline
+def _score_pair(backbone: Backbone, gap: _Gap, pairs: _Pairs, pair: int, price: int) -> None:
+    row = wide(pairs.row[pair])
+    place = wide(pairs.place[pair])
+    opening = _cost(backbone, pairs, _Gap(wide(0), row, gap.low, place), price)
+    pairs.score[pair] = -opening if gap.begin else 0
+    pairs.previous[pair] = NONE
+    # A gap on both sides would do better to end at the pair that this one goes on from.
+    goes_on = _consider_recent_rows(backbone, pairs, pair, price)
+    _consider_recent_places(backbone, gap, pairs, pair, wide(1 if goes_on else _NEAR_STEPS), price)
+    if not goes_on:
+        far = best_before(pairs.tree, pairs.score, place - gap.low)
+        _consider(pairs, pair, far, _large_cost(wide(STRUCTURAL_LENGTH), price))
+    pairs.score[pair] += _BASE * (pairs.bases_before[row + 1] - pairs.bases_before[row])
 
 
 @inline
@@ -206,35 +244,17 @@ def _better(pairs: _Pairs, pair: int, other: int) -> int:
 
 
 @inline
-def _score_row(backbone: Backbone, gap: _Gap, pairs: _Pairs, row: int, price: int) -> None:
-    tree = pairs.tree[: gap.high - gap.low]
-    passed = pairs.first[max(row - 1, 0)]  # among the pairs of the row before
-    before_deletion = NONE  # the best of those that are passed
-    for pair in range(pairs.first[row], pairs.first[row + 1]):
-        place = wide(pairs.place[pair])
-        slot = place - gap.low
-        opening = _cost(backbone, pairs, _Gap(wide(0), row, gap.low, place), price)
-        pairs.score[pair] = -opening if gap.begin else 0
-        pairs.previous[pair] = NONE
-        _consider_near(backbone, pairs, pair, price)
-        while passed < pairs.first[row] and pairs.place[passed] < place:
-            before_deletion = _better(pairs, before_deletion, passed)
-            passed += 1
-        _consider(pairs, pair, before_deletion, 1 + price)
-        _consider(pairs, pair, wide(pairs.best_at[slot - 1]) if slot else NONE, 1 + price)
-        _consider(pairs, pair, best_before(tree, pairs.score, slot), _replacing(price))
-        pairs.score[pair] += _BASE * (pairs.bases_before[row + 1] - pairs.bases_before[row])
-
-
-@inline
 def _score_pairs(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int) -> None:
     tree = pairs.tree[: gap.high - gap.low]
     tree[:] = NONE
     pairs.best_at[: len(tree)] = NONE
     for row in range(gap.end - gap.begin):
-        _score_row(backbone, gap, pairs, row, price)
+        for pair in range(pairs.first[row], pairs.first[row + 1]):
+            _score_pair(backbone, gap, pairs, pair, price)
+        best = wide(NONE)
         for pair in range(pairs.first[row], pairs.first[row + 1]):
             slot = pairs.place[pair] - gap.low
+            best = pairs.best_so_far[pair] = _better(pairs, best, pair)
             pairs.best_at[slot] = _better(pairs, wide(pairs.best_at[slot]), pair)
             offer(tree, pairs.score, slot, pair)
 
@@ -245,7 +265,7 @@ def _best_last_pair(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int, is
     rows = gap.end - gap.begin
     best = NONE
     is_closed = gap.begin > 0 and not is_open
-    best_score = -_replacing(price) if is_closed else 0
+    best_score = -_large_cost(wide(STRUCTURAL_LENGTH), price) if is_closed else 0
     for pair in range(pairs.first[rows]):
         rest = _Gap(wide(pairs.row[pair]) + 1, rows, wide(pairs.place[pair]) + 1, gap.high)
         score = pairs.score[pair] - (0 if is_open else _cost(backbone, pairs, rest, price))
