@@ -8,6 +8,7 @@ import pytest
 
 from tests.conftest import environment_for
 from tests.data import ROOT
+from ultralca.api.exploring import listing
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")]
 _COMMAND = re.compile(
@@ -24,6 +25,8 @@ def transcript(page):
 def in_a_clone(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    # A reader has stored only the demo, where this server has the graphs of other tests too.
+    monkeypatch.setattr(listing, "names", lambda connection: ["demo"])
 
 
 def test_the_tutorial(cli, pinned_server, in_a_clone, tmp_path):
@@ -34,6 +37,14 @@ def test_the_tutorial(cli, pinned_server, in_a_clone, tmp_path):
     assert {"insertion.svg", "dup1.svg", "report.html", "demo.vcf.gz"} < {
         path.name for path in tmp_path.iterdir()
     }
+
+
+@pytest.mark.parametrize("page", ["queries", "method", "convert", "input"])
+def test_opening_examples(cli, pinned_server, in_a_clone, page):
+    steps = list(transcript(f"docs/{page}.md"))
+    assert steps
+    for arguments, output in steps:
+        assert cli(*arguments, server=pinned_server).stdout == output
 
 
 def test_the_readme(cli, pinned_server, in_a_clone):

@@ -16,6 +16,7 @@ FIRST_STEPS = {
 EXAMPLES = {
     "find": {
         "A VCF of every site": "find graph.gfa --format vcf -o graph.vcf.gz",
+        "A record for each variant": "find graph.gfa --format vcf --decompose -o variants.vcf.gz",
         "Structural variants as BED": "find graph.gfa --format bed --kind structural",
         "One VCF of a whole genome": "find chr*.gbz --format vcf -o genome.vcf.gz",
     },
