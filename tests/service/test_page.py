@@ -220,7 +220,7 @@ def test_empty_waiting_wrong_and_lost(tab, service, small):
     expect(tab.get_by_role("alert")).to_contain_text("The service does not answer")
     tab.unroute("**/page/view*")
     tab.get_by_text("Try again").click()
-    expect(tab.locator(".substitution")).to_have_count(1)
+    expect(tab.locator(".cells .substitution")).to_have_count(1)
     expect(tab.get_by_role("alert")).to_be_hidden()
     tab.locator("#text").fill("chr6:900-1000")
     tab.keyboard.press("Enter")

@@ -10,8 +10,8 @@ from ultralca.store.asking import library
 from ultralca.store.asking.locus import LocusReader
 from ultralca.store.asking.locus_contents import FromVariants
 from ultralca.views.locus.model import KIND_NAMES, Window
-from ultralca.views.locus.scale import bases_text, change_text
-from ultralca.views.phrases import counted, position, verdict
+from ultralca.views.locus.scale import change_text
+from ultralca.views.phrases import bases, counted, position, verdict
 
 GENE, REGION, SNARL, SAMPLE = "gene", "region", "snarl", "sample"
 
@@ -146,7 +146,7 @@ def _sites(reader: LocusReader) -> Iterator[Place]:
     for snarl in (row["snarl"] for row in rows):
         window = Window(snarl["contig"], snarl["ref_start"], snarl["ref_end"])
         yield Place(
-            f"{snarl['id']}, {bases_text(window.bases)}",
+            f"{snarl['id']}, {bases(window.bases)}",
             f"{verdict(snarl)}\n{position(snarl)}",
             window.bases,
             {"site": snarl["id"], "region": surroundings(window)},
@@ -158,4 +158,4 @@ def _contigs(reader: LocusReader) -> Iterator[Place]:
         return
     for contig, (first, last) in reader.source.extents.items():
         window = Window(contig, first, last)
-        yield Place(contig, bases_text(window.bases), window.bases, {"region": window.region})
+        yield Place(contig, bases(window.bases), window.bases, {"region": window.region})

@@ -9,9 +9,8 @@ import numpy as np
 from ultralca.arrays import Integers
 from ultralca.variation.variants.genotypes import CARRIES, LACKS, TAKEN
 from ultralca.views.alleles import Allele, allele_classes
-from ultralca.views.locus.scale import bases_text
 from ultralca.views.model import ENDS_INSIDE, Variation
-from ultralca.views.phrases import counted, shorten
+from ultralca.views.phrases import bases, counted, shorten
 
 # Okabe and Ito's. Grey is kept for the reference's choice, and the last is for all rarer ones.
 _REFERENCE_COLOUR = "#c3cbd4"
@@ -80,13 +79,14 @@ def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Br
     numbers = {name: number for number, name in enumerate(names)}
     choices = [
         Choice(
-            bases_text(row["length"]),
+            bases(row["length"]),
             row["difference"] or "",
             [numbers[name] for name in row["haplotypes"]],
             bool(row["reference"]),
         )
         for row in rows
     ]
+    choices.sort(key=_reference_and_commonest_first)
     return _sorted_out("Structures", choices, len(names))
 
 
@@ -125,11 +125,15 @@ def of_alleles(
         for allele in alleles
         if allele.number in carriers
     ]
-    choices.sort(key=lambda choice: (not choice.is_reference, -len(choice.haplotypes)))
+    choices.sort(key=_reference_and_commonest_first)
     if carriers:
         rare = sorted({haplotype for own in carriers.values() for haplotype in own})
         choices.append(Choice(counted(len(carriers), "rarer allele"), "", rare))
     return _sorted_out(title, choices, haplotypes)
+
+
+def _reference_and_commonest_first(choice: Choice) -> tuple[bool, int]:
+    return not choice.is_reference, -len(choice.haplotypes)
 
 
 def _allele_detail(allele: Allele, is_reference: bool) -> str:

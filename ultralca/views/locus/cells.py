@@ -53,7 +53,7 @@ def change_layers(window: Window, contents: Contents) -> list[Layer]:
     grid = _kinds(window, changes)
     grid[(grid == NO_CALL) & (contents.passes == 0)] = SAME
     layers = []
-    if window.bases > 20 * window.columns and (grid >= SUBSTITUTION).mean() > _CROWDED:
+    if window.bases > 20 * window.columns and (grid >= SUBSTITUTION).sum() > _CROWDED * grid.size:
         small = changes.take(~changes.structural & (changes.kind != NO_CALL))
         counts = _counts(window, small)
         if (counts > 0).mean() > _CROWDED:

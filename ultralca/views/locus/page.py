@@ -9,9 +9,9 @@ import numpy as np
 from ultralca.views.locus import cells, row_labels, rows
 from ultralca.views.locus.gene_track import gene_track
 from ultralca.views.locus.model import INSERTION, MOST_COUNTED_GENES, Locus
-from ultralca.views.locus.scale import LETTER, Scale, bases_text
+from ultralca.views.locus.scale import LETTER, Scale
 from ultralca.views.locus.variant_track import density, variant_track
-from ultralca.views.phrases import counted, shorten
+from ultralca.views.phrases import bases, counted, shorten
 from ultralca.views.templates import templates_of
 
 _LEFT, _MARGIN, _PLOT = 184, 16, 840
@@ -93,7 +93,7 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
         groups=groups,
         names=locus.haplotypes,
         shorten=shorten,
-        lowest_named=_LOWEST_NAMED,
+        all_named=all(group.row >= _LOWEST_NAMED for group in groups),
         layers=copies + changes,
         outline=cells.outline,
         insertion_colour=cells.COLOURS[INSERTION],
@@ -150,7 +150,7 @@ def _notes(locus: Locus, genes_left_out: int, variants_left_out: int) -> Iterato
     said = []
     if contents.smallest:
         said.append(
-            f"Rows show variants of {bases_text(contents.smallest)} or more; a narrower region "
+            f"Rows show variants of {bases(contents.smallest)} or more; a narrower region "
             "has the others."
         )
     if contents.assembled.size and not contents.assembled.any():

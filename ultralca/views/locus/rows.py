@@ -58,7 +58,7 @@ def room_for_rows(members: dict[tuple[int, str], list[int]], height: float) -> f
 
 
 def _by_likeness(locus: Locus) -> Int64:
-    """By rank, copies of genes, length, the variants that divide them most evenly, and name."""
+    """By rank, copies, length, the variants that divide them most evenly, and name."""
     contents = locus.contents
     changes = contents.changes.take(contents.changes.kind != NO_CALL)
     large = changes.take(changes.structural)
@@ -72,6 +72,7 @@ def _by_likeness(locus: Locus) -> Int64:
         *(-copies for _, copies in locus.copies),
         -np.round(10 * contents.assembled.mean(axis=1)),
         -np.round(25 * growth / locus.window.bases),
+        -np.round(2 * contents.passes.mean(axis=1)),
         *~changes.carriers[dividing],
         np.argsort(np.argsort(locus.haplotypes)),
     ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ultralca.views.locus.model import DELETION, INSERTION, REPLACEMENT, SUBSTITUTION, Locus, Window
+from ultralca.views.phrases import bases
 
 LETTER = 0.62  # the width of one, as a share of the font's size
 
@@ -47,13 +48,6 @@ def round_sizes() -> Iterator[int]:
     return (factor * 10**power for power in range(19) for factor in (1, 2, 5))
 
 
-def bases_text(bases: int) -> str:
-    """Such as `191 bp` or `6.4 kb`."""
-    if bases < 1000:
-        return f"{bases} bp"
-    return f"{bases / 1e3:.1f} kb" if bases < 999_950 else f"{bases / 1e6:.1f} Mb"
-
-
 def change_text(kind: int, replaced: int, growth: int, spelled: str = "") -> str:
     """Such as `+6.4 kb`, or for a short one whose bases are `spelled`, `+TTA`."""
     if kind == SUBSTITUTION and 0 < len(spelled) <= _MOST_SPELLED:
@@ -61,10 +55,10 @@ def change_text(kind: int, replaced: int, growth: int, spelled: str = "") -> str
     if kind == INSERTION and len(spelled) == growth <= _MOST_SPELLED:
         return f"+{spelled}"
     if kind in (INSERTION, DELETION):
-        return ("+" if growth > 0 else "\N{MINUS SIGN}") + bases_text(abs(growth))
+        return ("+" if growth > 0 else "\N{MINUS SIGN}") + bases(abs(growth))
     if kind == REPLACEMENT:
-        return f"{bases_text(replaced)} → {bases_text(replaced + growth)}"
-    return bases_text(replaced)
+        return f"{bases(replaced)} → {bases(replaced + growth)}"
+    return bases(replaced)
 
 
 class Lanes:

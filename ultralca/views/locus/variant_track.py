@@ -9,8 +9,8 @@ from ultralca.arrays import Int64
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 from ultralca.views.locus.cells import COLOURS, SHADES
 from ultralca.views.locus.model import INSERTION, KIND_NAMES, Changes, Locus
-from ultralca.views.locus.scale import LETTER, Lanes, Scale, bases_text, change_text, round_sizes
-from ultralca.views.phrases import counted, shorten
+from ultralca.views.locus.scale import LETTER, Lanes, Scale, change_text, round_sizes
+from ultralca.views.phrases import bases, counted, shorten
 
 _BIN_WIDTH = 3  # at least, in the picture's units
 _MOST_TRIED = 200
@@ -60,7 +60,9 @@ def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mar
     counts = np.zeros(len(changes.begin), np.int64)
     counts[rows] = (changes.carriers[rows] & locus.shown).sum(axis=1)
     rows = np.flatnonzero(counts)
-    rows = rows[np.argsort(-changes.size[rows] * np.sqrt(counts[rows]), kind="stable")]
+    # One that passes the whole view would take a lane, and say no more than its rows do.
+    passing = (changes.begin < locus.window.begin) & (changes.end > locus.window.end)
+    rows = rows[np.lexsort((-changes.size[rows] * np.sqrt(counts[rows]), passing[rows]))]
     sites = [site for site in locus.contents.sites if site["longest"] >= STRUCTURAL_LENGTH]
     sites.sort(key=lambda site: (-site["longest"], site["id"]))
     wanted = [
@@ -124,7 +126,7 @@ def _mark(locus: Locus, scale: Scale, row: int, counts: list[int]) -> Mark:
 
 def _site_mark(scale: Scale, site: Mapping[str, Any]) -> Mark:
     left, right = _edges(scale, site["begin"], site["end"])
-    label = f"up to {bases_text(site['longest'])}"
+    label = f"up to {bases(site['longest'])}"
     label_left = _label_left(scale, left, right, 10 * LETTER * len(label))
     title = f"{shorten(site['id'], 60)}, {label}"
     position = min(site["begin"] + 1, site["end"])
