@@ -58,26 +58,27 @@ def needs_steps(records: Sequence[PathRecord]) -> bool:
 
 
 def find_counted(
-    names: Sequence[PathName], roles: Sequence[str], records: Sequence[PathRecord]
+    names: Sequence[PathName], roles: Sequence[str], records: Sequence[PathRecord], known: set[str]
 ) -> list[str]:
-    """The sequences whose fragments would overlap if their starts were offsets."""
+    """The further sequences whose fragments would overlap if their starts were offsets."""
     counted = [
         names[row].sequence
         for row, gap in _close_starts(names)
         if roles[row] != NO_ROLE and gap < (stated_length(records[row]) or _SHORTEST_FRAGMENT)
     ]
-    return list(dict.fromkeys(counted))
-
-
-def part_counted(names: list[PathName], counted: Collection[str]) -> list[PathName]:
-    """Fragment 2 of `chr6` is the contig `chr6#2`."""
-    sequences = set(counted)
+    counted = [sequence for sequence in dict.fromkeys(counted) if sequence not in known]
     if counted:
         log.warning(
             "The fragments of %s would overlap, so each one's start is a counter, not an offset, "
             "and it is a contig of its own from position 1; --path-map can give their starts.",
             listed(counted),
         )
+    return counted
+
+
+def part_counted(names: list[PathName], counted: Collection[str]) -> list[PathName]:
+    """Fragment 2 of `chr6` is the contig `chr6#2`."""
+    sequences = set(counted)
     return [
         replace(_as_part(name, f"#{name.start}"), start=0)
         if name.may_count and name.sequence in sequences

@@ -98,8 +98,8 @@ def roster_from(
     log.info("Reference: %s (%s).", choice.name or "none", choice.why)
     names = _set_apart(names, roles)
     if not naming.older_rules:
-        counted = fragments.find_counted(names, roles, graph.paths.records)
-        naming = replace(naming, counted=tuple(dict.fromkeys([*naming.counted, *counted])))
+        counted = fragments.find_counted(names, roles, graph.paths.records, set(naming.counted))
+        naming = replace(naming, counted=(*naming.counted, *counted))
         names = fragments.part_same_starts(fragments.part_counted(names, naming.counted), roles)
     return Roster(junctions, names, roles, choice.name, choice.basis, choice.rank_zero, naming)
 
