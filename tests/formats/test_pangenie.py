@@ -103,7 +103,7 @@ def test_a_long_site_is_replaced_by_what_is_in_it(files):
 def test_a_haplotype_with_an_n_has_no_call(files):
     panel, _, said = files(graph_of(BASES, NESTED | {"t": "a i N j z"}), "--homozygous")
     assert [[site[4], *site[9:]] for site in records(panel)] == [["T,TCCGTT", "1|2", ".|."]]
-    assert "PanGenie takes no N, which left out 1 variant (1 bp at ref:7)" in said
+    assert "It lacks 1 variant with an N (1 bp at ref:7), as PanGenie takes none." in said
 
 
 def test_a_haplotype_that_spans_part_of_a_site_has_no_call(files):

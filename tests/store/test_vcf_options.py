@@ -6,7 +6,10 @@ import pytest
 
 from tests.data import PUBLIC, ROOT, needs_public
 from tests.formats.vcf.reading import parse
+from tests.formats.vcf.test_off_reference import IN_REPEAT
 from ultralca.api.results import stored_origin
+from ultralca.store.packed.sites import site_tables
+from ultralca.store.results import renewal
 from ultralca.variation.tables import site_batches
 
 REGION = "--region", "CASBJU01:20000-60000"
@@ -42,6 +45,16 @@ def test_yeast(cli, pinned_server, name, tmp_path, monkeypatch):
     for suffix in (".vcf.gz", ".biallelic.vcf.gz"):
         one, other = (gzip.decompress((tmp_path / (s + suffix)).read_bytes()) for s in "ab")
         assert one == other
+
+
+def test_the_tables_of_format_2_are_enough(cli, pinned_server, name, gfa, monkeypatch):
+    monkeypatch.setattr(renewal, "site_tables", lambda analysis, version: site_tables(analysis, 2))
+    source = gfa(IN_REPEAT)
+    cli("run", source, "--name", name, server=pinned_server)
+    options = "--format", "vcf", "--off-reference", "--star-alleles", "--merge-similar"
+    exported = cli("export", name, *options, server=pinned_server).stdout
+    assert exported == cli("find", source, *options).stdout
+    assert all(text in exported for text in (",*\t", ";RC=", ";REFCHROM="))
 
 
 @pytest.fixture(scope="module")

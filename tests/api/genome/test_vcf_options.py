@@ -34,6 +34,22 @@ def test_several_files_have_contigs_off_the_reference(cli, genome):
     )
 
 
+@pytest.mark.parametrize(
+    "options", ["vcf --decompose", "vcf --off-reference", "reference --off-reference"]
+)
+def test_one_graph_with_no_sample_stops_no_genome(cli, genome, tmp_path, options):
+    alone = tmp_path / "alone.gfa"
+    alone.write_text(
+        "S\t9001\tACGT\tSN:Z:ref#0#chrE\tSO:i:0\tSR:i:0\nW\tref\t0\tchrE\t0\t4\t>9001\n"
+    )
+    arguments = "--reference", "ref", "--format", *options.split()
+    assert "this graph has none" in cli("find", alone, *arguments, status=1).stderr
+    result = cli("find", genome.files[0], alone, *arguments)
+    assert "A graph of this genome has no sample's path" in result.stderr
+    assert "ref#0#chrE" in result.stdout
+    assert "ref#0#chr2" in result.stdout
+
+
 def test_both_files_of_pangenie(cli, tmp_path, monkeypatch, worked):
     def written(name):
         cli("find", file, "--format", "pangenie", "-o", tmp_path / f"{name}.vcf")

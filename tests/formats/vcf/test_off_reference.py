@@ -21,11 +21,21 @@ from tests.formats.vcf.reading import (
 )
 from tests.formats.vcf.test_lossless import mutated_genomes
 from tests.plain_gfa import PlainGfa, read_text, steps_of, turned
+from ultralca.graph import pangenome
 from ultralca.variation.tables import site_batches
 
 BASES = {"a": "ACGTAC", "i": "GG", "A": "A", "C": "C", "j": "TTT", "z": "CAGA", "T": "T", "y": "GA"}
 IN_INSERTION = graph_of(
     BASES, {"ref": "a z y", "s#1#c:100-118": "a i A j z y", "s#2#d": "a i C j z y", "t": "a z T y"}
+)
+IN_REPEAT = graph_of(
+    BASES | {"y2": "CC", "A2": "A"},
+    {
+        "ref": "y a z T a z y2",
+        "s": "y a A2 z T a i A j z y2",
+        "t": "y a z T a i C j z y2",
+        "u": "y y2",
+    },
 )
 PUBLIC_GRAPHS = [
     PUBLIC / "DRB1-3123.gfa.gz",
@@ -55,9 +65,7 @@ def test_a_region_finds_it_by_its_place_on_the_reference(cli, region, ids):
 
 
 def test_its_place_is_the_copy_that_has_the_insertion(cli):
-    paths = {"ref": "y a z T a z y2", "s": "y a A2 z T a i A j z y2", "t": "y a z T a i C j z y2"}
-    text = graph_of(BASES | {"y2": "CC", "A2": "A"}, paths)
-    info = parse(vcf_of(cli, text, "--off-reference").stdout)[1][-1]["INFO"]
+    info = parse(vcf_of(cli, IN_REPEAT, "--off-reference").stdout)[1][-1]["INFO"]
     assert (info["PS"], info["REFSTART"]) == (">a>z", "19")
 
 
@@ -144,6 +152,7 @@ def test_public_graphs(cli, tmp_path, graph):
 
 def test_random_graphs_in_many_batches(cli, monkeypatch):
     monkeypatch.setattr(site_batches, "BATCH_BYTES", 2000)
+    monkeypatch.setattr(pangenome, "BATCH_STEPS", 1)
     counts = []
     for seed in range(60):
         lines = as_samples(mutated_genomes(seed)).splitlines()

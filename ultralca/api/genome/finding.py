@@ -104,10 +104,9 @@ class _Finding:
 
     def _pieces(self, surveys: dict[Input, Survey], joint: JointRoster) -> list[Piece]:
         job, pieces = self._job, []
-        everyone = self._request.is_vcf or self._request.selection.chooses_samples
         for number, (file, (outline, spans)) in enumerate(surveys.items()):
             paths = [span.paths for span in spans] or [list(range(len(outline.paths)))]
-            shares = joint.shares(number, paths, everyone)
+            shares = joint.shares(number, paths, self._request.needs_everyone)
             pairs = zip_longest(spans, shares)  # a GFA file is one piece, with no span
             pieces += [Piece(file, span, share, job) for span, share in pairs]
         return pieces

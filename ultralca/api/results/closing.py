@@ -6,6 +6,7 @@ from ultralca.api.results.request import Request
 from ultralca.formats import account as causes
 from ultralca.formats.account import Account, Gap
 from ultralca.progress import log
+from ultralca.views.phrases import bases, counted
 
 # What --decompose gets: the places in the singular, and what is the matter there.
 _LOST_TO_SITES = {
@@ -13,6 +14,14 @@ _LOST_TO_SITES = {
     causes.BROKEN: ("tangle", "in which the reference begins, ends or turns back"),
     causes.UNASSIGNED: ("site", "in a repeat whose copies cannot be told apart"),
     causes.LOOSE: ("place", "where paths branch off or turn back outside every site"),
+}
+_LOST_TO_PANEL = {
+    causes.UNSPANNED: (
+        "of haplotypes that span only part of a site",
+        ". --max-allele-length splits long sites",
+    ),
+    causes.TOO_LONG: ("in overlong alleles", ". --max-allele-length sets the limit"),
+    causes.UNKNOWN_BASES: ("with an N", ", as PanGenie takes none"),
 }
 
 
@@ -26,7 +35,7 @@ def tell(account: Account, request: Request) -> None:
     elif request.format == "fasta" and not account.written:
         log.warning("No path crosses a selected snarl, so there are no alleles to write.")
     if gap := account.gaps.get(causes.UNPLACED):
-        log.warning("Left out %s with no place on the reference.", _counted(gap.number, "snarl"))
+        log.warning("Left out %s with no place on the reference.", counted(gap.number, "snarl"))
     warn_of_filters(account)
 
 
@@ -36,19 +45,19 @@ def warn_of_filters(account: Account) -> None:
         log.warning(
             "The filters also match %s that this list lacks, as it has only ultrabubbles and so "
             "no inversion or duplication; --all adds the rest.",
-            _counted(gap.number, "snarl"),
+            counted(gap.number, "snarl"),
         )
     if (gap := account.gaps.get(causes.KINDLESS)) and gap.number:
         log.warning(
             "--kind left out %s with a short inversion, duplication or dead end, which is of no "
             "kind; --allele-type, such as INV,DUP, chooses among all sites.",
-            _counted(gap.number, "site"),
+            counted(gap.number, "site"),
         )
 
 
 def _of_sites(account: Account, request: Request) -> Iterator[str]:
     gaps = account.gaps
-    records = _counted(account.written, "record")
+    records = counted(account.written, "record")
     lost = [cause for cause in _LOST_TO_SITES if cause in gaps]
     lost.sort(key=lambda cause: -gaps[cause].size)
     if lost:
@@ -62,46 +71,39 @@ def _of_sites(account: Account, request: Request) -> Iterator[str]:
     if causes.FILTERED in gaps and request.selection.max_allele_length is not None:
         yield "--decompose gets the variants inside long sites."
     if gap := gaps.get(causes.OFF_REFERENCE):
-        sites = _counted(gap.number, "site")
+        sites = counted(gap.number, "site")
         yield f"--off-reference looks into {sites} in sequence that the reference lacks."
 
 
 def _of_variants(account: Account, request: Request) -> Iterator[str]:
     gaps = account.gaps
-    records = _counted(account.written, "record")
+    records = counted(account.written, "record")
     if gap := gaps.get(causes.UNALIGNED):
         yield f"Some variation may be missing from the {records} written."
         yield (
-            f"The samples have {_counted(gap.number, 'base')} in no run along the reference; the "
-            f"largest piece is {_bases(gap.size)} in {gap.place}."
+            f"The samples have {counted(gap.number, 'base')} in no run along the reference; the "
+            f"largest piece is {bases(gap.size)} in {gap.place}."
         )
     elif _is_of_whole_graph(request):
         yield f"Wrote {records}. The samples have 0 bases in no run along the reference."
     else:
         yield f"Wrote {records}."
     if gap := gaps.get(causes.REARRANGED):
-        jumps = _counted(gap.number, "jump")
+        jumps = counted(gap.number, "jump")
         yield f"No record holds {jumps} of a path to another place, as in a translocation."
     yield from _left_out(account, "variant")
 
 
 def _of_panel(account: Account, request: Request) -> Iterator[str]:
     gaps = account.gaps
-    records = _counted(account.written, "record")
-    if gaps.keys().isdisjoint((causes.UNSPANNED, causes.TOO_LONG, causes.UNKNOWN_BASES)):
+    records = counted(account.written, "record")
+    if gaps.keys().isdisjoint(_LOST_TO_PANEL):
         yield f"Wrote a panel of {records}."
     else:
         yield f"Some variation is missing from the panel of {records}."
-    if gap := gaps.get(causes.UNSPANNED):
-        variants = _counted(gap.number, "variant")
-        yield f"It lacks {variants} of haplotypes that span only part of a site{_largest(gap)}."
-        yield "--max-allele-length splits long sites."
-    if gap := gaps.get(causes.TOO_LONG):
-        yield f"It lacks {_counted(gap.number, 'variant')} in overlong alleles{_largest(gap)}."
-        yield "--max-allele-length sets the limit."
-    if gap := gaps.get(causes.UNKNOWN_BASES):
-        variants = _counted(gap.number, "variant")
-        yield f"PanGenie takes no N, which left out {variants}{_largest(gap)}."
+    for cause, (matter, remedy) in _LOST_TO_PANEL.items():
+        if gap := gaps.get(cause):
+            yield f"It lacks {counted(gap.number, 'variant')} {matter}{_largest(gap)}{remedy}."
     yield from _left_out(account, "variant")
     if causes.HAPLOID in gaps:
         yield "A sample with one haplotype has `.` for the other; --homozygous writes it twice."
@@ -111,7 +113,7 @@ def _left_out(account: Account, noun: str) -> Iterator[str]:
     """What the user asked to leave out."""
     for cause, subject in ((causes.FILTERED, "The filters"), (causes.UNCALLED, "--max-missing")):
         if gap := account.gaps.get(cause):
-            yield f"{subject} left out {_counted(gap.number, noun)}{_largest(gap)}."
+            yield f"{subject} left out {counted(gap.number, noun)}{_largest(gap)}."
 
 
 def _lost_to_sites(account: Account, lost: list[str]) -> Iterator[str]:
@@ -121,7 +123,7 @@ def _lost_to_sites(account: Account, lost: list[str]) -> Iterator[str]:
     others = sum(account.gaps[cause].number for cause in lost) - 1
     yield f"{'The largest piece' if others else 'It'} is in a {noun} {matter}{_where(largest)}."
     if others:
-        yield f"--decompose gets the variants there, and in {_counted(others, 'more place')}."
+        yield f"--decompose gets the variants there, and in {counted(others, 'more place')}."
     else:
         yield "--decompose gets the variants there."
 
@@ -138,20 +140,10 @@ def _is_of_whole_graph(request: Request) -> bool:
 def _largest(gap: Gap) -> str:
     if gap.number == 1 or not gap.place:
         return _where(gap)
-    return f"; the largest piece is {_bases(gap.size)} at {gap.place}"
+    return f"; the largest piece is {bases(gap.size)} at {gap.place}"
 
 
 def _where(gap: Gap) -> str:
     if not gap.place:
         return ""
-    return f" ({_bases(gap.size)} at {gap.place})" if gap.size else f" (at {gap.place})"
-
-
-def _bases(size: int) -> str:
-    if size < 10_000:
-        return f"{size:,} bp"
-    return f"{size / 1e3:.0f} kb" if size < 999_500 else f"{size / 1e6:.1f} Mb"
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+    return f" ({bases(gap.size)} at {gap.place})" if gap.size else f" (at {gap.place})"

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
 
-from ultralca.api.results.origins import Origin, SnarlRows, no_reference
+from ultralca.api.results.origins import NoSamplesError, Origin, SnarlRows, no_reference
 from ultralca.api.results.request import Request
 from ultralca.arrays import Integers
 from ultralca.arrays.table import ReadRows
@@ -17,6 +17,7 @@ from ultralca.formats import tables, vg_json
 from ultralca.formats.account import REJECTED, UNPLACED, Account, Gap, added_contigs
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Paths
+from ultralca.progress import log
 from ultralca.variation.alleles.spelling import cannot_spell, refusal_to_spell
 from ultralca.variation.paths.reference import lay_out_reference
 from ultralca.variation.paths.roster import Roster
@@ -33,6 +34,7 @@ from ultralca.variation.tables.filters import (
 from ultralca.variation.tables.variant_batches import VariantSet
 from ultralca.variation.vocabulary import CALL_COLUMNS
 
+_Found = TypeVar("_Found")
 _TABLE_COLUMNS = {
     "pairs": tables.PAIR_COLUMNS,
     "tsv": tables.TSV_COLUMNS,
@@ -143,7 +145,9 @@ def _write_sites(origin: Origin, request: Request, out: BinaryIO) -> Account:
     sites = origin.sites(request.selection.region, merging)
     sites = replace(sites, haplotypes=list(request.among) or sites.haplotypes)
     chroms = chroms_of(list(sites.contigs), sites.short_names, request.short)
-    off_reference = origin.off_reference(merging) if request.vcf.off_reference else None
+    off_reference = None
+    if request.vcf.off_reference:
+        off_reference = _if_it_has_samples(request, lambda: origin.off_reference(merging))
     sources = SiteSources(sites, off_reference, once(origin.unmatched))
     return write_vcf(sources, request.selection, request.vcf, chroms, out)
 
@@ -151,21 +155,38 @@ def _write_sites(origin: Origin, request: Request, out: BinaryIO) -> Account:
 def _write_variants(origin: Origin, request: Request, out: BinaryIO) -> Account:
     from ultralca.formats.vcf.variant_writer import write_variants
 
-    found, chroms = _variants(origin, request)
+    if (found := _variants(origin, request)) is None:
+        return Account()
+    chroms = chroms_of(list(found.contigs), found.short_names, request.short)
     return write_variants(found, request.selection, request.vcf, chroms, out)
 
 
 def _write_pangenie(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Account:
     from ultralca.formats.pangenie.writer import write_pangenie
 
-    found, chroms = _variants(origin, request)
+    if (found := _variants(origin, request)) is None:
+        return Account()
+    chroms = chroms_of(list(found.contigs), found.short_names, request.short)
     return write_pangenie(found, origin.top_sites(), request.selection, request.shape, chroms, outs)
 
 
-def _variants(origin: Origin, request: Request) -> tuple[VariantSet, Sequence[str]]:
-    found = origin.variants(request.selection.region)
-    found = replace(found, haplotypes=list(request.among) or found.haplotypes)
-    return found, chroms_of(list(found.contigs), found.short_names, request.short)
+def _variants(origin: Origin, request: Request) -> VariantSet | None:
+    found = _if_it_has_samples(request, lambda: origin.variants(request.selection.region))
+    return found and replace(found, haplotypes=list(request.among) or found.haplotypes)
+
+
+def _if_it_has_samples(request: Request, get: Callable[[], _Found]) -> _Found | None:
+    """None for a graph with no sample, in a genome that has some."""
+    try:
+        return get()
+    except NoSamplesError:
+        if all(haplotype.is_reference for haplotype in request.among):
+            raise
+    log.warning(
+        "A graph of this genome has no sample's path, so it adds no variant and no contig off the "
+        "reference; the default VCF lists its walks."
+    )
+    return None
 
 
 def _write_alleles(origin: Origin, request: Request, out: BinaryIO) -> Account:
@@ -199,9 +220,9 @@ def _write_reference(origin: Origin, request: Request, out: BinaryIO) -> Account
             raise cannot_spell(refusal)
         chroms = chroms_of(list(reference.contigs), reference.short_names, request.short)
         write_reference(reference, sequences, chroms, out)
-    if not request.vcf.off_reference:
+    cover = _if_it_has_samples(request, origin.cover) if request.vcf.off_reference else None
+    if cover is None:
         return Account()
-    cover = origin.cover()
     lengths = cover.contigs.contigs
     write_reference(cover.contigs, sequences, list(lengths), out)
     return Account(contigs=added_contigs(lengths, cover.ranks, range(len(lengths))))

@@ -45,6 +45,10 @@ class SnarlRows:
     samples: Callable[[], Sequence[str]]  # of each haplotype
 
 
+class NoSamplesError(InputError):
+    """One such graph need not stop the export of a whole genome."""
+
+
 class Origin(Protocol):
     """All that the files of one graph are made from."""
 
@@ -124,11 +128,7 @@ class InMemory:
 
     def variants(self, region: str | None) -> VariantSet:
         self._check_for_vcf()
-        if self.found.has_only_walks:
-            raise InputError(
-                "This graph has no sample's path, so it has no variants; the VCF of sites, which "
-                "is the default, lists its walks."
-            )
+        self._check_for_samples()
         return variant_set(self.found)
 
     def top_sites(self) -> TopSites:
@@ -137,6 +137,7 @@ class InMemory:
     def cover(self) -> Cover:
         if self.found.refusal:
             raise cannot_spell(self.found.refusal)
+        self._check_for_samples()
         self.found.complete()
         return find_cover(self.found)
 
@@ -170,6 +171,13 @@ class InMemory:
             return batch
         leaders = leader_finder(self.found, size)
         return lambda number: merged(own := batch(number), leaders(own))
+
+    def _check_for_samples(self) -> None:
+        if self.found.has_only_walks:
+            raise NoSamplesError(
+                "Variants, and contigs off the reference, come from the paths of samples, and this "
+                "graph has none; the default VCF lists its walks."
+            )
 
     def _check_for_vcf(self) -> None:
         if self.found.roster.reference is None:

@@ -71,6 +71,11 @@ class Request:
         return self.chooses_snarls or self.vcf.off_reference
 
     @property
+    def needs_everyone(self) -> bool:
+        """A piece of a genome must know the haplotypes of the other pieces too."""
+        return self.is_vcf or self.vcf.off_reference or self.selection.chooses_samples
+
+    @property
     def needs_reference(self) -> bool:
         return self.format not in ("pairs", "vg-json") or self.selection.region is not None
 

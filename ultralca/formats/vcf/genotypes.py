@@ -1,11 +1,12 @@
 """Turns a batch of sites into records: alleles that differ in sequence, and one a haplotype."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, offsets_of
 from ultralca.arrays.kernel import inline, kernel
 from ultralca.arrays.name_index import first_alike
 from ultralca.arrays.table import Lists, Table, row_count, take_rows
@@ -50,29 +51,39 @@ def genotype(
     batch: SiteBatch, here: Flags, samples: Samples, selection: Selection, only_walks: bool
 ) -> Genotyped:
     """`here` says which sites lie in the region."""
-    sizes = np.diff(batch.offsets)
-    site_of = np.repeat(np.arange(len(sizes)), sizes)
-    wanted, crossed = np.full(len(site_of), only_walks), np.full(len(sizes), only_walks)
-    unfinished = np.zeros(len(sizes), np.bool_)
-    _mark_called(batch.calls, samples.slot_of, batch.offsets, (wanted, crossed, unfinished))
-    wanted[batch.offsets[:-1]] = True
-    fates = np.where(
-        crossed, SAME, np.where(values(batch.table, "repeated"), UNASSIGNED, UNCROSSED)
-    ).astype(np.uint8)
+    wanted, crossed, unfinished = _called(batch, samples, only_walks)
     varies = np.add.reduceat(wanted, batch.offsets[:-1], dtype=np.int32) > 1
     passes = _passes(batch, wanted, selection)
-    fates[varies & ~passes], fates[~here] = FILTERED, ELSEWHERE
-    rows = np.flatnonzero(chosen := varies & passes & here)
-    variants = _variants(batch, rows, np.flatnonzero(wanted & chosen[site_of]), samples, only_walks)
+    chosen = varies & passes & here
+    rows = np.flatnonzero(chosen)
+    alleles = np.flatnonzero(wanted & np.repeat(chosen, np.diff(batch.offsets)))
+    variants = _variants(batch, rows, alleles, samples, only_walks)
     differs = np.diff(variants.offsets) > 1
+
+    fates = np.where(values(batch.table, "repeated"), UNASSIGNED, UNCROSSED).astype(np.uint8)
+    fates[crossed] = SAME
+    fates[varies & ~passes] = FILTERED
     fates[rows[differs]] = WRITTEN
     if selection.allele_types:
-        typed = np.isin(
-            variants.spelling.types, [ALLELE_TYPES.index(t) for t in selection.allele_types]
-        )
-        fates[rows[differs & (np.diff(offsets_of(typed)[variants.offsets]) == 0)]] = FILTERED
+        fates[rows[differs & ~_has_type(variants, selection.allele_types)]] = FILTERED
+    fates[~here] = ELSEWHERE
     kindless = _kindless(batch, wanted, selection) & (fates == FILTERED)
     return Genotyped(batch.table, fates, rows, variants, unfinished & here, kindless)
+
+
+def _called(batch: SiteBatch, samples: Samples, only_walks: bool) -> tuple[Flags, Flags, Flags]:
+    """The alleles to write, the sites that the samples cross, and those that one only enters."""
+    sites = len(batch.offsets) - 1
+    wanted = np.full(batch.offsets[-1], only_walks)
+    wanted[batch.offsets[:-1]] = True
+    marks = wanted, np.full(sites, only_walks), np.zeros(sites, np.bool_)
+    _mark_called(batch.calls, samples.slot_of, batch.offsets, marks)
+    return marks
+
+
+def _has_type(variants: Variants, types: Sequence[str]) -> Flags:
+    typed = np.isin(variants.spelling.types, [ALLELE_TYPES.index(name) for name in types])
+    return np.diff(offsets_of(typed)[variants.offsets]) > 0
 
 
 def _kindless(batch: SiteBatch, wanted: Flags, selection: Selection) -> Flags:
@@ -95,32 +106,25 @@ def _passes(batch: SiteBatch, wanted: Flags, selection: Selection) -> Flags:
         allele_types=(),
         max_allele_length=None,
     )
+
+    def read(rows: Integers, names: Sequence[str]) -> Table:
+        return take_rows({name: table[name] for name in names}, rows)
+
     passes = np.zeros(row_count(table), np.bool_)
-    passes[
-        select(
-            lambda rows, names: take_rows({n: table[n] for n in names}, rows),
-            len(passes),
-            of_snarls,
-            None,
-        )
-    ] = True
+    passes[select(read, len(passes), of_snarls, None)] = True
     if selection.max_allele_length is not None:
-        shortest, longest = (
-            f.reduceat(batch.lengths[wanted], lengths.begin) for f in (np.minimum, np.maximum)
-        )
-        passes &= (
-            longest + (shortest != longest) <= selection.max_allele_length
-        )  # with the base before
+        shortest = np.minimum.reduceat(batch.lengths[wanted], lengths.begin)
+        longest = np.maximum.reduceat(batch.lengths[wanted], lengths.begin)
+        has_base_before = shortest != longest
+        passes &= longest + has_base_before <= selection.max_allele_length
     return passes
 
 
 def _variants(
     batch: SiteBatch, rows: Int64, alleles: Int64, samples: Samples, only_walks: bool
 ) -> Variants:
-    spelling, offsets = (
-        batch.spell(alleles),
-        np.searchsorted(alleles, batch.offsets[np.append(rows, -1)]),
-    )
+    spelling = batch.spell(alleles)
+    offsets = np.searchsorted(alleles, batch.offsets[np.append(rows, -1)])
     site_of = np.repeat(np.arange(len(rows)), np.diff(offsets))
     alike = first_alike(spelling.bases, offsets) - offsets[site_of]
     in_record = np.full(batch.offsets[-1], NONE, np.int32)

@@ -20,29 +20,33 @@ class Records:
     contigs: Texts  # safe for VCF
 
     def lines(self, nested: Nested) -> Texts:
-        batch, variants = nested.sites, nested.sites.variants
+        batch = nested.sites
+        variants = batch.variants
         kept = np.flatnonzero(batch.fates[batch.rows] == WRITTEN)
         if not len(kept):
             return Texts.blank(0)
-        rows, sizes = batch.rows[kept], np.diff(variants.offsets)[kept]
-        table, offsets = take_rows(batch.table, rows), offsets_of(sizes)
-        alleles, site_of = (
-            runs(variants.offsets[kept], sizes),
-            np.repeat(np.arange(len(rows)), sizes),
-        )
+        rows = batch.rows[kept]
+        table = take_rows(batch.table, rows)
+        genotypes = variants.genotypes[kept]
+        sizes = np.diff(variants.offsets)[kept]
+        offsets = offsets_of(sizes)
+        alt_offsets = offsets - np.arange(len(offsets))
+        alleles = runs(variants.offsets[kept], sizes)
+        site_of = np.repeat(np.arange(len(rows)), sizes)
+        is_alt = np.arange(len(alleles)) != offsets[site_of]
         bases, walks, types, before = variants.spelling
-        bases, is_alt = bases.take(alleles), np.arange(len(alleles)) != offsets[site_of]
+        bases = bases.take(alleles)
         changes = bases.sizes - bases.sizes[offsets[site_of]]
         padded = np.logical_or.reduceat(changes != 0, offsets[:-1])
         bases = join([before.take(alleles).only(padded[site_of]), bases])
-        alt_offsets, genotypes = offsets - np.arange(len(offsets)), variants.genotypes[kept]
 
         def per_alt(items: Texts) -> Texts:
             return separate_rows(items.take(is_alt), alt_offsets, ",")
 
         columns = sample_columns(genotypes, sizes, self.samples, variants.counts[alleles])
         unknown = columns.if_star(",.")
-        contigs, position = values(table, "contig_number"), values(table, "begin") + ~padded
+        contigs = values(table, "contig_number")
+        position = values(table, "begin") + ~padded
         pieces: Pieces = [
             *(self.contigs.take(contigs), "\t", Texts.decimal(position), "\t"),
             *(info_texts(as_texts(table["id"])), "\t", bases.take(offsets[:-1]), "\t"),

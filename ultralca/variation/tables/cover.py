@@ -8,7 +8,6 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, offsets_of, runs
 from ultralca.engine.snarls.nesting import inherit
-from ultralca.errors import InputError
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
 from ultralca.variation.alleles.sites import Sites
@@ -44,10 +43,6 @@ class _Pieces(NamedTuple):
 
 
 def find_cover(analysis: Analysis) -> Cover:
-    if analysis.has_only_walks:
-        raise InputError(
-            "--off-reference cuts its contigs from the paths of samples, and this graph has none."
-        )
     if not (wanted := varying_off_reference(analysis)).any():
         return _no_cover(analysis)
     stretches, paths = choose_stretches(analysis, wanted)

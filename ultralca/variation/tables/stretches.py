@@ -104,11 +104,8 @@ class _Finder:
 
     def find(self, route: Route, rows: Int64) -> tuple[Stretches, Int64]:
         """`rows` are the route's paths. Also gives the bases that each of them spells."""
-        at, begin = np.empty((2, len(route.steps)), np.int64)
-        path_lengths = np.empty(len(rows), np.int64)
-        count = _pick_steps(route, self._weights, at, begin, path_lengths)
-        at = at[:count]
-        begin = begin[:count]
+        at, begin, path_lengths = self._pick(route)
+        count = len(at)
         steps = route.steps[at]
         goes_on = (np.diff(at, prepend=-2) == 1) & ~np.isin(at, route.breaks)
         offsets = np.append(np.flatnonzero(~goes_on), count)
@@ -122,6 +119,17 @@ class _Finder:
         shared = route.shared[at] if len(route.shared) else np.zeros(count, np.int64)
         found = Stretches(offsets, rows[path], merit, tie_break, steps, begin, shared, crossings)
         return found, path_lengths
+
+    def _pick(self, route: Route) -> tuple[Int64, Int64, Int64]:
+        """The steps that may be in a stretch, where each begins, and the paths' lengths."""
+        path_lengths = np.empty(len(route.offsets) - 1, np.int64)
+        room = len(route.steps) // 32  # mostly enough, and fresh memory costs more than the scan
+        while True:
+            at, begin = np.empty((2, room), np.int64)
+            count = _pick_steps(route, self._weights, at, begin, path_lengths)
+            if count <= room:
+                return at[:count], begin[:count], path_lengths
+            room = count
 
     def _crossings(self, route: Route) -> Crossings:
         crossings, _ = find_crossings(route, self._frontier)
@@ -197,9 +205,11 @@ def _pick_steps(route: Route, weights: Int64, at: Int64, begin: Int64, path_leng
             weight = weights[np.uint64(route.steps[np.uint64(step)] >> 1)]
             if len(route.shared):
                 spelled -= route.shared[step]
-            at[np.uint64(count)] = step
-            begin[np.uint64(count)] = spelled
-            count += weight & 1
+            if weight & 1:
+                if count < len(at):
+                    at[count] = step
+                    begin[count] = spelled
+                count += 1
             spelled += weight >> 1
         path_lengths[path] = spelled
     return count
