@@ -12,7 +12,7 @@ from ultralca.store.packed.sites import site_tables
 from ultralca.store.results import renewal
 from ultralca.variation.tables import site_batches
 
-REGION = "--region", "CASBJU01:20000-60000"
+REGION = "--region", "gi|568815592:32580000-32585000"
 STORED = [
     ("--off-reference", "--star-alleles", "--max-missing", "0.5"),
     ("--off-reference", "--star-alleles", *REGION),
@@ -22,9 +22,9 @@ STORED = [
 
 
 @needs_public
-def test_yeast(cli, pinned_server, name, tmp_path, monkeypatch):
-    monkeypatch.setattr(site_batches, "BATCH_BYTES", 1 << 20)
-    source = PUBLIC.parent / "vg-vcf" / "yeast.gfa.gz"
+def test_drb1(cli, pinned_server, name, tmp_path, monkeypatch):
+    monkeypatch.setattr(site_batches, "BATCH_BYTES", 1 << 18)
+    source = PUBLIC / "DRB1-3123.gfa.gz"
     cli("run", source, "--name", name, server=pinned_server)
 
     def assert_same(*options):
@@ -39,7 +39,7 @@ def test_yeast(cli, pinned_server, name, tmp_path, monkeypatch):
     monkeypatch.setattr(stored_origin, "read_graph", None)
     for options in STORED:
         assert_same("--format", "vcf", *options)
-    options = "--format", "pangenie", "--max-allele-length", "5000", "-o"
+    options = "--format", "pangenie", "--max-allele-length", "500", "-o"
     cli("export", name, *options, tmp_path / "a.vcf.gz", server=pinned_server)
     cli("find", source, *options, tmp_path / "b.vcf.gz")
     for suffix in (".vcf.gz", ".biallelic.vcf.gz"):
@@ -47,11 +47,14 @@ def test_yeast(cli, pinned_server, name, tmp_path, monkeypatch):
         assert one == other
 
 
-def test_the_tables_of_format_2_are_enough(cli, pinned_server, name, gfa, monkeypatch):
-    monkeypatch.setattr(renewal, "site_tables", lambda analysis, version: site_tables(analysis, 2))
+@pytest.mark.parametrize("stored", [2, 3])
+def test_repeats_from_the_tables_of_each_format(cli, pinned_server, name, gfa, monkeypatch, stored):
+    monkeypatch.setattr(renewal, "site_tables", lambda analysis, _: site_tables(analysis, stored))
     source = gfa(IN_REPEAT)
     cli("run", source, "--name", name, server=pinned_server)
     options = "--format", "vcf", "--off-reference", "--star-alleles", "--merge-similar"
+    if stored == 3:
+        monkeypatch.setattr(stored_origin, "read_graph", None)
     exported = cli("export", name, *options, server=pinned_server).stdout
     assert exported == cli("find", source, *options).stdout
     assert all(text in exported for text in (",*\t", ";RC=", ";REFCHROM="))

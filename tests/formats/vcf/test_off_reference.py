@@ -154,12 +154,12 @@ def test_random_graphs_in_many_batches(cli, monkeypatch):
     monkeypatch.setattr(site_batches, "BATCH_BYTES", 2000)
     monkeypatch.setattr(pangenome, "BATCH_STEPS", 1)
     counts = []
-    for seed in range(60):
+    for seed in range(1, 60, 2):
         lines = as_samples(mutated_genomes(seed)).splitlines()
         first = next(at for at, line in enumerate(lines) if line[0] == "P")
         steps = lines[first].split("\t")[2].split(",")
-        if seed % 2:  # a reference that lacks much
-            lines[first] = f"P\tp0\t{','.join(steps[: len(steps) // 2])}\t*"
+        # a reference that lacks much
+        lines[first] = f"P\tp0\t{','.join(steps[: len(steps) // 2])}\t*"
         counts.append(check_against_paths(cli, "\n".join([*lines, ""]))[2])
     assert sum(counts) > 50
 

@@ -100,6 +100,19 @@ def test_stars_of_public_graphs(cli, monkeypatch, graph):
     assert stars > 1000
 
 
+@needs_public
+def test_a_region_has_the_records_of_the_whole(cli, monkeypatch):
+    def records(*more):
+        options = "--format", "vcf", "--star-alleles", "--off-reference", "--max-missing", "0.8"
+        return parse(cli("find", PUBLIC.parent / "vg-vcf/yeast.gfa.gz", *options, *more).stdout)[1]
+
+    monkeypatch.setattr(site_batches, "BATCH_BYTES", 1 << 18)
+    part = records("--region", "CASBJU01:20000-60000")
+    places = {(site["#CHROM"], site["POS"], site["ID"]) for site in part}
+    assert part == [s for s in records() if (s["#CHROM"], s["POS"], s["ID"]) in places]
+    assert sum("REFCHROM" in site["INFO"] for site in part) > 10
+
+
 def test_one_allele_of_each_structure(cli):
     paths = {
         "ref": "a i A j z C n",

@@ -49,7 +49,8 @@ class Stars:
         parents = values(batch.table, "parent_site")[present.rows]
         outside = np.setdiff1d(parents, sites)
         unknown = np.full(present.states.shape[1], _UNKNOWN, np.uint8)
-        inherited = [unknown if site == NONE else self._earlier[site] for site in outside.tolist()]
+        # A top-level site has no parent, and that of a site outside the region may be unread.
+        inherited = [self._earlier.get(site, unknown) for site in outside.tolist()]
         states = np.vstack([*inherited, present.states])
         known = np.append(outside, sites)
         order = np.argsort(known)
