@@ -173,7 +173,8 @@ def parse_number(data: Bytes, begin: int, end: int) -> int:
     while end - begin > 8:
         if not 48 <= data[np.uint64(begin)] <= 57:
             return NONE
-        high, begin = 10 * high + data[np.uint64(begin)] - 48, begin + 1
+        high = 10 * high + data[np.uint64(begin)] - 48
+        begin += 1
     word = digit_word(_word(data, begin, wide(8)), end - begin)
     return NONE if non_digits(word) else 100_000_000 * high + digits_value(word)
 
@@ -181,7 +182,10 @@ def parse_number(data: Bytes, begin: int, end: int) -> int:
 @kernel
 def _number_range(data: Bytes, begin: Int64, end: Int64) -> tuple[int, int, bool]:
     """The least and the greatest name, and whether they count up. Empty unless all are numbers."""
-    least, most, previous, in_order = 10**_MAX_DIGITS, NONE, NONE, True
+    least = 10**_MAX_DIGITS
+    most = NONE
+    previous = NONE
+    in_order = True
     for row in range(len(begin)):
         number = parse_number(data, begin[row], end[row])
         if number == NONE:

@@ -52,7 +52,8 @@ class Texts:
         """The digits of each number. A negative number, which stands for none, gives no text."""
         values = _plain(numbers)
         width = len(str(int(values.max(initial=0))))
-        data, begin = np.empty(len(values) * width, np.uint8), np.empty_like(values)
+        data = np.empty(len(values) * width, np.uint8)
+        begin = np.empty_like(values)
         _write_digits(values, width, data, begin)
         return cls(data, begin, np.arange(1, len(values) + 1) * width)
 
@@ -139,7 +140,8 @@ def separate_rows(items: Texts, offsets: Int64, separator: str) -> Texts:
 
 
 def signed_decimal(numbers: Integers) -> Texts:
-    digits, negative = Texts.decimal(np.abs(numbers)), numbers < 0
+    digits = Texts.decimal(np.abs(numbers))
+    negative = numbers < 0
     if not negative.any():
         return digits
     return join([letters(b"-", np.zeros_like(numbers)).only(negative), digits])
@@ -211,7 +213,8 @@ def _append_constant(text: Bytes, joined: Bytes, cursor: Int64) -> None:
 def _write_digits(values: Int64, width: int, data: Bytes, begin: Int64) -> None:
     """Right-align each value in its own `width` bytes of `data`."""
     for row in range(len(values)):
-        at, rest = (row + 1) * width, values[row]
+        at = (row + 1) * width
+        rest = values[row]
         while rest >= 0:
             at -= 1
             data[at] = 48 + rest % 10

@@ -61,9 +61,13 @@ def build_tree(adjacency: Adjacency, orientation: Orientation) -> BfsTree:
     roots = find_roots(adjacency, orientation.flipped, orientation.order)
     fed = np.concatenate((roots.cut, roots.sources))
     queue, above = np.empty((2, sides // 2 + len(roots.cut)), np.int32)
-    branch, rival = nones(sides // 2), np.zeros(sides, np.int32)
-    cut, marks = np.zeros(sides // 2, np.uint8), roots.marks.copy()
-    queue[: len(fed)], above[: len(fed)], branch[fed >> 1] = fed, len(queue), fed
+    branch = nones(sides // 2)
+    rival = np.zeros(sides, np.int32)
+    cut = np.zeros(sides // 2, np.uint8)
+    marks = roots.marks.copy()
+    queue[: len(fed)] = fed
+    above[: len(fed)] = len(queue)
+    branch[fed >> 1] = fed
     cut[roots.cut >> 1] = _CUT
     entries = _Queue(queue, above, cut)
     _search(adjacency, orientation.flipped, entries, len(fed), _Branches(branch, rival, marks))
@@ -83,7 +87,9 @@ def _search(
     adjacency: Adjacency, flipped: Bytes, entries: _Queue, queued: int, branches: _Branches
 ) -> None:
     """Breadth first over black edges and R-to-L links, marking links that join two branches."""
-    (first, neighbours), (queue, above, cut), (branch, rival, marks) = adjacency, entries, branches
+    first, neighbours = adjacency
+    queue, above, cut = entries
+    branch, rival, marks = branches
     for head in range(len(queue)):
         if head + 2 * _AHEAD < queued:
             coming = queue[head + 2 * _AHEAD]
@@ -93,7 +99,8 @@ def _search(
             prefetch(cut, coming >> 1)
             prefetch(neighbours, first[queue[head + _AHEAD] ^ 1])
         segment = queue[head] >> 1
-        right, own = 2 * segment + 1 - flipped[segment], branch[segment]
+        right = 2 * segment + 1 - flipped[segment]
+        own = branch[segment]
         if queue[head] != right and cut[segment]:
             continue
         for at in range(first[right], first[right + 1]):
@@ -103,7 +110,9 @@ def _search(
             elif branch[left >> 1] == NONE or cut[left >> 1] == _CUT:
                 if cut[left >> 1]:
                     cut[left >> 1] = _CUT_AND_MET
-                branch[left >> 1], queue[queued], above[queued] = own, left, head
+                branch[left >> 1] = own
+                queue[queued] = left
+                above[queued] = head
                 queued += 1
             elif branch[left >> 1] != own:
                 marks[right] |= MERGE
@@ -116,7 +125,8 @@ def _search(
 @kernel
 def _tour(entries: _Queue, sizes: Int32, lower: Int32, times: _Times) -> None:
     """`lower` is the time of each entry's lower side. Its children are neighbours in the queue."""
-    (queue, above, cut), (enter, leave, parent_time) = entries, times
+    queue, above, cut = entries
+    enter, leave, parent_time = times
     for head in range(len(queue) - 1, -1, -1):
         prefetch(cut, queue[max(head - _AHEAD, 0)] >> 1)
         sizes[head] += 1 if cut[queue[head] >> 1] else 2
@@ -128,12 +138,17 @@ def _tour(entries: _Queue, sizes: Int32, lower: Int32, times: _Times) -> None:
             prefetch(leave, queue[head + _AHEAD])
             prefetch(cut, queue[head + _AHEAD] >> 1)
             prefetch(parent_time, lower[above[head + _AHEAD]] + 2)
-        side, parent = queue[head], lower[above[head]]
+        side = queue[head]
+        parent = lower[above[head]]
         if head == 0 or above[head] != above[head - 1]:
             time = parent + 1
-        enter[side], leave[side], parent_time[time] = time, time + sizes[head], parent
+        enter[side] = time
+        leave[side] = time + sizes[head]
+        parent_time[time] = parent
         lower[head] = time
         if not cut[side >> 1]:
-            enter[side ^ 1], leave[side ^ 1] = time + 1, time + sizes[head]
-            parent_time[time + 1], lower[head] = time, time + 1
+            enter[side ^ 1] = time + 1
+            leave[side ^ 1] = time + sizes[head]
+            parent_time[time + 1] = time
+            lower[head] = time + 1
         time += sizes[head]

@@ -25,7 +25,8 @@ def build_lca_table(parent_time: Int32) -> LcaTable:
     minima = np.empty((blocks.bit_length(), blocks), np.int32)
     _block_minima(parent_time, minima[0])
     for level in range(1, len(minima)):
-        half, below = 1 << (level - 1), minima[level - 1]
+        half = 1 << (level - 1)
+        below = minima[level - 1]
         np.minimum(below[:-half], below[half:], out=minima[level, :-half])
     return LcaTable(parent_time, minima, np.frexp(np.arange(blocks + 1))[1].astype(np.int32) - 1)
 

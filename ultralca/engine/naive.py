@@ -28,8 +28,11 @@ def _is_ultrabubble(
     adjacency: Adjacency, start: int, end: int, snarl: int, scratch: _Scratch
 ) -> bool:
     """Sort the interior topologically: a cycle or a second source leaves some side waiting."""
-    (first, neighbours), (entered_by, waiting, stack) = adjacency, scratch
-    stack[0], top, unfinished = start, 1, 0
+    first, neighbours = adjacency
+    entered_by, waiting, stack = scratch
+    stack[0] = start
+    top = 1
+    unfinished = 0
     while top:
         top -= 1
         leaving = stack[top]
@@ -40,7 +43,8 @@ def _is_ultrabubble(
             if side == start or entered_by[side ^ 1] == snarl:
                 return False  # both strands
             if entered_by[side] != snarl:
-                entered_by[side], waiting[side] = snarl, first[side + 1] - first[side]
+                entered_by[side] = snarl
+                waiting[side] = first[side + 1] - first[side]
                 unfinished += 1
             waiting[side] -= 1
             if waiting[side] == 0:

@@ -51,7 +51,8 @@ def orient(adjacency: Adjacency) -> Orientation:
     stack = np.empty(len(neighbours) + 1, np.int32)
 
     def search(starts: Integers, done: int) -> tuple[Int32, Int32]:
-        starts, sizes = starts.astype(np.int32), np.zeros(len(starts), np.int32)
+        starts = starts.astype(np.int32)
+        sizes = np.zeros(len(starts), np.int32)
         _orient_components(adjacency, starts, _Dfs(flipped, order[done:], stack), sizes)
         return starts[sizes > 0], sizes[sizes > 0]
 
@@ -63,7 +64,8 @@ def orient(adjacency: Adjacency) -> Orientation:
         anywhere, _ = search(2 * tipless, done)
         flipped[tipless] = _UNSEEN
         more_starts, more_sizes = search(safe_sides(adjacency, anywhere), done)
-        starts, sizes = np.concatenate((starts, more_starts)), np.concatenate((sizes, more_sizes))
+        starts = np.concatenate((starts, more_starts))
+        sizes = np.concatenate((sizes, more_sizes))
     offsets = np.concatenate(([0], np.cumsum(sizes))).astype(np.int32)
     _follow_the_file(flipped, order, offsets)
     return Orientation(flipped, order, offsets, starts)
@@ -72,7 +74,8 @@ def orient(adjacency: Adjacency) -> Orientation:
 @inline
 def _push_links(adjacency: Adjacency, side: int, dfs: _Dfs, top: int) -> int:
     """Push the unseen sides linked to `side`: as they are to become L, complemented to become R."""
-    (first, neighbours), (flipped, _, stack) = adjacency, dfs
+    first, neighbours = adjacency
+    flipped, _, stack = dfs
     from_right = (side & 1) != flipped[side >> 1]
     for at in range(first[side + 1] - 1, first[side] - 1, -1):
         if flipped[neighbours[at] >> 1] == _UNSEEN:
@@ -101,10 +104,13 @@ def _spread(adjacency: Adjacency, origin: int, may_turn: bool, dfs: _Dfs, met: i
 
 @kernel
 def _orient_components(adjacency: Adjacency, starts: Int32, dfs: _Dfs, sizes: Int32) -> None:
-    first, flipped, order = adjacency.first, dfs.flipped, dfs.order
+    first = adjacency.first
+    flipped = dfs.flipped
+    order = dfs.order
     met = 0
     for component in range(len(starts)):
-        start, begin = wide(starts[component]), met
+        start = wide(starts[component])
+        begin = met
         if flipped[start >> 1] != _UNSEEN:
             continue
         flipped[start >> 1] = 0

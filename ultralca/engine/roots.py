@@ -27,21 +27,24 @@ class Roots:
 
 class _Dfs(NamedTuple):
     state: Bytes  # for each segment
-    stack: Int32
+    stack: Int32  # the R side of each open segment
+    next_link: Int32  # beside the stack
     closes: Flags  # for each entry of the adjacency
 
 
 def find_roots(adjacency: Adjacency, flipped: Bytes, order: Int32) -> Roots:
     """`order` lists the segments with every ultrabubble's interior after one of its frontiers."""
     first, neighbours = adjacency
-    marks, is_source = np.zeros(adjacency.sides, np.uint8), np.ones(len(flipped), np.bool_)
+    marks = np.zeros(adjacency.sides, np.uint8)
+    is_source = np.ones(len(flipped), np.bool_)
     _mark_tips_and_inversions(first, neighbours, flipped, marks, is_source)
-    state, closes = np.zeros(len(flipped), np.uint8), np.zeros(len(neighbours), np.bool_)
-    stack = np.empty((len(flipped), 2), np.int32)
+    state = np.zeros(len(flipped), np.uint8)
+    closes = np.zeros(len(neighbours), np.bool_)
+    stack, next_link = np.empty((2, len(flipped)), np.int32)
 
     def search(starts: Int32, state: Bytes, closes: Flags) -> Int32:
         used = np.zeros(len(starts), np.bool_)
-        _close_cycles(adjacency, flipped, starts, _Dfs(state, stack, closes), used)
+        _close_cycles(adjacency, flipped, starts, _Dfs(state, stack, next_link, closes), used)
         return starts[used]
 
     sources = search(np.flatnonzero(is_source).astype(np.int32), state, closes)
@@ -81,21 +84,26 @@ def _close_cycles(
     adjacency: Adjacency, flipped: Bytes, starts: Int32, dfs: _Dfs, used: Flags
 ) -> None:
     """Depth first along R-to-L links from each start not yet met, noting the back edges."""
-    (first, neighbours), (state, stack, closes) = adjacency, dfs
+    first, neighbours = adjacency
+    state, stack, next_link, closes = dfs
     for number in range(len(starts)):
         start = starts[number]
         if state[start] != _NEW:
             continue
-        used[number], state[start] = True, _OPEN
+        used[number] = True
+        state[start] = _OPEN
         right = 2 * start + 1 - flipped[start]
-        stack[0, 0], stack[0, 1], top = right, first[right], 0
+        stack[0] = right
+        next_link[0] = first[right]
+        top = 0
         while top >= 0:
-            right, at = stack[top, 0], stack[top, 1]
+            right = stack[top]
+            at = next_link[top]
             if at == first[right + 1]:
                 state[right >> 1] = _DONE
                 top -= 1
                 continue
-            stack[top, 1] += 1
+            next_link[top] += 1
             left = neighbours[at]
             if left & 1 != flipped[left >> 1]:
                 continue
@@ -104,4 +112,5 @@ def _close_cycles(
             elif state[left >> 1] == _NEW:
                 state[left >> 1] = _OPEN
                 top += 1
-                stack[top, 0], stack[top, 1] = left ^ 1, first[left ^ 1]
+                stack[top] = left ^ 1
+                next_link[top] = first[left ^ 1]

@@ -33,7 +33,8 @@ def _closed_walk(adjacency: Adjacency, step: int, walk: Int32, place: Int32) -> 
     first, neighbours = adjacency
     length = 0
     while place[step] == NONE:
-        walk[length], place[step] = step, length
+        walk[length] = step
+        place[step] = length
         length += 1
         step = neighbours[first[step ^ 1]]
     lead_in: int = place[step]
@@ -48,12 +49,14 @@ def _closed_walk(adjacency: Adjacency, step: int, walk: Int32, place: Int32) -> 
 @inline
 def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _Scratch) -> int:
     """The place on the walk of the last step that no detour from an earlier step passes by."""
-    (first, neighbours), (walk, place, found_from, stack) = adjacency, scratch
+    first, neighbours = adjacency
+    walk, place, found_from, stack = scratch
     unavoidable = furthest = 0
     for here in range(length):
         if furthest <= here:
             unavoidable = here
-        stack[0], top = walk[here], 1
+        stack[0] = walk[here]
+        top = 1
         while top:
             top -= 1
             leaving = stack[top] ^ 1
@@ -63,7 +66,8 @@ def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _Scratch) -> i
                     return unavoidable  # this detour comes round, so it passes by all the rest
                 furthest = max(furthest, place[step])
                 if place[step] == NONE and found_from[step] == NONE:
-                    found_from[step], stack[top] = here, step
+                    found_from[step] = here
+                    stack[top] = step
                     top += 1
     return unavoidable
 

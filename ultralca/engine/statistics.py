@@ -20,8 +20,11 @@ def cycle_closing_nodes(search: Search) -> Integers:
 
 def component_table(search: Search) -> Table:
     """Components are numbered from 1 in the order of their first segments."""
-    tree, snarls, (_, neighbours) = search.tree, search.snarls, search.adjacency
-    components, count = tree.orientation.components, len(tree.orientation.starts)
+    tree = search.tree
+    snarls = search.snarls
+    _, neighbours = search.adjacency
+    components = tree.orientation.components
+    count = len(tree.orientation.starts)
 
     def per_component(sides: Integers) -> Int64:
         return np.bincount(components[sides >> 1], minlength=count)

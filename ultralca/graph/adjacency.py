@@ -54,9 +54,11 @@ def unlinked_steps(adjacency: Adjacency, steps: Int32) -> Int64:
 @kernel
 def _doubt_steps(adjacency: Adjacency, steps: Int32, doubted: Int64) -> int:
     """Nearly every step takes the first or the last link of its side, which needs no branch."""
-    (first, neighbours), count = adjacency, 0
+    first, neighbours = adjacency
+    count = 0
     for at in range(1, len(steps)):
-        leaves, step = steps[np.uint64(at - 1)] ^ 1, steps[np.uint64(at)]
+        leaves = steps[np.uint64(at - 1)] ^ 1
+        step = steps[np.uint64(at)]
         low, high = first[np.uint64(leaves)], first[np.uint64(leaves + 1)]
         doubted[np.uint64(count)] = at
         if low == high:
@@ -73,7 +75,8 @@ def _bisect_each(
 ) -> None:
     for link in range(len(places)):
         low = np.int64(first[np.uint64(leaves[link])])
-        size, wanted = first[np.uint64(leaves[link] + 1)] - low, enters[link]
+        size = first[np.uint64(leaves[link] + 1)] - low
+        wanted = enters[link]
         while size > 1:
             half = size >> 1
             low += half * (neighbours[np.uint64(low + half)] <= wanted)  # no branch to mispredict
@@ -99,7 +102,8 @@ def _group_by_side(links: Int32, first: Int32, neighbours: Int32) -> None:
 @inline
 def _insertion_sort(values: Int32, begin: int, end: int) -> None:
     for at in range(begin + 1, end):
-        value, hole = values[at], at
+        value = values[at]
+        hole = at
         while hole > begin and values[hole - 1] > value:
             values[hole] = values[hole - 1]
             hole -= 1

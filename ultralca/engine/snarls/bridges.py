@@ -35,7 +35,8 @@ def root_on_longest_paths(
 
 
 def _longest_paths(forest: DfsForest, starts: Int32, lengths: Int64) -> tuple[Int32, Int32]:
-    nodes, roots = len(forest.parent), starts.copy()
+    nodes = len(forest.parent)
+    roots = starts.copy()
     paths = _Paths(np.zeros(nodes, np.int64), nones(nodes), nones(nodes))
     _choose_paths(forest, lengths, paths, roots)
     return paths.ends, roots
@@ -44,23 +45,32 @@ def _longest_paths(forest: DfsForest, starts: Int32, lengths: Int64) -> tuple[In
 @kernel
 def _choose_paths(forest: DfsForest, lengths: Int64, paths: _Paths, roots: Int32) -> None:
     """Bottom up, each node keeps the longest path of bridges below it, as its first bridge."""
-    parent, entry, cover = forest.parent, forest.entry, forest.cover
+    parent = forest.parent
+    entry = forest.entry
+    cover = forest.cover
     height, next_bridge, path_ends = paths
-    component, longest, best_root = len(roots) - 1, 0, NONE
+    component = len(roots) - 1
+    longest = 0
+    best_root = NONE
     for node in range(len(parent) - 1, -1, -1):
-        above, bridge, reach = parent[node], next_bridge[node], height[node]
+        above = parent[node]
+        bridge = next_bridge[node]
+        reach = height[node]
         if above == NONE:
             if longest > reach:
                 roots[component] = best_root
-            component, longest = component - 1, 0
+            component -= 1
+            longest = 0
             continue
         if cover[node] == 0:
             path_ends[node] = node
             if bridge != NONE:
                 path_ends[node], path_ends[bridge] = path_ends[bridge], NONE
-            bridge, reach = node, reach + lengths[entry[node] >> 1] + 1
+            bridge = node
+            reach += lengths[entry[node] >> 1] + 1
         if bridge != NONE and next_bridge[above] != NONE and height[above] + reach > longest:
             longest = height[above] + reach
             best_root = min(entry[path_ends[bridge]], entry[path_ends[next_bridge[above]]])
         if reach > height[above]:
-            height[above], next_bridge[above] = reach, bridge
+            height[above] = reach
+            next_bridge[above] = bridge

@@ -48,10 +48,16 @@ def every_snarl(adjacency: Adjacency) -> Int32:
 @inline
 def _search_without(adjacency: Adjacency, origin: int, dfs: _Dfs) -> int:
     """Tarjan's search for bridges, without the black edge at `origin`. Returns the sides met."""
-    (first, neighbours), (time, low, last, parent, order) = adjacency, dfs
-    time[origin], low[origin], parent[origin], order[0] = 0, 0, NONE, origin
+    first, neighbours = adjacency
+    time, low, last, parent, order = dfs
+    time[origin] = 0
+    low[origin] = 0
+    parent[origin] = NONE
+    order[0] = origin
     # Until a side is finished, `last` is its cursor. One place before its links is its black edge.
-    side, last[origin], met = origin, first[origin], 1
+    side = origin
+    last[origin] = first[origin]
+    met = 1
     while side != NONE:
         at = last[side]
         if at == first[side + 1]:
@@ -66,8 +72,13 @@ def _search_without(adjacency: Adjacency, origin: int, dfs: _Dfs) -> int:
             continue
         other = side ^ 1 if is_black else neighbours[at]
         if time[other] == NONE:
-            time[other], low[other], parent[other], order[met] = met, met, side, other
-            side, last[other], met = other, first[other] - 1, met + 1
+            time[other] = met
+            low[other] = met
+            parent[other] = side
+            order[met] = other
+            side = other
+            last[other] = first[other] - 1
+            met += 1
         else:
             low[side] = min(low[side], time[other])
     return met
@@ -80,7 +91,8 @@ def _try_every_side(adjacency: Adjacency, dfs: _Dfs, pairs: Int32) -> int:
     for x in range(len(time)):
         time[:] = NONE
         met = _search_without(adjacency, x, dfs)
-        behind, now = time[x ^ 1], 1
+        behind = time[x ^ 1]
+        now = 1
         while now < met:
             far = order[now]
             is_bridge = parent[far] == far ^ 1 and far ^ 1 != x and low[far] == now

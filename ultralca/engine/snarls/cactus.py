@@ -25,7 +25,9 @@ def decompose(contraction: Contraction, starts: Int32, lengths: Int64) -> Snarls
     openers = np.flatnonzero(cycles.facing != NONE).astype(np.int32)
     start, end = spell(forest.entry[openers], cycles.facing[openers])
     order = np.argsort(start)
-    start, end, openers = start[order], end[order], openers[order]
+    start = start[order]
+    end = end[order]
+    openers = openers[order]
     tree = forest.node_of, forest.parent, forest.entry
     nest = partial(_nest, *tree, cycles.top, openers, start, end, lengths)
     return Snarls(start, end, np.ones(len(start), np.bool_), nest)
@@ -54,7 +56,8 @@ def _nest(
     snarl_at = nones(len(parent))
     snarl_at[openers] = np.arange(len(openers), dtype=np.int32)
     top_down = snarl_at[snarl_at != NONE]
-    outer, holder = nones(len(openers)), np.empty(len(lengths), np.int32)
+    outer = nones(len(openers))
+    holder = np.empty(len(lengths), np.int32)
     _find_enclosing(parent, top, snarl_at, outer)
     _find_holders(node_of, snarl_at, start, end, outer, holder)
     # A ring's closing snarl is opened by the root, before the ring's first edge, yet comes last.

@@ -29,7 +29,8 @@ class DfsForest(NamedTuple):
 
 
 def contract(adjacency: Adjacency) -> Contraction:
-    group, members = nones(adjacency.sides), np.empty(adjacency.sides, np.int32)
+    group = nones(adjacency.sides)
+    members = np.empty(adjacency.sides, np.int32)
     offsets = np.empty(adjacency.sides + 1, np.int32)
     groups = _flood_grey_edges(*adjacency, group, offsets, members)
     return Contraction(group, offsets[: groups + 1], members)
@@ -39,8 +40,10 @@ def search_forest(contraction: Contraction, roots: Int32) -> DfsForest:
     """Search each component from the group of its side in `roots`, across that side first."""
     nodes = len(contraction.offsets) - 1
     group_of, parent, entry = (np.empty(nodes, np.int32) for _ in range(3))
-    node_of_group, cursor = nones(nodes), contraction.offsets[:-1].copy()
-    node_of, cover = np.empty_like(contraction.group), np.zeros(nodes, np.int32)
+    node_of_group = nones(nodes)
+    cursor = contraction.offsets[:-1].copy()
+    node_of = np.empty_like(contraction.group)
+    cover = np.zeros(nodes, np.int32)
     forest = DfsForest(contraction, node_of, group_of, parent, entry, cover)
     _search(forest, roots, node_of_group, cursor)
     _count_back_edges(contraction.group, node_of_group, entry, node_of, cover)
@@ -65,14 +68,16 @@ def _flood_grey_edges(
         if group[seed] != NONE:
             continue
         head = offsets[groups] = queued
-        group[seed], members[queued] = groups, seed
+        group[seed] = groups
+        members[queued] = seed
         queued += 1
         while head < queued:
             side = members[head]
             head += 1
             for at in range(first[side], first[side + 1]):
                 if group[neighbours[at]] == NONE:
-                    group[neighbours[at]], members[queued] = groups, neighbours[at]
+                    group[neighbours[at]] = groups
+                    members[queued] = neighbours[at]
                     queued += 1
         groups += 1
     offsets[groups] = queued
@@ -84,11 +89,14 @@ def _search(forest: DfsForest, roots: Int32, node_of_group: Int32, cursor: Int32
     (group, offsets, members), _, group_of, parent, entry, _ = forest
     nodes = 0
     for root in roots:
-        node, side = NONE, root
+        node = NONE
+        side = root
         while True:
             if node_of_group[group[side]] == NONE:
                 node_of_group[group[side]] = nodes
-                group_of[nodes], parent[nodes], entry[nodes] = group[side], node, side
+                group_of[nodes] = group[side]
+                parent[nodes] = node
+                entry[nodes] = side
                 node = nodes
                 nodes += 1
                 if side == root:

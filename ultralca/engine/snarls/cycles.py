@@ -61,7 +61,9 @@ def _climb(node: int, upper: int, side: int, parent: Int32, lowest: _Lowest) -> 
     reach, back_edge, skip = lowest
     while node > upper:
         if skip[node] == node:
-            reach[node], back_edge[node], skip[node] = upper, side, parent[node]
+            reach[node] = upper
+            back_edge[node] = side
+            skip[node] = parent[node]
         else:
             skip[node] = skip[skip[node]]
         node = skip[node]
@@ -85,7 +87,9 @@ def _link_classes(
     forest: DfsForest, cover: Int32, lowest: _Lowest, latest: Int32, cycles: Cycles
 ) -> None:
     """`latest[c]` is the lowest edge on the path from the root that c back edges pass over."""
-    parent, entry, (top, facing, back_edge) = forest.parent, forest.entry, cycles
+    parent = forest.parent
+    entry = forest.entry
+    top, facing, back_edge = cycles
     reach, shadowed = lowest.reach, lowest.skip  # which has served its purpose
     for node in range(len(parent)):
         finished = node - 1
@@ -96,6 +100,8 @@ def _link_classes(
         latest[cover[node]] = node
         if cover[node] != 1:
             back_edge[node] = NONE
-        top[node], facing[node] = node, back_edge[node]
+        top[node] = node
+        facing[node] = back_edge[node]
         if cover[node] > 0 and previous > reach[node]:
-            top[node], facing[previous] = top[previous], entry[node] ^ 1
+            top[node] = top[previous]
+            facing[previous] = entry[node] ^ 1

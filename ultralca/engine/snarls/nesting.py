@@ -18,7 +18,8 @@ def describe_nesting(
 ) -> Nesting:
     """Snarls with one `chain_key` follow each other by `place`, against their spelling if
     `backward`."""
-    segments, bases = np.zeros(len(parent), np.int64), np.zeros(len(parent), np.int64)
+    segments = np.zeros(len(parent), np.int64)
+    bases = np.zeros(len(parent), np.int64)
     _sum_sizes(parent, top_down, holder, lengths, segments, bases)
     chain, rank = _number_chains(chain_key, place, backward)
     depth = count_depths(parent, top_down)
@@ -36,7 +37,8 @@ def select_nesting(whole: Nesting, rows: Int32) -> Nesting:
     def pick(column: Integers) -> Int64:
         return np.append(column, NONE).astype(np.int64)[rows]
 
-    parent, top_down = nearest[pick(whole.parent)], own[whole.top_down]
+    parent = nearest[pick(whole.parent)]
+    top_down = own[whole.top_down]
     top_down = top_down[top_down != NONE]
     depth = np.where(rows == NONE, NONE, count_depths(parent, top_down))
     chain, rank = pick(whole.chain).astype(np.int32), pick(whole.chain_rank).astype(np.int32)

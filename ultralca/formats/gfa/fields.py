@@ -29,7 +29,8 @@ def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, 
     if newlines:
         _find_starts(text, begin, end, starts[opens:])
     starts = starts[: len(starts) - int(text[end - 1] == _NEWLINE)]
-    kinds, counts = np.empty(len(starts), np.uint8), np.zeros(256, np.int64)
+    kinds = np.empty(len(starts), np.uint8)
+    counts = np.zeros(256, np.int64)
     _tell_kinds(text, begin, starts, kinds, counts)
     return starts, kinds, counts, plain
 

@@ -28,7 +28,8 @@ def read_gfa(source: Source) -> Pangenome:
     others.refuse_foreign(source)
     result = _read(source)
     if isinstance(result, Fault) and (mended := respaced(source)):
-        source, result = mended, _read(mended)
+        source = mended
+        result = _read(mended)
     if isinstance(result, Fault):
         raise source.error(*result)
     return result

@@ -45,7 +45,8 @@ def all_starts(windows: list[Window], kinds: bytes) -> Int64:
 
 def rows_by_window(windows: list[Window], kind: bytes) -> tuple[list[tuple[Window, slice]], int]:
     """The windows that have lines of this kind, with those lines' numbers; and the total."""
-    found, total = [], 0
+    found = []
+    total = 0
     for window in windows:
         if count := int(window.counts[ord(kind)]):
             found.append((window, slice(total, total + count)))
@@ -81,7 +82,9 @@ def find_windows(source: Source) -> tuple[list[Window], Fault | None]:
         source.release(begin, end)
         return Window(begin, end, offsets, kinds, counts), bad_byte
 
-    windows, first_bad, limits = [], None, _Limits(source)
+    windows = []
+    first_bad = None
+    limits = _Limits(source)
     with progress.stage("Finding lines", len(text)) as advance:
         for window, bad_byte in in_parallel(scan, range(0, len(text), WINDOW_SIZE)):
             limits.admit(window)
@@ -95,7 +98,8 @@ class _Limits:
     """Refuses a file at the first window that takes it past a limit."""
 
     def __init__(self, source: Source) -> None:
-        self._source, self._line_start = source, 0
+        self._source = source
+        self._line_start = 0
         self._counts = np.zeros(256, np.int64)
 
     def admit(self, window: Window) -> None:
@@ -115,7 +119,8 @@ class _Limits:
 def _bad_byte(text: Bytes, begin: int, end: int) -> Fault | None:
     for _ in range(3):  # back to the first byte of a letter that the window's edge cuts
         begin -= bool(begin and text[begin] & 0xC0 == 0x80)
-    data, faults = text[begin : end + 1].tobytes(), []
+    data = text[begin : end + 1].tobytes()
+    faults = []
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=end + 1 >= len(text))
     except UnicodeDecodeError as error:

@@ -85,7 +85,8 @@ def _paths(graph: Pangenome) -> Iterator[tuple[int, memoryview]]:
 
 def _path_lines(names: Texts, paths: Paths) -> Iterator[tuple[int, memoryview]]:
     """A batch is a range of steps, so it holds many short paths or a part of a long one."""
-    all_steps, size = paths.steps, _BATCH_SIZE // _ROW_SIZE + 1
+    all_steps = paths.steps
+    size = _BATCH_SIZE // _ROW_SIZE + 1
     is_walk = np.array([record.kind == "W" for record in paths.records])
     starts = zip(paths.offsets.tolist(), paths.records, strict=False)
     jumps = np.array([start + step for start, path in starts for step in path.jumps], np.int64)

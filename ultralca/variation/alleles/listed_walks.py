@@ -70,7 +70,8 @@ def list_walks(
 
     A cycle has no end of walks, so it gets one that goes round it.
     """
-    graph, snarls = junctions.graph, sites.snarls
+    graph = junctions.graph
+    snarls = sites.snarls
     table = WalkTable(snarls.start, graph.lengths)
     table.number(reference.route._replace(steps=reference.route.steps.copy()), sites.crossings)
     search = _blank_search(junctions)
@@ -216,7 +217,8 @@ def _emit(search: _Search, depth: int, via: Int32, found: _Found, walks: int) ->
 
 @kernel
 def _emit_all(search: _Search, start: int, end: int, found: _Found, walks: int) -> int:
-    visits, stack = search.visits, search.stack
+    visits = search.visits
+    stack = search.stack
     stack[0] = start ^ 1
     _rewind(search, start ^ 1)
     depth = wide(1)

@@ -26,7 +26,8 @@ class Spelled(NamedTuple):
 
 def refusal_to_spell(junctions: Junctions, *, alleles: bool) -> str | None:
     """Why this graph's paths, or its alleles, have no one sequence; None if they have."""
-    graph, sequences = junctions.graph, junctions.graph.segment_text().sequences
+    graph = junctions.graph
+    sequences = junctions.graph.segment_text().sequences
     if not (known := are_known(sequences)).all():
         return f"Segment {graph.names[int(known.argmin())]!r} has no sequence"
     if alleles and (sides := junctions.first_inexact(sequences)):
