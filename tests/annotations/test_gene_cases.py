@@ -1,13 +1,14 @@
 """Genes in the layouts of common tools, on a ring with a SNP at 50, 150, 250 and so on."""
 
 import csv
+import io
 from pathlib import Path
 
 import pytest
 
 from tests.annotations.conftest import ask
 from tests.annotations.test_files import features
-from ultralca import InputError
+from ultralca import InputError, Selection
 
 CASES = Path(__file__).parent / "gene-cases"
 ANSWERS = list(csv.reader((CASES / "answers.tsv").read_text().splitlines()[1:], delimiter="\t"))
@@ -30,6 +31,14 @@ def test_a_case(pinned, ring, case, gene, answer):
     assert report.genes_partial == []
     assert ask(pinned, ring, "gene_copies", "copies ends_inside", gene=gene)[0] == (1, False)
     assert pinned.verify(ring) == []
+
+
+@pytest.mark.parametrize("reference", [None, "a"])
+def test_an_export_has_only_the_parts(pinned, ring, reference):
+    pinned.annotate(ring, genes=CASES / "over-the-origin.gff3")
+    results = pinned.results(ring, reference=reference)
+    results.write(out := io.BytesIO(), "bed", Selection(gene="repA", trivial=False))
+    assert [int(line.split()[2]) for line in out.getvalue().splitlines()] == [50, 150, 1950]
 
 
 def test_an_ensembl_id_in_any_spelling(pinned, ring, file):

@@ -58,6 +58,15 @@ def test_what_cannot_be_lifted(database, small, file):
         lift("chr6\t0\t5\n", to="Q")
 
 
+def test_a_line_that_stands_twice_gives_one_place(pinned, file):
+    text = "S\t1\tACGT\nW\tr\t0\tc\t0\t4\t>1\n" + "W\ts\t1\td\t0\t4\t>1\n" * 2
+    name = pinned.run(file(text, ".gfa"), name="lifted twins").name
+    for bed, to, lifted in (("c", "s", b"s#1#d"), ("d", "r", b"r#0#c")):
+        out = io.BytesIO()
+        pinned.lift(name, file(f"{bed}\t1\t3\n"), out, to=to)
+        assert out.getvalue() == lifted + b"\t1\t3\n"
+
+
 def test_contigs_that_only_tags_tell_of(pinned, file):
     rows = [("a", "AAAA", "chr1", 0, 0), ("b", "CC", "chr1", 4, 0), ("c", "GG", "chr1", 6, 0)]
     rows.append(("x", "TTT", "H#1#tig", 100, 1))

@@ -153,6 +153,6 @@ def _steps_at(paths: PathReader, position: str, contig: Contig, begin: int, end:
 
 def are_ambiguous(contig: Contig, begin: int, end: int) -> bool:
     """Whether two paths claim one of these bases."""
-    paths = [path for path in paths_in(contig, begin, end) if path.role != NO_ROLE]
+    paths = paths_in(contig, begin, end)
     ranges = sorted((max(p.start, begin), min(p.start + p.length, end)) for p in paths)
     return any(later[0] < earlier[1] for earlier, later in pairwise(ranges))

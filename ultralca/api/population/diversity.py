@@ -1,19 +1,15 @@
-"""Fst and diversity of windows and genes, from the very records that the site VCF has."""
+"""The tables of Fst and of diversity, for windows or genes."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ultralca.api.population.records import Measure, sum_records
 from ultralca.api.population.scope import Scope
 from ultralca.api.population.stretches import Stretch, stretch_columns, stretches_of
 from ultralca.api.results.stored_origin import InDatabase
-from ultralca.arrays import NONE, Int64
-from ultralca.arrays.threads import in_parallel
 from ultralca.errors import InputError
-from ultralca.formats.vcf.genotypes import genotype, values
-from ultralca.formats.vcf.header import Samples
-from ultralca.progress import stage
 from ultralca.store.access.connection import Row
 from ultralca.store.asking.library import Arguments
 from ultralca.variation.annotations.differences import (
@@ -23,16 +19,13 @@ from ultralca.variation.annotations.differences import (
     HudsonTerms,
     diversity_terms,
     hudson_terms,
-    sums_in,
 )
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.positions.regions import Region
 from ultralca.variation.selection import Selection, check_choice
-from ultralca.variation.tables.site_batches import SiteSet
 
 Table = tuple[list[str], list[list[Any]]]
 Terms = Callable[[AlleleCounts, float], Floats]
-_CONTIG_SHIFT = 42  # a place is a contig's number, and then a position in so many bits
 _DIGITS = 9
 
 
@@ -106,59 +99,20 @@ def _summed(
     """The columns that name a row, and each row's sums of so many terms."""
     check_choice("way to sum", str(arguments["per"]), ("window", "gene", "total"))
     kinds: Any = [arguments["kind"]] if arguments["kind"] else []
-    counter = _Counter(groups, Selection(kinds=kinds), terms, float(arguments["min_call_rate"]))
-    columns = stretch_columns(arguments)
+    least_call_rate = float(arguments["min_call_rate"])
+    measure = Measure(groups, Selection(kinds=kinds), lambda c: terms(c, least_call_rate), count)
     rows = []
     for record in scope.records:
-        member = [record["name"]] * scope.is_genome
-        own = _of_member(scope, record, arguments, counter, count)
+        member = [record["name"]] if scope.is_genome else []
+        own = _of_member(scope, record, arguments, measure)
         rows += [row._replace(cells=member + row.cells) for row in own]
-    if columns:
+    if columns := stretch_columns(arguments):
         return ["member"] * scope.is_genome + columns, rows
     sums = np.sum([row.sums for row in rows], axis=0)
     return [], [_Summed([], sum(row.bases for row in rows), sums)]
 
 
-class _Counter(NamedTuple):
-    groups: Sequence[set[str] | None]  # of samples; None stands for all that the VCF has
-    selection: Selection
-    terms: Terms
-    least_call_rate: float
-
-    def at_sites(self, sites: SiteSet, batches: Int64) -> list[tuple[Int64, Floats]]:
-        """For each batch, the place of each record, and its terms."""
-        named = {sample for group in self.groups for sample in group or ()}
-        haplotypes = [
-            h._replace(is_reference=False) if h.sample in named else h for h in sites.haplotypes
-        ]
-        samples = Samples.of(haplotypes, Selection())
-        slots = []
-        for group in self.groups:
-            own = samples.slot_of[[group is None or h.sample in group for h in haplotypes]]
-            slots.append(own[own != NONE].astype(np.int64))
-
-        def count(number: int) -> tuple[Int64, Floats] | None:
-            batch = sites.batch(number)
-            everywhere = np.ones(len(batch.offsets) - 1, np.bool_)
-            found = genotype(batch, everywhere, samples, self.selection, only_walks=False)
-            advance(1)
-            if not len(found.rows):
-                return None
-            offsets, sizes = found.variants.offsets, found.variants.spelling.bases.sizes
-            shortest = np.minimum.reduceat(sizes, offsets[:-1])
-            is_padded = shortest != np.maximum.reduceat(sizes, offsets[:-1])
-            positions = values(found.table, "begin")[found.rows] - is_padded
-            contigs = values(found.table, "contig_number")[found.rows].astype(np.int64)
-            counts = AlleleCounts(found.variants.genotypes, offsets, slots)
-            return (contigs << _CONTIG_SHIFT) + positions, self.terms(counts, self.least_call_rate)
-
-        with stage("Counting alleles", len(batches)) as advance:
-            return [part for part in in_parallel(count, batches.tolist(), ahead=1) if part]
-
-
-def _of_member(
-    scope: Scope, record: Row, arguments: Arguments, counter: _Counter, count: int
-) -> list[_Summed]:
+def _of_member(scope: Scope, record: Row, arguments: Arguments, measure: Measure) -> list[_Summed]:
     with InDatabase(scope.connection, record["name"], Naming()).opened() as origin:
         # As other queries do, this trusts the stored results. With no region, an export would
         # first count the whole graph.
@@ -166,18 +120,7 @@ def _of_member(
         stretches = stretches_of(scope, record, sites.contigs, arguments)
         is_whole = not arguments["gene"] and not arguments["contig"]
         region = None if is_whole else _around(stretches)
-        parts = counter.at_sites(sites, sites.directory.touching(region, list(sites.contigs)))
-    places = np.concatenate([np.zeros(0, np.int64), *(places for places, _ in parts)])
-    terms = np.hstack([np.zeros((count, 0)), *(terms for _, terms in parts)])
-    firsts = {name: number << _CONTIG_SHIFT for number, name in enumerate(sites.contigs)}
-    ranges = [
-        (row, firsts[contig] + begin, firsts[contig] + end)
-        for row, stretch in enumerate(stretches)
-        for contig, begin, end in stretch.ranges
-    ]
-    rows, begins, ends = np.array(ranges, np.int64).reshape(-1, 3).T
-    sums = np.zeros((len(stretches), count))
-    np.add.at(sums, rows, sums_in(places, terms, begins, ends))
+        sums = sum_records(sites, region, [stretch.ranges for stretch in stretches], measure)
     return [
         _Summed(stretch.cells, sum(part.end - part.begin for part in stretch.ranges), own)
         for stretch, own in zip(stretches, sums, strict=True)

@@ -1,13 +1,13 @@
 """Small reads of a graph's genes and samples. This module loads no numba."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ultralca.errors import InputError, as_argument
 from ultralca.store.access.connection import Connection, Row
 from ultralca.variation.annotations.names import bare_name, pooled_values
 from ultralca.variation.paths.contigs import some
 from ultralca.variation.positions.any_region import as_region, lifted_region
-from ultralca.variation.positions.lifting import Range
+from ultralca.variation.positions.lifting import Range, merged_ranges
 from ultralca.variation.positions.regions import Lifted
 
 
@@ -58,7 +58,24 @@ def gene_region(gene: Row) -> Lifted:
     ranges = list(map(Range, gene["ref_contigs"], gene["ref_starts"], gene["ref_ends"]))
     if set(gene["ref_contigs"]) == {gene["contig"]}:
         return as_region(ranges)
-    return lifted_region(f"the gene {gene['name']!r}", ranges, gene["end"] - gene["start"] + 1)
+    return lifted_region(f"the gene {gene['name']!r}", ranges, _extent(gene))
+
+
+def gene_region_through(gene: Row, to_reference: Callable[[str], str]) -> str:
+    """Its places on another reference than the stored one, to which each part is carried."""
+    contig = gene["contig"]
+    if "part_starts" not in gene:
+        return to_reference(f"{contig}:{gene['start']}-{gene['end']}")
+    ranges = []
+    for start, end in zip(gene["part_starts"], gene["part_ends"], strict=True):
+        found = to_reference(f"{contig}:{start}-{end}")
+        region = (found if isinstance(found, Lifted) else Lifted(contig, [(start, end)])).region
+        ranges += [Range(region.contigs[0], first - 1, last) for first, last in region.parts]
+    return lifted_region(f"the gene {gene['name']!r}", merged_ranges(ranges), _extent(gene))
+
+
+def _extent(gene: Row) -> int:
+    return int(gene["end"] - gene["start"] + 1)
 
 
 def groups_of(connection: Connection, graph: Row, column: str) -> dict[str, str]:

@@ -30,6 +30,16 @@ class Passes(NamedTuple):
     outer_segments: Int64  # that it has, of those at which the range begins or ends
 
 
+def _once(paths: list[PlacedPath]) -> list[PlacedPath]:
+    """Of a line that stands twice in the file, the second has no role."""
+
+    def place(path: PlacedPath) -> tuple[str, int, int]:
+        return path.full_contig, path.start, path.length
+
+    taken = {place(path) for path in paths if path.role != NO_ROLE}
+    return [path for path in paths if path.role != NO_ROLE or place(path) not in taken]
+
+
 class StoredPaths:
     def __init__(self, connection: Connection, record: Row) -> None:
         require_placed_paths(record)
@@ -38,7 +48,7 @@ class StoredPaths:
         self._nodes = path_nodes(connection, record["name"])
         nodes = (node.properties for node in self._nodes.values() if "role" in node.properties)
         self.contigs = Contigs(
-            (PlacedPath(*(node[key] for key in PlacedPath._fields)) for node in nodes),
+            _once([PlacedPath(*(node[key] for key in PlacedPath._fields)) for node in nodes]),
             zip(record["contigs"], record["short_contigs"], strict=True),
         )
         self._stretch = lru_cache(_KEPT_STRETCHES)(self._read_stretch)

@@ -58,7 +58,8 @@ class TaggedPaths:
     def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
         tagged = self._visits.take(np.isin(self._visits.segments, segments))
         own = tagged.take(np.isin(tagged.path, list(paths)))
-        return Visits.joined([self._stored.visiting(segments, paths), own])
+        stored = [number for number in paths if number < self._first]
+        return Visits.joined([self._stored.visiting(segments, stored), own])
 
 
 def _read(connection: Connection, graph: str) -> Iterator[_Tagged]:

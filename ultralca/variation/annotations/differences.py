@@ -97,16 +97,16 @@ def diversity_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
     return np.array(rows, np.float64)
 
 
-def sums_in(places: Int64, terms: Floats, begins: Int64, ends: Int64) -> Floats:
-    """For each half-open range, a row with the sum of each term over the sites that it has."""
+def sums_in(places: Int64, terms: Floats, begins: Int64, ends: Int64) -> tuple[Int64, Floats]:
+    """The half-open ranges that may have some of these sites, and a row for each with the sum of
+    every term over its sites."""
     order = np.argsort(places, kind="stable")
-    first, last = np.searchsorted(places[order], [begins, ends])
-    sums = np.zeros((len(begins), len(terms)))
-    totals = np.zeros(len(order) + 1)
-    for column, term in enumerate(terms):
-        np.cumsum(term[order], out=totals[1:])
-        sums[:, column] = totals[last] - totals[first]
-    return sums
+    places = places[order]
+    near = np.flatnonzero((begins <= places[-1]) & (ends > places[0]))
+    first, last = np.searchsorted(places, [begins[near], ends[near]])
+    totals = np.zeros((len(places) + 1, len(terms)))
+    np.cumsum(terms.T[order], axis=0, out=totals[1:])
+    return near, totals[last] - totals[first]
 
 
 @kernel

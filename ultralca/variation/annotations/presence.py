@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ultralca.arrays import NONE, Flags, Int32, Int64
 
-CLASSES = CORE, SHELL, PRIVATE, ABSENT = "core", "shell", "private", "absent"
+CLASSES = CORE, SHELL, PRIVATE, ABSENT, UNKNOWN = "core", "shell", "private", "absent", "unknown"
 
 
 class Presence(NamedTuple):
@@ -39,8 +39,9 @@ class Presence(NamedTuple):
         count is, or a plasmid's genes would be core for the few strains that have the plasmid."""
         judged = (~self.ends_inside | (self.copies > 0)).sum(axis=1)
         conditions = [
+            self.unknown == len(self.haplotypes),
             self.present == 0,
             (self.present == 1) & (len(self.haplotypes) > 1),
             self.present / np.maximum(judged, 1) >= core,
         ]
-        return list(map(str, np.select(conditions, [ABSENT, PRIVATE, CORE], SHELL)))
+        return list(map(str, np.select(conditions, [UNKNOWN, ABSENT, PRIVATE, CORE], SHELL)))
