@@ -20,7 +20,7 @@ from ultralca.variation.annotations.differences import (
     diversity_terms,
     hudson_terms,
 )
-from ultralca.variation.paths.naming import Naming
+from ultralca.variation.paths.naming import RANK_ZERO, Naming
 from ultralca.variation.positions.regions import Region
 from ultralca.variation.selection import Selection, check_choice
 
@@ -79,8 +79,8 @@ def _ratio(part: float, whole: float) -> float | None:
 
 def _haplotypes_in(scope: Scope, samples: set[str] | None) -> int:
     """In the member that has the most."""
-    if samples is None:
-        return max(len(record["samples"]) - 1 for record in scope.records)
+    if samples is None:  # all but the reference, which is none of them if it is an rGFA's
+        return max(len(r["samples"]) - (r.get("reference") != RANK_ZERO) for r in scope.records)
     return max(sum(sample in samples for sample in record["samples"]) for record in scope.records)
 
 
