@@ -106,7 +106,7 @@ def test_haplotypes_made_by_random_mutations(cli):
     for seed in range(300):
         gfa = PlainGfa.parse(text := mutated_genomes(seed))
         result, reference = vcf_of(cli, text), gfa.spell(gfa.paths[0][1])
-        if "turns of a path" in result.stderr:
+        if "Some variation is missing" in result.stderr:
             folded.append(seed)
             continue
         _, sites = top_level(result.stdout)
