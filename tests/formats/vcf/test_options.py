@@ -109,8 +109,16 @@ def test_a_region_has_the_records_of_the_whole(cli, monkeypatch):
     monkeypatch.setattr(site_batches, "BATCH_BYTES", 1 << 18)
     part = records("--region", "CASBJU01:20000-60000")
     places = {(site["#CHROM"], site["POS"], site["ID"]) for site in part}
-    assert part == [s for s in records() if (s["#CHROM"], s["POS"], s["ID"]) in places]
-    assert sum("REFCHROM" in site["INFO"] for site in part) > 10
+    whole = records()
+    assert part == [site for site in whole if (site["#CHROM"], site["POS"], site["ID"]) in places]
+    placed = [site for site in whole if "REFCHROM" in site["INFO"]]
+    inside = [
+        s
+        for s in placed
+        if int(s["INFO"]["REFSTART"]) <= 60000 and int(s["INFO"]["REFEND"]) >= 20000
+    ]
+    assert inside
+    assert [site for site in part if "REFCHROM" in site["INFO"]] == inside
 
 
 def test_one_allele_of_each_structure(cli):

@@ -26,7 +26,12 @@ from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.annotations.lookups import find_gene, gene_region, samples_in_group
+from ultralca.store.annotations.lookups import (
+    find_gene,
+    gene_region,
+    gene_region_through,
+    samples_in_group,
+)
 from ultralca.store.graph.export import check_unedited, read_graph
 from ultralca.store.packed.path_roles import read_roles, stored_naming
 from ultralca.store.packed.sites import StoredSites
@@ -115,7 +120,7 @@ class WorkedOut:
 
     def gene_region(self, gene: str) -> str:
         found = find_gene(self._connection, self._record, gene)
-        return self.reference_region(f"{found['contig']}:{found['start']}-{found['end']}")
+        return gene_region_through(found, self.reference_region)
 
     def group_members(self, column: str, groups: Sequence[str]) -> Sequence[str]:
         return samples_in_group(self._connection, self._record, column, ",".join(groups))
