@@ -23,6 +23,8 @@ EXAMPLES = {
     "run": {
         "Store a graph under its file's name, demo": "run demo.gfa",
         "Store it again under another name": "run demo.gfa --name mine --replace",
+        "All chromosomes under one name": "run chr*.gbz --genome hprc",
+        "Only one locus": "run chr6.gbz --region chr6:31900000-32100000",
     },
     "annotate": {
         "Add genes and samples": "annotate demo --genes demo.gff3 --samples demo-samples.tsv",
