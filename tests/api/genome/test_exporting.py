@@ -99,3 +99,12 @@ def test_components_are_named_after_their_contigs_and_verify(pinned_server, stor
         assert {"genome.chrY", "genome.chr10", "genome.chrM", "genome.piece3"} < set(members)
         assert database.verify("of components", stored["of components"]) == []
         assert database.verify("of files", stored["of files"]) == []
+
+
+def test_both_files_of_pangenie(cli, pinned_server, stored, tmp_path):
+    options = "--format", "pangenie", "--homozygous", "-o"
+    cli("export", "of files", *options, tmp_path / "ours.vcf", server=pinned_server)
+    cli("find", *stored["of files"], *options, tmp_path / "theirs.vcf")
+    for suffix in ("vcf", "biallelic.vcf.gz"):
+        ours, theirs = (tmp_path / f"{name}.{suffix}" for name in ("ours", "theirs"))
+        assert ours.read_bytes() == theirs.read_bytes()
