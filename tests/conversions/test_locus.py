@@ -56,9 +56,8 @@ def check_loci(file, reference, tries, decomposed=False):
 @needs_public
 @pytest.mark.parametrize(("file", "reference"), REAL)
 def test_real_graphs(file, reference):
-    shares = check_loci(
-        SHARED / file, reference, 2, decomposed="micb" not in file
-    )  # its contigs overlap
+    has_one_lining = "micb" not in file and "MT" not in file  # contigs overlap; there is no path
+    shares = check_loci(SHARED / file, reference, 2, decomposed=has_one_lining)
     if "finch" in file or "micb" in file:
         assert max(shares) < 0.2
 
