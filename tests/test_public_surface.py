@@ -4,13 +4,15 @@ import dataclasses
 import inspect
 
 import typer
+from fastapi import FastAPI
 
 import ultralca
 from tests.data import ROOT
+from ultralca.api.exploring.query_library import all_queries
 from ultralca.api.options import FORMATS
 from ultralca.cli.main import app_for
 from ultralca.formats.tables import TSV_COLUMNS
-from ultralca.store.access.statements import CYPHER
+from ultralca.service.public_routes import public_routes
 from ultralca.variation.vocabulary import KINDS
 
 
@@ -21,15 +23,20 @@ def callable_surface(name, function):
     for place, parameter in enumerate(parameters):
         position = "" if parameter.kind == parameter.KEYWORD_ONLY else f"{place}: "
         default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
-        if isinstance(parameter.default, ultralca.Selection):
-            default = " = Selection()"
+        if isinstance(parameter.default, ultralca.Selection | ultralca.VcfOptions):
+            default = f" = {type(parameter.default).__name__}()"
         yield f"{name}({position}{parameter.name}{default})"
 
 
 def api_surface():
     for name in ultralca.__all__:
         thing = getattr(ultralca, name)
-        if inspect.isfunction(thing) or name in ("Database", "LocalServer", "Selection"):
+        if inspect.isfunction(thing) or name in (
+            "Database",
+            "LocalServer",
+            "Selection",
+            "VcfOptions",
+        ):
             yield from callable_surface(name, thing)
         else:
             yield name
@@ -53,6 +60,15 @@ def command_surface(name, command):
         yield from command_surface(f"{name} {child}", subcommand)
 
 
+def route_surface():
+    app = FastAPI()
+    app.include_router(public_routes(ultralca.Database()))
+    for path, methods in app.openapi()["paths"].items():
+        for method, route in methods.items():
+            yield f"{method.upper()} {path}"
+            yield from (f"{method.upper()} {path} {p['name']}" for p in route.get("parameters", ()))
+
+
 def surface():
     return [
         *api_surface(),
@@ -60,7 +76,8 @@ def surface():
         *(f"format {format}" for format in FORMATS),
         *(f"kind {kind}" for kind in KINDS),
         *(f"tsv column {place}: {column}" for place, column in enumerate(TSV_COLUMNS)),
-        *(f"query {path.stem}" for path in sorted((CYPHER / "queries").glob("*.cypher"))),
+        *(f"query {query.name}" for query in all_queries()),
+        *route_surface(),
     ]
 
 
