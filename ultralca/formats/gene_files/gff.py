@@ -1,6 +1,7 @@
 """GFF3 and GTF: finds the gene that each feature belongs to."""
 
 import re
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -72,6 +73,7 @@ def _features(
 ) -> Iterator[_Feature]:
     last_gene: list[_Feature] = []
     latest: list[_Feature] = []
+    previous: Attributes = {}
     counted = set()
     for line in lines:
         contig, kind, text = _columns(line)
@@ -90,8 +92,12 @@ def _features(
             if "ID" not in attributes:
                 continue
         part = _part(line, lines, is_needed=kind is not _Kind.OTHER)
-        if kind in (_Kind.EXON, _Kind.EXONIC):  # they are most of a file
+        # Most of a file is the lines of transcripts, which without their own ids say the same.
+        if kind in (_Kind.EXON, _Kind.EXONIC) or (kind is _Kind.CDS and "Parent" in attributes):
             attributes.pop("ID", None)
+        if attributes == previous:
+            attributes = previous
+        previous = attributes
         after = last_gene if kind is _Kind.TRANSCRIPT else latest
         feature = _Feature(line.number, kind, contig, part, attributes, after)
         if kind is _Kind.GENE:
@@ -107,7 +113,7 @@ def _columns(line: Line) -> tuple[str, _Kind, str]:
         raise LineError(line.number, f"it has {len(fields)} column(s), not 9 parted by tabs")
     if any(cell.isdigit() and fields[at + 1].isdigit() for at, cell in enumerate(fields[9:-1], 9)):
         raise LineError(line.number, f"it has {len(fields)} columns, as if two lines were joined")
-    return fields[0], _kind(fields[2]), " ".join(fields[8:]).strip()
+    return sys.intern(fields[0]), _kind(fields[2]), " ".join(fields[8:]).strip()
 
 
 def _gene_at_a_glance(line: Line, kind: _Kind, text: str) -> str | None:
