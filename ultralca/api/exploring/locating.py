@@ -35,9 +35,8 @@ def locate(connection: Connection, name: str, position: str, on: str | None) -> 
             f"{position!r} is no position; write contig:base or contig:start-end, counting from 1."
         )
     is_range = bool(asked[2])
-    region = (
-        position if is_range else f"{position}-{asked[1]}"
-    )  # `chr6:5` alone reads on to the end
+    # As a region, `chr6:5` alone would read on to the contig's end.
+    region = position if is_range else f"{position}-{asked[1]}"
     rows: list[Row] = []
     is_genome = members.is_genome(connection, name)
     for graph in _graphs_with(connection, name, region):
