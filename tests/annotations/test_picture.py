@@ -104,6 +104,31 @@ def test_no_copy_is_not_the_same_as_not_assembled(pinned, rearranged):
     assert rows["samples", "broken#1"] == {"passes-1": {*range(1, 101), *range(201, 561)}}
 
 
+def test_a_reference_in_pieces(pinned, file):
+    lines = [
+        "S 1 ACG",
+        "S 2 ACGT",
+        "W r 0 c 10 13 >1",
+        "W r 0 c 600000 600004 >2",
+        "W a 1 c 0 3 >1",
+    ]
+    text = "".join(line.replace(" ", "\t") + "\n" for line in lines)
+    pinned.run(file(text, ".gfa"), name="in pieces", reference="r")
+    assert cells(drawn(pinned, "in pieces", region="c")) == {
+        ("reference", "r#0"): {"passes-1": {1, 560}},
+        ("samples", "a#1"): {"passes-1": {1}},
+    }
+    between = drawn(pinned, "in pieces", region="c:300000-300050")
+    assert texts(between, "note") == ["The graph has none of this region."]
+
+
+def test_a_graph_with_no_samples_shows_its_snarls(pinned, file):
+    text = gfa({"1": "AC", "2": "G" * 60, "3": "TT"}, {"r#0#c": "1+,2+,3+"}) + "L\t1\t+\t3\t+\t0M\n"
+    pinned.run(file(text, ".gfa"), name="no samples")
+    mark = drawn(pinned, "no samples", region="c").find(f".//{SVG}g[@class='variant site']")
+    assert mark.find(f"{SVG}title").text == ">1>3, up to 60 bp"
+
+
 def test_rows_are_chosen_and_sorted(cli, server, small, tmp_path):
     def rows(*options):
         cli("show", small, "--region", "chr6", *options, "-o", output, server=server)

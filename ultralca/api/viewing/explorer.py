@@ -100,7 +100,7 @@ class Explorer:
         with self._reading(self._member(name, choice)) as reader:
             screen = Screen(width, height, "genes" in reader.record, tall)
             locus = reader.read(choice, int(screen.plot / _WIDTH_OF_A_COLUMN))
-            extent = reader.source.extents[locus.window.contig]
+            extent = reader.extents[locus.window.contig]
         columns = reader.record.get("sample_columns", [])
         return View(locus_svg(locus, screen), locus.window, extent, columns, reader.has_variants)
 

@@ -156,6 +156,6 @@ def _sites(reader: LocusReader) -> Iterator[Place]:
 def _contigs(reader: LocusReader) -> Iterator[Place]:
     if reader.record["format_version"] == 1:
         return
-    for contig, (first, last) in reader.source.extents.items():
+    for contig, (first, last) in reader.extents.items():
         window = Window(contig, first, last)
         yield Place(contig, bases(window.bases), window.bases, {"region": window.region})

@@ -56,6 +56,17 @@ class LocusReader:
     def source(self) -> FromVariants | FromSites:
         return source_of(self.connection, self.record)
 
+    @cached_property
+    def extents(self) -> dict[str, tuple[int, int]]:
+        """Of each contig, half-open. A part's are cut to its regions, which its paths outreach."""
+        extents = dict(self.source.extents)
+        regions = [parse_region(text, list(extents)) for text in self.record.get("regions", ())]
+        for contig, (first, last) in extents.items():
+            if own := [region for region in regions if contig in region.contigs]:
+                first = max(first, min(region.first for region in own) - 1)
+                extents[contig] = first, min(last, max(region.last for region in own))
+        return extents
+
     @property
     def has_variants(self) -> bool:
         return self.record["format_version"] > 1 and isinstance(self.source, FromVariants)
@@ -98,11 +109,11 @@ class LocusReader:
                 f"{region!r} could be any of {some(found.contigs)}; write one in full."
             )
         contig = region if region in contigs else found.contigs[0]
-        if contig not in self.source.extents:
+        if contig not in self.extents:
             raise InputError(
                 "This picture needs a reference that is a path; choose one with `classify`."
             )
-        first, last = self.source.extents[contig]
+        first, last = self.extents[contig]
         begin, end = max(found.first - 1, 0), found.last
         if end <= first or last <= begin or first == last:
             raise InputError(

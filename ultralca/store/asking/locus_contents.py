@@ -36,7 +36,9 @@ def source_of(connection: Connection, record: Row) -> "FromVariants | FromSites"
     if record["format_version"] >= _WITH_VARIANTS and (
         found := read_blocks(connection, record["name"], tables.INDEX, [0])
     ):
-        return FromVariants(connection, record, found[0])
+        source = FromVariants(connection, record, found[0])
+        if not source.reference.issuperset(record["haplotypes"]):
+            return source
     return FromSites(connection, record)
 
 
@@ -126,7 +128,7 @@ class FromVariants:
         return Contents(
             changes,
             1 + _spans(tiles, "passes").sums(window, self._haplotypes),
-            _spans(tiles, "runs").sums(window, self._haplotypes) > 0,
+            _spans(tiles, "runs").cover(window, self._haplotypes),
             np.sort(changes.first),
             bases=_bases(window, tiles) if is_close else "",
             spelled=near.batch.variants.alt.to_list() if near and is_close else (),
@@ -146,7 +148,7 @@ class FromVariants:
         return Contents(
             large._replace(carriers=carriers.view(np.bool_)),
             1 + passes.sums(window, self._haplotypes),
-            tables.spans_in(overview, "runs").sums(window, self._haplotypes) > 0,
+            tables.spans_in(overview, "runs").cover(window, self._haplotypes),
             positions[slice(*np.searchsorted(positions, [window.begin, window.end]))],
             smallest,
         )

@@ -105,9 +105,9 @@ def _crowd_layers(counts: Int64) -> list[Layer]:
 
 def outline(cells: Flags) -> str:
     """An SVG path over these cells, each 1 by 1. Runs that lie under each other are one box."""
-    rows, edges = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
-    if not len(rows):
+    if not cells.any():
         return ""
+    rows, edges = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
     order = np.lexsort((rows[::2], edges[1::2], edges[::2]))
     top, left, right = rows[::2][order], edges[::2][order], edges[1::2][order]
     goes_on = (np.diff(top) == 1) & (np.diff(left) == 0) & (np.diff(right) == 0)

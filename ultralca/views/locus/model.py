@@ -111,9 +111,19 @@ class Spans(NamedTuple):
         """By haplotype and column, the values of the spans over the column's middle base."""
         edges = window.edges
         middles = (edges[:-1] + edges[1:] - 1) // 2
-        steps = np.zeros((haplotypes, window.columns + 1), np.int64)
-        np.add.at(steps, (self.haplotype, np.searchsorted(middles, self.begin)), self.value)
-        np.subtract.at(steps, (self.haplotype, np.searchsorted(middles, self.end)), self.value)
+        first, last = np.searchsorted(middles, self.begin), np.searchsorted(middles, self.end)
+        return self._added(first, last, (haplotypes, window.columns))
+
+    def cover(self, window: Window, haplotypes: int) -> Flags:
+        """By haplotype and column, whether a span has any of the column's bases."""
+        first = np.searchsorted(window.edges[1:], self.begin, "right")
+        last = np.searchsorted(window.edges[:-1], self.end)
+        return self._added(first, last, (haplotypes, window.columns)) > 0
+
+    def _added(self, first: Int64, last: Int64, shape: tuple[int, int]) -> Int64:
+        steps = np.zeros((shape[0], shape[1] + 1), np.int64)
+        np.add.at(steps, (self.haplotype, first), self.value)
+        np.subtract.at(steps, (self.haplotype, last), self.value)
         return np.cumsum(steps[:, :-1], axis=1)
 
 
