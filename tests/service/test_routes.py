@@ -52,6 +52,16 @@ def test_an_export_is_the_clis(client, cli, pinned_server, small, given, flags):
     assert client.get(f"/api/graphs/{small}/export?{given}").content == written
 
 
+def test_a_search_does_not_settle_for_a_part_of_a_name(client, small):
+    def find(text):
+        return client.get("/page/find", params={"graph": small, "text": text}).json()
+
+    assert find("twin")["gene"] == "TWIN"
+    assert find("<4<1")["site"] == ">1>4"
+    assert find("chr6:50")["region"] == "ref#0#chr6:10-90"
+    assert "did you mean TWIN?" in find("TWI")["detail"]
+
+
 def test_a_long_export_arrives_whole(client, pinned, file):
     text = f"S\t1\t{'ACGT' * CHUNK_BYTES}\n"
     pinned.run(file(text, ".gfa"), name="served/long")

@@ -146,11 +146,16 @@ class Explorer:
             self._connect(any_format=True).write_once("locks/stop_job", job=job.id)
 
     def _guess(self, name: str, text: str) -> tuple[str, str]:
+        """The kind of thing that is meant, and its name. A part of a name is never enough."""
         found = self.suggest(name, text)
         exact = [suggestion for suggestion in found if suggestion.exact]
-        if exact or len(found) == 1:
-            best = next((other for other in exact if other.text == text), found[0])
-            return best.kind, best.text
+        exact = [suggestion for suggestion in exact if suggestion.text == text] or exact
+        if len({suggestion.text for suggestion in exact}) == 1:
+            return exact[0].kind, exact[0].text
+        if exact:
+            raise InputError(
+                f"{text!r} could be any of {some(one.text for one in exact)}; choose one."
+            )
         if text[0] in "<>":
             return searching.SNARL, text
         if ":" in text or "#" in text:

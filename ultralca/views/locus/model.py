@@ -83,7 +83,13 @@ class Changes(NamedTuple):
         return (self.first < end) & (np.maximum(self.end, 1) > begin)
 
     def take(self, rows: Integers | Flags | slice) -> "Changes":
-        return self._make(column[rows] for column in self)
+        return Changes(
+            self.begin[rows],
+            self.end[rows],
+            self.kind[rows],
+            self.growth[rows],
+            self.carriers[rows],
+        )
 
 
 def kinds_of(replaced: Integers, growth: Integers, inverted: Flags) -> Int64:
