@@ -1,5 +1,6 @@
 """What earlier releases stored opens whole. Each format_N/ holds a dump that never changes."""
 
+import io
 import json
 from pathlib import Path
 
@@ -50,6 +51,27 @@ def check_additions_of_version_2(database, name, folder):
     assert [row["position"] for row in places] == [7, 15]
 
 
+def variants_of(database, name):
+    out = io.BytesIO()
+    database.results(name).write(out, "vcf", vcf=ultralca.VcfOptions(decompose=True))
+    return out.getvalue().decode().partition("#CHROM")[2]
+
+
+def check_additions_of_version_3(database, name, folder):
+    expected = (folder / "variants.vcf").read_text().partition("#CHROM")[2]
+    assert variants_of(database, name) == expected
+    (deletion,) = database.query("structural_variants", {"graph": name, "gene": "LOST"}).records()
+    assert (deletion["type"], deletion["length"], deletion["carriers"]) == ("DEL", 61, ["a#1"])
+    assert database.info("genome 3").members == ["part 3"]
+    assert database.verify("genome 3") == []
+    for graph in (name, "genome 3"):
+        rows = database.query("structures", {"graph": graph, "id": ">p>s"}).records()
+        assert [row["haplotypes"] for row in rows] == [["a#2", "ref#0"], ["a#1"]]
+    with pytest.raises(ultralca.InputError, match="Only a part"):
+        database.query("in_region", {"graph": "genome 3", "contig": "chr1"})
+    database.drop("genome 3")
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_stored_format_opens_whole(database, version, tmp_path):
     folder, name = FIXTURES / f"format_{version}", f"format {version}"
@@ -83,9 +105,18 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     assert database.paths(name) == ultralca.paths(folder / "source.gfa", **naming)
     if version > 1:
         check_additions_of_version_2(database, name, folder)
+    if version > 2:
+        check_additions_of_version_3(database, name, folder)
+    else:
+        with pytest.raises(ultralca.GraphStateError, match="classify"):
+            database.query("structures", {"graph": name, "id": ">1>4"})
+    variants = variants_of(database, name)
+    assert "TYPE=SNP" in variants
     assert database.classify(name, **naming).format_version == FORMAT_VERSION
     assert database.verify(name, folder / "source.gfa") == []
     assert written(database.results(name), "json") == written(found, "json")
+    assert variants_of(database, name) == variants
+    assert database.query("structures", {"graph": name, "id": ">1>4"}).rows
     assert database.classify(name, reference="a#1").snarls == len(expected)
     database.drop(name)
     assert census(database) == before
@@ -98,7 +129,7 @@ def test_no_statement_scans_other_graphs(server, database, name, gfa):
             yield from operators(child)
 
     database.run(gfa(SITES), name=name)
-    folders = "export", "graphs", "ingest", "locks", "packed", "remove", "results"
+    folders = "export", "graphs", "ingest", "locks", "packed", "remove", "results", "variants"
     files = [path for folder in folders for path in (CYPHER / folder).glob("*.cypher")]
     assert len(files) > 30
     with connect(server) as driver:
