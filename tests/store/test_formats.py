@@ -51,18 +51,18 @@ def check_additions_of_version_2(database, name, folder):
     assert [row["position"] for row in places] == [7, 15]
 
 
-def variants_of(database, name):
+def variants_of(results):
     out = io.BytesIO()
-    database.results(name).write(out, "vcf", vcf=ultralca.VcfOptions(decompose=True))
+    results.write(out, "vcf", vcf=ultralca.VcfOptions(decompose=True))
     return out.getvalue().decode().partition("#CHROM")[2]
 
 
 def check_additions_of_version_3(database, name, folder):
     expected = (folder / "variants.vcf").read_text().partition("#CHROM")[2]
-    assert variants_of(database, name) == expected
+    assert variants_of(database.results(name)) == expected
     (deletion,) = database.query("structural_variants", {"graph": name, "gene": "LOST"}).records()
     assert (deletion["type"], deletion["length"], deletion["carriers"]) == ("DEL", 61, ["a#1"])
-    assert database.info("genome 3").members == ["part 3"]
+    assert database.info("genome 3").members == ("part 3",)
     assert database.verify("genome 3") == []
     for graph in (name, "genome 3"):
         rows = database.query("structures", {"graph": graph, "id": ">p>s"}).records()
@@ -110,12 +110,13 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     else:
         with pytest.raises(ultralca.GraphStateError, match="classify"):
             database.query("structures", {"graph": name, "id": ">1>4"})
-    variants = variants_of(database, name)
-    assert "TYPE=SNP" in variants
+    if version > 1:  # the first has a segment with no sequence
+        assert variants_of(database.results(name)) == variants_of(found)
     assert database.classify(name, **naming).format_version == FORMAT_VERSION
     assert database.verify(name, folder / "source.gfa") == []
     assert written(database.results(name), "json") == written(found, "json")
-    assert variants_of(database, name) == variants
+    if version > 1:
+        assert variants_of(database.results(name)) == variants_of(found)
     assert database.query("structures", {"graph": name, "id": ">1>4"}).rows
     assert database.classify(name, reference="a#1").snarls == len(expected)
     database.drop(name)
