@@ -44,7 +44,8 @@ def cut_locus(analysis: Analysis, regions: Sequence[str]) -> Locus:
     """Of regions on any haplotype. The analysis is of the cactus decomposition."""
     finder = LocusFinder(analysis)
     places = [_on_reference(analysis, region) for region in regions]
-    steps, graph = finder.steps_in(places), analysis.graph
+    steps = finder.steps_in(places)
+    graph = analysis.graph
     with stage("Cutting out the locus"):
         kept, cut = _sound_cut(analysis, finder, steps)
     part = replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
@@ -77,10 +78,12 @@ def _bases_in(analysis: Analysis, region: Region) -> int:
 
 
 def _sound_cut(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[Flags, Cut]:
-    graph, tried = analysis.graph, 0
+    graph = analysis.graph
+    tried = 0  # segments
     for flank in _flanks(int(analysis.reference.sizes.max())):
         kept = finder.segments(steps, flank)
-        is_new, tried = kept.sum() > tried, int(kept.sum())
+        is_new = kept.sum() > tried
+        tried = int(kept.sum())
         if is_new and _has_same_snarls(analysis, kept):
             cut = cut_paths(graph, kept, at_turns=False)
             if _tells_copies_apart(graph, cut, finder.repeated_boundaries()):

@@ -116,7 +116,7 @@ class StoredGenome:
             self.joint = JointRoster(self.outlines, self.naming)
 
     def pieces(self, request: Request) -> list[StoredPiece]:
-        everyone = request.is_vcf or request.selection.chooses_samples
+        everyone = request.needs_everyone
         return [
             StoredPiece(
                 self._connection,

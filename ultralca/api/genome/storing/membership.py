@@ -19,8 +19,11 @@ class Membership:
     """Its writer holds the genome's name."""
 
     def __init__(self, writer: Writer, files: Sequence[str], replacing: bool) -> None:
-        self._writer, self._files, self._replacing = writer, files, replacing
-        self._connection, self.name = writer.connection, writer.name
+        self._writer = writer
+        self._connection = writer.connection
+        self.name = writer.name
+        self._files = files
+        self._replacing = replacing
         if catalog.find(self._connection, self.name):
             raise GraphStateError(
                 f"A graph is named {self.name!r} already; give the genome another name."
@@ -142,9 +145,8 @@ class Membership:
         """A graph that is just what would be stored is taken in."""
         if portion.name in self._genome_names or portion.name in self._genome_of:
             return False
-        return not catalog.find(self._connection, portion.name) or portion.is_stored(
-            self._connection
-        )
+        is_unused = catalog.find(self._connection, portion.name) is None
+        return is_unused or portion.is_stored(self._connection)
 
     def _save(self) -> None:
         genomes.save(self._writer, self._members, self._choices)

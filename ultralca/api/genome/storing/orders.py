@@ -100,7 +100,8 @@ class _Storing(NamedTuple):
         return [portion.name for portion in portions]
 
     def as_genome(self, writer: Writer) -> list[str]:
-        order, names = self.order, [file.name for file in self.files]
+        order = self.order
+        names = [file.name for file in self.files]
         membership = Membership(writer, names, order.replace)
         others = []
         if order.recipe:

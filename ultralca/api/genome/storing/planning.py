@@ -36,8 +36,10 @@ class Plan:
     def __init__(
         self, recipe: Recipe | None, regions: Sequence[str], joining: Joining | None, runner: Runner
     ) -> None:
-        self._recipe, self._regions = recipe, regions
-        self._joining, self._runner = joining, runner
+        self._recipe = recipe
+        self._regions = regions
+        self._joining = joining
+        self._runner = runner
         self.errors: dict[Input, UltraLCAError] = {}
         self.naming = recipe.naming if recipe else None
 
