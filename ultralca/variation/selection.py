@@ -47,16 +47,6 @@ class Selection:
     def chooses_samples(self) -> bool:
         return bool(self.samples or self.exclude_samples or self.groups)
 
-    def of_groups(self, members: Sequence[str]) -> "Selection":
-        """With the samples that the groups have in place of the groups."""
-        wanted = [name for name in self.samples if _is_of_any(name, members)]
-        if not members or (self.samples and not wanted):
-            raise InputError(f"No chosen sample is in the group {', '.join(self.groups)}.")
-        # Those outside the groups stay named, so that a wrong name is still refused.
-        unwanted = *self.exclude_samples, *(name for name in self.samples if name not in wanted)
-        samples = tuple(wanted or members)
-        return replace(self, samples=samples, exclude_samples=unwanted, groups=(), by=None)
-
     def chosen(self, samples: Sequence[str], haplotypes: Sequence[str]) -> list[bool]:
         """For each of these haplotypes, whether it is selected."""
         known = {*samples, *haplotypes}
@@ -73,6 +63,20 @@ class Selection:
 def _is_of_any(name: str, samples: Sequence[str]) -> bool:
     """`name` is of a sample or of a haplotype."""
     return name in samples or name.rpartition("#")[0] in samples
+
+
+def with_members(selection: Selection, members: Sequence[str]) -> Selection:
+    """With the samples that the groups have in place of the groups."""
+    wanted = [name for name in selection.samples if _is_of_any(name, members)]
+    if not members or (selection.samples and not wanted):
+        raise InputError(f"No chosen sample is in the group {', '.join(selection.groups)}.")
+    # Those outside the groups stay named, so that a wrong name is still refused.
+    unwanted = (
+        *selection.exclude_samples,
+        *(name for name in selection.samples if name not in wanted),
+    )
+    samples = tuple(wanted or members)
+    return replace(selection, samples=samples, exclude_samples=unwanted, groups=(), by=None)
 
 
 def check_choice(what: str, given: str, choices: Sequence[str]) -> None:

@@ -22,7 +22,7 @@ from ultralca.variation.alleles.spelling import cannot_spell, refusal_to_spell
 from ultralca.variation.paths.reference import lay_out_reference
 from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.regions import Region, parse_region
-from ultralca.variation.selection import Selection
+from ultralca.variation.selection import Selection, with_members
 from ultralca.variation.tables.filters import (
     columns_tested,
     flags_of,
@@ -65,7 +65,7 @@ def resolved(origin: Origin, request: Request) -> Request:
 def with_samples(origin: Origin, selection: Selection) -> Selection:
     if selection.by is None:
         return selection
-    return selection.of_groups(origin.group_members(selection.by, selection.groups))
+    return with_members(selection, origin.group_members(selection.by, selection.groups))
 
 
 def write(origin: Origin, request: Request, *outs: BinaryIO) -> Account:

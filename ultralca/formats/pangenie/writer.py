@@ -10,7 +10,7 @@ from ultralca.arrays.texts import Texts, join, separate_rows
 from ultralca.arrays.threads import in_parallel
 from ultralca.errors import InputError
 from ultralca.formats import account as causes
-from ultralca.formats.account import Account, Gap, place_of
+from ultralca.formats.account import Account, Gap
 from ultralca.formats.pangenie.panel import Panel, make_panel
 from ultralca.formats.pangenie.spans import (
     BatchGroup,
@@ -24,7 +24,7 @@ from ultralca.formats.pangenie.spans import (
 )
 from ultralca.formats.vcf.header import Samples, contig_name, info_texts, pangenie_headers
 from ultralca.formats.vcf.sample_columns import in_slots, sample_columns, text_where, too_missing
-from ultralca.formats.vcf.variant_writer import variant_lines
+from ultralca.formats.vcf.variant_writer import left_out_of, variant_lines
 from ultralca.progress import stage
 from ultralca.variation.positions.regions import parse_region
 from ultralca.variation.selection import Selection
@@ -32,7 +32,7 @@ from ultralca.variation.tables.off_reference import lie_in
 from ultralca.variation.tables.top_sites import TopSites, contig_and_position, on_one_line
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES
-from ultralca.variation.variants.model import Coverage, Variants
+from ultralca.variation.variants.model import Coverage
 from ultralca.variation.vcf_options import VcfOptions
 
 _LONGEST_REF = 100_000  # by default, as PanGenie's manual advises; few haplotypes span more
@@ -119,8 +119,8 @@ class _Formatter:
         )
         here = lie_in(self._region, self._contigs, variants.contig, variants.begin, variants.end)
         gaps = {
-            causes.UNKNOWN_BASES: self._gap(variants, here & has_n),
-            causes.TOO_LONG: self._gap(variants, here & is_long & ~has_n),
+            causes.UNKNOWN_BASES: left_out_of(variants, here & has_n, self._contigs),
+            causes.TOO_LONG: left_out_of(variants, here & is_long & ~has_n, self._contigs),
         }
         dropped = has_n | is_long
         if not len(rows := np.flatnonzero(is_carried & ~dropped)):
@@ -148,7 +148,10 @@ class _Formatter:
             causes.UNCALLED: (here & uncalled)[record],
             causes.UNSPANNED: (here & ~is_long & ~uncalled)[record] & ~is_listed,
         }
-        gaps = {cause: self._gap(batch.variants, rows) for cause, rows in left_out.items()}
+        gaps = {
+            cause: left_out_of(batch.variants, rows, self._contigs)
+            for cause, rows in left_out.items()
+        }
         ids = batch.ids(self._contigs)
         rows = np.flatnonzero(written[record] & is_listed)
         own_ids = ids.take(rows)
@@ -199,14 +202,6 @@ class _Formatter:
             for run in np.flatnonzero(firsts < lasts):
                 called[slot, firsts[run] : lasts[run]] = True
         return np.ascontiguousarray(called.T)
-
-    def _gap(self, variants: Variants, left_out: Flags) -> Gap:
-        if not left_out.any():
-            return Gap(0)
-        row = int(np.argmax(variants.size * left_out))
-        contig = self._contigs[variants.contig[row]]
-        place = place_of(contig, int(variants.begin[row]), int(variants.end[row]))
-        return Gap(int(left_out.sum()), int(variants.size[row]), place)
 
 
 def _covered(coverage: Coverage, haplotype: int) -> tuple[Int64, Int64]:

@@ -48,8 +48,8 @@ def write_variants(
         uncalled = calls.too_missing(genotypes, samples, options)
         rows = np.flatnonzero(here & passes & ~uncalled)
         gaps = {
-            causes.FILTERED: _gap(variants, here & ~passes, contigs),
-            causes.UNCALLED: _gap(variants, here & passes & uncalled, contigs),
+            causes.FILTERED: left_out_of(variants, here & ~passes, contigs),
+            causes.UNCALLED: left_out_of(variants, here & passes & uncalled, contigs),
         }
         batch = batch.take(rows)
         lines = variant_lines(batch, batch.ids(contigs), genotypes[rows], samples, names)
@@ -116,7 +116,7 @@ def _batch_numbers(found: VariantSet, region: Region | None, options: VcfOptions
     return np.intersect1d(around, np.arange(len(found.directory.start)))
 
 
-def _gap(variants: Variants, left_out: Flags, contigs: Sequence[str]) -> Gap:
+def left_out_of(variants: Variants, left_out: Flags, contigs: Sequence[str]) -> Gap:
     if not left_out.any():
         return Gap(0)
     row = int(np.argmax(variants.size * left_out))
@@ -133,6 +133,6 @@ def _account_of_haplotypes(unlined: Sequence[Unlined], samples: Samples) -> Acco
             total = total.plus(unlined[haplotype])
     gaps = {
         causes.UNALIGNED: Gap(total.bases, total.largest, total.largest_in),
-        "rearranged": Gap(total.rearrangements),
+        causes.REARRANGED: Gap(total.rearrangements),
     }
     return Account(0, gaps)

@@ -139,8 +139,8 @@ def _describe(describer: Describer, changes: Changes) -> tuple[Variants, Int32]:
     order = np.argsort(keys, kind="stable")
     steps = changes.high - changes.low + np.diff(changes.offsets)
     costs = _CHANGE_BYTES + _STEP_BYTES * steps + placed.end - placed.begin + placed.alt_size
-    firsts = [rows.start for rows in by_weight(costs[order], _DESCRIBED_AT_ONCE)]
-    firsts = np.unique(np.searchsorted(keys[order], keys[order[firsts]]))
+    cuts = [rows.start for rows in by_weight(costs[order], _DESCRIBED_AT_ONCE)]
+    firsts = np.unique(np.searchsorted(keys[order], keys[order[cuts]]))
     batches = np.split(order, firsts[1:])
 
     def describe(rows: Int64) -> tuple[Variants, Int32]:

@@ -37,7 +37,7 @@ class Variants(NamedTuple):
         )
 
     def take(self, rows: Integers | slice) -> "Variants":
-        return self._make(
+        return Variants._make(
             column.take(rows) if isinstance(column, Texts) else column[rows] for column in self
         )
 

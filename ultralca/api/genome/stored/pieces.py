@@ -31,7 +31,7 @@ from ultralca.variation.paths.contigs import some
 from ultralca.variation.paths.joint_roster import JointRoster, Share
 from ultralca.variation.paths.naming import REFERENCE, Naming
 from ultralca.variation.positions.regions import reference_region
-from ultralca.variation.selection import Selection
+from ultralca.variation.selection import Selection, with_members
 
 
 class Label(NamedTuple):
@@ -163,8 +163,8 @@ class StoredGenome:
                 f"The genome {self._name!r} has no sample whose {selection.by} is {unknown[0]!r} "
                 f"(it has: {some(sorted(group_of.values()))})."
             )
-        return selection.of_groups(
-            [s for s, group in group_of.items() if group in selection.groups]
+        return with_members(
+            selection, [s for s, group in group_of.items() if group in selection.groups]
         )
 
     def _on_reference(self, region: str) -> str:
