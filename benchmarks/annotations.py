@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from benchmarks.measure import ULTRALCA, Timing, measure, median, print_stages, print_table
+from benchmarks.support.measure import ULTRALCA, Timing, measure, median, print_stages, print_table
 from ultralca import Database, LocalServer
 
 GENES = 2000

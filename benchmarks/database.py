@@ -10,10 +10,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks import inputs
 from benchmarks.annotations import print_annotations
 from benchmarks.look_ups import print_look_ups
-from benchmarks.measure import (
+from benchmarks.stored_answers import print_answers
+from benchmarks.support import inputs
+from benchmarks.support.measure import (
     ULTRALCA,
     Timing,
     measure,
@@ -22,9 +23,8 @@ from benchmarks.measure import (
     print_stages,
     print_table,
 )
-from benchmarks.offline_import import import_seconds
-from benchmarks.servers import check_answer, gigabytes, new_server, timed
-from benchmarks.stored_answers import print_answers
+from benchmarks.support.offline_import import import_seconds, import_with_snarls_seconds
+from benchmarks.support.servers import check_answer, gigabytes, new_server, timed
 from ultralca import LocalServer
 
 Timings = Iterator[tuple[str, Timing]]
@@ -41,6 +41,8 @@ def _import(work: Path, graph: Path) -> Timing:
 def _population(work: Path, segments: int, is_last: bool) -> Timings:
     graph = inputs.population(work, min(segments, inputs.POPULATION_SEGMENTS), 91)
     yield "import", _import(work, graph)
+    with new_server(work, start=False) as server:
+        yield "import with snarls", Timing(import_with_snarls_seconds(server, graph))
     with new_server(work) as server:
         yield "run", timed(server, "run", graph, "--name", "big")
         if is_last:
@@ -108,7 +110,7 @@ def main() -> None:
 
 def _print_rounds(rounds: dict[str, list[Timing]]) -> None:
     medians = {label: median(timings) for label, timings in rounds.items()}
-    yardsticks = ["import"] if "import" in medians else []
+    yardsticks = [label for label in medians if label.startswith("import")]
     print_table(
         ["command", "seconds", "range", *(f"÷ {y}" for y in yardsticks), "client MB", "server MB"],
         (

@@ -1,9 +1,16 @@
 """Fst for every window of a stored chromosome, beside `find --format vcf` on its file."""
 
-from benchmarks import inputs
 from benchmarks.annotations import write_table
-from benchmarks.measure import ULTRALCA, measure, median, print_machine, print_stages, print_table
-from benchmarks.servers import new_server, timed
+from benchmarks.support import inputs
+from benchmarks.support.measure import (
+    ULTRALCA,
+    measure,
+    median,
+    print_machine,
+    print_stages,
+    print_table,
+)
+from benchmarks.support.servers import new_server, timed
 from ultralca import Database
 
 _NAME = "population"

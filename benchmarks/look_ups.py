@@ -4,7 +4,7 @@ import statistics
 import time
 from typing import Any
 
-from benchmarks.measure import print_table
+from benchmarks.support.measure import print_table
 from ultralca import Database, LocalServer
 
 _PLACES = 12

@@ -3,9 +3,16 @@
 import sys
 from pathlib import Path
 
-from benchmarks.inputs import POPULATION_SEGMENTS, parser, population
-from benchmarks.measure import ULTRALCA, measure, median, print_machine, print_stages, print_table
-from benchmarks.servers import new_server, timed
+from benchmarks.support.inputs import POPULATION_SEGMENTS, parser, population
+from benchmarks.support.measure import (
+    ULTRALCA,
+    measure,
+    median,
+    print_machine,
+    print_stages,
+    print_table,
+)
+from benchmarks.support.servers import new_server, timed
 from ultralca import LocalServer
 
 _BASES = 200_000

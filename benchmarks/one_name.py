@@ -7,9 +7,9 @@ from collections import defaultdict
 from pathlib import Path
 from string import ascii_uppercase
 
-from benchmarks.inputs import parser, population
-from benchmarks.measure import print_machine, print_table
-from benchmarks.servers import new_server, timed
+from benchmarks.support.inputs import parser, population
+from benchmarks.support.measure import print_machine, print_table
+from benchmarks.support.servers import new_server, timed
 from benchmarks.whole_genome import chromosome
 from ultralca import Database, LocalServer
 

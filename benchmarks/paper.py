@@ -8,9 +8,9 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from benchmarks.paper_graphs import ENDS, PUBLIC, Case, synthetic, table_2, table_3
-from benchmarks.paper_report import plot, print_table
-from benchmarks.paper_timing import Effort, Measurement, WrongAnswerError, measure
+from benchmarks.support.paper_graphs import ENDS, PUBLIC, Case, synthetic, table_2, table_3
+from benchmarks.support.paper_report import plot, print_table
+from benchmarks.support.paper_timing import Effort, Measurement, WrongAnswerError, measure
 from ultralca.api.options import BRUTE_FORCE, CACTUS
 from ultralca.arrays.threads import thread_count
 

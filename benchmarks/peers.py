@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import inputs
-from benchmarks.measure import (
+from benchmarks.support import inputs
+from benchmarks.support.measure import (
     ULTRALCA,
     Command,
     Timing,

@@ -3,8 +3,9 @@
 import shutil
 from pathlib import Path
 
-from benchmarks import inputs
-from benchmarks.measure import (
+from benchmarks.peers import agreed_count, bubblefinder
+from benchmarks.support import inputs
+from benchmarks.support.measure import (
     ULTRALCA,
     Command,
     print_machine,
@@ -12,7 +13,6 @@ from benchmarks.measure import (
     print_table,
     side_by_side,
 )
-from benchmarks.peers import agreed_count, bubblefinder
 
 _PEER = "BubbleFinder"
 _GRAPHS = {

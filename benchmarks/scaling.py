@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from benchmarks import inputs
-from benchmarks.measure import ULTRALCA, Command, print_machine, print_table, side_by_side
-from benchmarks.shapes import SHAPES
+from benchmarks.support import inputs
+from benchmarks.support.measure import ULTRALCA, Command, print_machine, print_table, side_by_side
+from benchmarks.support.shapes import SHAPES
 
 
 def main() -> None:

@@ -19,9 +19,9 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.annotations import write_genes, write_table
-from benchmarks.inputs import parser, population
-from benchmarks.measure import print_machine, print_table
-from benchmarks.servers import new_server, timed
+from benchmarks.support.inputs import parser, population
+from benchmarks.support.measure import print_machine, print_table
+from benchmarks.support.servers import new_server, timed
 from ultralca import Database, LocalServer
 
 NAME, CONTIG = "population", "chrT"

@@ -4,8 +4,8 @@ import filecmp
 import sys
 from pathlib import Path
 
-from benchmarks.measure import ULTRALCA, measure, median, print_table
-from benchmarks.servers import timed
+from benchmarks.support.measure import ULTRALCA, measure, median, print_table
+from benchmarks.support.servers import timed
 from ultralca import Database, LocalServer
 
 _RUNS = 3
@@ -31,6 +31,7 @@ def print_answers(server: LocalServer, name: str, graph: Path) -> None:
             f"export --region, as {format}": [*export, format, "--region", region]
             for format in ("vcf", "bed", "tsv", "json", "pairs", "vg-json", "fasta")
         },
+        "the same, as vcf --decompose": [*export, "vcf", "--decompose", "--region", region],
         "export --format gfa --bubble": [*export, "gfa", "--bubble", bubble],
         "show": ["show", name, bubble],
         "report": ["report", name, "-o", server.home / "report.html"],

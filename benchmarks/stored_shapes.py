@@ -1,9 +1,9 @@
 """The shapes that must stay linear, through Neo4j: run, export and drop, on one warm server."""
 
-from benchmarks import inputs
-from benchmarks.measure import Timing, median, print_machine, print_stages, print_table
-from benchmarks.servers import check_answer, new_server, timed
-from benchmarks.shapes import SHAPES
+from benchmarks.support import inputs
+from benchmarks.support.measure import Timing, median, print_machine, print_stages, print_table
+from benchmarks.support.servers import check_answer, new_server, timed
+from benchmarks.support.shapes import SHAPES
 
 _COMMANDS = ("run", "export", "drop")
 

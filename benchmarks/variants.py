@@ -2,8 +2,8 @@
 
 import sys
 
-from benchmarks import inputs
-from benchmarks.measure import (
+from benchmarks.support import inputs
+from benchmarks.support.measure import (
     ULTRALCA,
     Command,
     print_machine,
@@ -21,7 +21,7 @@ def main() -> None:
     options = parser.parse_args()
     graphs = [inputs.population(options.work, options.segments, 91)]
     for shape, size in _TANGLES:
-        write = sys.executable, "-m", "benchmarks.tangles", shape, size
+        write = sys.executable, "-m", "benchmarks.support.tangles", shape, size
         graphs.append(inputs.made(options.work / f"{shape}-{size}.gfa", *write))
     output = options.work / "variants.out"
     print_machine()

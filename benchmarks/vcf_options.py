@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from benchmarks import inputs
-from benchmarks.measure import ULTRALCA, Command, print_machine, print_table, side_by_side
+from benchmarks.support import inputs
+from benchmarks.support.measure import ULTRALCA, Command, print_machine, print_table, side_by_side
 
 _DEFAULT = "--format vcf"
 _OPTIONS = [

@@ -6,8 +6,8 @@ from pathlib import Path
 from string import ascii_uppercase
 from subprocess import run
 
-from benchmarks.inputs import POPULATION_SEGMENTS, made, parser, population
-from benchmarks.measure import (
+from benchmarks.support.inputs import POPULATION_SEGMENTS, made, parser, population
+from benchmarks.support.measure import (
     ULTRALCA,
     Command,
     Timing,

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import ultralca
-from benchmarks.shapes import SHAPES
+from benchmarks.support.shapes import SHAPES
 from tests.conftest import ULTRALCA
 from tests.data import ALL_GRAPHS, CASES, PUBLIC, expected_pairs, needs_public, parse_pairs
 from tests.plain_gfa import PlainGfa, read_text

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import ultralca
-from benchmarks import paper_graphs, paper_timing
+from benchmarks.support import paper_graphs, paper_timing
 from tests import definition
 from tests.data import ALL_GRAPHS, CASES, PUBLIC, ROOT, expected_pairs, needs_public, parse_pairs
 from ultralca.engine.snarls import brute_force

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import ultralca
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.store.tools import shrink_batches, written

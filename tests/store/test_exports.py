@@ -5,7 +5,7 @@ import json
 import pytest
 
 import ultralca
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.data import PUBLIC, needs_public
 from tests.formats.vcf.reading import CASES, graph_of
 from tests.formats.vcf.test_lossless import mutated_genomes

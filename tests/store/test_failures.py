@@ -6,7 +6,7 @@ import sys
 import psutil
 import pytest
 
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.data import CASES
 from tests.servers import throwaway_server
 from tests.store.tools import edit

@@ -6,7 +6,7 @@ import os
 import pytest
 
 import ultralca
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.cli.test_find import SITES, imported_by
 from tests.conftest import environment_for
 from tests.data import ALL_GRAPHS, CASES, PUBLIC, expected_pairs, needs_public, parse_pairs

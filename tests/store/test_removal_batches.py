@@ -3,7 +3,7 @@
 import neo4j
 import pytest
 
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.conftest import open_database
 from tests.store.tools import census, edit, value
 from ultralca.store.access.connection import Connection, Transaction

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import ultralca
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.conftest import environment_for, open_database
 from tests.namespaces import elsewhere
 from tests.store.interruptions import NEW, OLD, Interruption, hooked_run, park_all

@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 
 import ultralca
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests import definition
 from tests.data import PUBLIC, needs_public
 from tests.plain_gfa import PlainGfa, haplotype_of, read_text, steps_of, turned

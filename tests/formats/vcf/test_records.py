@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests.cli.test_find import SITES
 from tests.data import CASES, PUBLIC, needs_public
 from tests.formats.vcf.reading import bcftools, needs_bcftools, parse, plain, vcf_of

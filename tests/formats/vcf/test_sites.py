@@ -5,7 +5,7 @@ import random
 import pytest
 
 import ultralca
-from benchmarks import shapes
+from benchmarks.support import shapes
 from tests import definition
 from tests.data import PUBLIC, needs_public
 from tests.formats.vcf.reading import (

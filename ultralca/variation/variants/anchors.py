@@ -10,29 +10,26 @@ SOUND_LENGTH = 20  # bases; an anchor of this length is never doubted
 _MOST_COPIES = 16  # of a segment among which the one free place is still sought
 
 
-def find_anchors(backbone: Backbone, scratch: Scratch, steps: Int32) -> Int32:
-    """For each step: its place, if these steps and the free places have its segment once each.
+def find_anchors(backbone: Backbone, scratch: Scratch, steps: Int32, anchors: Int32) -> None:
+    """Give each step its place, if these steps and the free places have its segment once each.
 
     Otherwise REPEATED, or NONE if no free place has it.
     """
-    anchors = np.empty(len(steps), np.int32)
     _count_visits(steps, scratch.visits)
     _place_steps(backbone, scratch.taken, steps, scratch.visits, anchors)
     _clear_visits(steps, scratch.visits)
-    return anchors
 
 
-def trusted(lengths: Int64, steps: Int32, anchors: Int32) -> Int32:
-    """The same, with REPEATED for each short anchor that the repeats beside it outweigh.
+def keep_trusted(lengths: Int64, steps: Int32, anchors: Int32, kept: Int32) -> None:
+    """Copy the anchors, with REPEATED for each short anchor that the repeats beside it outweigh.
 
     A SNP that the path has in one copy and the backbone in another is unique in both. To trust it
     would turn two SNPs into an insertion and a deletion.
     """
-    kept = anchors.copy()
+    kept[:] = anchors
     repeats = np.flatnonzero(anchors == REPEATED)
     _doubt(lengths, steps, anchors, repeats, 1, kept)
     _doubt(lengths, steps, anchors, repeats[::-1].copy(), -1, kept)
-    return kept
 
 
 @kernel

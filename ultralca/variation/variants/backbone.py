@@ -42,3 +42,10 @@ class Scratch:
         self.step_counts = np.zeros((2 * segments, 2), np.int32)
         self.visited_at = nones(segments)  # a step of the haplotype on each segment
         self.taken = np.zeros(len(backbone.steps), np.bool_)  # the places in the haplotype's runs
+        self._by_step = np.empty((3, 0), np.int32)
+
+    def for_steps(self, count: int) -> list[Int32]:
+        """Three arrays, which are used again for the next haplotype: new memory is slow."""
+        if count > self._by_step.shape[1]:
+            self._by_step = np.empty((3, count + count // 8), np.int32)
+        return [row[:count] for row in self._by_step]

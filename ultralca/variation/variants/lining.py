@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int32, Int64, nones
+from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.kernel import kernel
-from ultralca.variation.variants.anchors import find_anchors, trusted
+from ultralca.variation.variants.anchors import find_anchors, keep_trusted
 from ultralca.variation.variants.backbone import Backbone, Scratch
 from ultralca.variation.variants.chains import (
     Blocks,
@@ -95,8 +95,7 @@ class _Lining:
         self._scratch = scratch
         self._steps = steps
         self._pieces = pieces
-        self._anchors = np.empty(len(steps), np.int32)
-        self._trusted = np.empty(len(steps), np.int32)
+        self._anchors, self._trusted, self._matches = scratch.for_steps(len(steps))
         self._places_taken = Ranges()
         self._steps_taken = Ranges()
 
@@ -138,9 +137,9 @@ class _Lining:
 
     def _find_anchors(self, begin: int, end: int) -> None:
         steps = self._steps[begin:end]
-        anchors = find_anchors(self._backbone, self._scratch, steps)
-        self._anchors[begin:end] = anchors
-        self._trusted[begin:end] = trusted(self._backbone.lengths, steps, anchors)
+        anchors = self._anchors[begin:end]
+        find_anchors(self._backbone, self._scratch, steps, anchors)
+        keep_trusted(self._backbone.lengths, steps, anchors, self._trusted[begin:end])
 
     def _trusted_seed(self, begin: int, end: int) -> _Seed | None:
         return self._seed(self._trusted, begin, end)
@@ -176,7 +175,8 @@ class _Lining:
         begin, end, low, high = self._room_for(seed, piece, backward)
         steps = self._steps[begin:end]
         anchors = self._anchors[begin:end]
-        matches = nones(end - begin)
+        matches = self._matches[begin:end]
+        matches.fill(NONE)
         _settle(self._trusted, seed.blocks, begin, matches)
         if backward:
             steps = steps[::-1] ^ 1

@@ -7,10 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.shapes import SHAPES
+from benchmarks.support.shapes import SHAPES
 from ultralca.formats.output import open_output
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 LPA = SHARED / "graphs" / "LPA.gfa.gz"
 CHR6_SEGMENTS = 4_900_000
 POPULATION_SEGMENTS = 4_500_000
@@ -69,7 +69,7 @@ def shape_files(work: Path, shape: str) -> list[Path]:
     """A shape with a tenth of its links, and at full size."""
     full = SHAPES[shape][1]
     tenth = int(full / 10**0.5) if shape == "dense" else full // 10
-    write = sys.executable, "-m", "benchmarks.shapes", shape
+    write = sys.executable, "-m", "benchmarks.support.shapes", shape
     return [made(work / f"{shape}-{size}.gfa", *write, size) for size in (tenth, full)]
 
 

@@ -10,7 +10,7 @@ from ultralca.arrays import Int32
 from ultralca.graph.pangenome import Pangenome
 from ultralca.synthetic import Design, synthesise
 
-PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "graphs"
+PUBLIC = Path(__file__).resolve().parents[3] / "shared" / "graphs"
 ENDS = 2  # the tips that every synthetic graph has
 
 _LPA120 = {"segments": 120, "links": 169, "tips": 2, "ultrabubbles": 56}

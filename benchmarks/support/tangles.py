@@ -1,4 +1,4 @@
-"""Graphs in which one snarl holds everything. `python -m benchmarks.tangles SHAPE SIZE`."""
+"""Graphs in which one snarl holds everything. `python -m benchmarks.support.tangles SHAPE SIZE`."""
 
 import sys
 from collections.abc import Callable

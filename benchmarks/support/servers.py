@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.measure import ULTRALCA, Timing, measure
+from benchmarks.support.measure import ULTRALCA, Timing, measure
 from ultralca import LocalServer
 from ultralca.server.ports import ANY_PORTS
 

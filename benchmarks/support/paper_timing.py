@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from benchmarks.paper_graphs import Case
+from benchmarks.support.paper_graphs import Case
 from ultralca.api.analysing import candidate_pairs
 from ultralca.api.options import CACTUS
 from ultralca.arrays import Flags

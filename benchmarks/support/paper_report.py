@@ -6,7 +6,7 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from benchmarks.paper_timing import METHODS, Measurement
+from benchmarks.support.paper_timing import METHODS, Measurement
 
 _COUNTS = {
     "nodes": "{segments:,}",

@@ -1,0 +1,1 @@
+"""Graphs, timers and servers that the benchmarks share."""
