@@ -137,8 +137,9 @@ def test_the_structures_of_c4(pinned, c4):
     }
     assert {"-6.4 kb at chr6:32", "-32.7 kb at chr6:31"} <= differences
     text = pinned.describe(c4, ">214>1548")
-    assert text.split("\n\n")[1].startswith("Structure 0 (reference)")
-    assert rows[1]["difference"] in text
+    lead = text.split("\n\n")[0]
+    assert "\n8 structures;" in lead
+    assert all(f"  {row['difference']}" in lead for row in rows)
 
 
 @needs_public

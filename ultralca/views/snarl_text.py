@@ -44,17 +44,13 @@ def heading(snarl: Mapping[str, Any], explanation: str, genes: Sequence[str]) ->
     return lines + _field("why", *explanation.split(" "))
 
 
-def structure_paragraphs(structures: Sequence[Mapping[str, Any]]) -> Iterator[Paragraph]:
+def structure_lines(structures: Sequence[Mapping[str, Any]]) -> Paragraph:
     """From the rows of the query `structures`."""
+    lines = [f"{len(structures):,} structures; `ultralca query structures` lists their carriers:"]
     for row in structures[:_MOST_STRUCTURES]:
-        title = f"Structure {row['structure']}{' (reference)' if row['reference'] else ''}"
-        facts = counted(row["count"], "haplotype"), counted(len(row["alleles"]), "allele")
-        lines = [f"{title}: {row['length']:,} bp, {', '.join(facts)}"]
-        if row["difference"] and not row["reference"]:
-            lines += _field("differs", *re.split(r"(?<=;) ", row["difference"]))
-        yield lines + _field("carriers", *_commas(row["haplotypes"]))
-    if len(structures) > _MOST_STRUCTURES:
-        yield [f"`ultralca query structures` lists all {len(structures):,} structures."]
+        lead = f"  {row['structure']:>2}  {counted(row['count'], 'haplotype'):>14}  "
+        lines += _wrap(lead, re.split(r"(?<=;) ", row["difference"] or f"{row['length']:,} bp"))
+    return lines
 
 
 def allele_paragraphs(

@@ -37,7 +37,7 @@ def describe(connection: Connection, name: str, id: str) -> str:
         paragraphs = [snarl_text.heading(snarl, explain(snarl), genes)]
         if _has_notable_structures(snarl):
             structures = connection.read("queries/structures", graph=name, id=snarl["id"])
-            paragraphs += snarl_text.structure_paragraphs(structures)
+            paragraphs[0] += snarl_text.structure_lines(structures)
         if copies := len(snarl.get("copy_starts", ())):
             places = first_copies(connection, name, snarl["id"], _LISTED_COPIES)
             paragraphs += snarl_text.copy_paragraphs(places, copies, graph["haplotypes"])
