@@ -88,6 +88,17 @@ def test_which_deletions_hit_an_exon(database, small):
         variants("type", contig="chr1", type="SNP")
 
 
+def test_a_reference_haplotype_is_counted_only_on_its_own_contigs(database, tmp_path):
+    s = Segments()
+    a, lost, b, c, d = map(s.new, (100, 500, 100, 100, 100))
+    paths = {"ref#1#chr1": [a, lost, b], "other#1#chr2": [c, d], "x#1#c": [a, b]}
+    (tmp_path / "graph.gfa").write_text(s.graph(paths))
+    database.run(tmp_path / "graph.gfa", name="two references", reference=["ref", "other"])
+    found = ask(database, "two references", "structural_variants", "carriers total", contig="chr1")
+    assert found == [(["x#1"], 2)]
+    database.drop("two references")
+
+
 @pytest.mark.parametrize(
     "change",
     ["SET v.carriers = ['y#1']", "DETACH DELETE v", "MATCH (v)-[r:IN_SNARL]->() DELETE r"],

@@ -20,6 +20,15 @@ def nones(size: int) -> Int32:
     return np.full(size, NONE, np.int32)
 
 
+def with_room(array: NDArray[Any], used: int, wanted: int) -> NDArray[Any]:
+    """The array if it has `wanted` rows after the `used` ones, else a larger copy of those."""
+    if used + wanted <= len(array):
+        return array
+    larger = np.empty((2 * (used + wanted), *array.shape[1:]), array.dtype)
+    larger[:used] = array[:used]
+    return larger
+
+
 def offsets_of(sizes: Integers | Flags) -> Int64:
     """Where each of the consecutive runs of these sizes begins, and where the last one ends."""
     offsets = np.zeros(len(sizes) + 1, np.int64)

@@ -12,11 +12,10 @@ from ultralca.formats.vcf.header import Samples
 from ultralca.progress import stage
 from ultralca.variation.annotations.differences import AlleleCounts, Floats, sums_in
 from ultralca.variation.positions.lifting import Range
+from ultralca.variation.positions.one_line import on_one_line
 from ultralca.variation.positions.regions import Region
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.site_batches import Haplotype, SiteSet
-
-_CONTIG_SHIFT = 42  # a place is a contig's number, and then a position in so many bits
 
 
 class Measure(NamedTuple):
@@ -30,13 +29,14 @@ def sum_records(
     sites: SiteSet, region: Region | None, stretches: Sequence[list[Range]], measure: Measure
 ) -> Floats:
     """For each stretch, a row with the sum of every term. The stretches lie in `region`."""
-    firsts = {name: number << _CONTIG_SHIFT for number, name in enumerate(sites.contigs)}
+    numbers = {name: number for number, name in enumerate(sites.contigs)}
     ranges = [
-        (row, firsts[contig] + begin, firsts[contig] + end)
+        (row, numbers[contig], begin, end)
         for row, stretch in enumerate(stretches)
         for contig, begin, end in stretch
     ]
-    rows, begins, ends = np.array(ranges, np.int64).reshape(-1, 3).T.copy()
+    rows, contigs, begins, ends = np.array(ranges, np.int64).reshape(-1, 4).T
+    begins, ends = on_one_line(contigs, begins), on_one_line(contigs, ends)
     samples, slots = _slots(sites.haplotypes, measure.groups)
 
     def of_batch(number: int) -> tuple[Int64, Floats] | None:
@@ -79,6 +79,4 @@ def _places(found: Genotyped) -> Int64:
     sizes = found.variants.spelling.bases.sizes
     is_padded = np.minimum.reduceat(sizes, firsts) != np.maximum.reduceat(sizes, firsts)
     positions = values(found.table, "begin")[found.rows] - is_padded
-    contigs = values(found.table, "contig_number")[found.rows].astype(np.int64)
-    places: Int64 = (contigs << _CONTIG_SHIFT) + positions
-    return places
+    return on_one_line(values(found.table, "contig_number")[found.rows], positions)

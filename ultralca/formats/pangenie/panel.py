@@ -9,7 +9,7 @@ from ultralca.arrays.kernel import kernel
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.formats.pangenie.spans import Spans
-from ultralca.variation.tables.top_sites import on_one_line
+from ultralca.variation.positions.one_line import on_one_line
 from ultralca.variation.variants.genotypes import CARRIES, LACKS, UNASSEMBLED
 from ultralca.variation.variants.model import Variants
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int64, offsets_of, runs
 from ultralca.arrays.texts import Texts, join
+from ultralca.variation.positions.one_line import on_one_line
 from ultralca.variation.tables.site_batches import Directory
-from ultralca.variation.tables.top_sites import TopSites, on_one_line
+from ultralca.variation.tables.top_sites import TopSites
 from ultralca.variation.variants.model import Variants
 
 

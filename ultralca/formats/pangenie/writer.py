@@ -26,10 +26,11 @@ from ultralca.formats.vcf.header import Samples, contig_name, info_texts, pangen
 from ultralca.formats.vcf.sample_columns import in_slots, sample_columns, text_where, too_missing
 from ultralca.formats.vcf.variant_writer import left_out_of, variant_lines
 from ultralca.progress import stage
+from ultralca.variation.positions.one_line import contig_and_position, on_one_line
 from ultralca.variation.positions.regions import parse_region
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.off_reference import lie_in
-from ultralca.variation.tables.top_sites import TopSites, contig_and_position, on_one_line
+from ultralca.variation.tables.top_sites import TopSites
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.variants.model import Coverage

@@ -26,12 +26,7 @@ class ReferenceSteps:
     @cached_property
     def ends(self) -> Int64:
         """Of each step, on its contig."""
-        reference = self.analysis.reference
-        route = reference.route
-        ends = route.ends(self.analysis.graph.lengths)
-        origins = reference.begin - np.append(0, ends)[route.offsets[:-1]]
-        ends += np.repeat(origins, np.diff(route.offsets))
-        return ends
+        return self.analysis.reference.step_ends(self.analysis.graph.lengths)
 
     @cached_property
     def begins(self) -> Int64:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones
+from ultralca.arrays.bisection import first_not_below
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
@@ -155,20 +156,9 @@ def _copies_of(genome: Genome, snarl: int) -> _Copies:
 
 
 @inline
-def _first_not_below(values: Int64, low: int, high: int, target: int) -> int:
-    while low < high:
-        middle = (low + high) >> 1
-        if values[np.uint64(middle)] < target:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inline
 def _nearest(genome: Genome, copies: _Copies, edges: Int64, target: int, backward: bool) -> int:
     """The copy in this direction whose edge is nearest to `target`, within the window; or NONE."""
-    after = _first_not_below(edges, copies.begin, copies.end, target)
+    after = first_not_below(edges, copies.begin, copies.end, target)
     nearest = NONE
     least_distance = WINDOW + 1
     for copy in range(max(after - 1, copies.begin), min(after + 1, copies.end)):

@@ -91,11 +91,9 @@ def find_sites(snarls: Snarls, frontier: Int32, lengths: Int64, reference: Refer
     whole = whole[np.argsort(crossings.first[whole], kind="stable")]
     snarl, first, last = (column[whole] for column in crossings)
     path = (np.searchsorted(route.offsets, first, "right") - 1).astype(np.int32)
-    ends = route.ends(lengths)
-    before_path = np.append(0, ends)[route.offsets[:-1]]
-    origins = (reference.begin - before_path)[path]
-    begin = origins + ends[first]
-    end = origins + ends[last] - lengths[route.steps[last] >> 1]
+    ends = reference.step_ends(lengths)
+    begin = ends[first]
+    end = ends[last] - lengths[route.steps[last] >> 1]
     backward = route.steps[last] == snarls.start[snarl]
     contig = reference.contig_numbers[path]
     return Sites(snarls, crossings, whole, snarl, path, contig, begin, end, backward)

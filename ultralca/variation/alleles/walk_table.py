@@ -4,12 +4,11 @@ A walk is kept as tokens, from the snarl's start to its end. A token is a step, 
 walk through a child. So each step is handled a bounded number of times at any depth.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, nones
+from ultralca.arrays import NONE, Flags, Int32, Int64, nones, with_room
 from ultralca.arrays.kernel import inline, kernel, prefetch, wide
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
@@ -104,8 +103,8 @@ class WalkTable:
 
     def _make_room(self, steps: int) -> None:
         table = self._table._replace(
-            rows=_with_room(self._table.rows, self._used.rows, 1),
-            tokens=_with_room(self._table.tokens, self._used.tokens, steps),
+            rows=with_room(self._table.rows, self._used.rows, 1),
+            tokens=with_room(self._table.tokens, self._used.tokens, steps),
         )
         if len(table.rows) > 8 * len(table.buckets):
             table = table._replace(buckets=_empty_buckets(len(table.counts), self._used.rows))
@@ -115,14 +114,6 @@ class WalkTable:
 
 def _empty_buckets(snarls: int, hashed: int) -> Int32:
     return nones(snarls + (1 << hashed.bit_length()))
-
-
-def _with_room(array: NDArray[Any], used: int, wanted: int) -> NDArray[Any]:
-    if used + wanted <= len(array):
-        return array
-    larger = np.empty((2 * (used + wanted), *array.shape[1:]), array.dtype)
-    larger[:used] = array[:used]
-    return larger
 
 
 @inline

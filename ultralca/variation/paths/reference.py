@@ -47,6 +47,13 @@ class Reference:
         numbers = {contig: number for number, contig in enumerate(self.contigs)}
         return np.array([numbers[name.sequence] for name in self.names], np.int32)
 
+    def step_ends(self, lengths: Int64) -> Int64:
+        """Where on its contig each step of the route ends."""
+        offsets = self.route.offsets
+        ends = self.route.ends(lengths)
+        ends += np.repeat(self.begin - _bases_before(ends, offsets[:-1]), np.diff(offsets))
+        return ends
+
 
 def lay_out_reference(roster: Roster) -> Reference:
     junctions = roster.junctions
@@ -75,7 +82,11 @@ def lay_out_reference(roster: Roster) -> Reference:
 
 def path_lengths(route: Route, lengths: Int64) -> Int64:
     """The bases that each path spells."""
-    return np.diff(np.append(0, route.ends(lengths))[route.offsets])
+    return np.diff(_bases_before(route.ends(lengths), route.offsets))
+
+
+def _bases_before(ends: Int64, steps: Int64) -> Int64:
+    return np.where(steps > 0, ends[steps - 1], 0) if len(ends) else np.zeros_like(steps)
 
 
 def _chained(one: Route, other: Route) -> Route:

@@ -81,7 +81,6 @@ def _places(analysis: Analysis, at: Int64) -> tuple[Int64, Int64, Int64]:
     reference = analysis.reference
     route = reference.route
     lengths = analysis.graph.lengths
-    ends = route.ends(lengths)
     path = np.searchsorted(route.offsets, at, "right") - 1
-    end = ends[at] + (reference.begin - np.append(0, ends)[route.offsets[:-1]])[path]
+    end = reference.step_ends(lengths)[at]
     return path, end - lengths[route.steps[at] >> 1], end

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int64, Integers, offsets_of, runs
+from ultralca.arrays import NONE, Int64, offsets_of, runs
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.graph.sequences import plain_bases
 from ultralca.graph.spelling import snarl_ids, step_sequences
 from ultralca.variation.analysis import Analysis
-
-_CONTIG_SHIFT = 40
+from ultralca.variation.positions.one_line import on_one_line
 
 
 class TopSites(NamedTuple):
@@ -25,15 +24,6 @@ class TopSites(NamedTuple):
         """The site that has each of these ranges in it, or NONE."""
         site = np.searchsorted(self.begin, begin, "right") - 1
         return np.where(end <= np.append(self.end, NONE)[site], site, NONE)
-
-
-def on_one_line(contig: Integers, position: Int64) -> Int64:
-    """One number that orders both."""
-    return (contig.astype(np.int64) << _CONTIG_SHIFT) + position
-
-
-def contig_and_position(place: Int64) -> tuple[Int64, Int64]:
-    return np.divmod(place, 1 << _CONTIG_SHIFT)
 
 
 def top_sites(analysis: Analysis) -> TopSites:

@@ -15,6 +15,7 @@ from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.graph.spelling import snarl_ids
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.positions.one_line import on_one_line
 from ultralca.variation.tables.site_batches import Directory, Haplotype, haplotypes_of
 from ultralca.variation.variants.genotypes import Genotyper, Genotypes
 from ultralca.variation.variants.model import Coverage, Unlined, Variants
@@ -75,7 +76,7 @@ def variant_set(analysis: Analysis) -> VariantSet:
     variants = decomposition.variants
     haplotypes = haplotypes_of(analysis.roster)
     genotyper = Genotyper(decomposition)
-    places = variants.contig.astype(np.int64) << 40 | variants.position
+    places = on_one_line(variants.contig, variants.position)
     rank = 1 + np.arange(len(places)) - np.searchsorted(places, places)
     costs = variants.ref.sizes + variants.alt.sizes + len(haplotypes) + _VARIANT_BYTES
     batches = by_weight(costs, BATCH_BYTES)

@@ -1,11 +1,10 @@
 """Numbers each distinct change: a walk that some haplotype has in place of the backbone's."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of, runs
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of, runs, with_room
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.variation.variants.gaps import Gaps
 
@@ -40,26 +39,18 @@ class ChangeTable:
     def number(self, steps: Int32, gaps: Gaps, backward: Flags) -> Int32:
         """The change that each gap of these steps is."""
         low, high, offsets, kept_steps = self._changes
-        rows = self._count + len(backward) + 1
-        self._earlier = _with_room(self._earlier, rows)
+        count, more = self._count, len(backward) + 1
+        self._earlier = with_room(self._earlier, count, more)
         self._changes = Changes(
-            _with_room(low, rows),
-            _with_room(high, rows),
-            _with_room(offsets, rows),
-            _with_room(kept_steps, offsets[self._count] + (gaps.end - gaps.begin).sum()),
+            with_room(low, count, more),
+            with_room(high, count, more),
+            with_room(offsets, count + 1, more),
+            with_room(kept_steps, offsets[count], (gaps.end - gaps.begin).sum()),
         )
         numbers = np.empty(len(backward), np.int32)
         index = self._latest, self._earlier
         self._count = _number(self._changes, index, self._count, steps, gaps, backward, numbers)
         return numbers
-
-
-def _with_room(array: NDArray[Any], size: int) -> NDArray[Any]:
-    if size <= len(array):
-        return array
-    larger = np.empty(2 * size, array.dtype)
-    larger[: len(array)] = array
-    return larger
 
 
 @inline

@@ -1,7 +1,7 @@
 """Lines every haplotype up with the reference, and makes variants of the gaps."""
 
 import threading
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ultralca.progress import stage
 from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.paths.roster import Roster
+from ultralca.variation.positions.one_line import on_one_line
 from ultralca.variation.variants.backbone import Backbone, Scratch, backbone_of
 from ultralca.variation.variants.chains import Piece
 from ultralca.variation.variants.changes import Changes, ChangeTable
@@ -58,8 +59,7 @@ def decompose(
             unlined.append(lined.unlined)
             advance(len(lined.steps))
     for haplotype in roster.reference_haplotypes:
-        changes_of[haplotype] = changes_of[haplotype][:0]
-        extents[haplotype] = [(*stretch, False) for stretch in pairwise(route.breaks.tolist())]
+        extents[haplotype] = _own_stretches(reference, haplotype)
     describer = Describer(
         junctions, backbone, *_positions(reference, backbone), nesting, frontier, has_sequence
     )
@@ -83,6 +83,14 @@ def _paths_by_haplotype(roster: Roster) -> list[Int64]:
         if roster.roles[row] == SAMPLE and roster.haplotype_of[row] not in hidden:
             paths[roster.haplotype_of[row]].append(row)
     return [np.array(rows, np.int64) for rows in paths]
+
+
+def _own_stretches(reference: Reference, haplotype: int) -> list[tuple[int, int, bool]]:
+    """A haplotype of the reference is not lined up, so it has no call on another's contigs."""
+    route = reference.route
+    paths = np.searchsorted(route.offsets, route.breaks[:-1], "right") - 1
+    stretches = compress(pairwise(route.breaks.tolist()), reference.haplotypes[paths] == haplotype)
+    return [(low, high, False) for low, high in stretches]
 
 
 class _Liner:
@@ -125,17 +133,14 @@ class _Liner:
 
 def _positions(reference: Reference, backbone: Backbone) -> tuple[Int32, Int64]:
     """Each place's contig, and where on it the step ends."""
-    route = reference.route
-    sizes = np.diff(route.offsets)
-    ends = route.ends(backbone.lengths)
-    origins = reference.begin - np.append(0, ends)[route.offsets[:-1]]
-    return np.repeat(reference.contig_numbers, sizes), ends + np.repeat(origins, sizes)
+    contigs = np.repeat(reference.contig_numbers, np.diff(reference.route.offsets))
+    return contigs, reference.step_ends(backbone.lengths)
 
 
 def _describe(describer: Describer, changes: Changes) -> tuple[Variants, Int32]:
     """The variants, and which each change is. Changes at one position stay in one batch."""
     placed = describer.place(changes)
-    keys = placed.contig.astype(np.int64) << 40 | placed.position
+    keys = on_one_line(placed.contig, placed.position)
     order = np.argsort(keys, kind="stable")
     steps = changes.high - changes.low + np.diff(changes.offsets)
     costs = _CHANGE_BYTES + _STEP_BYTES * steps + placed.end - placed.begin + placed.alt_size

@@ -7,14 +7,13 @@ from numpy.typing import NDArray
 
 from ultralca.arrays import Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel
+from ultralca.variation.positions.one_line import on_one_line
 from ultralca.variation.variants.model import Decomposition
 
 Genotypes = NDArray[np.int8]
 
 CARRIES, LACKS, UNASSEMBLED, TAKEN = 1, 0, -1, -2
 """TAKEN says that a larger variant of the haplotype has those bases."""
-
-_CONTIG_SHIFT = 40  # a contig's number goes above its positions, so that one number orders both
 
 
 class _Spans(NamedTuple):
@@ -35,15 +34,14 @@ class Genotyper:
     def __init__(self, decomposition: Decomposition) -> None:
         variants, coverage = decomposition.variants, decomposition.coverage
         self._carried = decomposition.offsets, decomposition.carried
-        origin = variants.contig.astype(np.int64) << _CONTIG_SHIFT
         self._spans = _Spans(
-            origin + variants.position,
-            origin + variants.begin,
-            origin + variants.end,
+            on_one_line(variants.contig, variants.position),
+            on_one_line(variants.contig, variants.begin),
+            on_one_line(variants.contig, variants.end),
             np.abs(variants.change),
         )
-        origin = coverage.contig.astype(np.int64) << _CONTIG_SHIFT
-        begin, end = origin + coverage.begin, origin + coverage.end
+        begin = on_one_line(coverage.contig, coverage.begin)
+        end = on_one_line(coverage.contig, coverage.end)
         is_last = np.ones(len(end) + 1, np.bool_)
         is_last[1:-1] = begin[1:] > end[:-1]
         is_last[coverage.offsets] = True

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, Integers
+from ultralca.arrays import NONE, Flags, Int32, Int64
+from ultralca.arrays.bisection import first_not_below
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.prefix_best import best_before, offer
 from ultralca.variation.variants.backbone import Backbone, Scratch
@@ -104,18 +105,6 @@ def _match_each(
 
 
 @inline
-def _first_from(places: Integers, begin: int, end: int, place: int) -> int:
-    """Where among these ascending places the first is that is not before `place`."""
-    while begin < end:
-        middle = (begin + end) >> 1
-        if places[np.uint64(middle)] < place:
-            begin = middle + 1
-        else:
-            end = middle
-    return begin
-
-
-@inline
 def _add_pairs(pairs: _Pairs, row: int, places: Int64) -> None:
     for place in places:
         pair = pairs.first[row + 1]
@@ -147,8 +136,8 @@ def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width
         pairs.bases_before[row + 1] = pairs.bases_before[row] + backbone.lengths[step >> 1]
         if path.usable[gap.begin + row]:
             end = backbone.first[step + 1]
-            begin = _first_from(backbone.places, backbone.first[step], end, gap.low)
-            places = backbone.places[begin : _first_from(backbone.places, begin, end, gap.high)]
+            begin = first_not_below(backbone.places, backbone.first[step], end, gap.low)
+            places = backbone.places[begin : first_not_below(backbone.places, begin, end, gap.high)]
             if len(places) <= 2 * width:
                 _add_pairs(pairs, row, places)
             else:
@@ -197,7 +186,7 @@ def _consider_recent_rows(backbone: Backbone, pairs: _Pairs, pair: int, price: i
     place = wide(pairs.place[pair])
     for earlier in range(row - 1, max(row - 1 - _NEAR_STEPS, -1), -1):
         first = pairs.first[earlier]
-        nearest = _first_from(pairs.place, first, pairs.first[earlier + 1], place) - 1
+        nearest = first_not_below(pairs.place, first, pairs.first[earlier + 1], place) - 1
         if nearest >= first:
             skipped = _Gap(earlier + 1, row, wide(pairs.place[nearest]) + 1, place)
             cost = _cost(backbone, pairs, skipped, price)
