@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ultralca.arrays import Bytes, Flags, Int64, Integers, offsets_of
+from ultralca.arrays import Bytes, Flags, Int64, Integers
 from ultralca.arrays.kernel import inline, kernel
 
 _NEWLINE = 10
@@ -60,9 +60,18 @@ class Texts:
     @classmethod
     def stack(cls, columns: Sequence[Texts]) -> Texts:
         """The rows of each column, one column after another."""
-        parts = [join([column]) for column in columns or [cls.blank(0)]]
-        sizes = np.concatenate([part.sizes for part in parts])
-        return cls.packed(np.concatenate([part.data for part in parts]), offsets_of(sizes))
+        return cls.stack_packed([join([column]) for column in columns])
+
+    @classmethod
+    def stack_packed(cls, parts: Sequence[Texts]) -> Texts:
+        """The same, of columns that `join` made."""
+        offsets = np.zeros(sum(map(len, parts)) + 1, np.int64)
+        done = 0
+        for part in parts:
+            np.add(part.end, offsets[done], out=offsets[done + 1 :][: len(part)])
+            done += len(part)
+        data = np.concatenate([np.zeros(0, np.uint8), *(part.data for part in parts)])
+        return cls.packed(data, offsets)
 
     def __len__(self) -> int:
         return len(self.begin)

@@ -24,6 +24,7 @@ from ultralca.cli import (
     server,
     serving,
 )
+from ultralca.cli.allocator import reuse_freed_memory
 from ultralca.cli.help import EXAMPLES, FIRST_STEPS, CommandsByPurpose, as_epilog
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
@@ -122,11 +123,15 @@ def _fail(message: str, status: int = 1) -> NoReturn:
     raise typer.Exit(status)
 
 
-def app_for(arguments: list[str]) -> typer.Typer:
-    """Only the subcommand that is asked for, if any: setting all of them up takes time."""
+def _subcommand(arguments: list[str]) -> str | None:
     words = [word for word in arguments if word not in ("-q", "--quiet", "--timings")]
     names = {name for commands in _COMMANDS.values() for name in commands}
-    only = words[0] if words and words[0] in names else None
+    return words[0] if words and words[0] in names else None
+
+
+def app_for(arguments: list[str]) -> typer.Typer:
+    """Only the subcommand that is asked for, if any: setting all of them up takes time."""
+    only = _subcommand(arguments)
     app = typer.Typer(
         cls=CommandsByPurpose,
         epilog=as_epilog(FIRST_STEPS),
@@ -160,6 +165,8 @@ def main() -> None:
     # No linear algebra is done, and starting OpenBLAS's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # a batch for Neo4j is thousands of lists, none of them in a cycle
+    if _subcommand(sys.argv[1:]) == "find":
+        reuse_freed_memory()
     try:
         app_for(sys.argv[1:])(prog_name="ultralca")
     finally:

@@ -31,16 +31,24 @@ class Analysis:
     search: Search
     naming: Naming = field(default_factory=Naming)
 
+    def prepare(self) -> None:
+        """Compute side by side what any VCF needs before it reads the samples' paths."""
+        _ = self.junctions.overlaps
+        both(lambda: (self.reference, self.refusal), lambda: self.search.snarls.nesting)
+
     def complete(self) -> None:
         """Compute every part now: before threads share the analysis, or anything is written."""
         _ = self.junctions.overlaps
         both(lambda: self.reference, lambda: self.search.snarls.nesting)
-        both(
-            lambda: (self.search.causes, self.search.trivial, self.walks),
-            lambda: (self.sites.placed_by, self.sites.parent, self.sites.rank),
-        )
+        _ = self.sites
+        both(lambda: self.alleles, self._complete_all_but_alleles)
         if len(self.alleles.keys):
             both(lambda: self.alleles.bulky, lambda: (self.alleles.token_counts, self.has_sequence))
+
+    def _complete_all_but_alleles(self) -> None:
+        """Beside the tracing, which begins on one thread."""
+        _ = self.search.causes, self.search.trivial, self.walks
+        _ = self.sites.placed_by, self.sites.parent, self.sites.rank
 
     @cached_property
     def junctions(self) -> Junctions:
@@ -70,11 +78,7 @@ class Analysis:
 
     @cached_property
     def alleles(self) -> Alleles:
-        sites = self.sites
-        return_freed_memory()
-        alleles = trace_paths(self.roster, self.reference, sites, self._frontier())
-        return_freed_memory()
-        return alleles
+        return trace_paths(self.roster, self.reference, self.sites, self._frontier())
 
     @cached_property
     def written_alleles(self) -> Alleles:

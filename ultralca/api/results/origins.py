@@ -182,6 +182,7 @@ class InMemory:
     def _check_for_vcf(self) -> None:
         if self.found.roster.reference is None:
             raise no_reference("A VCF")
+        self.found.prepare()
         # A piece of a genome may lack the reference, and then has nothing to spell.
         if self.found.refusal and self.found.reference.names:
             raise cannot_spell(self.found.refusal)

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ultralca.arrays import Int32
-from ultralca.arrays.kernel import kernel
+from ultralca.arrays.kernel import inline, kernel, wide
 
 FEWEST_STEPS = 1000  # of a piece that is worth keeping
 _SLAB = 1 << 25  # bytes; so large that the allocator gives a freed one back to the system
 _FAR = -128  # stands for a change that no byte holds
+_STRIDE = 256  # steps that are searched for a far one at once
 
 
 class _Packed(NamedTuple):
@@ -31,8 +32,8 @@ class KeptSteps:
     def offer(self, piece: int, steps: Int32) -> None:
         if len(steps) < FEWEST_STEPS or (changes := self._reserve(len(steps))) is None:
             return
-        _pack(steps, changes)
-        far = steps[changes == _FAR]
+        far = np.empty(_pack(steps, changes), np.int32)
+        _pick_far(steps, changes, far)
         with self._filling:
             self._room -= far.nbytes
         self._pieces[piece] = _Packed(changes, far)
@@ -65,11 +66,38 @@ class KeptSteps:
 
 
 @kernel
-def _pack(steps: Int32, changes: NDArray[np.int8]) -> None:
+def _pack(steps: Int32, changes: NDArray[np.int8]) -> int:
+    """Gives the number of far steps. It stays in 32 bits and has no branch, to be vectorised."""
     changes[0] = _FAR
-    for at in range(1, len(steps)):
-        change = steps[at] - steps[at - 1]
-        changes[at] = change if abs(change) < -_FAR else _FAR
+    earlier, later, of_later = steps[:-1], steps[1:], changes[1:]
+    far = np.int32(1)
+    for at in range(len(later)):
+        change = np.int32(later[at] - earlier[at])
+        is_far = (change <= np.int32(_FAR)) | (change >= np.int32(-_FAR))
+        of_later[at] = np.int32(_FAR) if is_far else change
+        far = np.int32(far + is_far)
+    return wide(far)
+
+
+@kernel
+def _pick_far(steps: Int32, changes: NDArray[np.int8], far: Int32) -> None:
+    found = 0
+    for begin in range(0, len(steps), _STRIDE):
+        some = changes[begin : begin + _STRIDE]
+        if not _has_far(some):
+            continue
+        for at in range(len(some)):
+            if some[at] == _FAR:
+                far[found] = steps[begin + at]
+                found += 1
+
+
+@inline
+def _has_far(changes: NDArray[np.int8]) -> bool:
+    found = False
+    for at in range(len(changes)):
+        found |= changes[at] == np.int8(_FAR)
+    return found
 
 
 @kernel

@@ -19,7 +19,6 @@ from ultralca.formats.source import Source
 from ultralca.graph.adjacency import Adjacency, find_links, unlinked_steps
 from ultralca.progress import Advance
 
-_PIECES_A_WINDOW = 4
 _KEPT_BYTES_A_SEGMENT = 80  # so that memory follows the graph, however many haplotypes it has
 
 
@@ -47,7 +46,7 @@ class StepText:
     def __init__(self, source: Source, fields: Texts, is_walk: Flags, index: NameIndex) -> None:
         self._source = source
         self._index = index
-        self._piece_size = max(windows.WINDOW_SIZE // _PIECES_A_WINDOW, 1)
+        self._piece_size = windows.WINDOW_SIZE
         self._pieces, self._first_piece = cut(fields, is_walk, self._piece_size)
         self._counts = np.zeros(len(self._pieces.begin), np.int64)
         self._kept = KeptSteps(room=0)

@@ -68,7 +68,7 @@ def packed_columns(
         return packed
 
     parts = list(in_parallel(read, (window for window, _ in rows_by_window(windows, kind)[0])))
-    return [Texts.stack([part[column] for part in parts]) for column in range(2)]
+    return [Texts.stack_packed([part[column] for part in parts]) for column in range(2)]
 
 
 def find_windows(source: Source) -> tuple[list[Window], Fault | None]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, offsets_of
-from ultralca.arrays.kernel import kernel
+from ultralca.arrays.kernel import inline, kernel
 from ultralca.arrays.texts import Texts, separate_rows
 from ultralca.formats.vcf.header import Samples
 from ultralca.variation.vcf_options import VcfOptions
@@ -31,6 +31,15 @@ class SampleColumns(NamedTuple):
 
     def if_star(self, text: str) -> Texts:
         return text_where(text, self.has_star)
+
+
+class _Layout(NamedTuple):
+    """Of the calls in a line."""
+
+    shown: Int64  # the slot of each
+    leads: Bytes  # the byte that goes before each
+    samples: int
+    is_plain: bool  # each slot is shown once, in order
 
 
 def in_slots(by_haplotype: Integers, samples: Samples) -> Int32:
@@ -104,7 +113,9 @@ def _formatted(genotypes: Int32, samples: Samples) -> tuple[Texts, Int64]:
     text = np.empty(len(genotypes) * len(samples.shown) * width, np.uint8)
     leads = np.full(len(samples.shown), _BAR, np.uint8)
     leads[samples.shown_offsets[:-1]] = _TAB
-    _write_genotypes(genotypes, (samples.shown, leads), text, offsets, called)
+    is_plain = np.array_equal(samples.shown, np.arange(genotypes.shape[1]))
+    layout = _Layout(samples.shown, leads, len(samples.names), is_plain)
+    _write_genotypes(genotypes, layout, text, offsets, called)
     return Texts.packed(text, offsets), called
 
 
@@ -136,30 +147,49 @@ def _count_carriers(genotypes: Int32, shown: Int64, offsets: Int64, carriers: In
 
 @kernel
 def _write_genotypes(
-    genotypes: Int32, layout: tuple[Int64, Bytes], text: Bytes, offsets: Int64, called: Int64
+    genotypes: Int32, layout: _Layout, text: Bytes, offsets: Int64, called: Int64
 ) -> None:
-    """`layout` has the slot of each call, and the byte that goes before it."""
-    shown, leads = layout
-    at = 0
     for row in range(len(genotypes)):
-        samples = 0
-        counted = False  # the sample that is being written has a call
-        for call in range(len(leads)):
-            allele = NONE if shown[call] == NONE else genotypes[row, np.uint64(shown[call])]
-            counted &= leads[call] != _TAB
-            samples += (allele > NONE) & ~counted
-            counted |= allele > NONE
-            text[np.uint64(at)] = leads[call]
-            text[np.uint64(at + 1)] = _DOT if allele <= NONE else _ZERO + allele
-            at += 2
-            if allele > 9:
-                at -= 1
-                power = 10
-                while 10 * power <= allele:
-                    power *= 10
-                while power:
-                    text[at] = _ZERO + allele // power % 10
-                    at += 1
-                    power //= 10
-        offsets[row + 1] = at
-        called[row] = samples
+        cells, room = genotypes[row], text[offsets[row] :]
+        if layout.is_plain and _write_digits(cells, layout.leads, room):
+            size, called[row] = 2 * len(cells), layout.samples
+        else:
+            size, called[row] = _write_any(cells, layout, room)
+        offsets[row + 1] = offsets[row] + size
+
+
+@inline
+def _write_digits(cells: Int32, leads: Bytes, text: Bytes) -> bool:
+    """Tells whether each cell was a call of one digit. With no branch, so that it is vectorised."""
+    wrong = False
+    for slot in range(len(cells)):
+        text[np.uint64(2 * slot)] = leads[slot]
+        text[np.uint64(2 * slot + 1)] = _ZERO + cells[slot]
+        wrong |= (cells[slot] < np.int32(0)) | (cells[slot] > np.int32(9))
+    return not wrong
+
+
+@inline
+def _write_any(cells: Int32, layout: _Layout, text: Bytes) -> tuple[int, int]:
+    """Gives the bytes written, and the samples that have a call."""
+    shown, leads = layout.shown, layout.leads
+    at = samples = 0
+    counted = False  # the sample that is being written has a call
+    for call in range(len(leads)):
+        allele = NONE if shown[call] == NONE else cells[np.uint64(shown[call])]
+        counted &= leads[call] != _TAB
+        samples += (allele > NONE) & ~counted
+        counted |= allele > NONE
+        text[np.uint64(at)] = leads[call]
+        text[np.uint64(at + 1)] = _DOT if allele <= NONE else _ZERO + allele
+        at += 2
+        if allele > 9:
+            at -= 1
+            power = 10
+            while 10 * power <= allele:
+                power *= 10
+            while power:
+                text[at] = _ZERO + allele // power % 10
+                at += 1
+                power //= 10
+    return at, samples

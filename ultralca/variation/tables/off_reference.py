@@ -61,7 +61,7 @@ def off_reference(analysis: Analysis, cover: Cover) -> OffReference:
     first_site = len(analysis.sites)
     first_contig = len(analysis.reference.contigs)
     alleles = replace(analysis.alleles, of_site=_own_alleles(analysis, cover), column=sites.snarl)
-    directory, batch_on_cover = batched_sites(analysis, sites, alleles)
+    directory, batch_on_cover = batched_sites(analysis, sites, alleles, BATCH_BYTES)
     parents = _parents(analysis, cover)
     has_children = np.isin(first_site + np.arange(len(sites)), parents)
     place = _place_columns(analysis, cover.place)

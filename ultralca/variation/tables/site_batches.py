@@ -28,7 +28,8 @@ from ultralca.variation.positions.regions import Region
 from ultralca.variation.tables.omissions import Omissions, count_omissions
 from ultralca.variation.tables.snarl_table import snarl_table
 
-BATCH_BYTES = 1 << 24
+BATCH_BYTES = 1 << 24  # of a stored batch, which is read whole for any one of its sites
+_UNSTORED_SCALE = 4  # threads wait less for each other's Python between fewer, larger arrays
 _SITE_BYTES = 500
 _CALL_BYTES = 16
 _OF_SNARL = ("id", "ultrabubble", "reason", "kind", "trivial", "depth", "max_length")
@@ -119,12 +120,13 @@ def haplotypes_of(roster: Roster) -> list[Haplotype]:
     return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)]
 
 
-def site_set(analysis: Analysis) -> SiteSet:
+def site_set(analysis: Analysis, *, to_store: bool = False) -> SiteSet:
+    batch_bytes = BATCH_BYTES if to_store else _UNSTORED_SCALE * BATCH_BYTES
     analysis.complete()
     alleles = analysis.written_alleles
     _ = alleles.offsets  # before two threads ask
     batched, omissions = both(
-        lambda: batched_sites(analysis, analysis.sites, alleles),
+        lambda: batched_sites(analysis, analysis.sites, alleles, batch_bytes),
         lambda: count_omissions(analysis),
     )
     directory, batch = batched
@@ -141,17 +143,17 @@ def site_set(analysis: Analysis) -> SiteSet:
 
 
 def batched_sites(
-    analysis: Analysis, sites: Sites, alleles: Alleles
+    analysis: Analysis, sites: Sites, alleles: Alleles, batch_bytes: int
 ) -> tuple[Directory, Callable[[int], SiteBatch]]:
     """What each batch of these sites covers, and how to make it. Threads may make them."""
-    batches = _cut(sites, alleles)
+    batches = _cut(sites, alleles, batch_bytes)
     has_children = np.zeros(len(sites) + 1, np.bool_)  # the spare entry stands for NONE
     has_children[sites.parent] = True
     maker = _BatchMaker(analysis, sites, alleles, has_children, alleles.bulky)
     return _directory(sites, batches), lambda number: maker.batch(batches[number])
 
 
-def _cut(sites: Sites, alleles: Alleles) -> list[Int64]:
+def _cut(sites: Sites, alleles: Alleles, batch_bytes: int) -> list[Int64]:
     """The sites of each batch.
 
     Sites that begin together stay together, as padding decides which is written first.
@@ -161,10 +163,10 @@ def _cut(sites: Sites, alleles: Alleles) -> list[Int64]:
     order = np.lexsort((sites.begin, sites.contig))
     costs = _SITE_BYTES + alleles.spelling_costs[sites.snarl]
     costs += _CALL_BYTES * alleles.calls.most(alleles.column)
-    costs = np.minimum(costs, BATCH_BYTES)[order]
+    costs = np.minimum(costs, batch_bytes)[order]
     moves_on = (np.diff(sites.begin[order]) != 0) | (np.diff(sites.contig[order]) != 0)
     group_begins = np.flatnonzero(np.append(True, moves_on))
-    batches = by_weight(np.add.reduceat(costs, group_begins), BATCH_BYTES)
+    batches = by_weight(np.add.reduceat(costs, group_begins), batch_bytes)
     return np.split(order, [group_begins[groups.start] for groups in batches[1:]])
 
 
