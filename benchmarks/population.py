@@ -17,8 +17,8 @@ from benchmarks.support.measure import (
 _PEER = "BubbleFinder"
 _GRAPHS = {
     "chr6": (inputs.POPULATION_SEGMENTS, 91),
-    "chr22": (2_200_000, 465),
-    "a fifth of chr22": (440_000, 465),
+    "chr22": (inputs.CHR22_SEGMENTS, 465),
+    "a fifth of chr22": (inputs.CHR22_SEGMENTS // 5, 465),
 }
 
 

@@ -19,7 +19,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.annotations import write_genes, write_table
-from benchmarks.support.inputs import parser, population
+from benchmarks.support.inputs import CHR22_SEGMENTS, parser, population
 from benchmarks.support.measure import print_machine, print_table
 from benchmarks.support.servers import new_server, timed
 from ultralca import Database, LocalServer
@@ -55,7 +55,7 @@ class Service(NamedTuple):
 
 def main() -> None:
     options = parser(__doc__, runs=7)
-    options.set_defaults(segments=2_200_000)
+    options.set_defaults(segments=CHR22_SEGMENTS)
     options.add_argument("--haplotypes", type=int, default=465)
     options.add_argument("--clients", type=int, default=10)
     options.add_argument("--seconds", type=float, default=60, help="for which the clients ask")

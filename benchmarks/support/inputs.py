@@ -14,6 +14,7 @@ SHARED = Path(__file__).resolve().parents[3] / "shared"
 LPA = SHARED / "graphs" / "LPA.gfa.gz"
 CHR6_SEGMENTS = 4_900_000
 POPULATION_SEGMENTS = 4_500_000
+CHR22_SEGMENTS = 2_200_000
 
 
 def parser(description: str | None, runs: int = 5) -> argparse.ArgumentParser:

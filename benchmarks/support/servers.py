@@ -14,6 +14,7 @@ import psutil
 from benchmarks.support.measure import ULTRALCA, Timing, measure
 from ultralca import LocalServer
 from ultralca.server.ports import ANY_PORTS
+from ultralca.store.access.connection import Connection
 
 
 @contextmanager
@@ -27,6 +28,10 @@ def new_server(work: Path, *, start: bool = True) -> Iterator[LocalServer]:
             yield server
         finally:
             server.stop()
+
+
+def connect(server: LocalServer) -> Connection:
+    return Connection(str(server.status().bolt_uri), "neo4j", server.password(), None)
 
 
 def timed(server: LocalServer, *arguments: object) -> Timing:
@@ -53,11 +58,11 @@ def gigabytes(server: LocalServer, folder: str) -> float:
     return sum(file.stat().st_size for file in files if file.is_file()) / 1e9
 
 
-def check_answer(server: LocalServer, name: str, graph: Path) -> Timing:
+def check_answer(server: LocalServer, name: str, graph: Path, format: str = "pairs") -> Timing:
     """Exit unless `export` writes what `find` does. Returns the time of the export."""
-    stored, found = server.home / "stored.pairs", server.home / "found.pairs"
-    timing = timed(server, "export", name, "--format", "pairs", "-o", stored)
-    measure([*ULTRALCA, "find", graph, "--format", "pairs", "-o", found])
+    stored, found = server.home / f"stored.{format}", server.home / f"found.{format}"
+    timing = timed(server, "export", name, "--format", format, "-o", stored)
+    measure([*ULTRALCA, "find", graph, "--format", format, "-o", found])
     if not filecmp.cmp(stored, found, shallow=False):
         sys.exit(f"`export` and `find` disagree on {graph.name}.")
     return timing
