@@ -116,7 +116,11 @@ def test_a_bubble_keeps_its_overlaps_jumps_and_other_lines(pinned, name, gfa, tm
         assert bubble_lines(pinned.results(name), tmp_path, ">a>d", context) == expected
 
 
-def test_alleles_too_bulky_to_store_are_worked_out_anew(pinned, name, gfa):
+@pytest.mark.parametrize("batch_bytes", [site_batches.BATCH_BYTES, 20_000])
+def test_alleles_too_bulky_to_store_are_worked_out_anew(
+    pinned, name, gfa, monkeypatch, batch_bytes
+):
+    monkeypatch.setattr(site_batches, "BATCH_BYTES", batch_bytes)
     pinned.run(source := gfa(shapes.nested(110)), name=name)
     assert_same(
         pinned,

@@ -92,6 +92,7 @@ class Openable(Protocol):
 @dataclass(frozen=True)
 class InMemory:
     found: Analysis
+    as_stored: bool = False  # its batches must be those of the database, to stand in for some
 
     def opened(self, *, results: bool = True) -> AbstractContextManager[Origin]:
         return nullcontext(self)
@@ -119,7 +120,7 @@ class InMemory:
 
     def sites(self, region: str | None, merging: int | None = None) -> SiteSet:
         self._check_for_vcf()
-        sites = site_set(self.found)
+        sites = site_set(self.found, as_stored=self.as_stored)
         return replace(sites, batch=self._merged(sites.batch, merging))
 
     def off_reference(self, merging: int | None) -> OffReference:

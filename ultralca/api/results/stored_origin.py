@@ -165,7 +165,7 @@ class WorkedOut:
             raise catalog.edited(self._name)
         analysis = analyse_again(self._connection, self._record, self._graph(), self._naming)
         analysis.complete()
-        return InMemory(analysis)
+        return InMemory(analysis, as_stored=True)
 
     def _find_snarl(self, snarl_id: str) -> Row:
         snarl = find_snarl(self._connection, self._name, snarl_id)

@@ -43,7 +43,7 @@ def site_tables(analysis: Analysis, version: int = 2) -> dict[str, BlockTable]:
     """Those of that format version. A graph with no reference, or no bases to spell, has none."""
     if analysis.roster.reference is None or analysis.refusal:
         return {}
-    sites = site_set(analysis, to_store=True)
+    sites = site_set(analysis, as_stored=True)
     alleles = allele_sequences(analysis)
     snarls = np.arange(len(analysis.search.snarls))
     bulky = analysis.written_alleles.bulky

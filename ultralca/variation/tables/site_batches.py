@@ -1,6 +1,6 @@
 """Sites with their alleles and calls, a batch at a time: all that a VCF is made from.
 
-A batch is the same whether it was made just now or stored, so both give the same bytes.
+A batch that was made just now is like a stored one, so both give the same bytes wherever it is cut.
 """
 
 from collections.abc import Callable, Sequence
@@ -120,8 +120,8 @@ def haplotypes_of(roster: Roster) -> list[Haplotype]:
     return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)]
 
 
-def site_set(analysis: Analysis, *, to_store: bool = False) -> SiteSet:
-    batch_bytes = BATCH_BYTES if to_store else _UNSTORED_SCALE * BATCH_BYTES
+def site_set(analysis: Analysis, *, as_stored: bool = False) -> SiteSet:
+    batch_bytes = BATCH_BYTES if as_stored else _UNSTORED_SCALE * BATCH_BYTES
     analysis.complete()
     alleles = analysis.written_alleles
     _ = alleles.offsets  # before two threads ask
