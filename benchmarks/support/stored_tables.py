@@ -2,7 +2,9 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,7 +35,14 @@ class Tables(NamedTuple):
 
 
 def write_tables(server: LocalServer, folder: Path) -> Tables:
+    """In a process of its own: a child's peak memory starts from that of its parent."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_write_tables, server.home, folder).result()
+
+
+def _write_tables(home: Path, folder: Path) -> Tables:
     """A file for each kind of item and set of properties."""
+    server = LocalServer(home)
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     files: dict[tuple[str, str], Path] = {}
