@@ -43,15 +43,16 @@ def main() -> None:
             ),
         )
         print_stages({name: timing for name, timing in timings.items() if timing.stages})
-    (options.work / "population.out").unlink()
+    for output in options.work.glob("population.out.*"):
+        output.unlink()
 
 
 def _commands(work: Path, label: str, graph: Path) -> dict[str, Command]:
     find = [*ULTRALCA, "find", graph, "--threads", 2, "--format"]
     commands: dict[str, Command] = {
         "pairs": [*find, "pairs", "-o", work / f"{label}.ours"],
-        "vcf": [*find, "vcf", "-o", work / "population.out"],
-        "tsv": [*find, "tsv", "-o", work / "population.out"],
+        "vcf": [*find, "vcf", "-o", work / "population.out.vcf"],
+        "tsv": [*find, "tsv", "-o", work / "population.out.tsv"],
     }
     if shutil.which(_PEER):
         commands[_PEER] = bubblefinder(graph, work / f"{label}.peer")

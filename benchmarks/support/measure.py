@@ -27,6 +27,7 @@ class Timing:
 
 
 def measure(command: Command, environment: Mapping[str, str] | None = None) -> Timing:
+    os.sync()  # else a command shares the machine with the writing of the one before
     with tempfile.TemporaryFile("w+") as messages:
         began = time.perf_counter()
         process = subprocess.Popen(
