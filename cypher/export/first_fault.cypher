@@ -1,8 +1,14 @@
 // The first side of a graph that breaks the data model, and how.
 CALL () {
-  MATCH (n:L {graph: $graph}) WHERE n.segment IS NOT NULL RETURN n, 'L' AS end
+  MATCH (n:L {graph: $graph})
+  USING INDEX SEEK n:L(graph, segment)
+  WHERE n.segment IS NOT NULL
+  RETURN n, 'L' AS end
   UNION ALL
-  MATCH (n:R {graph: $graph}) WHERE n.segment IS NOT NULL RETURN n, 'R' AS end
+  MATCH (n:R {graph: $graph})
+  USING INDEX SEEK n:R(graph, segment)
+  WHERE n.segment IS NOT NULL
+  RETURN n, 'R' AS end
 }
 WITH n, end, CASE
   WHEN NOT n.segment IS :: STRING OR n.segment = '' THEN 'name'

@@ -1,5 +1,6 @@
 // The segments in a snarl, with its boundaries. DISTINCT makes this a breadth-first search.
 MATCH (snarl:Snarl {graph: $graph, id: $id})
+USING INDEX SEEK snarl:Snarl(graph, id)
 MATCH (snarl)-[:START]->(start)-[entry:BLACK]-()
 MATCH (snarl)-[:END]->()-[exit:BLACK]-()
 CALL (start, entry, exit) {

@@ -1,6 +1,7 @@
 // A page of segments and the links that leave them, as columns, with counts that check the model.
 CYPHER 5
 MATCH (l:L {graph: $graph})
+USING INDEX SEEK l:L(graph, segment)
 WHERE l.segment >= $first
 WITH l ORDER BY l.graph, l.segment LIMIT $size
 MATCH (l)-[:BLACK]-(r)

@@ -1,5 +1,6 @@
 // One snarl, by either spelling of its id, with its frontiers and its parent.
 MATCH (snarl:Snarl {graph: $graph})
+USING INDEX SEEK snarl:Snarl(graph, id)
 WHERE snarl.id IN $ids
 MATCH (start)<-[:START]-(snarl)-[:END]->(end)
 OPTIONAL MATCH (snarl)-[:PARENT]->(parent)

@@ -2,11 +2,13 @@
 // for each key.
 CALL () {
   MATCH (snarl:Snarl {graph: $graph})
+  USING INDEX SEEK snarl:Snarl(graph, id)
   WHERE snarl.id >= $first
   RETURN snarl ORDER BY snarl.graph, snarl.id LIMIT $size
   UNION ALL
   UNWIND $ids AS id
   MATCH (snarl:Snarl {graph: $graph, id: id})
+  USING INDEX SEEK snarl:Snarl(graph, id)
   RETURN snarl
 }
 WITH snarl WHERE snarl.number IS NOT NULL

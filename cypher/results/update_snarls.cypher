@@ -1,6 +1,7 @@
 // New values for snarls that keep their frontiers, verdicts and parents.
 UNWIND range(0, size($batch.id) - 1) AS i
 MATCH (snarl:Snarl {graph: $graph, id: $batch.id[i]})
+USING INDEX SEEK snarl:Snarl(graph, id)
 WHERE snarl.number = $batch.number[i]
 SET snarl += {
   number: $batch.number[i], type: $batch.type[i], trivial: $batch.trivial[i],

@@ -1,5 +1,6 @@
 // Some of a snarl's children, without their alleles.
 MATCH (parent:Snarl {graph: $graph, id: $id})
+USING INDEX SEEK parent:Snarl(graph, id)
 CALL (parent) {
   MATCH (parent)<-[:PARENT]-(child)
   RETURN child LIMIT $limit
