@@ -64,10 +64,10 @@ def test_no_statement_scans_an_index_that_looks_empty(misinformed):
         answer = misinformed.execute_query(f"EXPLAIN {cypher}", graph="ring", size=4000)
         return index_scans(answer.summary.plan)
 
-    assert scans(re.sub(r"USING INDEX .*", "", STATEMENTS["views/segments.cypher"]))
-    found = {
-        name: scans(cypher)
-        for name, cypher in STATEMENTS.items()
-        if re.search(rf":({INDEXED})\b", cypher)
+    indexed = {
+        name: text for name, text in STATEMENTS.items() if re.search(rf":({INDEXED})\b", text)
     }
+    # Which of them scan without their hints differs from one server to the next.
+    assert any(scans(re.sub(r"USING INDEX .*", "", cypher)) for cypher in indexed.values())
+    found = {name: scans(cypher) for name, cypher in indexed.items()}
     assert {name: own for name, own in found.items() if own} == {}
