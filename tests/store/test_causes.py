@@ -1,5 +1,6 @@
 """A failure is put down to its own cause, and not to a server that cannot be reached."""
 
+import logging
 import shutil
 import subprocess
 
@@ -92,6 +93,13 @@ def test_what_is_too_deep_for_neo4j_ends_in_a_sentence(database, name, expressio
     with pytest.raises(DatabaseError, match=r"nested too deeply|stack"):
         database.query(cypher + expression, {"name": name}, write=True)
     assert value(database, "MATCH (n:Lost {name: $name}) RETURN count(n)", name=name) == 0
+
+
+def test_a_statement_that_is_watched_leaves_nothing_to_interrupt(database, caplog):
+    with caplog.at_level(logging.DEBUG, "neo4j.io"):
+        assert value(database, "RETURN 7") == 7
+    assert "C: PULL" in caplog.text
+    assert "C: RESET" not in caplog.text
 
 
 @pytest.mark.parametrize("depth", [501, 900, 50_000])

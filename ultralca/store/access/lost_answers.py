@@ -5,6 +5,7 @@ statement, except that it answers whatever comes next with IGNORED. So an idle s
 behind the user's. The driver has no public way to do that, or to hear of the IGNORED.
 """
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -38,7 +39,16 @@ def run_watched(
         result = session.run(query, parameters)
     finally:
         del link.run
-    link.responses[-1].handlers["on_ignored"] = give_up
+    handlers = link.responses[-1].handlers
+    end_rows = handlers["on_success"]
+
+    def end_rows_when_idle(metadata: object) -> None:
+        # Else the driver interrupts the idle statement, and now and then loses the connection.
+        with suppress(neo4j.exceptions.Neo4jError, neo4j.exceptions.DriverError):
+            link.fetch_all()
+        end_rows(metadata)
+
+    handlers.update(on_ignored=give_up, on_success=end_rows_when_idle)
     idle = statement("queries/internal/nothing")
     link.run(idle, mode=neo4j.READ_ACCESS, db=inner._config.database)
     link.discard()
