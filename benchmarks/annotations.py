@@ -39,6 +39,13 @@ def print_annotations(server: LocalServer, graph_name: str, work_folder: Path) -
         "query differentiated": query(
             "differentiated", gene=gene, by="population", group="north", other="south"
         ),
+        "query structural_variants, of 100 kb": query(
+            "structural_variants",
+            contig=contig,
+            start=str(middle),
+            end=str(middle + 99_999),
+            by="population",
+        ),
         "locate": ["locate", graph_name, f"{other}:{middle}"],
         "export --gene, as vcf": ["export", graph_name, "--format", "vcf", "--gene", gene],
         "export --region of a sample, as vcf": [

@@ -26,6 +26,7 @@ def print_answers(server: LocalServer, name: str, graph: Path) -> None:
 
     export, region = ["export", name, "--format"], "{contig}:{start}-{end}".format(**place)
     stored, found = server.home / "stored.vcf", server.home / "found.vcf"
+    variants = server.home / "variants.vcf"
     commands: dict[str, list[object]] = {
         **{
             f"export --region, as {format}": [*export, format, "--region", region]
@@ -38,6 +39,7 @@ def print_answers(server: LocalServer, name: str, graph: Path) -> None:
         "query largest": query("largest"),
         "query private_variants": query("private_variants", sample="sample1"),
         "the same, of 1 kb": query("private_variants", sample="sample1", **place),
+        "export --format vcf --decompose": [*export, "vcf", "--decompose", "-o", variants],
         "export --format vcf": [*export, "vcf", "-o", stored],
     }
     rows = []
