@@ -1,15 +1,14 @@
 """No statement about annotations reads the nodes of other graphs."""
 
 from tests.servers import connect
+from tests.store.tools import scan_details
 from ultralca.store.access.statements import CYPHER
 
 REMOVALS = ("gene_drafts", "haplotypes", "annotations")
 
 
 def scans(plan):
-    details = plan["args"].get("Details", "")
-    own = [details] if "Scan" in plan["operatorType"] and "UltraLCA" not in details else []
-    return own + [scan for child in plan.get("children", ()) for scan in scans(child)]
+    return [details for details in scan_details(plan) if "UltraLCA" not in details]
 
 
 def test_no_statement_scans(server, small):

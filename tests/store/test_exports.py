@@ -10,7 +10,7 @@ from tests.data import PUBLIC, needs_public
 from tests.formats.vcf.reading import CASES, graph_of
 from tests.formats.vcf.test_lossless import mutated_genomes
 from tests.plain_gfa import records_of
-from tests.store.tools import ALL_RECORDS, edit, snapshot, value, written
+from tests.store.tools import ALL_RECORDS, edit, operators_of, snapshot, value, written
 from tests.variation.test_roster import MAP, PLAIN
 from ultralca.store.access.connection import Transaction
 from ultralca.store.access.statements import statement as text_of
@@ -255,7 +255,7 @@ def test_one_place_costs_the_same_in_a_graph_ten_times_the_size(
     costs = {"hits": 0, "bytes": 0}
 
     def hits(plan):
-        return plan.get("dbHits", 0) + sum(map(hits, plan.get("children", ())))
+        return sum(step.get("dbHits", 0) for step in operators_of(plan))
 
     def profiled(self, statement, /, **parameters):
         result = self._managed.run(

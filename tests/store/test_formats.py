@@ -10,7 +10,7 @@ import ultralca
 from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.servers import connect
-from tests.store.tools import census, written
+from tests.store.tools import census, operators_of, written
 from ultralca.store.access.catalog import FORMAT_VERSION
 from ultralca.store.access.statements import CYPHER, statement
 
@@ -124,11 +124,6 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
 
 
 def test_no_statement_scans_other_graphs(server, database, name, gfa):
-    def operators(plan):
-        yield plan["operatorType"], plan["args"].get("Details", "")
-        for child in plan.get("children", ()):
-            yield from operators(child)
-
     database.run(gfa(SITES), name=name)
     folders = "export", "graphs", "ingest", "locks", "packed", "remove", "results", "variants"
     files = [path for folder in folders for path in (CYPHER / folder).glob("*.cypher")]
@@ -137,7 +132,8 @@ def test_no_statement_scans_other_graphs(server, database, name, gfa):
         for path in files:
             text = statement(f"{path.parent.name}/{path.stem}").replace("CYPHER 5\n", "")
             plan = driver.execute_query(f"CYPHER 5 EXPLAIN {text}").summary.plan
-            for operator, details in operators(plan):
+            for step in operators_of(plan):
+                operator, details = step["operatorType"], step["args"].get("Details", "")
                 allowed = "UltraLCA" in details or (
                     path.stem == "pick_orphans" and "ByLabel" in operator
                 )

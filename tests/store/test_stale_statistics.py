@@ -8,6 +8,7 @@ import pytest
 from benchmarks.support import shapes
 from tests.conftest import open_database
 from tests.servers import connect, throwaway_server
+from tests.store.tools import scan_details
 from ultralca.store.access.statements import CYPHER
 
 STATEMENTS = {
@@ -30,10 +31,7 @@ def without_a_hint(cypher):
 
 
 def index_scans(plan):
-    details = plan["args"].get("Details", "")
-    found = "Scan" in plan["operatorType"] and re.search(rf":({INDEXED})\b", details)
-    below = [scan for child in plan.get("children", ()) for scan in index_scans(child)]
-    return [details, *below] if found else below
+    return [details for details in scan_details(plan) if re.search(rf":({INDEXED})\b", details)]
 
 
 @pytest.fixture

@@ -60,6 +60,19 @@ def value(database, cypher, **parameters):
     return found
 
 
+def operators_of(plan):
+    """Every operator of a statement's plan or profile."""
+    yield plan
+    for child in plan.get("children", ()):
+        yield from operators_of(child)
+
+
+def scan_details(plan):
+    """What each scan of a plan reads."""
+    scans = (step for step in operators_of(plan) if "Scan" in step["operatorType"])
+    return [scan["args"].get("Details", "") for scan in scans]
+
+
 def edit(database, name, cypher):
     database.query(cypher, {"g": name}, write=True)
 

@@ -4,6 +4,7 @@ import pytest
 
 from tests.servers import connect
 from tests.store.queries.graphs import SIZE
+from tests.store.tools import operators_of
 from ultralca.store.access.statements import statement
 from ultralca.store.asking import library
 
@@ -22,13 +23,9 @@ def annotated(database, small, tmp_path_factory):
 @pytest.fixture
 def profile(server):
     """Every operator of a statement's plan."""
-
-    def operators(plan):
-        return [plan, *(step for child in plan.get("children", []) for step in operators(child))]
-
     with connect(server) as driver:
-        yield lambda cypher, arguments: operators(
-            driver.execute_query(f"PROFILE {cypher}", arguments).summary.profile
+        yield lambda cypher, arguments: list(
+            operators_of(driver.execute_query(f"PROFILE {cypher}", arguments).summary.profile)
         )
 
 
