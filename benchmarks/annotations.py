@@ -1,8 +1,17 @@
 """Times `annotate`, and the questions by gene, population and position, on a tiled population."""
 
+from functools import partial
 from pathlib import Path
 
-from benchmarks.support.measure import ULTRALCA, Timing, measure, median, print_stages, print_table
+from benchmarks.support.measure import (
+    ULTRALCA,
+    Timing,
+    measure,
+    median,
+    print_stages,
+    print_table,
+    query_arguments,
+)
 from ultralca import Database, LocalServer
 
 GENES = 2000
@@ -26,10 +35,7 @@ def print_annotations(server: LocalServer, graph_name: str, work_folder: Path) -
         gene = f"G{GENES // 2}"
         site = database.query("in_gene", {"graph": graph_name, "gene": gene}).records()[0]["id"]
 
-    def query(name: str, **parameters: str) -> list[object]:
-        given = {"graph": graph_name, **parameters}
-        return ["query", name, *(f"--param={key}={value}" for key, value in given.items())]
-
+    query = partial(query_arguments, graph_name)
     other, middle = "{sample}#{haplotype}#{contig}".format(**paths[-1]), length // 2
     picture = ["-o", work_folder / "locus.svg", "--by", "population"]
     commands: dict[str, list[object]] = {
@@ -40,11 +46,7 @@ def print_annotations(server: LocalServer, graph_name: str, work_folder: Path) -
             "differentiated", gene=gene, by="population", group="north", other="south"
         ),
         "query structural_variants, of 100 kb": query(
-            "structural_variants",
-            contig=contig,
-            start=str(middle),
-            end=str(middle + 99_999),
-            by="population",
+            "structural_variants", contig=contig, start=middle, end=middle + 99_999, by="population"
         ),
         "locate": ["locate", graph_name, f"{other}:{middle}"],
         "export --gene, as vcf": ["export", graph_name, "--format", "vcf", "--gene", gene],

@@ -2,9 +2,10 @@
 
 import filecmp
 import sys
+from functools import partial
 from pathlib import Path
 
-from benchmarks.support.measure import ULTRALCA, measure, median, print_table
+from benchmarks.support.measure import ULTRALCA, measure, median, print_table, query_arguments
 from benchmarks.support.servers import timed
 from ultralca import Database, LocalServer
 
@@ -20,10 +21,7 @@ def print_answers(server: LocalServer, name: str, graph: Path) -> None:
         place = {"contig": "chrT", "start": middle, "end": middle + 999}
         bubble = database.query("in_region", {"graph": name, **place}).records()[0]["id"]
 
-    def query(which: str, **parameters: object) -> list[object]:
-        given = {"graph": name, **parameters}
-        return ["query", which, *(f"--param={key}={value}" for key, value in given.items())]
-
+    query = partial(query_arguments, name)
     export, region = ["export", name, "--format"], "{contig}:{start}-{end}".format(**place)
     stored, found = server.home / "stored.vcf", server.home / "found.vcf"
     variants = server.home / "variants.vcf"

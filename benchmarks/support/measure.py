@@ -26,6 +26,12 @@ class Timing:
     server_megabytes: float = 0
 
 
+def query_arguments(graph: str, name: str, /, **parameters: object) -> list[object]:
+    """Of the command that asks a stored graph one of the library's queries."""
+    given = {"graph": graph, **parameters}
+    return ["query", name, *(f"--param={key}={value}" for key, value in given.items())]
+
+
 def measure(command: Command, environment: Mapping[str, str] | None = None) -> Timing:
     os.sync()  # else a command shares the machine with the writing of the one before
     with tempfile.TemporaryFile("w+") as messages:
