@@ -11,8 +11,8 @@ from pathlib import Path
 from benchmarks.support.paper_graphs import ENDS, PUBLIC, Case, synthetic, table_2, table_3
 from benchmarks.support.paper_report import plot, print_table
 from benchmarks.support.paper_timing import Effort, Measurement, WrongAnswerError, measure
-from ultralca.api.options import BRUTE_FORCE, CACTUS
 from ultralca.arrays.threads import thread_count
+from ultralca.variation.request import BRUTE_FORCE, CACTUS
 
 _FTIP_SIZES = (2, 10, 30, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
 _FTIP_PER_TIP = 2  # a dead end brings one node, and a dead start three

@@ -8,11 +8,11 @@ from fastapi import FastAPI
 
 import ultralca
 from tests.data import ROOT
-from ultralca.api.exploring.query_library import all_queries
-from ultralca.api.options import FORMATS
+from ultralca.api.options import all_queries
 from ultralca.cli.main import app_for
 from ultralca.formats.tables import TSV_COLUMNS
 from ultralca.service.public_routes import public_routes
+from ultralca.variation.request import FORMATS
 from ultralca.variation.vocabulary import KINDS
 
 

@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from ultralca.api.exploring.browsing import BrowserPage
     from ultralca.api.files import convert, find, find_many, paths, stats
     from ultralca.api.generating import generate
-    from ultralca.api.options import Selection, VcfOptions
-    from ultralca.api.results.results import Results
+    from ultralca.api.results import Results
     from ultralca.api.storing.annotating import AnnotationReport
     from ultralca.api.summaries import GraphInfo, Statistics
     from ultralca.server.local import LocalServer, ServerStatus
     from ultralca.store.asking.querying import QueryResult
+    from ultralca.variation.selection import Selection, VcfOptions
 
 __all__ = [
     "AnnotationReport",
@@ -53,8 +53,8 @@ _MODULES = {
     "api.database": ("Database",),
     "api.files": ("convert", "find", "find_many", "paths", "stats"),
     "api.generating": ("generate",),
-    "api.options": ("Selection", "VcfOptions"),
-    "api.results.results": ("Results",),
+    "variation.selection": ("Selection", "VcfOptions"),
+    "api.results": ("Results",),
     "api.summaries": ("GraphInfo", "Statistics"),
     "server.local": ("LocalServer", "ServerStatus"),
     "store.asking.querying": ("QueryResult",),

@@ -11,6 +11,10 @@ class InputError(UltraLCAError):
     """A file, name or option is wrong, or passes a stated limit."""
 
 
+class NotFoundError(InputError):
+    """A dataset has no such gene, place, snarl or segment."""
+
+
 class GraphStateError(UltraLCAError):
     """A stored graph is missing, taken, unfinished, being written, or breaks the data model."""
 

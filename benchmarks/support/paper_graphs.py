@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ultralca.api.analysing import read
-from ultralca.api.options import BRUTE_FORCE, CACTUS, PathLike
 from ultralca.arrays import Int32
+from ultralca.dataset.analysing import read
 from ultralca.graph.pangenome import Pangenome
 from ultralca.synthetic import Design, synthesise
+from ultralca.variation.request import BRUTE_FORCE, CACTUS, PathLike
 
 PUBLIC = Path(__file__).resolve().parents[3] / "shared" / "graphs"
 ENDS = 2  # the tips that every synthetic graph has

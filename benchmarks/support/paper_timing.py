@@ -10,10 +10,9 @@ from typing import TypeVar
 import numpy as np
 
 from benchmarks.support.paper_graphs import Case
-from ultralca.api.analysing import candidate_pairs
-from ultralca.api.options import CACTUS
 from ultralca.arrays import Flags
 from ultralca.arrays.table import to_records
+from ultralca.dataset.analysing import candidate_pairs
 from ultralca.engine.bfs_tree import build_tree
 from ultralca.engine.lca import build_lca_table
 from ultralca.engine.orientation import orient
@@ -24,6 +23,7 @@ from ultralca.engine.snarls.contraction import contract
 from ultralca.engine.statistics import component_table
 from ultralca.engine.verdicts import classify
 from ultralca.engine.vocabulary import Method
+from ultralca.variation.request import CACTUS
 
 Result = TypeVar("Result")
 

@@ -1,4 +1,7 @@
-// Each sample's value in one column of the table.
-MATCH (:UltraLCA {name: $graph})-[:HAS_SAMPLE]->(sample:Sample)
+// Each sample's value in one column of the table, in some graphs.
+UNWIND $graphs AS graph
+MATCH (g:UltraLCA {name: graph})
+USING INDEX SEEK g:UltraLCA(name)
+MATCH (g)-[:HAS_SAMPLE]->(sample)
 WHERE sample[$by] IS NOT NULL
-RETURN sample.name AS sample, toString(sample[$by]) AS group
+RETURN DISTINCT sample.name AS sample, toString(sample[$by]) AS group

@@ -3,5 +3,5 @@ MATCH (genome:UltraLCAGenome {name: $genome})
 RETURN properties(genome) AS genome, COLLECT {
   UNWIND genome.members AS name
   MATCH (g:UltraLCA {name: name})
-  RETURN g {.name, .state, .regions, .left_out}
+  RETURN g {.name, .state, .regions, .left_out, .contigs, .short_contigs, .genes, .sample_columns}
 } AS graphs

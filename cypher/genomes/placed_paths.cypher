@@ -1,6 +1,7 @@
-// These properties of every classified path in each of some graphs.
-UNWIND $graphs AS graph
-RETURN graph, COLLECT {
-  MATCH (:UltraLCA {name: graph})-[:HAS_PATH]->(path) WHERE path.role IS NOT NULL
+// These properties of each classified path of a graph that has one of some roles.
+MATCH (g:UltraLCA {name: $graph})
+USING INDEX SEEK g:UltraLCA(name)
+RETURN COLLECT {
+  MATCH (g)-[:HAS_PATH]->(path) WHERE path.role IN $roles
   RETURN [key IN $keys | path[key]]
 } AS paths

@@ -16,7 +16,9 @@
 // count (counting = 'alleles'): alleles, or structures to overlook small differences in large sites
 //
 // Across members: order by fst desc, contig, ref_start, id
-// :params {"graph": "demo", "by": "population", "group": "coast", "other": "highland", "gene": "", "contig": "chr1", "start": 1, "end": 6000, "limit": 20, "min_call_rate": 0.5, "count": "alleles"}
+// The statement itself takes a contig's full name, or lists of contigs, starts and ends.
+// It takes a gene's id, and for a group one value or a list.
+// :params {"graph": "demo", "by": "population", "group": "coast", "other": "highland", "gene": "", "contig": "reference#0#chr1", "start": 1, "end": 6000, "limit": 20, "min_call_rate": 0.5, "count": "alleles"}
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
 CALL (g) {
@@ -25,31 +27,17 @@ CALL (g) {
   // collect() would skip a null, and no cell is empty.
   RETURN collect(coalesce(sample[$by], '')) AS cells
 }
-// A value that has a comma of its own is not cut.
-WITH g, cells, [
-  asked IN [$group, $other]
-  | CASE WHEN asked IN cells THEN [asked] ELSE [value IN split(asked, ',') | trim(value)] END
-] AS pools
-WITH g, [cell IN cells | CASE WHEN cell IN pools[0] THEN 1 WHEN cell IN pools[1] THEN 2 ELSE 0 END]
-  AS groups
+WITH g, [
+  cell IN cells | CASE WHEN cell IN [] + $group THEN 1 WHEN cell IN [] + $other THEN 2 ELSE 0 END
+] AS groups
 CALL (g) {
-  UNWIND [name IN g.contigs WHERE name = $contig OR name ENDS WITH '#' + $contig] AS contig
-  RETURN contig, toInteger($start) AS first, toInteger($end) AS last
+  UNWIND range(0, size([] + $contig) - 1) AS part
+  RETURN ([] + $contig)[part] AS contig, toInteger(([] + $start)[part]) AS first,
+    toInteger(([] + $end)[part]) AS last
   UNION
-  CALL () {
-    MATCH (gene:Gene {graph: $graph, id: $gene})
-    USING INDEX SEEK gene:Gene(graph, id)
-    RETURN gene
-    UNION
-    MATCH (gene:Gene {graph: $graph, name: $gene})
-    USING INDEX SEEK gene:Gene(graph, name)
-    RETURN gene
-  }
-  WITH gene WHERE (gene)<-[:HAS_GENE]-()
-  // A name that several genes share finds none: give an id.
-  WITH collect(CASE WHEN gene.id = $gene THEN gene END) AS by_id, collect(gene) AS found
-  WITH CASE WHEN size(found) = 1 THEN found[0] ELSE by_id[0] END AS gene
-  WHERE gene IS NOT NULL
+  MATCH (gene:Gene {graph: $graph, id: $gene})
+  USING INDEX SEEK gene:Gene(graph, id)
+  WHERE (gene)<-[:HAS_GENE]-()
   UNWIND range(0, size(gene.ref_contigs) - 1) AS part
   RETURN gene.ref_contigs[part] AS contig, gene.ref_starts[part] + 1 AS first,
     gene.ref_ends[part] AS last

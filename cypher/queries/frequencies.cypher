@@ -9,6 +9,7 @@
 // group (group = ''): only this one of its values, or several to pool, as in CHS,KHV
 // count (counting = 'alleles'): alleles, or structures to overlook small differences in large sites
 //
+// The statement itself takes one value for the group, or a list whose first item names the pool.
 // :params {"graph": "demo", "id": ">397>399", "by": "population", "group": "", "count": "alleles"}
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
@@ -18,10 +19,8 @@ CALL (g) {
   // collect() would skip a null, and no cell is empty.
   RETURN collect(coalesce(sample[$by], '')) AS cells
 }
-// A value that has a comma of its own is not cut.
-WITH cells, CASE WHEN $group IN cells THEN [$group] ELSE [value IN split($group, ',') | trim(value)] END
-  AS pool
-WITH [cell IN cells | CASE WHEN $group = '' THEN cell WHEN cell IN pool THEN $group ELSE '' END] AS groups
+WITH cells, [] + $group AS pool
+WITH [cell IN cells | CASE WHEN $group = '' THEN cell WHEN cell IN pool THEN pool[0] ELSE '' END] AS groups
 MATCH (snarl:Snarl {graph: $graph, id: $id})
 USING INDEX SEEK snarl:Snarl(graph, id)
 OPTIONAL MATCH (snarl)<-[:COPY_OF]-(copy) WHERE snarl.on_reference

@@ -7,21 +7,11 @@
 // gene (gene): its name or id
 // by (column = ''): a column of the sample table, to show as `group`
 //
-// :params {"graph": "demo", "gene": "DUP1", "by": "population"}
-CALL () {
-  MATCH (gene:Gene {graph: $graph, id: $gene})
-  USING INDEX SEEK gene:Gene(graph, id)
-  RETURN gene
-  UNION
-  MATCH (gene:Gene {graph: $graph, name: $gene})
-  USING INDEX SEEK gene:Gene(graph, name)
-  RETURN gene
-}
-WITH gene WHERE (gene)<-[:HAS_GENE]-()
-// A name that several genes share finds none: give an id.
-WITH collect(CASE WHEN gene.id = $gene THEN gene END) AS by_id, collect(gene) AS found
-WITH CASE WHEN size(found) = 1 THEN found[0] ELSE by_id[0] END AS gene
-WHERE gene IS NOT NULL
+// The statement itself takes the gene's id.
+// :params {"graph": "demo", "gene": "gene4", "by": "population"}
+MATCH (gene:Gene {graph: $graph, id: $gene})
+USING INDEX SEEK gene:Gene(graph, id)
+WHERE (gene)<-[:HAS_GENE]-()
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
 MATCH (g)-[:HAS_SAMPLE]->(sample)-[:HAS_HAPLOTYPE]->(haplotype)

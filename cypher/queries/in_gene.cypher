@@ -5,21 +5,11 @@
 // graph (graph): the graph's name
 // gene (gene): its name or id
 //
-// :params {"graph": "demo", "gene": "DUP1"}
-CALL () {
-  MATCH (gene:Gene {graph: $graph, id: $gene})
-  USING INDEX SEEK gene:Gene(graph, id)
-  RETURN gene
-  UNION
-  MATCH (gene:Gene {graph: $graph, name: $gene})
-  USING INDEX SEEK gene:Gene(graph, name)
-  RETURN gene
-}
-WITH gene WHERE (gene)<-[:HAS_GENE]-()
-// A name that several genes share finds none: give an id.
-WITH collect(CASE WHEN gene.id = $gene THEN gene END) AS by_id, collect(gene) AS found
-WITH CASE WHEN size(found) = 1 THEN found[0] ELSE by_id[0] END AS gene
-WHERE gene IS NOT NULL
+// The statement itself takes the gene's id.
+// :params {"graph": "demo", "gene": "gene4"}
+MATCH (gene:Gene {graph: $graph, id: $gene})
+USING INDEX SEEK gene:Gene(graph, id)
+WHERE (gene)<-[:HAS_GENE]-()
 MATCH (gene)-[site:HAS_SITE]->(snarl)
 // `copy` counts from 1, and a snarl with one place has no lists.
 WITH snarl, site, coalesce(site.copy, 1) - 1 AS at

@@ -8,6 +8,7 @@
 // start (integer = 1): the first base, counted from 1
 // end (integer = 1000000000000): the last base
 //
+// The statement itself takes a contig's full name, or lists of contigs, starts and ends.
 // :params {"graph": "demo", "sample": "sample1", "contig": "", "start": 1, "end": 1000000000000}
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
@@ -20,10 +21,10 @@ CALL (g) {
   WHERE snarl.id IS NOT NULL
   RETURN snarl, snarl AS place
   UNION ALL
-  UNWIND [name IN g.contigs WHERE $contig <> '' AND (name = $contig OR name ENDS WITH '#' + $contig)]
-    AS contig
+  UNWIND range(0, size([] + $contig) - 1) AS part
   UNWIND [power IN range(0, 15) | toInteger(16 ^ power)] AS span
-  WITH contig, span, toInteger($start) AS first, toInteger($end) AS last
+  WITH ([] + $contig)[part] AS contig, span, toInteger(([] + $start)[part]) AS first,
+    toInteger(([] + $end)[part]) AS last
   CALL (contig, span, first, last) {
     MATCH (snarl:Snarl {graph: $graph, contig: contig, ref_span: span})
     USING INDEX SEEK snarl:Snarl(graph, contig, ref_span, ref_start)
@@ -37,7 +38,7 @@ CALL (g) {
     RETURN snarl, place
   }
   WITH * WHERE place.ref_end >= first AND (place.ref_start < last OR place.ref_end = last)
-  RETURN snarl, place
+  RETURN DISTINCT snarl, place
 }
 WITH names, is_own, own, snarl, place, snarl.allele_counts AS counts
 WHERE size(counts) > 1 AND any(count IN counts WHERE count <= size(own))

@@ -12,27 +12,19 @@
 // hits (feature = ''): only those that hit a gene, or an exon
 // by (column = ''): a column of the sample table
 //
-// :params {"graph": "demo", "gene": "", "contig": "chr1", "start": 1, "end": 6000, "type": "", "hits": "", "by": ""}
+// The statement itself takes a contig's full name, or lists of contigs, starts and ends.
+// It takes a gene's id.
+// :params {"graph": "demo", "gene": "", "contig": "reference#0#chr1", "start": 1, "end": 6000, "type": "", "hits": "", "by": ""}
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
 CALL (g) {
-  UNWIND [name IN g.contigs WHERE name = $contig OR name ENDS WITH '#' + $contig] AS contig
-  RETURN null AS asked, contig, toInteger($start) AS first, toInteger($end) AS last
+  UNWIND range(0, size([] + $contig) - 1) AS part
+  RETURN null AS asked, ([] + $contig)[part] AS contig, toInteger(([] + $start)[part]) AS first,
+    toInteger(([] + $end)[part]) AS last
   UNION
-  CALL () {
-    MATCH (gene:Gene {graph: $graph, id: $gene})
-    USING INDEX SEEK gene:Gene(graph, id)
-    RETURN gene
-    UNION
-    MATCH (gene:Gene {graph: $graph, name: $gene})
-    USING INDEX SEEK gene:Gene(graph, name)
-    RETURN gene
-  }
-  WITH gene WHERE (gene)<-[:HAS_GENE]-()
-  // A name that several genes share finds none: give an id.
-  WITH collect(CASE WHEN gene.id = $gene THEN gene END) AS by_id, collect(gene) AS found
-  WITH CASE WHEN size(found) = 1 THEN found[0] ELSE by_id[0] END AS gene
-  WHERE gene IS NOT NULL
+  MATCH (gene:Gene {graph: $graph, id: $gene})
+  USING INDEX SEEK gene:Gene(graph, id)
+  WHERE (gene)<-[:HAS_GENE]-()
   UNWIND range(0, size(gene.ref_contigs) - 1) AS part
   RETURN gene AS asked, gene.ref_contigs[part] AS contig, gene.ref_starts[part] + 1 AS first,
     gene.ref_ends[part] AS last

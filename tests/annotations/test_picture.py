@@ -16,7 +16,8 @@ from tests.data import PUBLIC, needs_public
 from tests.store.queries.graphs import gfa
 from tests.store.test_formats import FIXTURES, restore
 from ultralca.store.access.connection import Transaction
-from ultralca.store.asking import locus, locus_contents
+from ultralca.views.locus import contents as locus_contents
+from ultralca.views.locus import reader as locus
 
 SVG = "{http://www.w3.org/2000/svg}"
 

@@ -187,7 +187,7 @@ def test_the_browser_draws_a_bubble_in_our_style(tab, cli, server, awkward, tmp_
     drop_file(tab, tmp_path / "library.zip")
     tab.get_by_test_id("navigationFavorites").click()
     tab.get_by_text("UltraLCA", exact=True).click()
-    for query in library.all_queries():
+    for query in library.cypher_queries():
         expect(tab.get_by_text(query.name, exact=True)).to_be_visible()
 
     editor = tab.get_by_test_id("activeEditor").locator("textarea")

@@ -9,11 +9,13 @@ import pytest
 
 from tests.data import PUBLIC, needs_public
 from ultralca import Selection, VcfOptions
-from ultralca.api.analysing import analyse, read
-from ultralca.api.options import Recipe, naming_of
-from ultralca.api.results.origins import InMemory
-from ultralca.api.results.results import Results
+from ultralca.api.options import naming_of
 from ultralca.conversions.locus import cut_locus
+from ultralca.dataset.analysing import analyse, read
+from ultralca.dataset.files import in_memory
+from ultralca.dataset.resolver import resolve
+from ultralca.dataset.writing import write_dataset
+from ultralca.variation.request import Recipe, Request
 
 SHARED = PUBLIC.parent
 REAL = [
@@ -28,7 +30,7 @@ REAL = [
 
 def records(analysis, region, **options):
     out, selection = io.BytesIO(), Selection(region=region)
-    Results(InMemory(analysis), 1).write(out, "vcf", selection, vcf=VcfOptions(**options))
+    write_dataset(in_memory(analysis), Request("vcf", selection, vcf=VcfOptions(**options)), out)
     # Of several reasons to reject a snarl, the one that is given depends on where the search began.
     text = re.sub(rb"SNARL=(cycle|inversion|tip|type)", b"SNARL=rejected", out.getvalue())
     return [line for line in text.splitlines() if not line.startswith(b"##")]
@@ -37,14 +39,14 @@ def records(analysis, region, **options):
 def check_loci(file, reference, tries, decomposed=False):
     """Gives the share of the segments that each locus has."""
     recipe = Recipe(naming=naming_of(reference, None, None, False))
-    whole, dice, shares = analyse(read(file), recipe, None), random.Random(1), []
+    whole, dice, shares = analyse(read(file), recipe), random.Random(1), []
     for _ in range(tries):
         path = dice.randrange(len(whole.reference.names))
         name, size = whole.reference.names[path], int(whole.reference.sizes[path])
         first = name.start + dice.randrange(size) + 1
         region = f"{name.sequence}:{first}-{first + dice.randrange(size // 20 + 1)}"
-        locus = cut_locus(whole, [region])
-        part = analyse(locus.graph, recipe, None)
+        locus = cut_locus(whole, [resolve(in_memory(whole), Selection(region=region)).region])
+        part = analyse(locus.graph, recipe)
         for asked in (region, *map(str, locus.ranges)):
             assert records(part, asked) == records(whole, asked), (region, asked)
         if decomposed:

@@ -12,10 +12,10 @@ from matplotlib.image import imread
 
 from tests.data import CASES, ROOT
 from tests.formats.vcf.reading import bcftools, needs_bcftools
-from ultralca.api.options import FORMATS
 from ultralca.errors import InputError
 from ultralca.formats import pictures
 from ultralca.formats.suffixes import check_suffix
+from ultralca.variation.request import FORMATS
 
 GRAPH = ROOT / "tests" / "vcf_cases" / "role-anonymous.gfa"
 NOWHERE = "--uri", "nothing://answers"

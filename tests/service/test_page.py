@@ -241,3 +241,26 @@ def test_an_empty_database_gets_the_demo(tab):
         search(tab, "DUP1")
         tab.get_by_label("Group by").select_option("population")
         expect(tab.locator(".group")).to_have_count(3)
+
+
+def test_a_sample_with_a_comma_can_be_chosen(tab, service, pinned, file):
+    walks = {"ref": ">1>2>4", "a": ">1>3>4", "b": ">1>3>4", "a,b": ">1>3>4"}
+    lines = ["S 1 ACGT", "S 2 A", "S 3 C", "S 4 GGT"]
+    lines += [f"L {one} + {other} + 0M" for one, other in ("12", "13", "24", "34")]
+    lines += [f"W {sample} 1 c 0 8 {walk}" for sample, walk in walks.items()]
+    text = "".join(line.replace(" ", "\t") + "\n" for line in lines)
+    pinned.run(file(text, ".gfa"), name="with a comma")
+
+    def shown():
+        names = tab.locator(".row").evaluate_all("rows => rows.map(row => row.dataset.name)")
+        return set(names) - {"ref#1"}
+
+    visit(tab, service, graph="with a comma", region="c")
+    search(tab, "a,b")
+    assert shown() == {"a,b#1"}
+    visit(tab, service, graph="with a comma", region="c")
+    for sample in "ab":
+        search(tab, sample)
+    assert shown() == {"a#1", "b#1"}
+    saved = tab.locator("#files a[href*='format=vcf']").first.get_attribute("href")
+    assert "\tFORMAT\ta\tb\n" in tab.request.get(service.origin + saved).text()

@@ -10,7 +10,8 @@ import ultralca
 from tests.cli.test_find import SITES
 from tests.plain_gfa import records_of
 from tests.servers import connect
-from tests.store.tools import census, operators_of, written
+from tests.store.tools import census, edit, operators_of, value, written
+from ultralca.store.access import older_formats
 from ultralca.store.access.catalog import FORMAT_VERSION
 from ultralca.store.access.statements import CYPHER, statement
 
@@ -87,6 +88,7 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     for row, stored in zip(expected, json.loads(written(results, "json")), strict=True):
         assert row.items() <= stored.items()
     assert database.verify(name, folder / "source.gfa") == []
+    assert bool(database.info(name).outdated) == (version < older_formats.METHOD_VERSION)
     holders = database.query("holders", {"graph": name, "segment": "6"}).records()
     assert [row["id"] for row in holders] == [">5>8", ">4>9"]
     naming = {"path_map": folder / "map.tsv"} if version > 1 else {}
@@ -121,6 +123,32 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     assert database.classify(name, reference="a#1").snarls == len(expected)
     database.drop(name)
     assert census(database) == before
+
+
+def test_results_of_an_older_method_stay_usable(cli, pinned_server, pinned, name, gfa):
+    source = gfa(SITES)
+    pinned.run(source, name=name)
+    stored = "MATCH (g:UltraLCA {name: $g}) RETURN g.method_version"
+    assert value(pinned, stored, g=name) == older_formats.METHOD_VERSION
+    assert pinned.info(name).outdated is None
+
+    # As an older method might have it. For today's, that is a difference.
+    edit(pinned, name, "MATCH (s:Snarl {graph: $g, id: '>1>4'}) SET s.allele_lengths = [7, 7]")
+    cli("verify", name, server=pinned_server, status=1)
+    edit(pinned, name, "MATCH (g:UltraLCA {name: $g}) SET g.method_version = g.method_version - 1")
+    for command in ("verify", "info"):
+        assert (
+            f"classify {name}` would renew them" in cli(command, name, server=pinned_server).stderr
+        )
+    assert pinned.results(name).records()[0]["allele_lengths"] == [7, 7]
+
+    # What every method gives is still checked.
+    edit(pinned, name, "MATCH (s:Snarl {graph: $g, id: '>1>4'}) SET s.segments = 99")
+    assert pinned.verify(name) == ["A fresh computation differs in the properties of 1 snarl(s)."]
+
+    assert pinned.classify(name).outdated is None
+    assert pinned.verify(name, source) == []
+    assert written(pinned.results(name), "json") == written(ultralca.find(source), "json")
 
 
 def test_no_statement_scans_other_graphs(server, database, name, gfa):

@@ -7,7 +7,7 @@ import pytest
 from tests.data import PUBLIC, ROOT, needs_public
 from tests.formats.vcf.reading import parse
 from tests.formats.vcf.test_off_reference import IN_REPEAT
-from ultralca.api.results import stored_origin
+from ultralca.dataset import stored_origin
 from ultralca.store.packed.sites import site_tables
 from ultralca.store.results import renewal
 from ultralca.variation.tables import site_batches
@@ -47,9 +47,23 @@ def test_drb1(cli, pinned_server, name, tmp_path, monkeypatch):
         assert one == other
 
 
+def tables_of_format_2(analysis):
+    def without(parts, key):
+        return {name: part for name, part in parts.items() if name != key}
+
+    tables = site_tables(analysis)
+    index, sites = tables["site_index"], tables["sites"]
+    return {
+        "alleles": tables["alleles"],
+        "site_index": index._replace(make=lambda key: without(index.make(key), "omitted_places")),
+        "sites": sites._replace(make=lambda key: without(sites.make(key), "leader_steps")),
+    }
+
+
 @pytest.mark.parametrize("stored", [2, 3])
 def test_repeats_from_the_tables_of_each_format(cli, pinned_server, name, gfa, monkeypatch, stored):
-    monkeypatch.setattr(renewal, "site_tables", lambda analysis, _: site_tables(analysis, stored))
+    if stored == 2:
+        monkeypatch.setattr(renewal, "site_tables", tables_of_format_2)
     source = gfa(IN_REPEAT)
     cli("run", source, "--name", name, server=pinned_server)
     options = "--format", "vcf", "--off-reference", "--star-alleles", "--merge-similar"

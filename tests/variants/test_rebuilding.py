@@ -40,7 +40,8 @@ def public(name):
 
 def runs_of(results):
     """{haplotype's number: [(begin, end, backward)]} on a reference of one contig."""
-    offsets, _, *columns = results._origin.found.decomposition.coverage
+    with results._dataset(None, True) as dataset:
+        offsets, _, *columns = dataset.members[0].origin.found.decomposition.coverage
     runs = list(zip(*(column.tolist() for column in columns), strict=True))
     return {
         number: runs[offsets[number] : offsets[number + 1]] for number in range(len(offsets) - 1)

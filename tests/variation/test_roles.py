@@ -11,7 +11,7 @@ from tests.data import PUBLIC, PUBLIC_FILES, ROOT, needs_public
 from tests.formats.gbz.graphs import PUBLIC_GBZ, needs_gbz
 from tests.formats.vcf.reading import graph_of, parse, spelled_out, vcf_of
 from tests.plain_gfa import read_text
-from ultralca.api.genome import inputs
+from ultralca.dataset import shards
 
 DOUBTFUL = ROOT / "tests" / "doubtful_paths"
 GENERIC = (ROOT / "tests" / "vcf_cases" / "role-generic-reference.gfa").read_text()
@@ -214,7 +214,7 @@ def as_genome(request, cli, tmp_path, monkeypatch):
         files = [tmp_path / f"part{number}" for number in range(len(contents))]
         for file, content in zip(files, contents, strict=True):
             file.write_bytes(content)
-        monkeypatch.setattr(inputs, "PIECE_NODES", 1)
+        monkeypatch.setattr(shards, "SHARD_NODES", 1)
         result = cli("find", *files, "--format", "vcf", *options)
         assert spelled_out(result.stdout) == spelled_out(vcf_of(cli, whole, *options).stdout)
         return spelled_out(result.stdout), result.stderr

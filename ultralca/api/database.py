@@ -4,36 +4,36 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
-from ultralca.api.exploring import listing, query_library
-from ultralca.api.options import CACTUS, Names, PathLike, Recipe, naming_of
-from ultralca.api.storing import dropping
+from ultralca.api import querying
+from ultralca.api.exploring import listing
+from ultralca.api.options import Names, naming_of
 from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
+from ultralca.cluster.tasks import Scheduler
+from ultralca.dataset.resolver import only_member, resolve
+from ultralca.dataset.stored import StoredDataset, open_stored
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination
 from ultralca.graph.ids import parse_side
 from ultralca.server.local import USER, LocalServer
-from ultralca.store.access import catalog
+from ultralca.store import membership
+from ultralca.store.access import catalog, genomes
 from ultralca.store.access.connection import Connection
-from ultralca.store.asking import library, members
-from ultralca.store.asking.genome_queries import run_on_name
+from ultralca.store.asking import library
 from ultralca.store.asking.querying import QueryResult, run_query
-from ultralca.store.results import result_lookups
-from ultralca.variation.paths.naming import Naming
-from ultralca.views.explanation import explain
+from ultralca.variation.request import CACTUS, PathLike, Recipe, Request
+from ultralca.variation.selection import Selection
 
 if TYPE_CHECKING:
-    from distributed import Client
-
     from ultralca.api.exploring.browsing import BrowserPage
-    from ultralca.api.results.results import Results
+    from ultralca.api.results import Results
     from ultralca.api.storing.annotating import AnnotationReport
     from ultralca.store.asking.subgraphs import Subgraph
 
@@ -123,7 +123,7 @@ class Database:
         reference_prefix: Names = None,
         path_map: PathLike | None = None,
         all_paths: bool = False,
-        scheduler: Client | str | None = None,
+        scheduler: Scheduler = None,
         genome: str | None = None,
         region: Names = None,
     ) -> list[GraphInfo]:
@@ -137,7 +137,7 @@ class Database:
         *,
         name: str | None = None,
         replace: bool = False,
-        scheduler: Client | str | None = None,
+        scheduler: Scheduler = None,
         genome: str | None = None,
     ) -> list[GraphInfo]:
         """`load` for each file that is not stored yet, here or on a Dask cluster.
@@ -159,7 +159,7 @@ class Database:
         all_paths: bool = False,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
-        from ultralca.api.genome.storing.upkeep import classify
+        from ultralca.api.storing.classifying import classify
 
         recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
         with using_threads(self._threads):
@@ -201,13 +201,9 @@ class Database:
 
     def paths(self, name: str) -> list[dict[str, Any]]:
         """Each path's sample, haplotype, contig, start and role, as they were classified."""
-        from ultralca.api.results.stored_origin import InDatabase
-
-        def read(graph: str) -> list[dict[str, Any]]:
-            return InDatabase(self._connect(), graph, Naming()).paths()
 
         with using_threads(self._threads):
-            return listing.by_member(self._connect(), name, read, results=False)
+            return listing.paths(self._connect(), name)
 
     def results(
         self,
@@ -219,31 +215,40 @@ class Database:
         all_paths: bool = False,
     ) -> Results:
         """The stored results. Choices made here apply to these alone, and are not stored."""
-        from ultralca.api.genome.stored.results import results_of
+
+        from ultralca.api.results import Results
 
         naming = naming_of(reference, reference_prefix, path_map, all_paths)
-        return results_of(self._connect(), name, naming, self._threads)
+        connection = self._connect()
+        if genomes.find(connection, name) is None:
+            catalog.get(connection, name)  # refuses a wrong name at once
+
+        @contextmanager
+        def open_dataset(request: Request | None, results: bool) -> Iterator[StoredDataset]:
+            with open_stored(connection, name, results=results) as dataset:
+                if request:
+                    dataset.prepare_export(naming, everyone=request.needs_everyone)
+                yield dataset
+
+        return Results(open_dataset, self._threads)
 
     def explain(self, name: str, id: str) -> str:
-        """Why a snarl is or is not an ultrabubble, in plain words."""
-        connection = self._connect()
-        member = members.with_snarl(connection, name, id)
-        with catalog.reading(connection, member, results=True):
-            return explain(result_lookups.find_snarl(connection, member, id))
+        """Returns why a snarl is or is not an ultrabubble, in plain words."""
+        from ultralca.api.exploring.showing import explanation
+
+        return explanation(self._connect(), name, id)
 
     def describe(self, name: str, id: str) -> str:
-        """A snarl's alleles and their carriers, or its witness, as text."""
+        """Returns a snarl's alleles and their carriers, or its witness, as text."""
         from ultralca.api.exploring.showing import describe
 
-        connection = self._connect()
-        return describe(connection, members.with_snarl(connection, name, id), id)
+        return describe(self._connect(), name, id)
 
     def draw(self, name: str, id: str, output: Destination) -> None:
         """Draw a snarl as SVG."""
         from ultralca.api.exploring.showing import draw
 
-        connection = self._connect()
-        draw(connection, members.with_snarl(connection, name, id), id, output)
+        draw(self._connect(), name, id, output)
 
     def draw_region(
         self,
@@ -257,13 +262,11 @@ class Database:
         sort_at: str | None = None,
     ) -> None:
         """Draw every haplotype along a region or gene as SVG, grouped `by` a table column."""
-        from ultralca.api.exploring.locus_drawing import draw_locus
+        from ultralca.api.exploring.locus_drawing import LocusChoice, draw_locus
 
-        with using_threads(self._threads):
-            member = members.with_locus(self._connect(), name, region, gene)
-            draw_locus(
-                self._connect(), member, output, region, gene, by, samples=samples, sort_at=sort_at
-            )
+        choice = LocusChoice(region=region, gene=gene, by=by, samples=samples, sort_at=sort_at)
+        with using_threads(self._threads), open_stored(self._connect(), name) as dataset:
+            draw_locus(dataset, choice, output)
 
     def locate(self, name: str, position: str, *, on: str | None = None) -> list[dict[str, Any]]:
         """Where each haplotype, or the one it is `on`, has a base such as `HG002#1#chr6:1000`."""
@@ -294,23 +297,22 @@ class Database:
 
     def lca(self, name: str, side: str, other: str) -> str | None:
         """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
-        from ultralca.api.results.stored_origin import InDatabase, lowest_common_ancestor
 
-        member = members.with_segment(
-            self._connect(), name, *(parse_side(s)[0] for s in (side, other))
-        )
+        from ultralca.engine.statistics import ancestor_of_sides
+
         with (
             using_threads(self._threads),
-            InDatabase(self._connect(), member, Naming()).graph() as (junctions, _),
+            open_stored(self._connect(), name, results=False) as dataset,
         ):
-            return lowest_common_ancestor(junctions.graph, side, other)
+            member = dataset.with_segments(parse_side(side)[0], parse_side(other)[0])
+            return ancestor_of_sides(member.origin.analysis.graph, side, other)
 
     def verify(self, name: str, gfa: PathLike | Sequence[PathLike] | None = None) -> list[str]:
         """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way.
 
         A genome takes several files.
         """
-        from ultralca.api.genome.storing.upkeep import verify
+        from ultralca.api.storing.verifying import verify
 
         files = [gfa] if isinstance(gfa, str | os.PathLike) else list(gfa or ())
         with using_threads(self._threads):
@@ -319,7 +321,7 @@ class Database:
     def drop(self, name: str) -> None:
         """Remove a graph, or a genome with all its members."""
         with using_threads(self._threads):
-            dropping.drop(self._connect(), name)
+            membership.drop(self._connect(), name)
 
     def query(
         self, query: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
@@ -327,14 +329,10 @@ class Database:
         """Run a library query by name, or Cypher, which changes nothing unless `write` is set."""
         if not library.is_name(query):
             return run_query(self._connect(any_format=True), query, parameters or {}, write=write)
-        named = query_library.get_query(query)
+        named = library.get_query(query)
         arguments = named.bind(parameters or {}, lambda: listing.names(self._connect()))
-        if named.cypher:
-            return run_on_name(self._connect(), named, arguments)
-        from ultralca.api.population.questions import answer
-
         with using_threads(self._threads):
-            return answer(self._connect(), named, arguments)
+            return querying.answer(self._connect(), named, arguments)
 
     def subgraph(
         self,
@@ -350,16 +348,15 @@ class Database:
         if [bubble, region, gene].count(None) != 2:
             raise InputError("A subgraph needs either a bubble or a region or a gene.")
         connection = self._connect()
-        if bubble is not None:
-            return subgraphs.of_snarl(
-                connection, members.with_snarl(connection, name, bubble), bubble
-            )
-        from ultralca.api.results.stored_origin import InDatabase
-
-        member = members.with_locus(connection, name, region, gene)
-        stored = InDatabase(connection, member, Naming())
-        place = stored.gene_region(str(gene)) if region is None else stored.reference_region(region)
-        return subgraphs.of_region(connection, member, place)
+        with open_stored(connection, name) as dataset:
+            if bubble is not None:
+                return subgraphs.of_snarl(
+                    connection, dataset.with_snarl(bubble).record["name"], bubble
+                )
+            found = resolve(dataset, Selection(region=region, gene=gene))
+            member = only_member(dataset, found).record["name"]
+            assert found.region
+            return subgraphs.of_region(connection, member, found.region, found.subject)
 
     def browser_page(
         self,
@@ -386,16 +383,16 @@ class Database:
         region: Names,
         recipe: Recipe | None,
         replace: bool,
-        scheduler: Client | str | None,
+        scheduler: Scheduler,
     ) -> list[GraphInfo]:
-        from ultralca.api.genome.storing.orders import Order, store_all
-        from ultralca.api.genome.storing.target import Target
+        from ultralca.api.storing.many_files import StoreRequest, store_all
+        from ultralca.cluster.database import Target
 
         regions = [region] if isinstance(region, str) else list(dict.fromkeys(region or ()))
-        order = Order(name, genome, regions, recipe, replace)
+        asked = StoreRequest(name, genome, regions, recipe, replace)
         target = Target(lambda: self._connect(compiling=True), self._user if self._uri else None)
         describe = listing.info if genome else listing.changed_alone
-        names = store_all(files, order, target, scheduler, self._threads)
+        names = store_all(files, asked, target, scheduler, self._threads)
         return [describe(self._connect(), graph) for graph in names]
 
     def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:

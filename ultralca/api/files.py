@@ -3,38 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from contextlib import nullcontext
+from typing import Any
 
-from ultralca.api.analysing import analyse, candidate_pairs, listed_files, read
-from ultralca.api.options import (
-    CACTUS,
-    ContigNames,
-    Format,
-    Names,
-    PathLike,
-    Recipe,
-    Selection,
-    VcfOptions,
-    naming_of,
-)
-from ultralca.api.results.origins import InMemory
-from ultralca.api.results.outputs import check_output
-from ultralca.api.results.request import Request
-from ultralca.api.results.results import Results
+from ultralca.api.options import Format, Names, naming_of
+from ultralca.api.results import Results
 from ultralca.api.summaries import Statistics
 from ultralca.arrays.table import to_records
 from ultralca.arrays.threads import using_threads
+from ultralca.cluster.inputs import listed_files
+from ultralca.cluster.tasks import Scheduler
+from ultralca.dataset.analysing import analyse, analyse_later, read
+from ultralca.dataset.files import in_memory, open_files
+from ultralca.dataset.origin import Origin
+from ultralca.dataset.writing import write_dataset
 from ultralca.engine import statistics
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
-from ultralca.formats.graph_file import read_graph_file
-from ultralca.formats.output import Destination, open_output
-from ultralca.formats.source import open_source
+from ultralca.formats.output import Destination, check_output, open_output
 from ultralca.formats.suffixes import check_suffix
-from ultralca.graph.pangenome import Pangenome
-
-if TYPE_CHECKING:
-    from distributed import Client
+from ultralca.variation.request import CACTUS, ContigNames, PathLike, Recipe, Request
+from ultralca.variation.selection import Selection, VcfOptions
 
 _EVERY_ULTRABUBBLE = Selection()
 
@@ -57,7 +46,8 @@ def find(
     """
     recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
     with using_threads(threads):
-        return _results(read(gfa), recipe, threads)
+        dataset = in_memory(analyse(read(gfa), recipe))
+    return Results(lambda request, results: nullcontext(dataset), threads)
 
 
 def find_many(
@@ -75,7 +65,7 @@ def find_many(
     path_map: PathLike | None = None,
     all_paths: bool = False,
     threads: int | None = None,
-    scheduler: Client | str | None = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Write one result for these files, with one file or component of a GBZ in memory at a time.
 
@@ -85,28 +75,11 @@ def find_many(
     check_output(output, format)
     files = listed_files(files, snarls, scheduler)
     recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
-    reader = None
-    if len(files) == 1 and scheduler is None:
-        with using_threads(threads):
-            source = open_source(files[0])
-            if source.is_gbz and format != "gfa" and snarls == CACTUS:
-                from ultralca.api.genome.inputs import whole_or_in_pieces
-
-                opened = whole_or_in_pieces(files[0], source)
-            else:
-                opened = read_graph_file(source)
-            if isinstance(opened, Pangenome):
-                results = _results(opened, recipe, threads)
-                results.write(output, format, selection, contig_names=contig_names, vcf=vcf)
-                return
-            reader = opened
-    elif format == "gfa":
-        raise InputError("--format gfa copies one graph; give one file, and no --scheduler.")
-    from ultralca.api.genome.finding import find_in_pieces
-    from ultralca.api.genome.piece import Job
-
-    job = Job(request, method, snarls)
-    find_in_pieces(files, output, job, recipe.naming, scheduler, threads, reader)
+    with (
+        using_threads(threads),
+        open_files(files, recipe, scheduler, threads, output, request) as dataset,
+    ):
+        write_dataset(dataset, request, output)
 
 
 def paths(
@@ -119,18 +92,17 @@ def paths(
     threads: int | None = None,
 ) -> list[dict[str, Any]]:
     """Each path's sample, haplotype, contig, start and role, as `find` would understand them."""
-    from ultralca.api.path_listing import list_paths
-
     naming = naming_of(reference, reference_prefix, path_map, all_paths)
     with using_threads(threads):
-        return list_paths(read(gfa), naming)
+        analysis = analyse_later(read(gfa), Recipe(naming=naming), lambda: None)
+        return [row._asdict() for row in Origin(lambda: analysis).path_rows()]
 
 
 def stats(gfa: PathLike, *, snarls: PathLike = CACTUS, threads: int | None = None) -> Statistics:
     """The counts of the paper's Tables 2 and 3."""
     with using_threads(threads):
         graph = read(gfa)
-        found = analyse(graph, Recipe(), candidate_pairs(graph, snarls)).search
+        found = analyse(graph, Recipe(snarls=snarls)).search
         tables = (
             statistics.component_table(found),
             statistics.closing_edge_table(found, graph.names),
@@ -166,7 +138,3 @@ def convert(
         graph = changes.add_ends(graph, root=add_root, sink=add_sink)
     with open_output(output) as out:
         write_gfa(graph, out)
-
-
-def _results(graph: Pangenome, recipe: Recipe, threads: int | None) -> Results:
-    return Results(InMemory(analyse(graph, recipe, candidate_pairs(graph, recipe.snarls))), threads)

@@ -39,3 +39,4 @@ class GraphInfo:
     genome: str | None = None  # of which it is a member
     members: tuple[str, ...] | None = None  # only a genome has them
     regions: tuple[str, ...] | None = None  # only a part has them: all that is stored of its file
+    outdated: str | None = None  # a sentence, if `classify` would renew its results

@@ -1,11 +1,20 @@
 """Finds rows by name, exactly, with no Python object a name."""
 
 import secrets
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, nones, runs
+from ultralca.arrays import (
+    NONE,
+    Bytes,
+    Flags,
+    Int32,
+    Int64,
+    nones,
+    runs,
+)
 from ultralca.arrays.kernel import inline, kernel, prefetch, wide
 from ultralca.arrays.texts import Texts, join
 
@@ -314,3 +323,8 @@ def _compare_few(data: Bytes, begin: Int64, end: Int64, offsets: Int64, first: I
                 if same_size and _same_bytes(data, begin[row], data, begin[earlier], size):
                     first[row] = earlier
                     break
+
+
+def is_among(texts: Texts, wanted: Sequence[str]) -> Flags:
+    among: Flags = NameIndex(Texts.of(wanted)).find(texts) != NONE
+    return among

@@ -159,3 +159,7 @@ def as_texts(column: Column) -> Texts:
     if column.values.dtype == np.bool_:
         return Texts.of(["false", "true"]).take(column.values.astype(np.int8)).only(column.present)
     return signed_decimal(column.values).only(column.present)
+
+
+def values(table: Table, name: str) -> Any:
+    return table[name].values  # type: ignore[union-attr]

@@ -229,3 +229,7 @@ def _write_digits(values: Int64, width: int, data: Bytes, begin: Int64) -> None:
             data[at] = 48 + rest % 10
             rest = rest // 10 if rest >= 10 else -1
         begin[row] = at
+
+
+def text_where(text: str, rows: Flags) -> Texts:
+    return Texts.of([text]).take(np.zeros(len(rows), np.int8)).only(rows)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import ultralca
-from ultralca.api.exploring import query_library as library
+from ultralca.api.options import all_queries, get_query, is_name
 from ultralca.cli.options import Name, SnarlId, TableFormatOption, Threads, Uri
 from ultralca.cli.terminal import show, show_table, tell
 from ultralca.errors import InputError
@@ -37,7 +37,7 @@ def query(
 ) -> None:
     """Run a query of the library, or your own Cypher."""
     if listing:
-        rows = [[named.name, named.signature, named.purpose] for named in library.all_queries()]
+        rows = [[named.name, named.signature, named.purpose] for named in all_queries()]
         show_table(["name", "parameters", "purpose"], rows, format)
         return
     if text is None:
@@ -45,7 +45,7 @@ def query(
     if re.fullmatch(r"\w+=\S*", text):
         raise InputError(f"Give the query's name before {text}; `ultralca query --list` has them.")
     given = _by_name([*(assignments or ()), *(parameters or ())])
-    named = library.is_name(text)
+    named = is_name(text)
     with ultralca.Database(uri) as database:
         result = database.query(text, given if named else _guess_types(given), write=write)
     if result.columns:
@@ -70,7 +70,7 @@ def lca(name: Name, side: Side, other: Side, threads: Threads = None, uri: Uri =
 
 def _limit(name: str, given: dict[str, str]) -> object:
     """The most rows that a library query gives, or None."""
-    for parameter in library.get_query(name).parameters:
+    for parameter in get_query(name).parameters:
         if parameter.name == "limit":
             return parameter.convert(given.get("limit", parameter.default))
     return None

@@ -1,22 +1,23 @@
 """`find` and `export`, which write the same results from a file and from the database."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import ultralca
 from ultralca.api.options import (
-    ALLELE_TYPES,
     CACTUS,
-    KINDS,
-    ContigNames,
+    ExportOptions,
+    Flag,
     Format,
-    VcfOptions,
+    biallelic_beside,
+    check_output,
+    export_flags,
+    warn_of_suffix,
 )
-from ultralca.api.output_names import warn_of_suffix
-from ultralca.api.results.export_options import ExportOptions
-from ultralca.api.results.outputs import biallelic_beside, check_output
 from ultralca.cli.options import (
     AllPaths,
     Gfas,
@@ -37,144 +38,37 @@ from ultralca.cli.terminal import tell
 from ultralca.errors import InputError
 from ultralca.progress import log
 
-FormatOption = Annotated[
-    Format,
-    typer.Option(
-        "--format",
-        help="tsv, json: a row a snarl. pairs: its two sides. vg-json: as `vg view -Rj`. "
-        "bed, vcf: on the reference. fasta: alleles. gfa: the graph. "
-        "reference: a FASTA to go with the VCF. pangenie: its two VCFs.",
-    ),
-]
-All = Annotated[bool, typer.Option("--all", help="Add the rejected snarls.")]
-NoTrivial = Annotated[bool, typer.Option("--no-trivial", help="Leave out single links.")]
-TopLevel = Annotated[
-    bool, typer.Option("--top-level", help="Only those inside no ultrabubble; vcf: LV=0.")
-]
-Region = Annotated[
-    str | None,
-    typer.Option(
-        "--region", metavar="CONTIG:START-END", help="Of any haplotype; 1-based and closed."
-    ),
-]
-Gene = Annotated[
-    str | None, typer.Option("--gene", metavar="NAME", help="The region of an annotated gene.")
-]
-Kinds = Annotated[
-    list[str] | None,
-    typer.Option("--kind", metavar="KIND", help=f"Any of {', '.join(KINDS)}."),
-]
-MinLength = Annotated[
-    int | None, typer.Option("--min-length", metavar="BP", help="Of the longest walk.")
-]
-MaxDepth = Annotated[
-    int | None, typer.Option("--max-depth", min=0, metavar="N", help="0 is inside no snarl.")
-]
-UltrabubblesOnly = Annotated[
-    bool, typer.Option("--ultrabubbles-only", help="vcf, fasta: leave out the rejected snarls.")
-]
-MaxAlleleLength = Annotated[
-    int | None,
-    typer.Option(
-        "--max-allele-length", min=0, metavar="BP", help="Replace a longer site by those in it."
-    ),
-]
-AlleleTypes = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--allele-type", metavar="TYPE", help=f"With an allele of {', '.join(ALLELE_TYPES[1:])}."
-    ),
-]
-Samples = Annotated[
-    list[str] | None,
-    typer.Option("--samples", metavar="A,B", help="Only these samples or haplotypes."),
-]
-ExcludeSamples = Annotated[
-    list[str] | None, typer.Option("--exclude-samples", metavar="A,B", help="All but these.")
-]
-ContigNamesOption = Annotated[
-    ContigNames,
-    typer.Option("--contig-names", help="vcf, bed, reference: short is chr1 for GRCh38#0#chr1."),
-]
-Groups = Annotated[
-    list[str] | None,
-    typer.Option("--group", metavar="A,B", help="Only the samples of these groups; needs --by."),
-]
-By = Annotated[
-    str | None,
-    typer.Option("--by", metavar="COLUMN", help="--group: the column of the sample table."),
-]
-Decompose = Annotated[
-    bool, typer.Option("--decompose", help="vcf: a record for each variant, not for each site.")
-]
-MergeSimilar = Annotated[
-    bool, typer.Option("--merge-similar", help="vcf: one allele for each structure; loses bases.")
-]
-StructureSize = Annotated[
-    int,
-    typer.Option(
-        "--structure-size", metavar="BP", help="--merge-similar: the least difference that counts."
-    ),
-]
-OffReference = Annotated[
-    bool,
-    typer.Option("--off-reference", help="vcf, reference: add the sites that the reference lacks."),
-]
-StarAlleles = Annotated[
-    bool, typer.Option("--star-alleles", help="vcf: * where a larger variant takes the place.")
-]
-Ploidy = Annotated[
-    int | None,
-    typer.Option("--ploidy", metavar="N", help="vcf: fill each sample up to N with `.`."),
-]
-Homozygous = Annotated[
-    bool,
-    typer.Option("--homozygous", help="vcf, pangenie: write a sample's only haplotype twice."),
-]
-MaxMissing = Annotated[
-    float | None,
-    typer.Option(
-        "--max-missing", metavar="F", help="vcf, pangenie: the share of haplotypes with no call."
-    ),
-]
-WholePaths = Annotated[bool, typer.Option("--paths", help="fasta: whole paths, not alleles.")]
-Bubble = Annotated[
-    str | None,
-    typer.Option("--bubble", metavar="ID", help="gfa: one snarl, with a colour CSV beside -o."),
-]
-Context = Annotated[
-    int, typer.Option("--context", min=0, metavar="N", help="--bubble: so many links around it.")
-]
+Command = Callable[..., None]
+
+_OF_ANNOTATIONS = "gene", "group", "by"  # which only a stored graph has
 
 
+def _with_export_flags(*, but: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """Shows typer the flags of an export in place of a command's `**flags`."""
+
+    def declare(command: Command) -> Command:
+        source, output, *others, _ = inspect.signature(command).parameters.values()
+        flags = [_parameter(flag) for flag in export_flags() if flag.name not in but]
+        command.__signature__ = inspect.Signature([source, output, *flags, *others])  # type: ignore[attr-defined]
+        return command
+
+    return declare
+
+
+def _parameter(flag: Flag) -> inspect.Parameter:
+    declared = flag.option
+    name = "--" + flag.name.replace("_", "-")
+    option = typer.Option(name, help=declared.help, metavar=declared.metavar, min=declared.least)
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    return inspect.Parameter(
+        flag.name, kind, default=flag.default, annotation=Annotated[flag.type, option]
+    )
+
+
+@_with_export_flags(but=_OF_ANNOTATIONS)
 def find(
     gfa: Gfas,
-    format: FormatOption = "tsv",
     output: Output = None,
-    all: All = False,
-    no_trivial: NoTrivial = False,
-    top_level: TopLevel = False,
-    region: Region = None,
-    kind: Kinds = None,
-    min_length: MinLength = None,
-    max_depth: MaxDepth = None,
-    ultrabubbles_only: UltrabubblesOnly = False,
-    max_allele_length: MaxAlleleLength = None,
-    allele_type: AlleleTypes = None,
-    samples: Samples = None,
-    exclude_samples: ExcludeSamples = None,
-    contig_names: ContigNamesOption = "full",
-    decompose: Decompose = False,
-    merge_similar: MergeSimilar = False,
-    structure_size: StructureSize = VcfOptions.structure_size,
-    off_reference: OffReference = False,
-    star_alleles: StarAlleles = False,
-    ploidy: Ploidy = None,
-    homozygous: Homozygous = False,
-    max_missing: MaxMissing = None,
-    paths: WholePaths = False,
-    bubble: Bubble = None,
-    context: Context = 0,
     reference: Reference = None,
     prefix: ReferencePrefix = None,
     path_map: PathMap = None,
@@ -183,18 +77,19 @@ def find(
     snarls: Snarls = CACTUS,
     threads: Threads = None,
     scheduler: Scheduler = None,
+    **flags: Any,
 ) -> None:
     """Write the ultrabubbles of one file or several, with no database and no Java."""
-    options = ExportOptions.among(locals())
-    _check_name(output, format)
+    options = ExportOptions.from_flags(flags)
+    _check_name(output, options.format)
     names = naming(reference, prefix, path_map, all_paths)
-    if not paths and bubble is None:
+    if not options.paths and options.bubble is None:
         ultralca.find_many(
             gfa,
             destination(output),
-            format,
+            options.format,
             options.selection,
-            contig_names=contig_names,
+            contig_names=options.contig_names,
             vcf=options.vcf,
             method=method,
             snarls=snarls,
@@ -207,54 +102,28 @@ def find(
     else:
         results = ultralca.find(gfa[0], method=method, snarls=snarls, **names, threads=threads)
         _write(results, options, output)
-    _tell_of_second_file(output, format)
+    _tell_of_second_file(output, options.format)
 
 
+@_with_export_flags()
 def export(
     name: Name,
-    format: FormatOption = "tsv",
     output: Output = None,
-    all: All = False,
-    no_trivial: NoTrivial = False,
-    top_level: TopLevel = False,
-    region: Region = None,
-    kind: Kinds = None,
-    min_length: MinLength = None,
-    max_depth: MaxDepth = None,
-    ultrabubbles_only: UltrabubblesOnly = False,
-    max_allele_length: MaxAlleleLength = None,
-    allele_type: AlleleTypes = None,
-    samples: Samples = None,
-    exclude_samples: ExcludeSamples = None,
-    contig_names: ContigNamesOption = "full",
-    decompose: Decompose = False,
-    merge_similar: MergeSimilar = False,
-    structure_size: StructureSize = VcfOptions.structure_size,
-    off_reference: OffReference = False,
-    star_alleles: StarAlleles = False,
-    ploidy: Ploidy = None,
-    homozygous: Homozygous = False,
-    max_missing: MaxMissing = None,
-    paths: WholePaths = False,
-    bubble: Bubble = None,
-    context: Context = 0,
     reference: Reference = None,
     prefix: ReferencePrefix = None,
     path_map: PathMap = None,
     all_paths: AllPaths = False,
-    gene: Gene = None,
-    group: Groups = None,
-    by: By = None,
     threads: Threads = None,
     uri: Uri = None,
+    **flags: Any,
 ) -> None:
     """Write the ultrabubbles of a stored graph, or the graph itself."""
-    options = ExportOptions.among(locals())
-    _check_name(output, format)
+    options = ExportOptions.from_flags(flags)
+    _check_name(output, options.format)
     with ultralca.Database(uri, threads=threads) as database:
         results = database.results(name, **naming(reference, prefix, path_map, all_paths))
         _write(results, options, output)
-    _tell_of_second_file(output, format)
+    _tell_of_second_file(output, options.format)
 
 
 def _check_name(output: Path | None, format: Format) -> None:

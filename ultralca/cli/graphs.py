@@ -164,6 +164,8 @@ def info(
             if graph.unfinished:
                 tell(graph.unfinished)
                 return
+        if graph.outdated:
+            tell(graph.outdated)
         if graph.regions:
             tell(f"{name!r} is only a part of its file: {', '.join(graph.regions)}.")
         show_statistics(database.stats(name), cycles, format)

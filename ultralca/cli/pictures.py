@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import ultralca
-from ultralca.api.output_names import PAGE, PICTURE, check_suffix
+from ultralca.api.options import PAGE, PICTURE, check_suffix
 from ultralca.cli.options import Name, Uri
 from ultralca.cli.terminal import show, tell
 from ultralca.errors import InputError
@@ -60,9 +60,14 @@ def show_snarl(
             show(database.describe(name, id))
             return
         if id is None:
-            rows = [sample for words in samples or () for sample in words.split(",")]
             database.draw_region(
-                name, output, region=region, gene=gene, by=by, samples=rows, sort_at=sort_at
+                name,
+                output,
+                region=region,
+                gene=gene,
+                by=by,
+                samples=samples or (),
+                sort_at=sort_at,
             )
         else:
             database.draw(name, id, output)

@@ -42,7 +42,7 @@ def serve(
     uri: Uri = None,
 ) -> None:
     """Explore the stored graphs in a web browser."""
-    from ultralca.api.viewing.demo import DEMO, store_demo
+    from ultralca.api.viewing.explorer import DEMO, store_demo
     from ultralca.service.app import Service
     from ultralca.service.guard import is_loopback
 

@@ -16,17 +16,12 @@ from ultralca.conversions.locus_segments import VOTING_STEPS, LocusFinder
 from ultralca.conversions.subgraphs import induced
 from ultralca.conversions.subpaths import Cut, cut_paths, gather_paths
 from ultralca.engine.search import search
-from ultralca.errors import InputError
 from ultralca.graph.pangenome import Pangenome, Whole
 from ultralca.progress import stage
 from ultralca.variation.alleles.copies import WINDOW
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.paths.contigs import some
 from ultralca.variation.paths.joint_roster import Outline
-from ultralca.variation.positions.any_region import on_reference
-from ultralca.variation.positions.held_paths import HeldPaths
-from ultralca.variation.positions.lifting import Range
-from ultralca.variation.positions.regions import Region, parse_region
+from ultralca.variation.regions import Range, Region
 
 _FIRST_FLANK = 500
 _GROWTH = 4
@@ -40,33 +35,16 @@ class Locus(NamedTuple):
     asked_bases: int
 
 
-def cut_locus(analysis: Analysis, regions: Sequence[str]) -> Locus:
-    """Of regions on any haplotype. The analysis is of the cactus decomposition."""
+def cut_locus(analysis: Analysis, regions: Sequence[Region]) -> Locus:
+    """Returns the locus around these regions. The analysis must be of the cactus decomposition."""
     finder = LocusFinder(analysis)
-    places = [_on_reference(analysis, region) for region in regions]
-    steps = finder.steps_in(places)
+    steps = finder.steps_in(regions)
     graph = analysis.graph
     with stage("Cutting out the locus"):
         kept, cut = _sound_cut(analysis, finder, steps)
     part = replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
-    asked = sum(_bases_in(analysis, place) for place in places)
+    asked = sum(_bases_in(analysis, region) for region in regions)
     return Locus(part, kept, *finder.ranges(kept), asked)
-
-
-def _on_reference(analysis: Analysis, text: str) -> Region:
-    roster, reference = analysis.roster, analysis.reference
-    contigs = list(reference.contigs)
-    region = parse_region(
-        on_reference(text, contigs, lambda: HeldPaths(roster, reference)), contigs
-    )
-    if not _bases_in(analysis, region):
-        extents = (
-            str(Range(name.sequence, name.start, name.start + size))
-            for name, size in zip(reference.names, reference.sizes.tolist(), strict=True)
-            if name.sequence in region.contigs
-        )
-        raise InputError(f"{text!r} is outside the graph, which has {some(extents)}.")
-    return region
 
 
 def _bases_in(analysis: Analysis, region: Region) -> int:

@@ -8,8 +8,7 @@ from ultralca.arrays import NONE, Flags, Int32, Int64, nones, runs
 from ultralca.engine.snarls.nesting import inherit
 from ultralca.variation.alleles.copies import WINDOW
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.positions.lifting import Range
-from ultralca.variation.positions.regions import Region
+from ultralca.variation.regions import Range, Region
 
 VOTING_STEPS = 64  # beside a repeat; more than tell its copies apart, however long they are
 _VOTING_BASES = WINDOW + WINDOW // 4  # a haplotype may be shorter there than the reference

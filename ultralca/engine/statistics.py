@@ -2,11 +2,18 @@
 
 import numpy as np
 
-from ultralca.arrays import Int64, Integers
+from ultralca.arrays import NONE, Int64, Integers
+from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import Table, Values
 from ultralca.arrays.texts import Texts, join
+from ultralca.engine.bfs_tree import build_tree
+from ultralca.engine.lca import build_lca_table, lowest_common_ancestors
+from ultralca.engine.orientation import orient
 from ultralca.engine.roots import INVERSION, TIP
 from ultralca.engine.search import Search
+from ultralca.errors import InputError
+from ultralca.graph.ids import parse_side
+from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.spelling import side_pieces
 
 
@@ -59,3 +66,17 @@ def closing_edge_table(search: Search, names: Texts) -> Table:
         "from_side": join(side_pieces(names, leaves)),
         "side": join(side_pieces(names, enters)),
     }
+
+
+def ancestor_of_sides(graph: Pangenome, one: str, other: str) -> str | None:
+    """Returns the lowest common ancestor of two sides such as `a+`. None is the artificial root."""
+    sides = parse_side(one), parse_side(other)
+    names, ends = [name for name, _ in sides], np.array([end for _, end in sides])
+    segments = NameIndex(graph.names).find(Texts.of(names))
+    if (segments == NONE).any():
+        raise InputError(f"This graph has no segment {names[int(segments.argmin())]!r}.")
+    tree = build_tree(graph.adjacency, orient(graph.adjacency))
+    times = tree.enter[2 * segments + ends]
+    time = lowest_common_ancestors(build_lca_table(tree.parent_time), times[:1], times[1:])[0]
+    side = int(np.argmax(tree.enter == time))
+    return graph.names[side >> 1] + "-+"[side & 1] if time else None

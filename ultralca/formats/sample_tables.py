@@ -7,9 +7,9 @@ from ultralca.errors import InputError
 from ultralca.formats.sheets import Sheet
 from ultralca.formats.source import quoted
 from ultralca.formats.table_headers import Rows, cell_of, header_and_body, names_samples
+from ultralca.phrases import listed
 from ultralca.progress import log
-from ultralca.variation.annotations.sample_table import SampleTable
-from ultralca.variation.paths.contigs import some
+from ultralca.variation.annotations.names import SampleTable
 
 _RESERVED = ("graph", "name")  # properties that every Sample node has
 _LONGEST_COLUMN = 200
@@ -53,8 +53,8 @@ def _no_match(readings: Sequence[Sheet], samples: Collection[str]) -> InputError
         return InputError(f"{sheet.name}, {sheet.fault}.")
     firsts = (quoted(next(filter(None, cells)), 30) for _, cells in sheet.rows if any(cells))
     return InputError(
-        f"{sheet.name} names none of this graph's samples; its rows begin with {some(firsts)}, "
-        f"and the graph has {some(samples)}."
+        f"{sheet.name} names none of this graph's samples; its rows begin with {listed(firsts)}, "
+        f"and the graph has {listed(samples)}."
     )
 
 

@@ -1,11 +1,16 @@
-"""What the name of an output promises. This module loads no numba."""
+"""What the name of a file says: of an output its format, and of an input its graph.
+
+This module loads no numba.
+"""
 
 import os
+import re
 import shlex
 from pathlib import Path
 
 from ultralca.errors import InputError
 from ultralca.progress import log
+from ultralca.variation.request import PathLike
 
 PICTURE, PAGE = "picture", "page"
 """What `show` and `report` write. Any other `format` here is a value of `--format`."""
@@ -85,6 +90,8 @@ _NEVER_WRITTEN = {
     *(".xls", ".ods", ".doc", ".pptx", ".xml", ".rar", ".emf", ".avif"),
     *(".h5", ".hdf5", ".npy", ".npz", ".pkl", ".rds", ".arrow", ".sqlite"),
 }
+
+_GRAPH_SUFFIXES = re.compile(r"(?<=.)(\.r?gfa1?|\.gbz)?(\.(b?gz|zstd?|xz|bz2))?$", re.I)
 
 
 def is_bgzipped(path: Path) -> bool:
@@ -167,3 +174,10 @@ def _unzipped(path: Path) -> Path:
     if path.suffix.lower() == ".svgz":
         return path.with_suffix(".svg")
     return path.with_suffix("") if is_bgzipped(path) else path
+
+
+def name_of(gfa: PathLike) -> str:
+    """The file's name without its suffixes."""
+    if gfa == "-":
+        return "stdin"
+    return _GRAPH_SUFFIXES.sub("", Path(gfa).name, count=1)

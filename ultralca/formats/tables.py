@@ -1,5 +1,7 @@
 """The snarl table as pairs, TSV, JSON and BED."""
 
+import csv
+import io
 import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, BinaryIO
@@ -11,9 +13,10 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import ReadRows, Table, as_texts, to_records
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
+from ultralca.graph.neighbourhood import BOUNDARY, CONTEXT, INSIDE
 from ultralca.progress import stage
-from ultralca.variation.positions.regions import Region
-from ultralca.variation.tables.filters import every_place, in_region
+from ultralca.variation.records.snarls import every_place, in_region
+from ultralca.variation.regions import Region
 from ultralca.variation.vocabulary import COLUMN_TYPES, PLACE_COLUMNS
 
 PAIR_COLUMNS = ("start", "end")
@@ -24,6 +27,12 @@ BED_COLUMNS = (*PLACE_COLUMNS, *_BED_DETAILS)
 
 _BATCH = 1 << 15
 _BATCH_WITH_CALLS = 1 << 12
+
+_LOOKS = {
+    BOUNDARY: ("#1f78b4", "boundary"),
+    INSIDE: ("#ff7f00", "inside"),
+    CONTEXT: ("#bbbbbb", "context"),
+}
 
 
 def write_pairs(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
@@ -112,3 +121,13 @@ def _lines(table: Table, separator: str) -> memoryview:
 def _joined(cells: Sequence[Texts | str], separator: str) -> memoryview:
     pieces = [piece for cell in cells for piece in (cell, separator)]
     return join([*pieces[:-1], "\n"]).data.data
+
+
+def write_colours(names: Texts, roles: Integers, out: BinaryIO) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["Name", "Colour", "Role"])
+    for name, role in zip(names.to_list(), roles.tolist(), strict=True):
+        # A spreadsheet would run such a name as a formula. Bandage then leaves it uncoloured.
+        writer.writerow(["'" + name if name.startswith(tuple("=+-@")) else name, *_LOOKS[role]])
+    out.write(text.getvalue().encode())

@@ -2,7 +2,7 @@
 
 import re
 
-from ultralca.errors import InputError
+from ultralca.errors import InputError, NotFoundError
 
 _ID = re.compile(r"([<>])([^<>]+)([<>])([^<>]+)")
 _TURNED = {">": "<", "<": ">"}
@@ -16,8 +16,8 @@ def id_spellings(snarl_id: str) -> list[str]:
     return [snarl_id]
 
 
-def no_such_snarl(snarl_id: str) -> InputError:
-    return InputError(
+def no_such_snarl(snarl_id: str) -> NotFoundError:
+    return NotFoundError(
         f"This graph has no snarl {snarl_id!r}; ids look like '>1>3', and a shell needs the quotes."
     )
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ultralca.errors import DatabaseError
-from ultralca.waiting import waiting_for
+from ultralca.progress import waiting_for
 
 
 def write_private(file: Path, text: str, encoding: str = "utf-8") -> None:

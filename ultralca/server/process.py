@@ -11,12 +11,11 @@ from pathlib import Path
 import psutil
 
 from ultralca.errors import DatabaseError
-from ultralca.progress import log
+from ultralca.progress import log, waiting_for
 from ultralca.server.files import write_private
 from ultralca.server.home import Home
 from ultralca.server.java import java_environment
 from ultralca.server.liveness import server_lock
-from ultralca.waiting import waiting_for
 
 # A clean stop writes the whole page cache to disk.
 _STOP_SECONDS = 300

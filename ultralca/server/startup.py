@@ -6,13 +6,13 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ultralca.progress import waiting_for
 from ultralca.server.config import Config, configured_ports, correct_ports
 from ultralca.server.diagnosis import OUT_OF_HEAP, PORT_TAKEN, failure, last_complaint
 from ultralca.server.home import Home
 from ultralca.server.ports import ANY_PORTS, Ports, free_ports
 from ultralca.server.process import ServerProcess
 from ultralca.server.settings import LOOPBACK
-from ultralca.waiting import waiting_for
 
 # Recovery after a crash replays the transaction logs.
 _START_SECONDS = 900

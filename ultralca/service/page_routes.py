@@ -25,8 +25,8 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.filters |= {"json": json.dumps, "commas": "{:,}".format, "surroundings": surroundings}
 
 
-def _names(samples: str = "") -> list[str]:
-    return samples.split(",") if samples else []
+def _names(samples: Annotated[list[str] | None, Query()] = None) -> list[str]:
+    return [name for name in samples or () if name]
 
 
 Names = Annotated[list[str], Depends(_names)]

@@ -1,8 +1,7 @@
 """The routes that scripts may rely on. OpenAPI describes them."""
 
-import dataclasses
 import json
-from typing import Annotated, Any, BinaryIO, get_type_hints
+from typing import Annotated, Any, BinaryIO
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.security import HTTPBearer
@@ -10,8 +9,7 @@ from pydantic import BaseModel, ConfigDict, create_model
 from starlette.responses import Response, StreamingResponse
 
 import ultralca
-from ultralca.api.exploring import query_library as library
-from ultralca.api.results.export_options import ExportOptions
+from ultralca.api.options import ExportOptions, all_queries, export_flags, get_query
 from ultralca.errors import InputError
 from ultralca.service.failures import refusal
 from ultralca.service.streaming import streamed
@@ -33,11 +31,7 @@ class _Naming(BaseModel):
 
 
 def _export_parameters() -> type[_Naming]:
-    types = get_type_hints(ExportOptions)
-    flags: dict[str, Any] = {
-        field.name: (types[field.name], field.default)
-        for field in dataclasses.fields(ExportOptions)
-    }
+    flags: dict[str, Any] = {flag.name: (flag.type, flag.default) for flag in export_flags()}
     return create_model("ExportParameters", __base__=_Naming, **flags)
 
 
@@ -68,7 +62,7 @@ def public_routes(database: ultralca.Database) -> APIRouter:
     @router.get("/graphs/{name:path}/queries/{query}", description=_queries_described())
     def query(name: str, query: str, request: Request) -> Response:
         try:
-            named = library.get_query(query)  # so that no Cypher gets through
+            named = get_query(query)  # so that no Cypher gets through
         except InputError as error:
             return refusal(404, str(error))
         given = dict(request.query_params)
@@ -87,7 +81,7 @@ def public_routes(database: ultralca.Database) -> APIRouter:
         A failure after the first megabyte breaks the connection off, so no cut file looks whole.
         """
         values: dict[str, Any] = dict(given)
-        options = ExportOptions.among(values)
+        options = ExportOptions.from_flags(values)
         results = database.results(name, **{key: values[key] for key in _Naming.model_fields})
 
         def write(out: BinaryIO) -> None:
@@ -100,8 +94,6 @@ def public_routes(database: ultralca.Database) -> APIRouter:
 
 
 def _queries_described() -> str:
-    lines = [
-        f"- `{query.name}` ({query.signature}): {query.purpose}" for query in library.all_queries()
-    ]
+    lines = [f"- `{query.name}` ({query.signature}): {query.purpose}" for query in all_queries()]
     opening = "What `ultralca query --format json` prints. Each takes its own parameters:"
     return "\n".join([opening, "", *lines])

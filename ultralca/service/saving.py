@@ -2,12 +2,13 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
 from ultralca.api.viewing.explorer import LocusChoice
 
-_Options = dict[str, str | bool | None]
+_Options = dict[str, str | bool | Sequence[str] | None]
 
 
 class File(NamedTuple):
@@ -22,8 +23,7 @@ def files_of(
 ) -> list[File]:
     """`region` is the view's, on the reference."""
     stem = re.sub(r"[^\w.-]+", "_", f"{graph}_{choice.gene or region}", flags=re.ASCII).lstrip("-.")
-    samples = ",".join(choice.samples) or None
-    drawn: _Options = {**vars(choice), "samples": samples}
+    drawn: _Options = vars(choice)
 
     def picture(suffix: str) -> File:
         name = f"{stem}.{suffix}"
@@ -32,7 +32,7 @@ def files_of(
 
     def export(label: str, suffix: str, **format: str | bool) -> File:
         name = f"{stem}.{suffix}"
-        options: _Options = {**format, "region": region, "samples": samples}
+        options: _Options = {**format, "region": region, "samples": choice.samples}
         address = f"/api/graphs/{quote(graph, safe='')}/export?{_query(options)}"
         return File(label, name, address, _command(program, "export", graph, options, name))
 
@@ -47,16 +47,20 @@ def files_of(
 
 
 def _query(options: _Options) -> str:
-    return urlencode({key: value for key, value in options.items() if value is not None})
+    return urlencode(
+        {key: value for key, value in options.items() if value is not None}, doseq=True
+    )
 
 
 def _command(program: str, verb: str, graph: str, options: _Options, file: str) -> str:
     words = []
     for key, value in options.items():
-        if value is not None:
-            words.append(f"--{key.replace('_', '-')}")
-        if isinstance(value, str):
-            words.append(value)
+        flag = f"--{key.replace('_', '-')}"
+        if isinstance(value, bool):
+            words.append(flag)
+        else:
+            for text in [value] if isinstance(value, str) else value or ():
+                words += [flag, text]
     words += ["-o", file]
     words = [*words, "--", graph] if graph.startswith("-") else [graph, *words]
     return f"{program} {verb} {shlex.join(words)}"

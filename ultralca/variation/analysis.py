@@ -1,5 +1,6 @@
 """Everything that can be known about a graph's snarls, each part computed when first asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -16,11 +17,16 @@ from ultralca.variation.alleles.spelling import refusal_to_spell
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.alleles.tracing import trace_paths
 from ultralca.variation.alleles.walk_counts import Walks, count_walks, frontier_map
-from ultralca.variation.cut_roster import has_only_walks, roster_of
-from ultralca.variation.paths.joint_roster import Share, roster_of_piece
+from ultralca.variation.paths.joint_roster import (
+    JointRoster,
+    Share,
+    outline_of,
+    roster_of_piece,
+    share_of,
+)
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import Reference, lay_out_reference
-from ultralca.variation.paths.roster import Roster
+from ultralca.variation.paths.roster import Roster, make_roster, takes_walks
 from ultralca.variation.variants.model import Decomposition
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
@@ -28,17 +34,18 @@ from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 @dataclass(frozen=True, eq=False)
 class Analysis:
     graph: Pangenome
-    search: Search
+    find_snarls: Callable[[], Search]
     naming: Naming = field(default_factory=Naming)
+    given_share: Share | None = None  # of a member of a dataset, in place of `naming`
 
     def prepare(self) -> None:
         """Compute side by side what any VCF needs before it reads the samples' paths."""
-        _ = self.junctions.overlaps
+        _ = self.search, self.junctions.overlaps
         both(lambda: (self.reference, self.refusal), lambda: self.search.snarls.nesting)
 
     def complete(self) -> None:
         """Compute every part now: before threads share the analysis, or anything is written."""
-        _ = self.junctions.overlaps
+        _ = self.search, self.junctions.overlaps
         both(lambda: self.reference, lambda: self.search.snarls.nesting)
         _ = self.sites
         both(lambda: self.alleles, self._complete_all_but_alleles)
@@ -55,8 +62,22 @@ class Analysis:
         return Junctions(self.graph)
 
     @cached_property
+    def search(self) -> Search:
+        return self.find_snarls()
+
+    @cached_property
+    def share(self) -> Share | None:
+        """What the paths mean within a dataset, or within the file that this was cut from."""
+        whole = self.graph.whole
+        if self.given_share or whole is None:
+            return self.given_share
+        return share_of(whole, JointRoster([outline_of(whole)], self.naming))
+
+    @cached_property
     def roster(self) -> Roster:
-        return roster_of(self.junctions, self.naming)
+        if self.share is None:
+            return make_roster(self.junctions, self.naming)
+        return roster_of_piece(self.junctions, self.share)
 
     @cached_property
     def reference(self) -> Reference:
@@ -114,7 +135,10 @@ class Analysis:
 
     @cached_property
     def has_only_walks(self) -> bool:
-        return has_only_walks(self.graph, self.roster)
+        """Whether no sample has a path, here or elsewhere in the same file."""
+        if self.share is None:
+            return takes_walks(self.roster.roles, self.graph.ranked)
+        return self.share.only_walks
 
     @cached_property
     def has_sequence(self) -> Flags:
@@ -128,16 +152,3 @@ class Analysis:
     def _frontier(self) -> Int32:
         snarls = self.search.snarls
         return frontier_map(self.graph.adjacency.sides, snarls, snarls.nesting.top_down)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PieceAnalysis(Analysis):
-    share: Share
-
-    @cached_property
-    def roster(self) -> Roster:
-        return roster_of_piece(self.junctions, self.share)
-
-    @cached_property
-    def has_only_walks(self) -> bool:
-        return self.share.only_walks

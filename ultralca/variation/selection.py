@@ -1,31 +1,78 @@
-"""Which snarls, sites and samples a result has. This module loads no numba."""
+"""The options of an export. This module loads no numba.
+
+An option is declared here and nowhere else: the flags of `find` and `export` and the parameters of
+the HTTP route are made from these fields. `records/filters.py` applies those that are filters.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from ultralca.errors import InputError
-from ultralca.variation.vocabulary import ALLELE_TYPES, KINDS, AlleleType, Kind
+from ultralca.phrases import listed
+from ultralca.variation.vocabulary import ALLELE_TYPES, KINDS, STRUCTURAL_LENGTH, AlleleType, Kind
+
+SNARLS, VARIANTS, PANEL = "snarls", "variants", "panel"
+"""What the rows of an export are: a snarl or site each, a variant each, or PanGenie's records."""
+
+_MOST_PLOIDY = 1000
+
+
+class Option(NamedTuple):
+    """How a field is typed as a flag, and where it applies."""
+
+    help: str
+    metavar: str | None = None
+    flag: str | None = None  # if it is not the field's name
+    least: int | None = None
+    choices: Sequence[str] = ()  # which may be typed in any case
+    formats: Sequence[str] = ("vcf",)  # that take this field of `VcfOptions`
+    rows: Sequence[str] = (SNARLS, VARIANTS, PANEL)  # that this field of `Selection` can choose
+
+
+def option(default: Any, help: str, metavar: str | None = None, **details: Any) -> Any:
+    return field(default=default, metadata={"option": Option(help, metavar, **details)})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     """Which snarls to give. The default is every ultrabubble; for VCF and FASTA, every snarl."""
 
-    rejected: bool = False  # also the snarls that are no ultrabubbles
-    trivial: bool = True
-    top_level: bool = False  # only those inside no ultrabubble; in a VCF, inside no record
-    region: str | None = None  # `contig` or `contig:start-end` of any haplotype; 1-based, closed
-    kinds: Sequence[Kind] = ()
-    min_length: int | None = None  # of the longest walk, or of a rejected snarl's longest allele
-    max_depth: int | None = None
-    ultrabubbles_only: bool = False  # in VCF and FASTA too
-    max_allele_length: int | None = None
-    allele_types: Sequence[AlleleType] = ()  # some allele has one of these
-    samples: Sequence[str] = ()  # or haplotypes; none stands for all
-    exclude_samples: Sequence[str] = ()
-    gene: str | None = None  # of an annotated graph, in place of a region
-    groups: Sequence[str] = ()  # only the samples with one of these values
-    by: str | None = None  # in this column of the sample table
+    rejected: bool = option(False, "Add the rejected snarls.", flag="all")
+    trivial: bool = option(True, "Leave out single links.", flag="no_trivial", rows=[SNARLS])
+    top_level: bool = option(False, "Only those inside no ultrabubble; vcf: LV=0.", rows=[SNARLS])
+    region: str | None = option(None, "Of any haplotype; 1-based and closed.", "CONTIG:START-END")
+    kinds: Sequence[Kind] = option(
+        (),
+        f"Any of {', '.join(KINDS)}.",
+        "KIND",
+        flag="kind",
+        choices=KINDS,
+        rows=[SNARLS, VARIANTS],
+    )
+    min_length: int | None = option(None, "Of the longest walk.", "BP", rows=[SNARLS, VARIANTS])
+    max_depth: int | None = option(None, "0 is inside no snarl.", "N", least=0, rows=[SNARLS])
+    ultrabubbles_only: bool = option(
+        False, "vcf, fasta: leave out the rejected snarls.", rows=[SNARLS]
+    )
+    max_allele_length: int | None = option(
+        None, "Replace a longer site by those in it.", "BP", least=0
+    )
+    allele_types: Sequence[AlleleType] = option(
+        (),
+        f"With an allele of {', '.join(ALLELE_TYPES[1:])}.",
+        "TYPE",
+        flag="allele_type",
+        choices=ALLELE_TYPES,
+        rows=[SNARLS, VARIANTS],
+    )
+    samples: Sequence[str] = option((), "Only these samples or haplotypes.", "A,B")
+    exclude_samples: Sequence[str] = option((), "All but these.", "A,B")
+    gene: str | None = option(None, "The region of an annotated gene.", "NAME")
+    groups: Sequence[str] = option(
+        (), "Only the samples of these groups; needs --by.", "A,B", flag="group"
+    )
+    by: str | None = option(None, "--group: the column of the sample table.", "COLUMN")
 
     def __post_init__(self) -> None:
         for kind in self.kinds:
@@ -48,35 +95,56 @@ class Selection:
         return bool(self.samples or self.exclude_samples or self.groups)
 
     def chosen(self, samples: Sequence[str], haplotypes: Sequence[str]) -> list[bool]:
-        """For each of these haplotypes, whether it is selected."""
+        """Returns, for each of these haplotypes, whether it is selected."""
         known = {*samples, *haplotypes}
         for name in (*self.samples, *self.exclude_samples):
             if name not in known:
-                names = list(dict.fromkeys(samples))
-                listed = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "") or "none"
-                raise InputError(f"This graph has no sample {name!r} (it has: {listed}).")
+                raise InputError(f"This graph has no sample {name!r} (it has: {listed(samples)}).")
         wanted, unwanted = set(self.samples) or known, set(self.exclude_samples)
         pairs = zip(samples, haplotypes, strict=True)
         return [not wanted.isdisjoint(pair) and unwanted.isdisjoint(pair) for pair in pairs]
 
 
-def _is_of_any(name: str, samples: Sequence[str]) -> bool:
-    """`name` is of a sample or of a haplotype."""
-    return name in samples or name.rpartition("#")[0] in samples
+@dataclass(frozen=True, kw_only=True)
+class VcfOptions:
+    """The shape of a VCF. The default has a record a site, and a call a haplotype."""
 
-
-def with_members(selection: Selection, members: Sequence[str]) -> Selection:
-    """With the samples that the groups have in place of the groups."""
-    wanted = [name for name in selection.samples if _is_of_any(name, members)]
-    if not members or (selection.samples and not wanted):
-        raise InputError(f"No chosen sample is in the group {', '.join(selection.groups)}.")
-    # Those outside the groups stay named, so that a wrong name is still refused.
-    unwanted = (
-        *selection.exclude_samples,
-        *(name for name in selection.samples if name not in wanted),
+    decompose: bool = option(False, "vcf: a record for each variant, not for each site.")
+    merge_similar: bool = option(False, "vcf: one allele for each structure; loses bases.")
+    structure_size: int = option(
+        STRUCTURAL_LENGTH, "--merge-similar: the least difference that counts.", "BP"
     )
-    samples = tuple(wanted or members)
-    return replace(selection, samples=samples, exclude_samples=unwanted, groups=(), by=None)
+    off_reference: bool = option(
+        False,
+        "vcf, reference: add the sites that the reference lacks.",
+        formats=["vcf", "reference"],
+    )
+    star_alleles: bool = option(False, "vcf: * where a larger variant takes the place.")
+    ploidy: int | None = option(None, "vcf: fill each sample up to N with `.`.", "N")
+    homozygous: bool = option(
+        False, "vcf, pangenie: write a sample's only haplotype twice.", formats=["vcf", "pangenie"]
+    )
+    max_missing: float | None = option(
+        None,
+        "vcf, pangenie: the share of haplotypes with no call.",
+        "F",
+        formats=["vcf", "pangenie"],
+    )
+
+    def __post_init__(self) -> None:
+        if self.ploidy is not None and not 1 <= self.ploidy <= _MOST_PLOIDY:
+            raise InputError(f"--ploidy must be from 1 to {_MOST_PLOIDY:,}, not {self.ploidy}.")
+        if self.max_missing is not None and not 0 <= self.max_missing <= 1:
+            raise InputError(f"--max-missing is a share from 0 to 1, not {self.max_missing}.")
+        if self.structure_size < 1:
+            raise InputError(f"--structure-size must be 1 bp or more, not {self.structure_size}.")
+        if self.structure_size != STRUCTURAL_LENGTH and not self.merge_similar:
+            raise InputError("--structure-size goes with --merge-similar.")
+        if self.decompose and self.off_reference:
+            raise InputError(
+                "Choose --decompose or --off-reference: a variant is a difference from the "
+                "reference, so none lies off it."
+            )
 
 
 def check_choice(what: str, given: str, choices: Sequence[str]) -> None:

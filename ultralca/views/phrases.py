@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ultralca.phrases import counted
+
 
 def visible(text: str) -> str:
     """With an escape such as `\\x1b` for each character that would act instead of show."""
@@ -19,10 +21,6 @@ def shorten(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1 - kept]}…{text[-kept:]}"
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def position(snarl: Mapping[str, Any]) -> str | None:
     """As a genome browser has it: 1-based and closed. None where the snarl has no place."""
     if snarl.get("contig") is None:
@@ -33,19 +31,6 @@ def position(snarl: Mapping[str, Any]) -> str | None:
     else:
         place = f"{contig}:{begin + 1:,}" + (f"-{end:,}" if end > begin + 1 else "")
     return place if snarl["on_reference"] else f"off the reference, placed at {place}"
-
-
-def bases(size: int) -> str:
-    """Such as `191 bp` or `6.4 kb`."""
-    if size < 1000:
-        return f"{size} bp"
-    return f"{size / 1e3:.1f} kb" if size < 999_950 else f"{size / 1e6:.1f} Mb"
-
-
-def change_at(sv_type: str, length: int, contig: str, base: int) -> str:
-    """A structural variant, such as `-6.4 kb at chr6:32,017,400`."""
-    forms = {"INS": "+{}", "DEL": "-{}", "INV": "{} inverted", "CPX": "{} replaced"}
-    return f"{forms[sv_type].format(bases(abs(length)))} at {contig}:{base:,}"
 
 
 def verdict(snarl: Mapping[str, Any]) -> str:

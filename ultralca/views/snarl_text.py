@@ -4,17 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ultralca.phrases import counted
 from ultralca.views.alleles import Allele, AlleleClass, Genotypes
 from ultralca.views.model import ENDS_INSIDE, Call, Segment
-from ultralca.views.phrases import (
-    counted,
-    length_range,
-    position,
-    shorten,
-    verdict,
-    visible,
-    walk_count,
-)
+from ultralca.views.phrases import length_range, position, shorten, verdict, visible, walk_count
 
 _WIDTH, _INDENT = 100, 12
 _ROOM = _WIDTH - _INDENT

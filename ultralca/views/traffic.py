@@ -36,7 +36,7 @@ class Traffic:
         return Use(len(variation.crossing()) if variation else None, snarl.on_reference)
 
     def _variation(self, snarl: Snarl) -> Variation | None:
-        """None for a rejected snarl with no allele, as format version 1 traced none."""
+        """Returns None for a rejected snarl with no stored allele."""
         variation = self._interior.source.variation(snarl.start, snarl.end)
         return variation if variation and (snarl.ultrabubble or variation.walks) else None
 

@@ -3,12 +3,12 @@ from functools import wraps
 import pytest
 
 from tests.api.genome.genomes import write_genome
-from ultralca.api.genome import inputs, piece
+from ultralca.dataset import shards, writing
 
 
 @pytest.fixture(autouse=True)
-def a_piece_a_component(monkeypatch):
-    monkeypatch.setattr(inputs, "PIECE_NODES", 1)
+def a_shard_a_component(monkeypatch):
+    monkeypatch.setattr(shards, "SHARD_NODES", 1)
 
 
 @pytest.fixture
@@ -18,13 +18,13 @@ def genome(tmp_path):
 
 @pytest.fixture
 def worked(monkeypatch):
-    """The graph's name for each piece that this process has worked on."""
-    names, write = [], piece.Piece.write
+    """The graph's name for each shard that this process has worked on."""
+    names, write = [], writing.write_part
 
     @wraps(write)
-    def watched(self, *arguments):
-        names.append(self.file.name)
-        return write(self, *arguments)
+    def watched(member, *arguments):
+        names.append(member.file.name)
+        return write(member, *arguments)
 
-    monkeypatch.setattr(piece.Piece, "write", watched)
+    monkeypatch.setattr(writing, "write_part", watched)
     return names

@@ -11,8 +11,8 @@ import ultralca
 from tests.api.genome.cluster import die_in, running_cluster
 from tests.api.genome.genomes import COMPONENTS, Component, gbz_of, write_genome
 from tests.conftest import environment_for, open_database
-from ultralca.api.genome import tasks
-from ultralca.api.genome.storing import target
+from ultralca.cluster import database as target
+from ultralca.cluster import tasks
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="kills a worker with SIGKILL")
 
@@ -65,7 +65,7 @@ def test_find_when_a_worker_is_killed(cli, client, tmp_path, worked):
 def test_a_bad_file_is_named_and_the_rest_is_kept(client, genome, tmp_path, worked):
     text, output = genome.files[1].read_text(), tmp_path / "all.txt"
     genome.files[1].write_text(text + "L\tno\t+\tne\t+\t0M\n")
-    with pytest.raises(ultralca.InputError, match=r"y\.gfa, line .*\(5 finished piece"):
+    with pytest.raises(ultralca.InputError, match=r"y\.gfa, line .*\(5 finished shard"):
         ultralca.find_many(genome.files, output, "pairs", scheduler=client)
     assert not output.exists()
     genome.files[1].write_text(text)

@@ -6,7 +6,7 @@ import pytest
 
 from tests.api.genome.genomes import COMPONENTS, Component, gbz_of, write_genome
 from tests.formats.gbz.graphs import PUBLIC_GBZ, draft_of, needs_gbz, random_walks
-from ultralca.api.genome import inputs
+from ultralca.dataset import shards
 from ultralca.formats.gbz import paths
 
 OPTIONS = [
@@ -32,7 +32,7 @@ def both_ways(cli, monkeypatch, worked):
         in_pieces = cli("find", file, *options, status=status)
         pieces = len(worked)
         with monkeypatch.context() as patch:
-            patch.setattr(inputs, "PIECE_NODES", 10**9)
+            patch.setattr(shards, "SHARD_NODES", 10**9)
             whole = cli("find", file, *options, status=status)
         assert len(worked) == pieces
         assert in_pieces.stdout == whole.stdout
@@ -87,7 +87,7 @@ def test_pairs_follow_no_path(cli, tmp_path, monkeypatch, worked):
 
 
 def test_small_components_share_a_piece(both_ways, tmp_path, monkeypatch):
-    monkeypatch.setattr(inputs, "PIECE_NODES", 100)
+    monkeypatch.setattr(shards, "SHARD_NODES", 100)
     assert 1 < both_ways(shuffled_gbz(tmp_path), "--all")[0] < len(COMPONENTS)
 
 

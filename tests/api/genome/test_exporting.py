@@ -6,8 +6,7 @@ import ultralca
 from tests.api.genome.genomes import COMPONENTS, write_genome
 from tests.api.genome.test_components import OPTIONS, shuffled_gbz
 from tests.conftest import open_database
-from ultralca.api.genome import inputs
-from ultralca.api.genome.stored import pieces
+from ultralca.dataset import shards, stored_origin
 
 MORE_OPTIONS = [
     "--format vcf --ploidy 2 --star-alleles",
@@ -25,7 +24,7 @@ def stored(pinned_server, tmp_path_factory):
     files = write_genome(tmp_path_factory.mktemp("files")).files
     gbz = shuffled_gbz(tmp_path_factory.mktemp("gbz"))
     with pytest.MonkeyPatch.context() as patch, open_database(pinned_server) as database:
-        patch.setattr(inputs, "PIECE_NODES", 1)
+        patch.setattr(shards, "SHARD_NODES", 1)
         database.run_many(files[:4], genome="of files")
         database.run_many(files[4:], genome="of files")
         database.load(gbz, genome="of components")
@@ -65,7 +64,7 @@ def test_paths_and_bubbles_of_several_files(cli, pinned_server, stored):
 
 
 def test_stored_results_are_read_and_not_worked_out(cli, pinned_server, stored, monkeypatch):
-    monkeypatch.setattr(pieces, "read_graph", None)
+    monkeypatch.setattr(stored_origin, "read_graph", None)
     cli("export", "of components", "--format", "vcf", server=pinned_server)
     cli("export", "of files", "--format", "vcf", "--region", "chr2", server=pinned_server)
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.api.genome.cluster import running_cluster
 from tests.api.genome.genomes import write_genome
-from ultralca.api.genome import tasks
+from ultralca.cluster import tasks
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="kills the workers with SIGKILL")
 

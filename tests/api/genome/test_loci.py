@@ -6,7 +6,7 @@ import ultralca
 from tests.api.genome.genomes import COMPONENTS, gbz_of, write_genome
 from tests.conftest import open_database
 from tests.data import PUBLIC, ROOT, needs_public
-from ultralca.api.genome.storing import loci
+from ultralca.api.storing import loci
 
 DEMO = ROOT / "examples" / "demo.gfa"
 REGIONS = "chr1:300-600", "sample1#1#chr1:1200-1300"

@@ -8,7 +8,7 @@ import pytest
 import ultralca
 from tests.api.genome.genomes import Component, gbz_of, write_genome
 from tests.conftest import open_database
-from ultralca.api.genome.storing import portions, upkeep
+from ultralca.api.storing import classifying, planned_shard
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def assert_exports_as_found(database, name, files, **choices):
 @pytest.fixture
 def loads(monkeypatch):
     """The names that are loaded. A None among them interrupts the second load after it."""
-    names, load = [], portions.load
+    names, load = [], planned_shard.load
 
     def watched(connect, path, name, *rest):
         if names[-2:-1] == [None]:
@@ -41,7 +41,7 @@ def loads(monkeypatch):
         names.append(name)
         return load(connect, path, name, *rest)
 
-    monkeypatch.setattr(portions, "load", watched)
+    monkeypatch.setattr(planned_shard, "load", watched)
     return names
 
 
@@ -146,7 +146,7 @@ def test_one_reference_for_all_members(database, tmp_path, monkeypatch):
         database.run(files[1], genome="one", reference="d")
     database.load(files[1], genome="one")
     with monkeypatch.context() as patch:
-        patch.setattr(upkeep, "return_freed_memory", lambda: 1 / 0)
+        patch.setattr(classifying, "return_freed_memory", lambda: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             database.classify("one", reference="d")
     assert "no results for 1 of its 2 members (one-2)" in database.info("one").unfinished

@@ -73,7 +73,7 @@ def test_totals_and_ranks_are_of_the_whole(database, query, parameters):
 
 
 def test_every_limit_across_members_has_an_order():
-    for query in library.all_queries():
+    for query in library.cypher_queries():
         types = {p.type for p in query.parameters if p.default is None}
         is_routed = not types.isdisjoint({"snarl", "gene", "segment"})
         if query.cypher and not is_routed and "limit" in [p.name for p in query.parameters]:

@@ -4,7 +4,8 @@ import os
 
 import pytest
 
-from ultralca.api.genome import kept, piece
+from ultralca.cluster import kept
+from ultralca.dataset import writing
 
 
 @pytest.fixture
@@ -42,7 +43,7 @@ def test_the_same_command_again_does_only_the_rest(cli, find, genome, output, wo
     bad.write_text(text + line)
     output.write_text("old")
     said = find(status=1).stderr.splitlines()[-1]
-    assert said.startswith(f"error: {bad}, line") and "5 finished piece(s) are kept" in said
+    assert said.startswith(f"error: {bad}, line") and "5 finished shard(s) are kept" in said
     assert output.read_text() == "old"
     bad.write_text(text)
     worked.clear()
@@ -99,14 +100,14 @@ def test_a_damaged_part_is_made_again(cli, cut_short, find, genome, output, work
 
 
 def test_a_file_that_changes_while_it_is_read(find, genome, output, monkeypatch):
-    write = piece.Piece.write
+    write = writing.write_part
 
-    def meddling(self, *arguments):
-        receipt = write(self, *arguments)
+    def meddling(*arguments):
+        receipt = write(*arguments)
         with genome.files[0].open("a") as file:
             file.write("# more\n")
         return receipt
 
-    monkeypatch.setattr(piece.Piece, "write", meddling)
+    monkeypatch.setattr(writing, "write_part", meddling)
     assert f"{genome.files[0]} has changed" in find(status=1).stderr
     assert not output.exists()

@@ -6,7 +6,7 @@ import pytest
 
 from tests.api.genome.genomes import COMPONENTS
 from tests.api.genome.test_components import both_ways, shuffled_gbz  # noqa: F401
-from ultralca.api.genome import inputs
+from ultralca.dataset import shards
 
 OPTIONS = [
     "--format vcf --off-reference --star-alleles",
@@ -59,6 +59,6 @@ def test_both_files_of_pangenie(cli, tmp_path, monkeypatch, worked):
     file = shuffled_gbz(tmp_path)
     in_pieces = written("pieces")
     assert len(worked) == len(COMPONENTS)
-    monkeypatch.setattr(inputs, "PIECE_NODES", 10**9)
+    monkeypatch.setattr(shards, "SHARD_NODES", 10**9)
     assert in_pieces == written("whole")
     assert all(text.count(b"\nref#0#chr2\t") > 10 for text in in_pieces)

@@ -12,7 +12,7 @@ from tests.data import PUBLIC, needs_public
 from tests.formats.vcf.reading import alleles_of, bases_of, graph_of, parse, spelled_out, vcf_of
 from tests.formats.vcf.test_off_reference import as_samples
 from tests.plain_gfa import PlainGfa, read_text
-from ultralca.api.options import VcfOptions
+from ultralca.variation.selection import VcfOptions
 from ultralca.variation.tables import site_batches
 
 needs_plink2 = pytest.mark.skipif(not shutil.which("plink2"), reason="plink2 is not on PATH")

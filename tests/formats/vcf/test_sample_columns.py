@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ultralca import Selection
 from ultralca.arrays import NONE
 from ultralca.arrays.texts import join
-from ultralca.formats.vcf.header import Samples
 from ultralca.formats.vcf.sample_columns import sample_columns
-from ultralca.variation.tables.site_batches import Haplotype
+from ultralca.variation.paths.naming import Haplotype
+from ultralca.variation.records.samples import Samples
+from ultralca.variation.request import Request
 
 
 def test_plain_lines_between_those_with_gaps_and_long_numbers():
@@ -15,7 +15,7 @@ def test_plain_lines_between_those_with_gaps_and_long_numbers():
     rows = [[0, 1, 9, 0], [NONE, NONE, 1, 0], [1, 1, 1, 1], [0, 10, 0, 256], [0, 0, 0, 2]]
     genotypes = np.array(rows, np.int32)
     sizes = genotypes.max(axis=1).astype(np.int64) + 1
-    columns = sample_columns(genotypes, sizes, Samples.of(haplotypes, Selection()))
+    columns = sample_columns(genotypes, sizes, Samples.of(haplotypes, Request()))
     assert join(columns.genotypes).to_list() == [
         "\tGT\t0|1\t9|0",
         "\tGT\t.|.\t1|0",

@@ -15,7 +15,7 @@ def options(**values):
     return [part for key, value in values.items() for part in ("--param", f"{key}={value}")]
 
 
-@pytest.mark.parametrize("query", library.all_queries(), ids=lambda query: query.name)
+@pytest.mark.parametrize("query", library.cypher_queries(), ids=lambda query: query.name)
 def test_a_header_declares_what_its_query_uses(query):
     example = json.loads(re.search(r"^// :params (.+)$", query.cypher, re.M)[1])
     declared = {p.name for p in query.parameters}
@@ -28,7 +28,7 @@ def test_a_header_declares_what_its_query_uses(query):
     ("name", "given"),
     [
         ("largest", {"limit": 2}),
-        ("in_region", {"contig": "chr1", "start": 5, "end": 9}),
+        ("in_region", {"contig": "ref#0#chr1", "start": 5, "end": 9}),
         ("holders", {"segment": "7", "limit": 1}),
         ("subgraph", {"id": ">4>9", "max_sides": 4}),
         ("ancestors", {"id": ">5>8", "limit": 1}),

@@ -8,7 +8,7 @@ from tests.store.tools import operators_of
 from ultralca.store.access.statements import statement
 from ultralca.store.asking import library
 
-EXAMPLES = {"snarl": ">1>4", "segment": "2", "contig": "chr1", "sample": "A"}
+EXAMPLES = {"snarl": ">1>4", "segment": "2", "contig": "ref#0#chr1", "sample": "A"}
 EXAMPLES |= {"gene": "G", "column": "place", "group": "north"}
 
 
@@ -37,7 +37,7 @@ def scans(operators):
     return [step["operatorType"] for step in operators if "Scan" in step["operatorType"]]
 
 
-@pytest.mark.parametrize("query", library.all_queries(), ids=lambda query: query.name)
+@pytest.mark.parametrize("query", library.cypher_queries(), ids=lambda query: query.name)
 def test_no_query_reads_another_graph(profile, query, small, large):
     required = [p for p in query.parameters if p.default is None]
     arguments = query.bind({p.name: EXAMPLES.get(p.type, small) for p in required})
@@ -46,10 +46,12 @@ def test_no_query_reads_another_graph(profile, query, small, large):
     assert 0 < hits(operators) < SIZE
 
 
-@pytest.mark.parametrize("name", ["has_segment", "showpiece", "whole_snarls"])
+@pytest.mark.parametrize(
+    "name", ["genomes/with_segment", "queries/internal/showpiece", "queries/internal/whole_snarls"]
+)
 def test_nor_does_a_helper(profile, name, small, large):
-    arguments = {"graph": small, "segment": "2", "ids": [">4>9"]}
-    operators = profile(statement(f"queries/internal/{name}"), arguments)
+    arguments = {"graph": small, "graphs": [small], "segment": "2", "ids": [">4>9"]}
+    operators = profile(statement(name), arguments)
     assert not scans(operators)
     assert 0 < hits(operators) < SIZE
 
@@ -58,7 +60,7 @@ def test_nor_does_a_helper(profile, name, small, large):
     ("name", "given"),
     [
         ("summary", {}),
-        ("in_region", {"contig": "wide", "start": 60_000, "end": 60_100}),
+        ("in_region", {"contig": "ref#0#wide", "start": 60_000, "end": 60_100}),
         ("holders", {"segment": "c700"}),
         ("holders", {"segment": "x1400", "limit": 5}),
         ("ancestors", {"id": ">x1400>y1400", "limit": 5}),

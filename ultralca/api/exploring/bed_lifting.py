@@ -4,25 +4,27 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ultralca.api.exploring.locating import are_ambiguous, paths_for
-from ultralca.api.options import PathLike
-from ultralca.api.population.scope import reading
+from ultralca.dataset.resolver import resolve, tell
+from ultralca.dataset.stored import open_stored
 from ultralca.errors import InputError
 from ultralca.formats.gene_files.bed import BedFeature, bed_feature, has_further_positions, moved
 from ultralca.formats.gene_files.lines import Lines, naming_the_file
 from ultralca.formats.output import Destination, open_output
 from ultralca.formats.source import open_source
 from ultralca.formats.suffixes import check_suffix
+from ultralca.phrases import listed
 from ultralca.progress import log, stage
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.asking import parts
 from ultralca.variation.annotations.gene_matching import (
     joined_contigs,
     match_contigs,
     no_feature_inside,
 )
-from ultralca.variation.paths.contigs import Contig, Contigs, some
+from ultralca.variation.paths.contigs import Contig, Contigs
 from ultralca.variation.positions.carrying import Carried, carry
 from ultralca.variation.positions.lifting import PathReader
+from ultralca.variation.request import PathLike
+from ultralca.variation.selection import Selection
 
 
 def lift(
@@ -44,11 +46,12 @@ def lift(
         features = [bed_feature(line) for line in lines]
     if not features:
         raise InputError(f"{source.name} has no features; give a BED file.")
-    parts.tell_of_all(connection, name)
     names = list(dict.fromkeys(feature.contig for feature in features))
     places: dict[int, list[Carried]] = defaultdict(list)
-    with open_output(output) as file, reading(connection, name) as scope:
-        readers = [_paths(connection, record, names, to, on) for record in scope.records]
+    with open_output(output) as file, open_stored(connection, name) as dataset:
+        everything = resolve(dataset, Selection())
+        tell(everything.notes)
+        readers = [_paths(connection, m.record, names, to, on) for m in everything.members]
         contigs = joined_contigs([paths.contigs for paths in readers])
         targets = {contig.haplotype for contig in contigs.of_haplotype(to)}
         if on is not None:
@@ -67,7 +70,7 @@ def lift(
     if any(map(has_further_positions, lines)):
         log.warning("Only six columns are kept, as the later ones hold the old positions.")
     if repeated := [f.name for row, f in enumerate(features) if len(places[row]) > 1]:
-        log.info("These have several places on %s, and a line for each: %s.", to, some(repeated))
+        log.info("These have several places on %s, and a line for each: %s.", to, listed(repeated))
     lost = [feature.name for row, feature in enumerate(features) if not places[row]]
     if lost:
         log.warning(
@@ -75,7 +78,7 @@ def lift(
             "little; --min-share says how much it takes.",
             f"{len(lost):,}",
             f"{len(features):,}",
-            some(lost),
+            listed(lost),
             f"{len(features) - len(inside):,}",
             f"{len(lost) - len(features) + len(inside):,}",
             to,

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, urlencode, urlsplit
 
+from ultralca.dataset.stored import open_stored
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
 from ultralca.server.browser_style import style_as_json
 from ultralca.server.local import LocalServer
-from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection
 from ultralca.store.access.statements import statement
-from ultralca.store.asking import library, members
+from ultralca.store.asking import library
 from ultralca.store.results import result_lookups
 
 _BOLT_PORT = 7687
@@ -74,7 +74,7 @@ def write_favourites(output: Destination) -> None:
     """A zip file that the Browser turns into a folder of favourites when it is dropped there."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for query in library.all_queries():
+        for query in library.cypher_queries():
             # The Browser names a favourite by its first line.
             archive.writestr(f"UltraLCA/{query.name}.cypher", f"// {query.name}\n{query.cypher}")
     with open_output(output) as out:
@@ -82,14 +82,12 @@ def write_favourites(output: Destination) -> None:
 
 
 def _drawing(connection: Connection, name: str, bubble: str | None) -> str:
-    if bubble is None:
-        name = members.of(connection, name)[0]
-    else:
-        name = members.with_snarl(connection, name, bubble)
-    with catalog.reading(connection, name, results=True):
+    with open_stored(connection, name) as dataset:
         if bubble is None:
+            name = dataset.every_member()[0].name
             snarls = connection.read("queries/internal/showpiece", graph=name)
         else:
+            name = dataset.with_snarl(bubble).name
             snarls = [result_lookups.find_snarl(connection, name, bubble)]
     query = library.get_query("subgraph" if snarls else "summary")
     chosen = {"id": snarls[0]["id"]} if snarls else {}

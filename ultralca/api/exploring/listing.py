@@ -1,19 +1,17 @@
 """What is stored: each graph's counts and tables, and those of each genome."""
 
-from collections.abc import Callable
 from dataclasses import fields, replace
-from functools import partial
 from typing import Any
 
 from ultralca.api.summaries import GraphInfo, Statistics
+from ultralca.dataset.stored import open_stored
 from ultralca.errors import as_argument
+from ultralca.phrases import listed
 from ultralca.progress import log
-from ultralca.store.access import catalog, genomes
+from ultralca.store.access import catalog, genomes, older_formats
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.access.genomes import Genome, Member
-from ultralca.store.asking import members
+from ultralca.store.access.genomes import Genome, MemberEntry
 from ultralca.store.results import result_lookups
-from ultralca.variation.paths.contigs import some
 
 _FIELDS = [field.name for field in fields(GraphInfo)]
 _OF_RESULTS = _FIELDS[_FIELDS.index("components") : _FIELDS.index("genome")]
@@ -44,7 +42,7 @@ def info(connection: Connection, name: str) -> GraphInfo:
         return _of_genome(connection, genome)
     owner = genomes.by_member(connection).get(name)
     if owner and not catalog.find(connection, name):  # a member that is yet to be stored
-        awaited = replace(genomes.get(connection, owner), members=[Member(name, name)])
+        awaited = replace(genomes.get(connection, owner), members=[MemberEntry(name, name)])
         return replace(_of_genome(connection, awaited), name=name, genome=owner, members=None)
     return _of_graph(catalog.get(connection, name), owner)
 
@@ -63,28 +61,30 @@ def changed_alone(connection: Connection, name: str) -> GraphInfo:
     return graph
 
 
-def by_member(
-    connection: Connection, name: str, read: Callable[[str], list[Row]], *, results: bool = True
-) -> list[Row]:
-    """A graph's rows, or those of each member of a genome with the column `member`."""
-    graphs = members.of(connection, name, results=results)
-    if graphs == [name]:
-        return read(name)
-    return [{"member": graph, **row} for graph in graphs for row in read(graph)]
+def paths(connection: Connection, name: str) -> list[Row]:
+    rows: list[Row] = []
+    with open_stored(connection, name, results=False) as dataset:
+        for member in dataset.every_member():
+            rows += (dataset.label(member) | row._asdict() for row in member.origin.path_rows())
+            member.release()
+    return rows
 
 
 def statistics(connection: Connection, name: str) -> Statistics:
-    def read(table: str, graph: str) -> list[Row]:
-        with catalog.reading(connection, graph, results=True):
-            return result_lookups.read_rows(connection, graph, table)
+    def read(table: str) -> list[Row]:
+        return [
+            dataset.label(member) | row
+            for member in dataset.every_member()
+            for row in result_lookups.read_rows(connection, member.record["name"], table)
+        ]
 
-    components = by_member(connection, name, partial(read, "components"))
-    return Statistics(components, by_member(connection, name, partial(read, "closing_edges")))
+    with open_stored(connection, name) as dataset:
+        return Statistics(read("components"), read("closing_edges"))
 
 
 def _of_graph(record: Row, genome: str | None) -> GraphInfo:
     regions = tuple(record.get("regions", ())) or None
-    return _info(record | {"genome": genome, "regions": regions}, catalog.remedy(record))
+    return _info(record | {"genome": genome, "regions": regions}, [record], catalog.remedy(record))
 
 
 def _of_genome(connection: Connection, genome: Genome) -> GraphInfo:
@@ -92,7 +92,7 @@ def _of_genome(connection: Connection, genome: Genome) -> GraphInfo:
     totals: Row = {key: sum(record.get(key, 0) for record in records) for key in _SUMMED}
     for key in _LISTED:
         values = [record[key] for record in records if key in record]
-        totals[key] = some(values) if values else None
+        totals[key] = listed(values) if values else None
     totals |= {
         "name": genome.name,
         "state": _state(genome),
@@ -104,7 +104,7 @@ def _of_genome(connection: Connection, genome: Genome) -> GraphInfo:
         "members": tuple(genome.graphs),
         "regions": tuple(text for record in records for text in record.get("regions", ())) or None,
     }
-    return _info(totals, genome.remedy())
+    return _info(totals, records, genome.remedy())
 
 
 def _state(genome: Genome) -> str:
@@ -113,9 +113,11 @@ def _state(genome: Genome) -> str:
     return catalog.LOADED if genome.missing(results=True) else catalog.CLASSIFIED
 
 
-def _info(record: Row, unfinished: str | None) -> GraphInfo:
+def _info(record: Row, graphs: list[Row], unfinished: str | None) -> GraphInfo:
     values: dict[str, Any] = {name: record.get(name) for name in _FIELDS}
     if unfinished:
         values |= dict.fromkeys(_OF_RESULTS)
+    elif not all(map(older_formats.is_of_this_method, graphs)):
+        values["outdated"] = older_formats.renewal(record["name"])
     values["unfinished"] = unfinished
     return GraphInfo(**values)

@@ -2,21 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
+from ultralca.dataset.resolver import find_contig, members_at, outside, tell
+from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
 from ultralca.errors import InputError
-from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.asking import members
 from ultralca.store.packed.stored_paths import StoredPaths
 from ultralca.store.packed.tagged_paths import TaggedPaths
 from ultralca.variation.paths.contigs import Contig, Contigs
 from ultralca.variation.paths.naming import NO_ROLE
-from ultralca.variation.positions.any_region import find_range, require_covered
 from ultralca.variation.positions.carrying import carry
 from ultralca.variation.positions.lifting import PathReader, Visits, paths_in, same_base, visits_in
 
@@ -38,11 +37,10 @@ def locate(connection: Connection, name: str, position: str, on: str | None) -> 
     # As a region, `chr6:5` alone would read on to the contig's end.
     region = position if is_range else f"{position}-{asked[1]}"
     rows: list[Row] = []
-    is_genome = members.is_genome(connection, name)
-    for graph in _graphs_with(connection, name, region):
-        with catalog.reading(connection, graph, results=True) as record:
-            own = _locate(connection, record, position, on, is_range)
-        rows += [{"member": graph} | row for row in own] if is_genome else own
+    with open_stored(connection, name) as dataset:
+        for member in _members_with(dataset, region):
+            own = _locate(connection, member.record, position, on, is_range)
+            rows += (dataset.label(member) | row for row in own)
     return rows
 
 
@@ -60,32 +58,36 @@ def paths_for(
     return TaggedPaths(connection, record, stored)
 
 
-def _graphs_with(connection: Connection, name: str, position: str) -> list[str]:
+def _members_with(dataset: StoredDataset, region: str) -> Sequence[StoredMember]:
     try:
-        return members.all_with_place(connection, name, position)
+        found = members_at(dataset, region)
     except InputError:
-        graphs = members.of(connection, name)
-        if tagged := [graph for graph in graphs if _has_tagged(connection, graph, position)]:
-            return tagged
-        raise
+        members = dataset.every_member()
+        bases = {m: _tagged_bases(dataset.connection, m.record, region) for m in members}
+        named = [member for member in members if bases[member] is not None]
+        if not named:
+            raise
+        return [member for member in named if bases[member]] or named[:1]  # which says what it has
+    tell(found.notes)
+    return found.members
 
 
-def _has_tagged(connection: Connection, graph: str, position: str) -> bool:
-    record = catalog.get(connection, graph)
+def _tagged_bases(connection: Connection, record: Row, region: str) -> int | None:
+    """Returns how much of a region an rGFA's tags tell of, or None if they lack its contig."""
     if not record["ranked"] or "regions" in record:
-        return False
+        return None
     with suppress(InputError):
         contigs = TaggedPaths(connection, record, StoredPaths(connection, record)).contigs
-        contig, begin, end = find_range(position, contigs)
-        return contig.covered(begin, end) > 0
-    return False
+        contig, found = find_contig(region, contigs)
+        return contig.covered(*found.ranges[0][1:])
+    return None
 
 
 def _locate(
     connection: Connection, record: Row, position: str, on: str | None, is_range: bool
 ) -> list[Row]:
     def wanted_of(contigs: Contigs) -> list[Contig]:
-        find_range(position, contigs)
+        find_contig(position, contigs)
         if on is not None:
             return contigs.of_haplotype(on)
         return [contig for contig in contigs.all if contig.role != NO_ROLE]
@@ -93,7 +95,8 @@ def _locate(
     paths = paths_for(connection, record, wanted_of)
     wanted = wanted_of(paths.contigs)
     numbers = [path.number for contig in wanted for path in contig.paths]
-    contig, begin, end = find_range(position, paths.contigs)
+    contig, region = find_contig(position, paths.contigs)
+    _, begin, end = region.ranges[0]
     end = end if is_range else begin + 1
     own = _steps_at(paths, position, contig, begin, end)
     if is_range:
@@ -139,7 +142,8 @@ def _of_range(
 
 def _steps_at(paths: PathReader, position: str, contig: Contig, begin: int, end: int) -> Visits:
     """Several for one base, where links overlap."""
-    require_covered(position, contig, begin, end)
+    if not contig.covered(begin, end):
+        raise outside(position, [path.range for path in contig.paths])
     own = visits_in(paths, contig, begin, end)
     if not len(own.steps):
         raise InputError(f"{position!r} lies in a gap that its path jumps over.")

@@ -1,29 +1,70 @@
 """A gene or region as a picture of every haplotype."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from ultralca.dataset.resolver import Resolved, only_member, resolve
+from ultralca.dataset.stored import StoredDataset, StoredMember
+from ultralca.errors import InputError
 from ultralca.formats.output import Destination
 from ultralca.formats.pictures import write_picture
 from ultralca.formats.suffixes import PICTURE, check_suffix
-from ultralca.store.access import catalog
-from ultralca.store.access.connection import Connection
-from ultralca.store.asking.locus import LocusChoice, LocusReader
+from ultralca.phrases import listed
+from ultralca.variation.regions import Range
+from ultralca.variation.selection import Selection
+from ultralca.views.locus.model import MOST_COLUMNS, Locus, Window
 from ultralca.views.locus.page import locus_svg
+from ultralca.views.locus.reader import LocusReader, RowChoice
+
+_LEAST_GENE_MARGIN = 50  # bases
 
 
-def draw_locus(
-    connection: Connection,
-    name: str,
-    output: Destination,
-    region: str | None,
-    gene: str | None,
-    by: str | None,
-    *,
-    samples: Sequence[str] = (),
-    sort_at: str | None = None,
-) -> None:
+@dataclass(frozen=True, kw_only=True)
+class LocusChoice:
+    """What `show` is asked for."""
+
+    region: str | None = None  # of any haplotype
+    gene: str | None = None
+    by: str | None = None
+    samples: Sequence[str] = ()
+    sort_at: str | None = None  # a position on the window's contig, or a snarl's id
+
+    def __post_init__(self) -> None:
+        if (self.region is None) == (self.gene is None):
+            raise InputError("The picture needs either a region or a gene.")
+
+
+class OpenLocus(NamedTuple):
+    choice: LocusChoice
+    found: Resolved[StoredMember]
+    reader: LocusReader
+    window: Window
+
+    def read(self, most_columns: int = MOST_COLUMNS) -> Locus:
+        choice, found, reader, window = self
+        rows = RowChoice(found.haplotypes, choice.by, found.group_of, choice.sort_at)
+        return reader.read(window._replace(most_columns=most_columns), found.gene, rows)
+
+
+def open_locus(dataset: StoredDataset, choice: LocusChoice, margin: int = 0) -> OpenLocus:
+    """Returns the window of a region with a margin, or of a gene with some of its surroundings."""
+    if not any(member.contigs() for member in dataset.members):
+        raise InputError("This graph has no reference to draw along; its snarls can be drawn.")
+    selection = Selection(region=choice.region, gene=choice.gene, samples=choice.samples)
+    found = resolve(dataset, selection, by=choice.by, in_gaps=True)
+    region = found.region
+    assert region
+    contigs = [contig for contig in region.contigs if contig == choice.region] or region.contigs
+    if len(contigs) > 1:
+        raise InputError(f"{choice.region!r} could be any of {listed(contigs)}; write one in full.")
+    reader = LocusReader(dataset.connection, only_member(dataset, found).record)
+    if found.gene:
+        margin = max((region.last - region.first + 1) // 8, _LEAST_GENE_MARGIN)
+    window = reader.window(Range(contigs[0], max(region.first - 1, 0), region.last), margin)
+    return OpenLocus(choice, found, reader, window)
+
+
+def draw_locus(dataset: StoredDataset, choice: LocusChoice, output: Destination) -> None:
     check_suffix(output, PICTURE)
-    choice = LocusChoice(region=region, gene=gene, by=by, samples=samples, sort_at=sort_at)
-    with catalog.reading(connection, name, results=True) as record:
-        locus = LocusReader(connection, record).read(choice)
-    write_picture(locus_svg(locus), output)
+    write_picture(locus_svg(open_locus(dataset, choice).read()), output)

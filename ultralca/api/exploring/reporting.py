@@ -1,17 +1,18 @@
 """The variation of a graph or a genome on one offline page."""
 
-from ultralca.api.population.presence import read_presence
-from ultralca.api.population.scope import Scope, reading
+from ultralca.api.population import presence
+from ultralca.dataset.resolver import samples_of
+from ultralca.dataset.stored import StoredDataset, open_stored
 from ultralca.formats.output import Destination, open_output
 from ultralca.formats.suffixes import PAGE, check_suffix
 from ultralca.progress import log
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.results.result_lookups import read_blocks
+from ultralca.variation.statistics.totals import Totals
 from ultralca.views.report import page
 from ultralca.views.report.genes import Annotated, annotated
 from ultralca.views.report.joining import joined_graph, joined_totals
-from ultralca.views.report_totals import Totals
 
 _MOST_COLUMNS = 30
 
@@ -20,31 +21,32 @@ def report(connection: Connection, name: str, output: Destination) -> None:
     check_suffix(output, PAGE)
     # Opened first, so that a place that cannot be written is known before the wait.
     with open_output(output) as file:
-        with reading(connection, name) as scope:
-            totals = {record["name"]: _totals(connection, record) for record in scope.records}
-            annotations = _annotations(scope)
-        if scope.is_genome:
-            text = page(joined_graph(name, scope.records), joined_totals(totals), annotations)
+        with open_stored(connection, name) as dataset:
+            records = [member.record for member in dataset.every_member()]
+            totals = {record["name"]: _totals(connection, record) for record in records}
+            annotations = _annotations(dataset, records)
+        if dataset.label_columns:
+            text = page(joined_graph(name, records), joined_totals(totals), annotations)
         else:
-            text = page(scope.records[0], totals[name], annotations)
+            text = page(records[0], totals[name], annotations)
         file.write(text.encode())
 
 
-def _annotations(scope: Scope) -> Annotated:
-    """Only what every member has, as counts of some would pass for the genome's."""
-    has_genes = [("genes" in record) for record in scope.records]
+def _annotations(dataset: StoredDataset, records: list[Row]) -> Annotated:
+    """Takes only what every member has, as counts of some would pass for the genome's."""
+    has_genes = [("genes" in record) for record in records]
     if any(has_genes) and not all(has_genes):
         log.warning("Some members have no genes yet, so the report has none; annotate the genome.")
-    haplotypes = scope.haplotypes()
-    presence = read_presence(scope) if all(has_genes) and haplotypes else None
-    tables = [record.get("sample_columns", []) for record in scope.records]
+    haplotypes = dict(sorted(samples_of(dataset).items()))
+    genes = presence(dataset) if all(has_genes) and haplotypes else None
+    tables = [record.get("sample_columns", []) for record in records]
     columns = [column for column in tables[0] if all(column in table for table in tables)]
-    cells = {column: scope.groups_by(column) for column in columns[:_MOST_COLUMNS]}
-    return annotated(presence, list(haplotypes.values()), cells)
+    cells = {column: dataset.groups_by(column, ()) for column in columns[:_MOST_COLUMNS]}
+    return annotated(genes, list(haplotypes.values()), cells)
 
 
 def _totals(connection: Connection, graph: Row) -> Totals:
-    """As they were counted while classifying, which format version 1 did not do."""
+    """Returns those that were counted while classifying, and else counts them now."""
     for block in read_blocks(connection, graph["name"], "totals"):
         try:
             return Totals.from_json(block["json"])
@@ -52,7 +54,7 @@ def _totals(connection: Connection, graph: Row) -> Totals:
             raise catalog.edited(graph["name"]) from None
     from ultralca.arrays.table import row_count, take_rows
     from ultralca.store.results.snarls import read_snarls
-    from ultralca.views.report_counting import COUNTED_COLUMNS, count_totals
+    from ultralca.variation.statistics.counting import COUNTED_COLUMNS, count_totals
 
     table = read_snarls(connection, graph, COUNTED_COLUMNS)
     return count_totals(

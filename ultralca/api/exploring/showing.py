@@ -1,14 +1,14 @@
 """One snarl as text or as a drawing. Neither reads more than a bounded part of it."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 
+from ultralca.dataset.stored import open_stored
 from ultralca.formats.output import Destination
 from ultralca.formats.pictures import write_picture
 from ultralca.formats.suffixes import PICTURE, check_suffix
-from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.lookups import genes_at
-from ultralca.store.asking.snarl_interior import StoredSource, first_copies
 from ultralca.store.results import result_lookups
 from ultralca.views import snarl_text
 from ultralca.views.alleles import allele_classes, genotypes
@@ -18,6 +18,7 @@ from ultralca.views.explanation import explain
 from ultralca.views.interior import Interior
 from ultralca.views.model import Snarl, Source, Variation
 from ultralca.views.outline import outline
+from ultralca.views.stored_snarl import StoredSource, first_copies
 from ultralca.views.traffic import Traffic
 from ultralca.views.walks import WalkReader
 
@@ -26,9 +27,14 @@ _LISTED_COPIES = 10
 _LISTED_ALLELES = 8  # of a rejected snarl; more are shown as classes
 
 
+def explanation(connection: Connection, name: str, id: str) -> str:
+    with _reading_snarl(connection, name, id) as (_, snarl):
+        return explain(snarl)
+
+
 def describe(connection: Connection, name: str, id: str) -> str:
-    with catalog.reading(connection, name, results=True) as graph:
-        snarl = result_lookups.find_snarl(connection, name, id)
+    with _reading_snarl(connection, name, id) as (graph, snarl):
+        name = graph["name"]
         details = _details(StoredSource(connection, name), snarl, graph["haplotypes"])
         genes = [
             f"{gene['name']} (exon)" if gene["exon"] else gene["name"]
@@ -48,12 +54,19 @@ def draw(connection: Connection, name: str, id: str, output: Destination) -> Non
     from ultralca.views.svg import drawing
 
     check_suffix(output, PICTURE)
-    with catalog.reading(connection, name, results=True) as graph:
-        snarl = result_lookups.find_snarl(connection, name, id)
-        interior = outline(StoredSource(connection, name), Snarl.of(snarl))
+    with _reading_snarl(connection, name, id) as (graph, snarl):
+        interior = outline(StoredSource(connection, graph["name"]), Snarl.of(snarl))
         diagram = diagram_of(interior, Traffic(interior, has_paths=bool(graph["haplotypes"])))
     direct(diagram)
     write_picture(drawing(diagram, graph, snarl, explain(snarl)), output)
+
+
+@contextmanager
+def _reading_snarl(connection: Connection, name: str, id: str) -> Iterator[tuple[Row, Row]]:
+    """Yields the properties of the member that has a snarl, and those of the snarl."""
+    with open_stored(connection, name) as dataset:
+        member = dataset.with_snarl(id)
+        yield member.record, result_lookups.find_snarl(connection, member.name, id)
 
 
 def _has_notable_structures(snarl: Row) -> bool:

@@ -6,19 +6,17 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
-from ultralca.api.options import PathLike
 from ultralca.errors import InputError
 from ultralca.formats.gene_files import read_genes
 from ultralca.formats.sample_tables import sample_table
 from ultralca.formats.sheets import readings
 from ultralca.formats.source import Source, open_source
 from ultralca.progress import log, stage
-from ultralca.store.access import catalog, removal
+from ultralca.store.access import catalog, genomes, removal
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer, writing
 from ultralca.store.annotations.kept_files import Annotations
 from ultralca.store.annotations.writing import store_annotations
-from ultralca.store.asking import members
 from ultralca.store.packed.stored_paths import StoredPaths
 from ultralca.variation.annotations.gene_matching import (
     could_match,
@@ -31,6 +29,7 @@ from ultralca.variation.annotations.gene_matching import (
 )
 from ultralca.variation.annotations.genes import Gene
 from ultralca.variation.paths.contigs import Contigs
+from ultralca.variation.request import PathLike
 
 GeneFiles = PathLike | Sequence[PathLike] | None
 Haplotypes = str | Sequence[str | None] | None
@@ -63,7 +62,7 @@ def annotate(
     sheets = None if samples is None else readings(samples)
     connection = connect()
     with ExitStack() as stack:
-        locked = [_lock(stack, connection, graph) for graph in members.of(connection, name)]
+        locked = [_lock(stack, connection, graph) for graph in genomes.graphs_of(connection, name)]
         paths = [StoredPaths(connection, record) for _, record in locked]
         known = dict.fromkeys(sample for _, record in locked for sample in record["samples"])
         table = None if sheets is None else sample_table(sheets, known)

@@ -2,30 +2,39 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from ultralca.api.database import Database
 from ultralca.api.exploring import listing
+from ultralca.api.exploring.locus_drawing import LocusChoice, OpenLocus, open_locus
 from ultralca.api.summaries import GraphInfo
 from ultralca.api.viewing import picking, searching, sites
 from ultralca.api.viewing.jobs import Job, working_on
+from ultralca.dataset.resolver import members_at, only_member
+from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
 from ultralca.errors import DatabaseError, InputError
 from ultralca.formats.pictures import as_png
-from ultralca.store.access import catalog
-from ultralca.store.asking import members
-from ultralca.store.asking.locus import LocusChoice, LocusReader
-from ultralca.store.asking.locus_contents import place_in_id
-from ultralca.variation.paths.contigs import some
+from ultralca.phrases import listed
+from ultralca.store.access import older_formats
+from ultralca.views.locus.contents import place_in_id
 from ultralca.views.locus.model import Window
 from ultralca.views.locus.page import Screen, locus_svg
+from ultralca.views.locus.reader import LocusReader
 
 __all__ = ["Explorer", "LocusChoice", "Screen"]
 
-Target = dict[str, str | None]
+Target = dict[str, str | list[str] | None]
 """What to change in the page's address."""
 
 _WIDTH_OF_A_COLUMN = 1.4  # pixels
+
+DEMO = "demo"
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+# Inside the package in a wheel, and beside it in a checkout.
+_EXAMPLES = (_PACKAGE if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent) / "examples"
 
 
 class View(NamedTuple):
@@ -82,24 +91,24 @@ class Explorer:
         if kind == searching.SNARL:
             return elsewhere | self._find_snarl(name, text)
         if kind == searching.SAMPLE:
-            rows: Target = {"samples": ",".join(dict.fromkeys([*samples, text]))}
+            rows: Target = {"samples": list(dict.fromkeys([*samples, text]))}
             contigs = [] if is_placed else self.first_screen(name).places.get("Whole contigs", [])
-            return rows | contigs[0].target if contigs else rows
+            return {**rows, **contigs[0].target} if contigs else rows
         if kind == searching.GENE:
-            with self._reading(members.with_gene(self._connect(), name, text)) as reader:
-                reader.window_of(LocusChoice(gene=text))
-            return elsewhere | {"gene": text}
+            with self._locus(name, LocusChoice(gene=text)):
+                return elsewhere | {"gene": text}
         # One position is a place to look at, and not the start of all that follows.
         head, _, tail = text.rpartition(":")
         is_position = bool(head) and tail.replace(",", "").isdecimal()
         region = f"{text}-{tail}" if is_position else text
-        with self._reading(members.with_place(self._connect(), name, region)) as reader:
-            return elsewhere | {"region": reader.window(region, 40 * is_position).region}
+        with self._locus(name, LocusChoice(region=region), 40 * is_position) as opened:
+            return elsewhere | {"region": opened.window.region}
 
     def view(self, name: str, choice: LocusChoice, width: int, height: int, tall: bool) -> View:
-        with self._reading(self._member(name, choice)) as reader:
+        with self._locus(name, choice) as opened:
+            reader = opened.reader
             screen = Screen(width, height, "genes" in reader.record, tall)
-            locus = reader.read(choice, int(screen.plot / _WIDTH_OF_A_COLUMN))
+            locus = opened.read(int(screen.plot / _WIDTH_OF_A_COLUMN))
             extent = reader.extents[locus.window.contig]
         columns = reader.record.get("sample_columns", [])
         return View(locus_svg(locus, screen), locus.window, extent, columns, reader.has_variants)
@@ -112,29 +121,32 @@ class Explorer:
     def pick(
         self, name: str, region: str, position: int, reach: int, haplotype: str | None
     ) -> picking.Picked:
-        with self._reading(members.with_place(self._connect(), name, region)) as reader:
-            return picking.pick(reader, reader.window(region), position, reach, haplotype)
+        with self._locus(name, LocusChoice(region=region)) as opened:
+            return picking.pick(opened.reader, opened.window, position, reach, haplotype)
 
     def step(
         self, name: str, region: str, variant: str | None, samples: list[str], direction: int
     ) -> picking.Picked:
-        with self._reading(members.with_place(self._connect(), name, region)) as reader:
-            return picking.step(reader, reader.window(region), variant, samples, direction)
+        with self._locus(name, LocusChoice(region=region, samples=samples)) as opened:
+            _, found, reader, window = opened
+            return picking.step(reader, window, variant, found.haplotypes, direction)
 
     def panel(
         self, name: str, place: LocusChoice | None, by: str | None, picked: picking.Picked
     ) -> Panel:
         """`place` is what the page shows, which tells the members of a genome apart."""
-        with self._reading(self._member_with(name, place, picked)) as reader:
+        with open_stored(self._connect(), name) as dataset:
+            member, near = _member_with(dataset, place, picked)
+            reader = LocusReader(dataset.connection, member.record)
             variant = sites.variant_details(reader, picked.variant) if picked.variant else None
-            near = variant.range if variant else None
-            if near is None and place is not None:
-                near = reader.window_of(place)
+            near = variant.range if variant else near
             site = sites.site_details(reader, picked.site, near) if picked.site else None
             page = site and self._database.browser_page(reader.name, bubble=site.id)
             names = reader.record["haplotypes"]
             url = page.url if page else None
-            return Panel(reader.name, names, reader.groups(by), variant, site, url)
+            group_of = {} if by is None else dataset.groups_by(by, [member])
+            groups = [group_of.get(sample) for sample in reader.record["samples"]]
+            return Panel(reader.name, names, groups, variant, site, url)
 
     def drawing(self, name: str, snarl_id: str) -> bytes:
         self._database.draw(name, snarl_id, svg := io.BytesIO())
@@ -154,44 +166,55 @@ class Explorer:
             return exact[0].kind, exact[0].text
         if exact:
             raise InputError(
-                f"{text!r} could be any of {some(one.text for one in exact)}; choose one."
+                f"{text!r} could be any of {listed(one.text for one in exact)}; choose one."
             )
         if text[0] in "<>":
             return searching.SNARL, text
         if ":" in text or "#" in text:
             return searching.REGION, text
-        advice = f"did you mean {some(other.text for other in found)}?" if found else ""
+        advice = f"did you mean {listed(other.text for other in found)}?" if found else ""
         raise InputError(
             f"{name!r} has no gene, contig or sample {text!r}; "
             + (advice or "write a region as contig:start-end, and a snarl like >1>3.")
         )
 
     def _find_snarl(self, name: str, snarl_id: str) -> Target:
-        with self._reading(members.with_snarl(self._connect(), name, snarl_id)) as reader:
+        with open_stored(self._connect(), name) as dataset:
+            reader = LocusReader(dataset.connection, dataset.with_snarl(snarl_id).record)
             site = sites.site_details(reader, snarl_id, None)
-            is_placed = site.range and reader.record["format_version"] > 1
+            is_placed = site.range and older_formats.has(reader.record, older_formats.PLACED_PATHS)
         region = sites.surroundings(site.range) if site.range and is_placed else None
         return {"site": site.id, "region": region}
 
-    def _member(self, name: str, choice: LocusChoice) -> str:
-        return members.with_locus(self._connect(), name, choice.region, choice.gene)
-
-    def _member_with(self, name: str, place: LocusChoice | None, picked: picking.Picked) -> str:
-        if picked.variant:
-            contig, position = place_in_id(picked.variant)
-            return members.with_place(self._connect(), name, f"{contig}:{position}-{position}")
-        if place:
-            return self._member(name, place)
-        return members.with_snarl(self._connect(), name, picked.site or "")
-
     @contextmanager
-    def _reading(self, member: str) -> Iterator[LocusReader]:
-        connection = self._connect()
-        with catalog.reading(connection, member, results=True) as record:
-            yield LocusReader(connection, record)
+    def _locus(self, name: str, choice: LocusChoice, margin: int = 0) -> Iterator[OpenLocus]:
+        with open_stored(self._connect(), name) as dataset:
+            yield open_locus(dataset, choice, margin)
 
     @contextmanager
     def _reading_all(self, name: str) -> Iterator[list[LocusReader]]:
-        with ExitStack() as stack:
-            graphs = members.of(self._connect(), name)
-            yield [stack.enter_context(self._reading(graph)) for graph in graphs]
+        with open_stored(self._connect(), name) as dataset:
+            yield [
+                LocusReader(dataset.connection, member.record) for member in dataset.every_member()
+            ]
+
+
+def _member_with(
+    dataset: StoredDataset, place: LocusChoice | None, picked: picking.Picked
+) -> tuple[StoredMember, Window | None]:
+    """Returns the member of a variant or site, and the window that the page shows of it."""
+    if picked.variant:
+        contig, position = place_in_id(picked.variant)
+        return only_member(dataset, members_at(dataset, f"{contig}:{position}-{position}")), None
+    if place:
+        opened = open_locus(dataset, place)
+        return opened.found.members[0], opened.window
+    return dataset.with_snarl(picked.site or ""), None
+
+
+def store_demo(database: Database) -> None:
+    """A graph that has the name already is left as it is."""
+    if all(graph.name != DEMO for graph in database.graphs()):
+        database.run(_EXAMPLES / "demo.gfa", name=DEMO)
+        genes, samples = _EXAMPLES / "demo.gff3", _EXAMPLES / "demo-samples.tsv"
+        database.annotate(DEMO, genes=genes, samples=samples)

@@ -1,18 +1,14 @@
 """From a click or a key to a variant, and to the snarl around it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from ultralca.errors import InputError
-from ultralca.store.asking.locus import LocusReader
-from ultralca.store.asking.locus_contents import (
-    WIDEST_DETAILED,
-    FromVariants,
-    Nearby,
-    smallest_drawn,
-)
+from ultralca.views.locus.contents import WIDEST_DETAILED, FromVariants, Nearby, smallest_drawn
 from ultralca.views.locus.model import Window
+from ultralca.views.locus.reader import LocusReader
 
 _MOST_SITES = 2000
 
@@ -62,9 +58,13 @@ def _innermost_site(reader: LocusReader, contig: str, position: int, reach: int)
 
 
 def step(
-    reader: LocusReader, window: Window, variant: str | None, samples: list[str], direction: int
+    reader: LocusReader,
+    window: Window,
+    variant: str | None,
+    haplotypes: Collection[str] | None,
+    direction: int,
 ) -> Picked:
-    """The next variant of these samples in the window, or the one before. It goes round."""
+    """The next variant of these haplotypes in the window, or the one before. It goes round."""
     source = reader.source
     if not isinstance(source, FromVariants):
         raise InputError(f"The graph {reader.name!r} has no stored variants to step through.")
@@ -73,7 +73,7 @@ def step(
     near = source.near(window.contig, window.begin, window.end)
     if near is None:
         return Picked()
-    carried = (near.changes.carriers & reader.shown(samples)).any(axis=1)
+    carried = (near.changes.carriers & reader.shown(haplotypes)).any(axis=1)
     rows = np.flatnonzero(carried & (near.changes.first >= window.begin))
     if not len(rows):
         return Picked()

@@ -5,13 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ultralca.api.viewing.sites import surroundings
+from ultralca.phrases import bases, counted
+from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.asking import library
-from ultralca.store.asking.locus import LocusReader
-from ultralca.store.asking.locus_contents import FromVariants
-from ultralca.views.locus.model import KIND_NAMES, Window
+from ultralca.variation.paths.contigs import reference_named
+from ultralca.variation.tables.changes import KIND_NAMES
+from ultralca.views.locus.contents import FromVariants
+from ultralca.views.locus.model import Window
+from ultralca.views.locus.reader import LocusReader
 from ultralca.views.locus.scale import change_text
-from ultralca.views.phrases import bases, counted, position, verdict
+from ultralca.views.phrases import position, verdict
 
 GENE, REGION, SNARL, SAMPLE = "gene", "region", "snarl", "sample"
 
@@ -100,9 +104,9 @@ def _regions(connection: Connection, records: Sequence[Row], text: str) -> Itera
         yield Suggestion(REGION, text, "go there", True)
         return
     contigs = [contig for record in records for contig in record["contigs"]]
+    named = reference_named(text, contigs)
     for contig in _matching(contigs, text):
-        is_exact = contig == text or contig.endswith(f"#{text}")
-        yield Suggestion(REGION, contig, "the whole contig", is_exact)
+        yield Suggestion(REGION, contig, "the whole contig", contig in named)
     if "#" in text:
         graphs = [record["name"] for record in records]
         found = connection.read("locus/similar_contigs", graphs=graphs, text=text, most=4)
@@ -119,7 +123,7 @@ def _snarls(connection: Connection, graphs: list[str], text: str) -> Iterator[Su
 
 
 def _variants(reader: LocusReader) -> Iterator[Place]:
-    if reader.record["format_version"] == 1 or not isinstance(reader.source, FromVariants):
+    if not reader.has_variants or not isinstance(reader.source, FromVariants):
         return
     for number, begin, end, kind, growth, size, carriers in reader.source.showpieces:
         window = Window(reader.record["contigs"][number], begin, end)
@@ -133,7 +137,7 @@ def _variants(reader: LocusReader) -> Iterator[Place]:
 
 def _sites(reader: LocusReader) -> Iterator[Place]:
     connection, record = reader.connection, reader.record
-    if not record["contigs"] or record["format_version"] == 1:
+    if not record["contigs"] or not older_formats.has(record, older_formats.PLACED_PATHS):
         largest = library.get_query("largest")
         asked = largest.bind({"graph": reader.name, "limit": _MOST_PLACES})
         for row in connection.read("queries/largest", **asked):
@@ -154,7 +158,7 @@ def _sites(reader: LocusReader) -> Iterator[Place]:
 
 
 def _contigs(reader: LocusReader) -> Iterator[Place]:
-    if reader.record["format_version"] == 1:
+    if not older_formats.has(reader.record, older_formats.PLACED_PATHS):
         return
     for contig, (first, last) in reader.extents.items():
         window = Window(contig, first, last)

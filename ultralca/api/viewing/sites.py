@@ -6,20 +6,20 @@ from ultralca.errors import InputError
 from ultralca.store.access.connection import Row
 from ultralca.store.annotations.lookups import genes_at
 from ultralca.store.asking import library
-from ultralca.store.asking.locus import LocusReader
-from ultralca.store.asking.locus_contents import FromVariants, Nearby
-from ultralca.store.asking.querying import run_library_query
-from ultralca.store.asking.snarl_interior import StoredSource
 from ultralca.store.results.result_lookups import find_snarl
+from ultralca.variation.tables.changes import KIND_NAMES
 from ultralca.views.alleles import genotypes
 from ultralca.views.explanation import explain
 from ultralca.views.locus import breakdown
 from ultralca.views.locus.breakdown import Breakdown
 from ultralca.views.locus.cells import COLOURS
-from ultralca.views.locus.model import KIND_NAMES, Window
+from ultralca.views.locus.contents import FromVariants, Nearby
+from ultralca.views.locus.model import Window
+from ultralca.views.locus.reader import LocusReader
 from ultralca.views.locus.scale import change_text
 from ultralca.views.model import Variation
 from ultralca.views.phrases import position, shorten, verdict
+from ultralca.views.stored_snarl import StoredSource
 from ultralca.views.walks import WalkReader
 
 _MOST_NESTED = 200
@@ -162,6 +162,5 @@ def _breakdowns(reader: LocusReader, snarl: Row, place: Row) -> list[Breakdown]:
 
 
 def _ask(reader: LocusReader, query_name: str, **given: str | int) -> list[Row]:
-    query = library.get_query(query_name)
-    arguments = query.bind({"graph": reader.name, **given})
-    return run_library_query(reader.connection, query, arguments).records()
+    arguments = library.get_query(query_name).bind({"graph": reader.name, **given})
+    return reader.connection.read(f"queries/{query_name}", **arguments)

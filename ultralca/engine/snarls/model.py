@@ -22,6 +22,10 @@ class Nesting:
     holder: Int32  # for each segment, the innermost snarl that has it inside
     top_down: Int32  # the snarls of the decomposition, each before its children
 
+    @property
+    def chain_count(self) -> int:
+        return int(self.chain.max(initial=-1)) + 1
+
 
 @dataclass(frozen=True, eq=False)
 class Snarls:

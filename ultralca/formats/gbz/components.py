@@ -1,4 +1,4 @@
-"""Lists the weakly connected components of a GBZ, and reads some of them as a graph."""
+"""Lists the weakly connected components of a GBZ, and reads some of them as a shard."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -112,3 +112,35 @@ def _flatten(parents: Int32) -> None:
     for node in range(len(parents)):
         if parents[node] != NONE:
             parents[node] = parents[parents[node]]
+
+
+class NodeSpan(NamedTuple):
+    """The nodes `begin:end`, and the paths on them."""
+
+    begin: int
+    end: int
+    paths: list[int]
+
+
+def list_spans(gbz: Gbz, most_nodes: int) -> list[NodeSpan]:
+    """Small components share a span of up to `most_nodes`. So do those whose ids interleave,
+    whatever their size, because only then do the spans' results follow in the whole's order."""
+    if gbz.used_nodes <= most_nodes:
+        return [NodeSpan(0, gbz.gbwt.nodes, list(range(gbz.gbwt.paths)))]
+    spans: list[NodeSpan] = []
+    nodes = 0
+    for component in list_components(gbz):
+        begin, end = int(component.ranges[0, 0]), int(component.ranges[-1, 1])
+        if not spans or (begin >= spans[-1].end and nodes + component.nodes > most_nodes):
+            spans.append(NodeSpan(begin, end, []))
+            nodes = 0
+        nodes += component.nodes
+        spans[-1] = spans[-1]._replace(end=max(end, spans[-1].end))
+        spans[-1].paths.extend(component.paths.tolist())
+    return [span._replace(paths=sorted(span.paths)) for span in spans]
+
+
+def read_span(gbz: Gbz, span: NodeSpan) -> Pangenome:
+    with reading(gbz.name):
+        nodes = np.concatenate(list(used_nodes(gbz.gbwt, span.begin, span.end)))
+    return read_part(gbz, nodes, np.array(span.paths, np.int64))

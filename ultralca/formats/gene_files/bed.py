@@ -14,9 +14,9 @@ from ultralca.formats.gene_files.lines import (
     strand_of,
 )
 from ultralca.formats.gene_files.loci import Locus
+from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.annotations.genes import Part
-from ultralca.variation.paths.contigs import some
 
 _NUMBERS = re.compile(r"[0-9]{1,18}(,[0-9]{1,18})*,?")
 
@@ -61,7 +61,7 @@ def read_bed(
             locus.exons = _blocks(line, begin, end)
             loci.append(locus)
     if empty:
-        log.warning("These features have no length, and are left out: %s.", some(empty))
+        log.warning("These features have no length, and are left out: %s.", listed(empty))
     return loci
 
 

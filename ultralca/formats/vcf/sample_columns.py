@@ -1,24 +1,13 @@
-"""Steps on a genotype matrix, and the counts and columns that are written from it.
-
-The matrix has a row a record and a column a slot of `Samples`. A cell is an allele's number, NONE,
-CONFLICT or STAR. Records of sites and of variants both go through here.
-"""
+"""The counts and the sample columns of records, from a genotype matrix."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, offsets_of
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel
-from ultralca.arrays.texts import Texts, separate_rows
-from ultralca.formats.vcf.header import Samples
-from ultralca.variation.vcf_options import VcfOptions
-
-CONFLICT = -2
-"""The genotype of a haplotype that takes two alleles, or takes one and also ends inside."""
-
-STAR = -3
-"""The genotype of a haplotype whose bases here are taken by a larger variant."""
+from ultralca.arrays.texts import Texts, separate_rows, text_where
+from ultralca.variation.records.samples import STAR, Samples
 
 Pieces = list[Texts | str]
 _TAB, _BAR, _DOT, _ZERO = b"\t|.0"
@@ -42,31 +31,6 @@ class _Layout(NamedTuple):
     is_plain: bool  # each slot is shown once, in order
 
 
-def in_slots(by_haplotype: Integers, samples: Samples) -> Int32:
-    """From a column a haplotype. A haplotype that the matrix lacks has no call."""
-    known = (samples.haplotypes != NONE) & (samples.haplotypes < by_haplotype.shape[1])
-    if known.all():
-        return np.ascontiguousarray(by_haplotype.take(samples.haplotypes, axis=1), np.int32)
-    genotypes = np.full((len(by_haplotype), len(known)), NONE, np.int32)
-    genotypes[:, known] = by_haplotype.take(samples.haplotypes[known], axis=1)
-    return genotypes
-
-
-def with_stars(genotypes: Int32, options: VcfOptions) -> Int32:
-    """STAR is no call, unless it was asked for."""
-    return genotypes if options.star_alleles else np.where(genotypes == STAR, NONE, genotypes)
-
-
-def too_missing(genotypes: Int32, samples: Samples, options: VcfOptions) -> Flags:
-    """The share is of the haplotypes that there are, so a gap that ploidy fills does not count."""
-    haplotypes = int((samples.haplotypes != NONE).sum())
-    if options.max_missing is None or not haplotypes:
-        return np.zeros(len(genotypes), np.bool_)
-    called = np.empty(len(genotypes), np.int64)
-    _count_called(genotypes, called)
-    return (haplotypes - called) / haplotypes > options.max_missing
-
-
 def sample_columns(
     genotypes: Int32, allele_counts: Int64, samples: Samples, carriers: Int64 | None = None
 ) -> SampleColumns:
@@ -83,10 +47,6 @@ def sample_columns(
         _count_carriers(genotypes, samples.shown, offsets, carriers)
     columns, called = _formatted(genotypes, samples)
     return SampleColumns(has_star, _counts(carriers, offsets, called), ["\tGT", columns])
-
-
-def text_where(text: str, rows: Flags) -> Texts:
-    return Texts.of([text]).take(np.zeros(len(rows), np.int8)).only(rows)
 
 
 def _counts(carriers: Int64, offsets: Int64, called_samples: Int64) -> Pieces:
@@ -117,15 +77,6 @@ def _formatted(genotypes: Int32, samples: Samples) -> tuple[Texts, Int64]:
     layout = _Layout(samples.shown, leads, len(samples.names), is_plain)
     _write_genotypes(genotypes, layout, text, offsets, called)
     return Texts.packed(text, offsets), called
-
-
-@kernel
-def _count_called(genotypes: Int32, called: Int64) -> None:
-    for row in range(len(genotypes)):
-        count = 0
-        for slot in range(genotypes.shape[1]):
-            count += (genotypes[row, slot] >= 0) | (genotypes[row, slot] == STAR)
-        called[row] = count
 
 
 @kernel

@@ -8,11 +8,15 @@ let listener = () => {};
 
 export function current() {
   const given = new URLSearchParams(location.search);
-  return Object.fromEntries(KEYS.map((key) => [key, given.get(key) || null]));
+  const view = Object.fromEntries(KEYS.map((key) => [key, given.get(key) || null]));
+  // Each sample has its own parameter, as a name may have a comma.
+  return { ...view, samples: view.samples && given.getAll("samples") };
 }
 
 export function queryOf(values) {
-  const pairs = Object.entries(values).filter(([, value]) => value !== null && value !== undefined);
+  const pairs = Object.entries(values).flatMap(([key, value]) =>
+    [value ?? []].flat().map((one) => [key, one]),
+  );
   return new URLSearchParams(pairs).toString().replaceAll("%3A", ":").replaceAll("%2C", ",");
 }
 

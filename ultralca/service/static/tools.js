@@ -17,7 +17,7 @@ export function showTools(view) {
   byId("by").replaceChildren(new Option("nothing", ""), ...columns);
   byId("grouping").hidden = columns.length === 0;
   byId("named").checked = Boolean(tall);
-  const names = samples?.split(",") ?? [];
+  const names = samples ?? [];
   const rows = names.length > MOST_NAMED ? `${names.length} chosen` : names.join(", ");
   byId("chips").replaceChildren(
     ...(samples ? [chip(`Rows: ${rows}`, "samples")] : []),

@@ -103,14 +103,6 @@ def require(graph: Row, *, results: bool) -> None:
         raise GraphStateError(remedy(graph))
 
 
-def require_placed_paths(graph: Row) -> None:
-    if graph["format_version"] == 1:
-        raise GraphStateError(
-            f"The graph {graph['name']!r} has results in an older format, with no places for its "
-            f"paths; run `ultralca classify {as_argument(graph['name'])}` first."
-        )
-
-
 def require_unchanged(graph: Row, now: Row) -> None:
     if any(now.get(key) != graph[key] for key in ("loaded_at", "revision")):
         raise GraphStateError(f"The graph {graph['name']!r} changed while it was read; try again.")

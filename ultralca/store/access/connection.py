@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import neo4j
 
 from ultralca.errors import DatabaseError, InputError
+from ultralca.progress import waiting_for
 from ultralca.store.access.failures import explained
 from ultralca.store.access.jobs import transaction_metadata
 from ultralca.store.access.lost_answers import ALL_ROWS, run_watched
 from ultralca.store.access.statements import statement
-from ultralca.waiting import waiting_for
 
 Row = dict[str, Any]
 Result = TypeVar("Result")

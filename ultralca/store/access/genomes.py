@@ -2,35 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ultralca.errors import GraphStateError, UnknownGraphError, as_argument
+from ultralca.phrases import listed
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
-from ultralca.variation.paths.contigs import some
+from ultralca.variation.paths.naming import Naming
 
 
-class Member(NamedTuple):
+class MemberEntry(NamedTuple):
     graph: str
     file: str  # its name without suffixes, which the components of one GBZ share
     awaited: bool = False  # a command has set out to store it, and has not got so far
 
 
-class Part(NamedTuple):
-    """Each is written `contig:first-last`."""
-
-    regions: list[str]
-    left_out: list[str]  # the rest of the same contigs
-
-
 @dataclass(frozen=True)
 class Genome:
     name: str
-    members: list[Member]
-    states: dict[str, str]  # of the members that have a Graph node
-    parts: dict[str, Part]  # those that are only a locus of their file
-    choices: str  # of reference and samples, for all members together, as JSON
+    members: list[MemberEntry]
+    summaries: dict[str, Row]  # a few properties of each member that has a Graph node
+    naming: Naming  # for all members together
+
+    @cached_property
+    def states(self) -> dict[str, str]:
+        return {name: summary["state"] for name, summary in self.summaries.items()}
 
     @property
     def graphs(self) -> list[str]:
@@ -59,7 +57,7 @@ class Genome:
             raise GraphStateError(remedy)
 
     def _counted(self, graphs: Sequence[str]) -> str:
-        return f"{len(graphs):,} of its {len(self.members):,} members ({some(graphs)})"
+        return f"{len(graphs):,} of its {len(self.members):,} members ({listed(graphs)})"
 
 
 def find(connection: Connection, name: str) -> Genome | None:
@@ -67,10 +65,12 @@ def find(connection: Connection, name: str) -> Genome | None:
     for row in connection.read("genomes/get", genome=name):
         node = row["genome"]
         pairs = zip(node["members"], node["files"], strict=True)
-        members = [Member(graph, file, graph in node["awaited"]) for graph, file in pairs]
-        states = {graph["name"]: graph["state"] for graph in row["graphs"]}
-        parts = {graph["name"]: part for graph in row["graphs"] if (part := part_of(graph))}
-        return Genome(name, members, states, parts, node["choices"])
+        members = [MemberEntry(graph, file, graph in node["awaited"]) for graph, file in pairs]
+        summaries = {
+            graph["name"]: {key: value for key, value in graph.items() if value is not None}
+            for graph in row["graphs"]
+        }
+        return Genome(name, members, summaries, Naming.from_json(node["choices"]))
     return None
 
 
@@ -80,8 +80,12 @@ def get(connection: Connection, name: str) -> Genome:
     return genome
 
 
-def part_of(graph: Row) -> Part | None:
-    return Part(graph["regions"], graph["left_out"]) if graph.get("regions") else None
+def graphs_of(connection: Connection, name: str) -> list[str]:
+    """Returns the graphs that a writer of this name must lock. A genome must be whole."""
+    if (genome := find(connection, name)) is None:
+        return [name]
+    genome.require(results=True)
+    return genome.graphs
 
 
 def names(connection: Connection) -> list[str]:
@@ -94,7 +98,7 @@ def by_member(connection: Connection) -> dict[str, str]:
     return {graph: row["name"] for row in rows for graph in row["members"]}
 
 
-def save(writer: Writer, members: Sequence[Member], choices: str) -> None:
+def save(writer: Writer, members: Sequence[MemberEntry], naming: Naming) -> None:
     """Under the writer's name. A genome ends with its last member."""
     if not members:
         writer.write("genomes/delete", genome=writer.name)
@@ -103,6 +107,6 @@ def save(writer: Writer, members: Sequence[Member], choices: str) -> None:
         "members": [member.graph for member in members],
         "files": [member.file for member in members],
         "awaited": [member.graph for member in members if member.awaited],
-        "choices": choices,
+        "choices": naming.to_json(),
     }
     writer.write("genomes/save", genome=writer.name, properties=properties)

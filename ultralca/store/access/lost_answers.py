@@ -2,7 +2,8 @@
 
 When Neo4j runs out of stack, it may fail to send its error. Nothing tells that from a slow
 statement, except that it answers whatever comes next with IGNORED. So an idle statement is queued
-behind the user's. The driver has no public way to do that, or to hear of the IGNORED.
+behind the user's. The driver has no public way to do that, or to hear of the IGNORED, so
+pyproject.toml bounds its version.
 """
 
 from contextlib import suppress

@@ -4,9 +4,8 @@ import time
 from collections.abc import Sequence
 
 from ultralca.errors import DatabaseError
-from ultralca.progress import log, stage
+from ultralca.progress import log, stage, waiting_for
 from ultralca.store.access.connection import Connection, Row, Transaction
-from ultralca.waiting import waiting_for
 
 SIDE_INDEXES = ("left", "right")
 RESULT_INDEXES = ("snarl", "region", "ultrabubble", "largest", "tip", "cycle_closing")

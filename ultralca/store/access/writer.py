@@ -20,10 +20,9 @@ import psutil
 
 from ultralca.errors import DatabaseError, GraphStateError
 from ultralca.machine import pid_space
-from ultralca.progress import log
+from ultralca.progress import log, waiting_for
 from ultralca.store.access.connection import Connection, Result, Row, Transaction
 from ultralca.store.access.schema import ensure_constraints
-from ultralca.waiting import waiting_for
 
 LANES = 4
 _BEAT_SECONDS = 1.0

@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from ultralca.phrases import listed
 from ultralca.progress import stage
 from ultralca.store.access.batches import concurrently
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.kept_files import Annotations
 from ultralca.store.annotations.placed_genes import Linked, PlacedGenes, place_genes
 from ultralca.store.packed.stored_paths import StoredPaths
-from ultralca.variation.paths.contigs import some
 
 _NODES, _SITES, _COPIES = "the Gene nodes", "the HAS_SITE", "the HAS_COPIES or HAS_PART_OF"
 
@@ -25,9 +25,9 @@ def stale_annotations(connection: Connection, record: Row, files: Annotations) -
         rows = connection.read("annotations/list_genes", graph=record["name"])
         fresh = Counter(gene["id"] for gene in placed.genes) if placed else Counter()
         stale[_NODES] += map(str, Counter(row["gene"]["id"] for row in rows) - fresh)
-        for what, id in _stale_genes(connection, record, placed, files.is_older) if placed else ():
+        for what, id in _stale_genes(connection, record, placed) if placed else ():
             stale[what].append(id)
-    return [f"{what} of {some(names)}" for what, names in stale.items() if names]
+    return [f"{what} of {listed(names)}" for what, names in stale.items() if names]
 
 
 def _stale_samples(connection: Connection, record: Row, files: Annotations) -> list[str]:
@@ -47,9 +47,7 @@ def _stale_samples(connection: Connection, record: Row, files: Annotations) -> l
     return [sample for sample in haplotypes if sample not in sound]
 
 
-def _stale_genes(
-    connection: Connection, record: Row, placed: PlacedGenes, is_older: bool
-) -> list[tuple[str, str]]:
+def _stale_genes(connection: Connection, record: Row, placed: PlacedGenes) -> list[tuple[str, str]]:
     def compare(batch: slice) -> list[tuple[str, str]]:
         fresh = placed.linked(connection, batch)
         ids = [gene["id"] for gene in fresh.genes]
@@ -59,11 +57,11 @@ def _stale_genes(
         found = []
         for at, gene in enumerate(fresh.genes):
             row = stored.get(gene["id"])
-            if row is None or not _has_properties(row["gene"], gene, is_older):
+            if row is None or any(row["gene"].get(key) != gene[key] for key in gene):
                 found.append((_NODES, gene["id"]))
             if row and not _is_same(row["sites"], fresh.sites[at]):
                 found.append((_SITES, gene["id"]))
-            if row and not _are_same_copies(row["copies"], copies[at], is_older):
+            if row and not _is_same(row["copies"], copies[at]):
                 found.append((_COPIES, gene["id"]))
         advance(len(ids))
         return found
@@ -80,21 +78,6 @@ def _copies_by_gene(fresh: Linked, haplotypes: list[str]) -> list[list[list[Any]
         kind = "HAS_PART_OF" if copies is None else "HAS_COPIES"
         rows[gene].append([haplotypes[haplotype], kind, copies, *rest])
     return rows
-
-
-def _has_properties(stored: Row, fresh: Row, is_older: bool) -> bool:
-    return all(
-        stored.get(key) == fresh[key] for key in fresh if not (is_older and key == "same_as")
-    )
-
-
-def _are_same_copies(stored: list[list[Any]], fresh: list[list[Any]], is_older: bool) -> bool:
-    if not is_older:
-        return _is_same(stored, fresh)
-    # Format version 2 had no shares, overlooked most ends, and had fewer counts of 0.
-    counted = {row[0] for row in stored}
-    expected = [row[:3] for row in fresh if row[2] or row[0] in counted]
-    return _is_same([row[:3] for row in stored], expected)
 
 
 def _is_same(stored: list[list[Any]], fresh: list[list[Any]]) -> bool:

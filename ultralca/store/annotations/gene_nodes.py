@@ -3,12 +3,12 @@
 import threading
 
 from ultralca.arrays import evenly
+from ultralca.phrases import listed
 from ultralca.progress import log, stage
 from ultralca.store.access.batches import concurrently
 from ultralca.store.access.connection import Row
 from ultralca.store.access.writer import Writer
 from ultralca.store.annotations.placed_genes import PlacedGenes
-from ultralca.variation.paths.contigs import some
 
 _BATCH_GENES = 2000
 
@@ -20,7 +20,7 @@ def draft_genes(writer: Writer, record: Row, placed: PlacedGenes) -> None:
             "%s gene(s) are on paths that share no segment with a path of the reference, and so "
             "have no sites: %s.",
             f"{len(adrift):,}",
-            some(adrift),
+            listed(adrift),
         )
     nodes: list[int] = []
     for batch in evenly(len(placed.genes), _BATCH_GENES):

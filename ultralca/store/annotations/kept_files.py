@@ -6,7 +6,7 @@ from ultralca.errors import GraphStateError
 from ultralca.store.access.connection import Connection, Transaction
 from ultralca.store.packed.packing import compress, decompress, deserialise, serialise
 from ultralca.variation.annotations.genes import Gene
-from ultralca.variation.annotations.sample_table import SampleTable
+from ultralca.variation.annotations.names import SampleTable
 
 
 class Annotations(NamedTuple):
@@ -14,7 +14,6 @@ class Annotations(NamedTuple):
 
     genes: list[Gene] | None  # by the full names of the graph's contigs
     table: SampleTable | None
-    is_older: bool = False  # the genes were stored in format version 2
 
 
 def keep_file(tx: Transaction, graph: str, kind: str, content: object) -> None:
@@ -35,5 +34,4 @@ def kept_files(connection: Connection, graph: str) -> Annotations:
     return Annotations(
         genes=None if genes is None else [Gene.from_json(gene) for gene in genes],
         table=SampleTable(*files["samples"]) if "samples" in files else None,
-        is_older=bool(genes and len(genes[0]) < len(Gene._fields)),
     )

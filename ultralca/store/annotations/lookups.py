@@ -1,45 +1,25 @@
 """Small reads of a graph's genes and samples. This module loads no numba."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from ultralca.errors import InputError, as_argument
+import numpy as np
+
+from ultralca.arrays import NONE, evenly
+from ultralca.errors import GraphStateError, InputError, as_argument
+from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
-from ultralca.variation.annotations.names import bare_name, pooled_values
-from ultralca.variation.paths.contigs import some
-from ultralca.variation.positions.any_region import as_region, lifted_region
-from ultralca.variation.positions.lifting import Range, merged_ranges
-from ultralca.variation.positions.regions import Lifted
+from ultralca.variation.annotations.names import bare_name
+from ultralca.variation.regions import Range
+from ultralca.variation.statistics.presence import Presence
+
+_BATCH_CELLS = 200_000
 
 
-def find_gene(connection: Connection, graph: Row, text: str) -> Row:
-    """By its id, or else by its name, or else by any other that its file gives."""
-    return find_gene_among(connection, graph["name"], [graph], text)
+def genes_called(connection: Connection, graphs: Sequence[str], text: str) -> list[Row]:
+    """Returns the genes with this id, or else this name, or else any other that their file gives.
 
-
-def find_gene_among(connection: Connection, name: str, graphs: Sequence[Row], text: str) -> Row:
-    """In the graphs that `name` stands for. The gene's `graph` says which has it."""
-    if not (annotated := [graph["name"] for graph in graphs if "genes" in graph]):
-        raise lacks(name, "genes")
-    found = _genes_called(connection, annotated, text)
-    if len(found) > 1:
-        raise InputError(
-            f"{len(found):,} genes are named {text!r}; give one of their ids: "
-            f"{some(sorted(gene['id'] for gene in found))}."
-        )
-    if not found:
-        alike = connection.read("annotations/genes_like", graphs=annotated, gene=text)
-        raise InputError(
-            f"The graph {name!r} has no gene {text!r} (it has: {some(r['name'] for r in alike)})."
-        )
-    return found[0]
-
-
-def graphs_with_gene(connection: Connection, graphs: Sequence[str], text: str) -> list[str]:
-    return list(dict.fromkeys(gene["graph"] for gene in _genes_called(connection, graphs, text)))
-
-
-def _genes_called(connection: Connection, graphs: Sequence[str], text: str) -> list[Row]:
-    """Of the same gene in several haplotypes' files, the first stands for all."""
+    Of the same gene in several haplotypes' files, the first stands for all.
+    """
     rows = connection.read("annotations/genes_named", graphs=list(graphs), gene=text)
     found = [row["gene"] for row in rows]
     found = [gene for gene in found if gene["id"] == text] or found
@@ -53,49 +33,17 @@ def _genes_called(connection: Connection, graphs: Sequence[str], text: str) -> l
     return list(families.values())
 
 
-def gene_region(gene: Row) -> Lifted:
-    """Its places on the reference."""
-    ranges = list(map(Range, gene["ref_contigs"], gene["ref_starts"], gene["ref_ends"]))
-    if set(gene["ref_contigs"]) == {gene["contig"]}:
-        return as_region(ranges)
-    return lifted_region(f"the gene {gene['name']!r}", ranges, _extent(gene))
+def genes_of(connection: Connection, graph: Row) -> list[Row]:
+    """Returns every gene, but of the same one in several haplotypes' files only the first."""
+    if "genes" not in graph:
+        raise lacks(graph["name"], "genes")
+    rows = connection.read("annotations/list_genes", graph=graph["name"])
+    return [row["gene"] for row in rows if row["gene"]["same_as"] is None]
 
 
-def gene_region_through(gene: Row, to_reference: Callable[[str], str]) -> str:
-    """Its places on another reference than the stored one, to which each part is carried."""
-    contig = gene["contig"]
-    if "part_starts" not in gene:
-        return to_reference(f"{contig}:{gene['start']}-{gene['end']}")
-    ranges = []
-    for start, end in zip(gene["part_starts"], gene["part_ends"], strict=True):
-        found = to_reference(f"{contig}:{start}-{end}")
-        region = (found if isinstance(found, Lifted) else Lifted(contig, [(start, end)])).region
-        ranges += [Range(region.contigs[0], first - 1, last) for first, last in region.parts]
-    return lifted_region(f"the gene {gene['name']!r}", merged_ranges(ranges), _extent(gene))
-
-
-def _extent(gene: Row) -> int:
-    return int(gene["end"] - gene["start"] + 1)
-
-
-def groups_of(connection: Connection, graph: Row, column: str) -> dict[str, str]:
-    """By sample, its value in a column of the table, where it has one."""
-    if "sample_columns" not in graph:
-        raise lacks(graph["name"], "samples")
-    if column not in graph["sample_columns"]:
-        raise InputError(
-            f"The sample table of {graph['name']!r} has no column {column!r} (it has: "
-            f"{', '.join(graph['sample_columns'][:30])})."
-        )
-    rows = connection.read("annotations/groups", graph=graph["name"], by=column)
-    return {row["sample"]: row["group"] for row in rows}
-
-
-def samples_in_group(connection: Connection, graph: Row, column: str, group: str) -> list[str]:
-    """`group` is a value of the column, or several with commas between them."""
-    groups = groups_of(connection, graph, column)
-    values = pooled_values(graph["name"], column, group, groups.values())
-    return [sample for sample, value in groups.items() if value in values]
+def places_of_gene(gene: Row) -> list[Range]:
+    """Returns where the stored reference has a gene."""
+    return list(map(Range, gene["ref_contigs"], gene["ref_starts"], gene["ref_ends"]))
 
 
 def genes_at(connection: Connection, graph: Row, snarl_id: str) -> list[Row]:
@@ -109,3 +57,29 @@ def lacks(name: str, what: str) -> InputError:
         f"The graph {name!r} has no table of {what}; add one with "
         f"`ultralca annotate --{what} FILE {as_argument(name)}`."
     )
+
+
+def read_presence(
+    connection: Connection, record: Row, haplotypes: list[str], share: str
+) -> Presence:
+    """Returns which of these haplotypes have each gene, with one of its shares if that is named."""
+    genes = [gene | {"member": record["name"]} for gene in genes_of(connection, record)]
+    rows = {gene["id"]: row for row, gene in enumerate(genes)}
+    # A last column takes the haplotypes that are not wanted.
+    places = {haplotype: column for column, haplotype in enumerate(haplotypes)}
+    column_of = np.array([places.get(name, len(places)) for name in record["haplotypes"]], np.int64)
+    shape = len(genes), len(haplotypes) + 1
+    copies = np.full(shape, NONE, np.int32)
+    ends_inside = np.zeros(shape, np.bool_)
+    shares = np.full(shape if share else (0, shape[1]), NONE, np.float64)
+    for batch in evenly(len(genes), _BATCH_CELLS // (len(column_of) + 1) + 1):
+        asked = {"graph": record["name"], "ids": [gene["id"] for gene in genes[batch]]}
+        for found in connection.read("annotations/read_copies", share=share, **asked):
+            cells = rows[found["id"]], column_of[found["haplotypes"]]
+            copies[cells] = found["copies"]
+            ends_inside[cells] = found["ends_inside"]
+            if share and not found["has_shares"]:
+                raise GraphStateError(older_formats.lack(record, older_formats.SHARES))
+            if share:
+                shares[cells] = found["shares"]
+    return Presence(genes, haplotypes, copies[:, :-1], ends_inside[:, :-1], shares[:, :-1])

@@ -16,7 +16,8 @@ from ultralca.variation.annotations.gene_families import Footprint, first_of_fam
 from ultralca.variation.annotations.genes import Gene, Weighed, Weights, weigh_parts
 from ultralca.variation.paths.contigs import Contig
 from ultralca.variation.paths.naming import REFERENCE
-from ultralca.variation.positions.lifting import Lift, Range, merged_ranges, visits_in
+from ultralca.variation.positions.lifting import Lift, visits_in
+from ultralca.variation.regions import Range, merged_ranges
 
 BATCH_RELATIONSHIPS = 20_000
 _SHARE_DIGITS = 4

@@ -47,7 +47,7 @@ def store_annotations(writer: Writer, record: Row, paths: StoredPaths, new: Anno
 
 def renew_annotations(writer: Writer, record: Row) -> None:
     """Make the nodes again, for the snarls, reference and samples that `record` now has."""
-    genes, table, _ = kept_files(writer.connection, writer.name)
+    genes, table = kept_files(writer.connection, writer.name)
     if genes is not None or table is not None:
         paths = StoredPaths(writer.connection, record)
         placed = store_annotations(writer, record, paths, Annotations(genes, table))
@@ -66,7 +66,7 @@ def renew_annotations(writer: Writer, record: Row) -> None:
 
 
 def mend_annotations(writer: Writer, record: Row) -> None:
-    """Renew them if they were edited, or lack what is new."""
+    """Renew them if they were edited."""
     files = kept_files(writer.connection, writer.name)
-    if files.is_older or stale_annotations(writer.connection, record, files):
+    if stale_annotations(writer.connection, record, files):
         renew_annotations(writer, record)

@@ -1,4 +1,7 @@
-"""The queries of cypher/queries/, as their headers declare them. This module loads no driver."""
+"""The named queries and their parameters. This module loads no driver.
+
+Most are files of cypher/queries/, whose headers declare them. Arrays answer the others.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -6,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ultralca.errors import InputError
+from ultralca.phrases import listed
 from ultralca.store.access.statements import CYPHER, statement
 
 Value = str | int | float
@@ -17,7 +21,6 @@ _NAME = re.compile(r"[\w.-]+")
 _DECLARATION = re.compile(r"^// (\w+) \((\w+)(?: = ([\d.]+|'\w*'))?\): (.+)$", re.M)
 _DIGITS = re.compile(r"[0-9][0-9,]{0,30}")
 _LEAST = {"integer": 1, "count": 0}  # of each type of whole number
-_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -100,12 +103,71 @@ class Query:
         return parameter.convert(given.get(name, parameter.default))
 
 
+_COLUMN = "a column of the sample table"
+_GROUP = "one of its values, or several to pool, as in CHS,KHV"
+
+
+_GRAPH = Parameter("graph", "graph", None, "the graph's name")
+_ANY_GROUP = (Parameter("by", "column", "", _COLUMN), Parameter("group", "group", "", _GROUP))
+_INTERVALS = (
+    Parameter("per", "text", "window", "a row for each window, for each gene, or one total"),
+    Parameter("window", "integer", 10_000, "the bases in a window"),
+    Parameter("gene", "gene", "", "only this one, by its name or id"),
+    Parameter("contig", "contig", "", "such as chr6; empty for everything"),
+    Parameter("start", "integer", 1, "the first base, counted from 1"),
+    Parameter("end", "integer", 10**12, "the last base"),
+    Parameter("kind", "text", "", "only sites of this kind, such as SNP"),
+    Parameter("min_call_rate", "fraction", 0, "the least share of a group that must be called"),
+)
+_CORE = Parameter("core", "fraction", 1, "the least share of haplotypes that has a core gene")
+
+_QUERIES = (
+    Query(
+        "fst",
+        "Hudson's Fst between two groups, for each window or gene, as a ratio of sums.",
+        (
+            _GRAPH,
+            Parameter("by", "column", None, _COLUMN),
+            Parameter("group", "group", None, _GROUP),
+            Parameter("other", "group", None, "another"),
+            *_INTERVALS,
+        ),
+        cypher="",
+    ),
+    Query(
+        "diversity",
+        "Differences per base between two haplotypes of a group, for each window or gene.",
+        (_GRAPH, *_ANY_GROUP, *_INTERVALS),
+        cypher="",
+    ),
+    Query(
+        "gene_matrix",
+        "Every gene by every haplotype: its copies, its presence, or the share that is there.",
+        (
+            _GRAPH,
+            Parameter("value", "text", "copies", "copies, present, share or exon_share"),
+            *_ANY_GROUP,
+            _CORE,
+        ),
+        cypher="",
+    ),
+    Query(
+        "gene_classes",
+        "Whether each gene is core, shell or private, and how many haplotypes have it.",
+        (_GRAPH, *_ANY_GROUP, _CORE),
+        cypher="",
+    ),
+)
+COMPUTED = {query.name: query for query in _QUERIES}
+
+
 def _only_graph(names: Sequence[str]) -> str:
     if not names:
         raise InputError("No graph is stored yet; store one with `ultralca run FILE`.")
     if len(names) > 1:
-        listed = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
-        raise InputError(f"Several graphs are stored ({listed}); add graph=NAME to choose one.")
+        raise InputError(
+            f"Several graphs are stored ({listed(names)}); add graph=NAME to choose one."
+        )
     return names[0]
 
 
@@ -114,11 +176,17 @@ def is_name(text: str) -> bool:
     return _NAME.fullmatch(text) is not None
 
 
-def all_queries() -> list[Query]:
+def cypher_queries() -> list[Query]:
     return [_read(name) for name in _names()]
 
 
+def all_queries() -> list[Query]:
+    return sorted([*cypher_queries(), *COMPUTED.values()], key=lambda query: query.name)
+
+
 def get_query(name: str) -> Query:
+    if name in COMPUTED:
+        return COMPUTED[name]
     if name not in _names():
         raise InputError(f"No query is named {name!r}; `ultralca query --list` shows them all.")
     return _read(name)

@@ -45,6 +45,13 @@ def read_block(connection: Connection, name: str, table: str, key: int = 0) -> P
     return found[key]
 
 
+def check_blocks(connection: Connection, name: str) -> None:
+    """Fails if a block does not match its checksum."""
+    for row in connection.read("packed/keys", graph=name):
+        for key in row["keys"]:
+            read_block(connection, name, row["table"], key)
+
+
 def stale_blocks(connection: Connection, name: str, tables: Mapping[str, BlockTable]) -> list[Key]:
     """Those that are missing, differ, or should not be there."""
     rows = connection.read("packed/keys", graph=name)

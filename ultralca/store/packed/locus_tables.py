@@ -13,9 +13,9 @@ from ultralca.store.packed.blocks import BlockTable
 from ultralca.store.packed.packing import Parts
 from ultralca.store.packed.reference_steps import ReferenceSteps
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.tables.changes import Changes, Spans, kinds_of
 from ultralca.variation.variants.model import Variants
 from ultralca.variation.vocabulary import ALLELE_TYPES
-from ultralca.views.locus.model import Changes, Spans, kinds_of
 
 INDEX, OVERVIEWS, TILES = "locus_index", "locus_overviews", "locus_tiles"
 TILE_SHIFT = 18

@@ -1,6 +1,7 @@
 """How the paths were understood: the choices that were made, and what each Path node says."""
 
 from ultralca.arrays import Int64
+from ultralca.store.access import older_formats
 from ultralca.store.access.batches import cut_rows
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
@@ -10,20 +11,19 @@ from ultralca.variation.paths.naming import Naming, PathRow
 from ultralca.variation.paths.roster import Roster
 
 _RULES = 3
-"""The format version since which paths are understood as they are today."""
+"""The rules by which the paths were understood."""
 
 
 def naming_properties(naming: Naming) -> Row:
-    properties: Row = {
+    return {
         "reference_asked": naming.references[0] if naming.references else None,
         "references_asked": list(naming.references) or None,
         "reference_prefixes": list(naming.prefixes) or None,
         "all_paths": naming.all_paths or None,
         "mapped_paths": len(naming.path_map) or None,
+        "counted_contigs": list(naming.counted) or None,
+        "path_rules": _RULES,
     }
-    if naming.older_rules:
-        return properties
-    return properties | {"path_rules": _RULES, "counted_contigs": list(naming.counted) or None}
 
 
 def naming_tables(naming: Naming) -> dict[str, BlockTable]:
@@ -31,22 +31,29 @@ def naming_tables(naming: Naming) -> dict[str, BlockTable]:
 
 
 def stored_naming(connection: Connection, record: Row) -> Naming:
-    """A graph keeps the rules by which it was classified, until it is classified again."""
-    if record["format_version"] == 1:  # whose default was the first path alone
-        reference = record.get("reference_asked") or record.get("reference")
-        return Naming((reference,) if reference else (), older_rules=True)
-    rows = (
-        read_block(connection, record["name"], "path_map")["rows"]
-        if "mapped_paths" in record
-        else ()
-    )
-    return Naming(
+    """Returns the choices with which the graph was classified."""
+    rows = []
+    if "mapped_paths" in record:
+        rows = read_block(connection, record["name"], "path_map")["rows"]
+    naming = Naming(
         tuple(record.get("references_asked", ())),
         tuple(record.get("reference_prefixes", ())),
         tuple(PathRow(*row) for row in rows),
         record.get("all_paths", False),
         tuple(record.get("counted_contigs", ())),
-        older_rules=record["format_version"] < _RULES or "path_rules" not in record,
+    )
+    return older_formats.with_first_reference(record, naming)
+
+
+def naming_for_export(connection: Connection, record: Row, own: Naming) -> Naming:
+    """Returns the stored choices with an export's `own` in their place, for a fresh analysis."""
+    stored = stored_naming(connection, record)
+    naming = stored.overridden_by(own)
+    if own.path_map or older_formats.has(record, older_formats.PATH_RULES):
+        return naming
+    paths = read_roles(connection, record["name"])
+    return older_formats.as_understood(
+        naming, paths, add_helpers=naming.all_paths > stored.all_paths
     )
 
 

@@ -16,19 +16,13 @@ from ultralca.store.packed.blocks import BlockTable, read_block, read_blocks
 from ultralca.store.packed.packing import Parts
 from ultralca.variation.alleles.calls import Calls
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.tables.cover import Rank, find_cover
 from ultralca.variation.tables.fasta_batches import AlleleSequences, Sequences, allele_sequences
 from ultralca.variation.tables.off_reference import OffReference, Places, off_reference
 from ultralca.variation.tables.omissions import Omissions
 from ultralca.variation.tables.similar_alleles import FindLeaders, leader_finder, merged
-from ultralca.variation.tables.site_batches import (
-    Directory,
-    Haplotype,
-    SiteBatch,
-    SiteSet,
-    Spelling,
-    site_set,
-)
+from ultralca.variation.tables.site_batches import Directory, SiteBatch, SiteSet, Spelling, site_set
 from ultralca.variation.tables.top_sites import TopSites, top_sites
 from ultralca.variation.tables.unmatched import Unmatched, find_unmatched
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
@@ -36,11 +30,11 @@ from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 _COLUMN = "table."
 _PLACE = "place."
 _MOST_BASES = 1 << 27
-_COUNTS = 6  # the fields of `Omissions` that format version 2 has
+_COUNTS = 6  # the fields of `Omissions` that are numbers
 
 
-def site_tables(analysis: Analysis, version: int = 2) -> dict[str, BlockTable]:
-    """Those of that format version. A graph with no reference, or no bases to spell, has none."""
+def site_tables(analysis: Analysis) -> dict[str, BlockTable]:
+    """Returns no table for a graph with no reference, or with no bases to spell."""
     if analysis.roster.reference is None or analysis.refusal:
         return {}
     sites = site_set(analysis, as_stored=True)
@@ -62,11 +56,9 @@ def site_tables(analysis: Analysis, version: int = 2) -> dict[str, BlockTable]:
     def allele_block(key: int) -> Parts:
         return {} if bulky[batches[key]].any() else alleles.take(snarls[batches[key]])._asdict()
 
-    tables = {"alleles": BlockTable(range(len(batches)), allele_block)}
-    if version < 3:
-        return tables | {"site_index": BlockTable.of(index), "sites": _blocks_of(sites, None)}
     leaders = leader_finder(analysis, STRUCTURAL_LENGTH)
-    tables |= {
+    tables = {
+        "alleles": BlockTable(range(len(batches)), allele_block),
         "site_index": BlockTable.of(index | {"omitted_places": sites.omissions[_COUNTS:]}),
         "sites": _blocks_of(sites, leaders),
         "unmatched": BlockTable([0], lambda key: find_unmatched(analysis)._asdict()),
@@ -97,11 +89,11 @@ def _tables_of_samples(analysis: Analysis, leaders: FindLeaders) -> dict[str, Bl
     }
 
 
-def _blocks_of(sites: SiteSet | OffReference, leaders: FindLeaders | None) -> BlockTable:
+def _blocks_of(sites: SiteSet | OffReference, leaders: FindLeaders) -> BlockTable:
     def block(key: int) -> Parts:
         batch = sites.batch(key)
         parts = _site_block(batch)
-        if leaders and not batch.bulky:
+        if not batch.bulky:
             parts["leader_steps"] = leaders(batch) - np.arange(batch.offsets[-1])
         return parts
 
@@ -110,7 +102,7 @@ def _blocks_of(sites: SiteSet | OffReference, leaders: FindLeaders | None) -> Bl
 
 @dataclass(frozen=True)
 class StoredSites:
-    """Each method gives None for what the graph, or its format version, lacks.
+    """Each method gives None for a table that is not stored.
 
     `anew` gives the same from the whole graph, and is called for a block that was left out.
     """

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Int32, Int64
+from ultralca.store.access import older_formats
 from ultralca.store.access.batches import concurrently
-from ultralca.store.access.catalog import require_placed_paths
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.graph.paths import path_nodes
 from ultralca.store.packed.stretches import PATH, StretchReader
@@ -42,7 +42,7 @@ def _once(paths: list[PlacedPath]) -> list[PlacedPath]:
 
 class StoredPaths:
     def __init__(self, connection: Connection, record: Row) -> None:
-        require_placed_paths(record)
+        older_formats.require(record, older_formats.PLACED_PATHS)
         self._haplotypes = record["haplotypes"]
         self._reader = StretchReader(connection, record["name"])
         self._nodes = path_nodes(connection, record["name"])

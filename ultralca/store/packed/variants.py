@@ -7,7 +7,8 @@ import numpy as np
 from ultralca.store.access.connection import Connection
 from ultralca.store.packed.blocks import BlockTable, read_block, read_blocks
 from ultralca.store.packed.packing import Parts
-from ultralca.variation.tables.site_batches import Directory, Haplotype
+from ultralca.variation.paths.naming import Haplotype
+from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.model import Coverage, Unlined, Variants
 
@@ -34,7 +35,7 @@ def variant_tables(found: VariantSet) -> dict[str, BlockTable]:
 def stored_variants(
     connection: Connection, name: str, anew: Callable[[], VariantSet]
 ) -> VariantSet | None:
-    """None for a graph of an older format, or with no reference, bases or samples."""
+    """Returns None for a graph with no stored variants."""
     if not (index := read_blocks(connection, name, "variant_index", [0]).get(0)):
         return None
 

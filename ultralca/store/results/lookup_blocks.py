@@ -17,24 +17,19 @@ from ultralca.store.access.writer import Writer
 from ultralca.store.graph.export import StoredGraph
 from ultralca.store.results.result_lookups import read_blocks
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.statistics.counting import count_totals
 from ultralca.variation.tables.snarl_table import snarl_table
-from ultralca.views.report_counting import count_totals
 
 BLOCK_ROWS = 4096
-_TABLES = {
-    "holders": 1,
-    "components": 1,
-    "closing_edges": 1,
-    "totals": 2,
-}  # and since which version
+_TABLES = "holders", "components", "closing_edges", "totals"
 
 
 def are_blocks_stored(
-    connection: Connection, name: str, stored: StoredGraph, analysis: Analysis, version: int
+    connection: Connection, name: str, stored: StoredGraph, analysis: Analysis
 ) -> bool:
     return all(
         kept == fresh
-        for table in (table for table, since in _TABLES.items() if since <= version)
+        for table in _TABLES
         for kept, fresh in zip_longest(
             read_blocks(connection, name, table), _blocks(stored, analysis, table)
         )

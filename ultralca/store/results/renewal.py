@@ -8,7 +8,7 @@ import numpy as np
 from ultralca.arrays import NONE, Int64
 from ultralca.arrays.memory import return_freed_memory
 from ultralca.engine import statistics
-from ultralca.store.access import catalog, removal
+from ultralca.store.access import catalog, older_formats, removal
 from ultralca.store.access.batches import cut_rows
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.schema import (
@@ -21,7 +21,7 @@ from ultralca.store.access.schema import (
 from ultralca.store.access.writer import Writer
 from ultralca.store.annotations.writing import mend_annotations, renew_annotations
 from ultralca.store.graph.export import StoredGraph
-from ultralca.store.packed.blocks import BlockTable, Key, renew_blocks, stale_blocks
+from ultralca.store.packed.blocks import BlockTable, Key, check_blocks, renew_blocks, stale_blocks
 from ultralca.store.packed.locus_tables import locus_tables
 from ultralca.store.packed.path_index import PathIndex, index_paths
 from ultralca.store.packed.path_roles import (
@@ -35,7 +35,7 @@ from ultralca.store.packed.variants import variant_tables
 from ultralca.store.results.copies import Copies
 from ultralca.store.results.lookup_blocks import are_blocks_stored, write_blocks
 from ultralca.store.results.snarl_writer import SnarlWriter, update_snarls
-from ultralca.store.results.snarls import Difference, compare_snarls
+from ultralca.store.results.snarls import EXACT_COLUMNS, Difference, compare_snarls
 from ultralca.store.results.variant_nodes import VariantNodes
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.tables.variant_batches import VariantSet, variant_set
@@ -54,14 +54,10 @@ class Fresh:
 
     @cached_property
     def packed(self) -> dict[str, BlockTable]:
-        return self.packed_in(catalog.FORMAT_VERSION)
-
-    def packed_in(self, version: int) -> dict[str, BlockTable]:
-        """The tables that this format version has."""
         tables = self.path_index.tables | naming_tables(self.analysis.naming)
         return_freed_memory()
-        tables |= site_tables(self.analysis, version)
-        if version > 2 and self.variants:
+        tables |= site_tables(self.analysis)
+        if self.variants:
             tables |= variant_tables(self.variants) | locus_tables(self.analysis)
         return tables
 
@@ -109,22 +105,10 @@ class Fresh:
             "contigs": list(self.analysis.reference.contigs),
             "haplotypes": [name.haplotype for name in roster.haplotypes],
             "samples": [name.sample for name in roster.haplotypes],
-        }
-
-    @cached_property
-    def summary_since_2(self) -> Row:
-        return {
             "short_contigs": self.analysis.reference.short_names,
+            "variants": len(self.analysis.decomposition.variants.size) if self.variants else None,
             **naming_properties(self.analysis.naming),
         }
-
-    def summary_in(self, version: int) -> Row:
-        """The properties that this format version has."""
-        summary = self.summary | (self.summary_since_2 if version > 1 else {})
-        if version > 2:
-            found = self.analysis.decomposition.variants if self.variants else None
-            summary["variants"] = None if found is None else len(found.size)
-        return summary
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,8 +126,6 @@ class Staleness:
 
     def describe(self) -> list[str]:
         found = {
-            "the snarls, or their frontiers, verdicts or parents": self.snarls.structural,
-            f"the properties of {len(self.snarls.rows):,} snarl(s)": len(self.snarls.rows),
             f"the TIP or CYCLE_CLOSING label of {len(self.marks):,} node(s)": len(self.marks),
             "the tables of holders, components, cycle-closing edges or totals": self.blocks,
             f"the graph's {', '.join(self.summary)}": self.summary,
@@ -152,44 +134,42 @@ class Staleness:
             f"{len(self.packed):,} PackedBlock node(s)": self.packed,
             "the Variant nodes": self.variants,
         }
-        return [what for what, differs in found.items() if differs]
+        return self.snarls.describe() + [what for what, differs in found.items() if differs]
 
 
 def find_staleness(
-    connection: Connection, record: Row, fresh: Fresh, version: int, *, is_new: bool = False
+    connection: Connection, record: Row, fresh: Fresh, *, is_new: bool = False
 ) -> Staleness:
-    """Of what that format version has. One that `is_new` has snarls and no other results."""
-    name, (tips, closing), stored = record["name"], fresh.marked_ids, fresh.stored
-    marks = (
-        {"tips": [], "closing": []}
-        if is_new
-        else connection.read("results/read_marks", graph=name)[0]
-    )
+    """Returns what differs. A graph that `is_new` has snarls and no other results."""
+    name = record["name"]
+    stored = fresh.stored
+    analysis = fresh.analysis
+    marks: Row = {"tips": [], "closing": []}
+    snarls = Difference(False, np.zeros(0, np.int64))
+    if not is_new:
+        marks = connection.read("results/read_marks", graph=name)[0]
+        snarls = compare_snarls(connection, record, analysis)
+    tips, closing = fresh.marked_ids
     wrong = np.union1d(np.setxor1d(tips, marks["tips"]), np.setxor1d(closing, marks["closing"]))
-    snarls = (
-        Difference(False, np.zeros(0, np.int64))
-        if is_new
-        else compare_snarls(connection, record, fresh.analysis, version)
-    )
-    summary = fresh.summary_in(version)
-    in_every_version = (
-        snarls,
-        wrong.astype(np.int64),
-        not are_blocks_stored(connection, name, stored, fresh.analysis, version),
-        [key for key, value in summary.items() if record.get(key) != value],
-    )
-    if version == 1:
-        return Staleness(*in_every_version, False, [], [], False)
+    has_other_snarls = is_new or snarls.structural
     return Staleness(
-        *in_every_version,
-        is_new or snarls.structural or not fresh.copies.are_stored(connection, name),
-        stale_roles(
-            connection, name, fresh.analysis.roster, stored.path_numbers, fresh.path_index.lengths
+        snarls=snarls,
+        marks=wrong.astype(np.int64),
+        blocks=not are_blocks_stored(connection, name, stored, analysis),
+        summary=[key for key, value in fresh.summary.items() if record.get(key) != value],
+        copies=has_other_snarls or not fresh.copies.are_stored(connection, name),
+        roles=stale_roles(
+            connection, name, analysis.roster, stored.path_numbers, fresh.path_index.lengths
         ),
-        stale_blocks(connection, name, fresh.packed if version > 2 else fresh.packed_in(version)),
-        version > 2
-        and (is_new or snarls.structural or not fresh.variant_nodes.are_stored(connection, name)),
+        packed=stale_blocks(connection, name, fresh.packed),
+        variants=has_other_snarls or not fresh.variant_nodes.are_stored(connection, name),
     )
+
+
+def check_any_method(connection: Connection, record: Row, analysis: Analysis) -> list[str]:
+    """Returns, in words, what is wrong with results of any method. A damaged block fails."""
+    check_blocks(connection, record["name"])
+    return compare_snarls(connection, record, analysis, EXACT_COLUMNS).describe()
 
 
 def store_results(
@@ -198,10 +178,11 @@ def store_results(
     """`options` are the properties that say how the analysis was made."""
     name, connection, stored = writer.name, writer.connection, fresh.stored
     ensure_indexes(connection, PACKED_INDEXES)
-    stale = find_staleness(connection, record, fresh, catalog.FORMAT_VERSION, is_new=is_new)
+    stale = find_staleness(connection, record, fresh, is_new=is_new)
     return_freed_memory()
     wanted = options | {"format_version": catalog.FORMAT_VERSION}
-    unchanged = not stale.describe() and wanted.items() <= record.items()
+    is_current = wanted.items() <= record.items() and older_formats.is_of_this_method(record)
+    unchanged = is_current and not stale.describe()
     if record["state"] == catalog.CLASSIFIED and unchanged and not len(stored.unnumbered):
         ensure_indexes(connection, RESULT_INDEXES)
         mend_annotations(writer, record)
@@ -237,9 +218,9 @@ def store_results(
         fresh.copies.create(writer)
     if stale.variants:
         fresh.variant_nodes.create(writer)
-    summary = fresh.summary_in(catalog.FORMAT_VERSION)
-    renew_annotations(writer, record | summary | {"format_version": catalog.FORMAT_VERSION})
-    catalog.update(writer, name, state=catalog.CLASSIFIED, **options, **summary)
+    properties = wanted | fresh.summary | {"method_version": older_formats.METHOD_VERSION}
+    renew_annotations(writer, record | properties)
+    catalog.update(writer, name, state=catalog.CLASSIFIED, **properties)
 
 
 def _write_ordinals(writer: Writer, stored: StoredGraph) -> None:

@@ -25,16 +25,17 @@ from ultralca.store.access.batches import (
 )
 from ultralca.store.access.connection import Connection, Row
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.positions.regions import Region
+from ultralca.variation.regions import Region
 from ultralca.variation.tables.snarl_table import snarl_table
-from ultralca.variation.vocabulary import ALL_COLUMNS, CALL_COLUMNS, DETAIL_TYPES
+from ultralca.variation.vocabulary import ALL_COLUMNS, COLUMN_TYPES
 
 PAGE_SNARLS = 10_000
 
 _TYPES = {**ALL_COLUMNS, "ref_span": int}
 _STRUCTURE = ("start", "end", "parent", "ultrabubble")  # kept as relationships and a label
 PROPERTIES = [name for name in ALL_COLUMNS if name not in _STRUCTURE]
-_OF_ALLELES = ("alleles", "allele_lengths", "allele_counts", *CALL_COLUMNS)
+EXACT_COLUMNS = ["number", *list(COLUMN_TYPES)[: list(COLUMN_TYPES).index("contig")]]
+"""What the graph alone settles, so that every version of the method gives the same."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +45,10 @@ class Difference:
     structural: bool  # in which snarls there are, their frontiers, verdicts or parents
     rows: Int64  # else, those with other properties
 
-    def __bool__(self) -> bool:
-        return self.structural or len(self.rows) > 0
+    def describe(self) -> list[str]:
+        if self.structural:
+            return ["the snarls, or their frontiers, verdicts or parents"]
+        return [f"the properties of {len(self.rows):,} snarl(s)"] if len(self.rows) else []
 
 
 def read_snarls(
@@ -73,34 +76,29 @@ def read_snarls(
 
 
 def compare_snarls(
-    connection: Connection, record: Row, analysis: Analysis, version: int
+    connection: Connection,
+    record: Row,
+    analysis: Analysis,
+    columns: Sequence[str] = tuple(ALL_COLUMNS),
 ) -> Difference:
-    """Page by page, so that the stored snarls are never all in memory."""
+    """Compares page by page, so that the stored snarls are never all in memory."""
     count = len(analysis.search.snarls)
 
     def compare(page: Row) -> tuple[Int64, Int64] | None:
-        if (stored := _read_page(connection, page, list(_TYPES))) is None:
+        if (stored := _read_page(connection, page, [*columns, "ref_span"])) is None:
             return None
         rows = _numbers(stored["number"])
         if ((rows < 0) | (rows >= count)).any():
             return None
-        fresh = node_table(analysis, rows, ALL_COLUMNS)
+        fresh = node_table(analysis, rows, columns)
         same = {key: same_cells(column, stored[key]) for key, column in fresh.items()}
-        if version == 1:  # which has no details, and alleles for ultrabubbles alone
-            rejected = ~analysis.search.ultrabubble[rows]
-            same = {
-                k: s | (rejected & (k in _OF_ALLELES))
-                for k, s in same.items()
-                if k not in DETAIL_TYPES
-            }
-        if version == 2:
-            del same["allele_structures"]
         advance(len(rows))
         if not all(same[key].all() for key in ("id", *_STRUCTURE)):
             return None
         return rows, rows[~np.logical_and.reduce(list(same.values()))]
 
-    _ = analysis.structures  # before threads ask for them
+    if "allele_structures" in columns:
+        _ = analysis.structures  # before threads ask for them
     if record.get("snarls") != count:
         return Difference(True, np.zeros(0, np.int64))
     with stage("Comparing with the stored snarls", count) as advance:
@@ -139,5 +137,7 @@ def _numbers(column: Any) -> Int64:
 
 def node_table(analysis: Analysis, rows: Integers, columns: Iterable[str]) -> Table:
     table: dict[str, Any] = snarl_table(analysis, rows, columns)
+    if "ref_start" not in table:
+        return table
     begin, end = table["ref_start"], table["ref_end"]
     return table | {"ref_span": Values(size_classes(end.values - begin.values), begin.present)}

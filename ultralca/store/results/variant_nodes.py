@@ -7,13 +7,13 @@ import numpy as np
 from ultralca.arrays import Flags, offsets_of
 from ultralca.arrays.table import Lists, Table, Values, row_count, take_rows, to_records
 from ultralca.arrays.texts import Texts
+from ultralca.phrases import bases
 from ultralca.progress import stage
 from ultralca.store.access.batches import concurrently, cut, size_classes
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet, structural_variants
 from ultralca.variation.variants.genotypes import CARRIES, LACKS
-from ultralca.views.phrases import change_at
 
 
 class VariantNodes:
@@ -74,7 +74,7 @@ def _table(found: VariantSet, batch: VariantBatch) -> Table:
         "ref_span": Values.full(size_classes(variants.end - variants.begin)),
         "snarl": batch.snarl_ids,
         "summary": Texts.of(
-            list(map(change_at, types.to_list(), lengths.tolist(), contigs, firsts))
+            list(map(_summary, types.to_list(), lengths.tolist(), contigs, firsts))
         ),
         "carriers": haplotypes(batch.genotypes == CARRIES),
         "uncalled": haplotypes(batch.genotypes < LACKS),
@@ -83,3 +83,9 @@ def _table(found: VariantSet, batch: VariantBatch) -> Table:
 
 def _nodes(name: str, table: Table) -> list[Row]:
     return [{**row, "graph": name, "uncalled": row["uncalled"] or []} for row in to_records(table)]
+
+
+def _summary(sv_type: str, length: int, contig: str, base: int) -> str:
+    """A structural variant, such as `-6.4 kb at chr6:32,017,400`."""
+    forms = {"INS": "+{}", "DEL": "-{}", "INV": "{} inverted", "CPX": "{} replaced"}
+    return f"{forms[sv_type].format(bases(abs(length)))} at {contig}:{base:,}"

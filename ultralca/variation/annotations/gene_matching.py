@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ultralca.errors import InputError
+from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.annotations.genes import Gene
-from ultralca.variation.paths.contigs import Contig, Contigs, only, some
+from ultralca.variation.paths.contigs import Contig, Contigs, only
 from ultralca.variation.paths.naming import REFERENCE
 
 
@@ -93,7 +94,7 @@ def no_feature_inside(
     ours = contigs.all if on is None else contigs.of_haplotype(on)
     advice = "; --on names the haplotype that its positions are on"
     return InputError(
-        f"No {noun} of {file} lies in the graph: the file has {some(theirs)}, and the graph has "
-        f"{some(contig.extent() for contig in ours)}"
+        f"No {noun} of {file} lies in the graph: the file has {listed(theirs)}, and the graph has "
+        f"{listed(contig.extent() for contig in ours)}"
         f"{advice if on is None and any(c.role != REFERENCE for c in ours) else ''}."
     )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ultralca.errors import InputError
 from ultralca.graph.pangenome import Pangenome
-from ultralca.variation.paths.naming import NO_ROLE, RANK_ZERO, REFERENCE, SAMPLE, Naming, listed
+from ultralca.phrases import listed
+from ultralca.variation.paths.naming import NO_ROLE, RANK_ZERO, REFERENCE, SAMPLE, Naming
 from ultralca.variation.paths.path_names import PathName
 from ultralca.variation.paths.rank_zero import RankZero, find_rank_zero
 
@@ -54,7 +55,7 @@ def choose_reference(
     usable = [row for row, role in enumerate(roles) if role != NO_ROLE]
     if not usable:
         return Choice(None, Basis.NOTHING, [])
-    generic = [] if naming.older_rules else _generic(graph, names, usable)
+    generic = _generic(graph, names, usable)
     if rows := [row for row in generic if stated[row] != SAMPLE]:
         return Choice(listed(names[row].haplotype for row in rows), Basis.GENERIC, rows)
     first = names[usable[0]]

@@ -3,10 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ultralca.errors import InputError
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, listed
+from ultralca.phrases import listed
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE
+from ultralca.variation.regions import Range
+
+if TYPE_CHECKING:
+    from ultralca.variation.paths.path_names import PathName
 
 
 class PlacedPath(NamedTuple):
@@ -18,6 +23,15 @@ class PlacedPath(NamedTuple):
     start: int
     length: int
     role: str
+
+    @classmethod
+    def of(cls, number: int, name: "PathName", length: int, role: str) -> "PlacedPath":
+        owner = name.sample, name.haplotype
+        return cls(number, *owner, name.contig, name.sequence, name.start, length, role)
+
+    @property
+    def range(self) -> Range:
+        return Range(self.full_contig, self.start, self.start + self.length)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +84,7 @@ class Contigs:
     def of_haplotype(self, owner: str) -> list[Contig]:
         """Those of a haplotype or a sample."""
         if not (found := _owned(self.all, owner)):
-            known = some(contig.haplotype for contig in self.all)
+            known = listed(contig.haplotype for contig in self.all)
             raise InputError(f"This graph has no haplotype {owner!r} (it has: {known}).")
         return found
 
@@ -96,14 +110,17 @@ class Contigs:
         return only(name, self.named(name) or self.elsewhere(name), "write it in full")
 
 
+def reference_named(name: str, contigs: Iterable[str]) -> list[str]:
+    """Returns the reference's contigs of this name: `chr6` stands for every `sample#0#chr6`."""
+    return [contig for contig in contigs if contig == name or contig.endswith(f"#{name}")]
+
+
 def only(name: str, found: Sequence[Contig], remedy: str) -> Contig | None:
     if len(found) > 1:
-        raise InputError(f"{name!r} could be any of {some(c.name for c in found)}; {remedy}.")
+        raise InputError(
+            f"{name!r} could be any of {listed(sorted(c.name for c in found))}; {remedy}."
+        )
     return found[0] if found else None
-
-
-def some(names: Iterable[str]) -> str:
-    return listed(names) or "none"
 
 
 def _split(name: str) -> tuple[str, str]:

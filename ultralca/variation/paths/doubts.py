@@ -10,11 +10,12 @@ from collections import defaultdict
 import numpy as np
 
 from ultralca.graph.junctions import Route
+from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.paths import coverage
 from ultralca.variation.paths.choosing import Basis
 from ultralca.variation.paths.fragments import overlapping
-from ultralca.variation.paths.naming import REFERENCE, SAMPLE, Naming, listed
+from ultralca.variation.paths.naming import REFERENCE, SAMPLE, Naming
 from ultralca.variation.paths.path_names import PathName, stated_length
 from ultralca.variation.paths.roster import Roster
 
@@ -27,8 +28,6 @@ _MAP = "print the paths with `ultralca paths`, edit them, and pass that as --pat
 
 def warn_of_doubts(roster: Roster, reference: Route) -> None:
     """`reference` follows the roster's reference paths."""
-    if roster.naming.older_rules:
-        return
     _warn_of_weights(roster)
     _warn_of_overlaps(roster)
     _warn_of_double_reference(roster, reference)

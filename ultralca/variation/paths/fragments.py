@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from ultralca.graph.pangenome import PathRecord, Paths
+from ultralca.phrases import listed
 from ultralca.progress import log
-from ultralca.variation.paths.naming import NO_ROLE, SAMPLE, listed
+from ultralca.variation.paths.naming import NO_ROLE, SAMPLE
 from ultralca.variation.paths.path_names import PathName, parse_path_name, stated_length
 
 _WIDEST_COUNT = 8
@@ -47,6 +48,11 @@ def placed(names: Sequence[PathName], lengths: Sequence[int]) -> list[PathName]:
             name = _as_part(name, f"#{name.fragment}")
         found.append(replace(name, start=start, end=None, fragment=None))
     return found
+
+
+def possible_contigs(name: PathName) -> list[PathName]:
+    """Returns the name on each contig that `placed` may put it on, once the lengths are known."""
+    return [name] if name.fragment is None else [name, _as_part(name, f"#{name.fragment}")]
 
 
 def needs_steps(records: Sequence[PathRecord]) -> bool:

@@ -12,12 +12,14 @@ import numpy as np
 from ultralca.arrays import NONE, offsets_of
 from ultralca.arrays.texts import Texts
 from ultralca.graph.junctions import Junctions
-from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, Paths, SegmentText
+from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, Paths, SegmentText, Whole
+from ultralca.phrases import listed
 from ultralca.progress import log
+from ultralca.variation.paths import fragments
 from ultralca.variation.paths.choosing import Basis, header_references
 from ultralca.variation.paths.fragments import repeated_lines
 from ultralca.variation.paths.mapping import is_anonymous_sample, names_of
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, Naming, listed
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, Naming
 from ultralca.variation.paths.path_names import PathName, parse_path_name
 from ultralca.variation.paths.rank_zero import find_rank_zero
 from ultralca.variation.paths.roster import Roster, roster_from, takes_walks
@@ -73,7 +75,7 @@ class JointRoster:
     def __init__(self, outlines: Sequence[Outline], naming: Naming) -> None:
         self._outlines = outlines
         self._firsts = [0, *accumulate(len(outline.paths) for outline in outlines)]
-        names = [name for outline in outlines for name in names_of(outline.records, naming)]
+        names = [name for outline in outlines for name in names_of(outline.records)]
         repeated = [
             first + row
             for outline, first in zip(outlines, self._firsts, strict=False)
@@ -212,3 +214,19 @@ def _skeleton(outlines: Sequence[Outline]) -> Pangenome:
         link_text=lambda: LinkText(Texts.blank(0), Texts.blank(0)),
         other_lines=lambda: Texts.blank(0),
     )
+
+
+def outline_of(whole: Whole) -> Outline:
+    return Outline(**whole.outline)
+
+
+def share_of(whole: Whole, joint: JointRoster, file: int = 0, *, everyone: bool = False) -> Share:
+    """The graph was cut from that `file` of the joint roster."""
+    rows = [row for row, _ in whole.pieces]
+    share = joint.shares(file, [rows], everyone)[0]
+    if not whole.lengths:
+        return share
+    # Only a whole path shows whether its range is closed, and its fourth field a start.
+    placed = fragments.placed(joint.paths_of(file)[0], whole.lengths)
+    names = [replace(placed[row], start=placed[row].start + base) for row, base in whole.pieces]
+    return share._replace(names=names)

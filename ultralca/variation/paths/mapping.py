@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from ultralca.errors import InputError
 from ultralca.graph.pangenome import PathRecord
+from ultralca.phrases import listed
 from ultralca.progress import log
-from ultralca.variation.paths.naming import Naming, PathRow, listed
+from ultralca.variation.paths.naming import Naming, PathRow
 from ultralca.variation.paths.path_names import PathName, as_label, parse_path_name
 
 ANONYMOUS = "unknown"
@@ -17,11 +18,9 @@ ANONYMOUS = "unknown"
 _PART = re.compile(r"(#[0-9]+)?(~[0-9]+)?")  # what `fragments` adds to a contig's name
 
 
-def names_of(records: Iterable[PathRecord], naming: Naming) -> list[PathName]:
+def names_of(records: Iterable[PathRecord]) -> list[PathName]:
     """Of the paths of one file."""
     names = [parse_path_name(record) for record in records]
-    if naming.older_rules:
-        return names
     seen = Counter[str]()
     for row, name in enumerate(names):
         seen[name.name] += 1
@@ -39,9 +38,7 @@ def apply_map(names: list[PathName], naming: Naming) -> tuple[list[PathName], li
     ]
     if by_path:
         _check_match(names, rows, list(by_path))
-    mapped = [
-        _mapped(name, row, naming) if row else name for name, row in zip(names, rows, strict=True)
-    ]
+    mapped = [_mapped(name, row) if row else name for name, row in zip(names, rows, strict=True)]
     return mapped, [row.role if row else "" for row in rows]
 
 
@@ -72,7 +69,7 @@ def _check_match(names: list[PathName], rows: list[PathRow | None], given: list[
     if not any(rows):
         raise InputError(
             f"The path map names none of this graph's paths; it has {listed(given)}, and the "
-            f"graph has {listed(name.name for name in names) or 'none'}."
+            f"graph has {listed(name.name for name in names)}."
         )
     if unused := set(given) - {row.path for row in rows if row}:
         log.warning(
@@ -84,20 +81,20 @@ def _check_match(names: list[PathName], rows: list[PathRow | None], given: list[
         )
 
 
-def _mapped(name: PathName, row: PathRow, naming: Naming) -> PathName:
+def _mapped(name: PathName, row: PathRow) -> PathName:
     name = replace(name, sample=row.sample or name.sample, label=as_label(row.haplotype))
     if row.contig and row.contig != name.contig:
-        name = _on_contig(name, row.contig, naming)
+        name = _on_contig(name, row.contig)
     if row.start is not None:
         name = replace(name, start=row.start, end=None, fragment=None, may_count=False)
     return replace(name, mapped=True)
 
 
-def _on_contig(name: PathName, contig: str, naming: Naming) -> PathName:
+def _on_contig(name: PathName, contig: str) -> PathName:
     """A part of the same contig keeps the name of its sequence, which a FASTA file may have."""
     part = contig.removeprefix(name.contig)
     if contig == f"{name.contig}#{name.fragment}":
         return replace(name, sequence=name.sequence + part, contig=contig, fragment=None)
-    if name.may_count and part != contig and _PART.fullmatch(part) and not naming.older_rules:
+    if name.may_count and part != contig and _PART.fullmatch(part):
         return replace(name, sequence=name.sequence + part, contig=contig)
     return replace(name, sequence=f"{name.haplotype}#{contig}", contig=contig)

@@ -1,6 +1,6 @@
 """What a user may say about a graph's paths. This module loads no numba."""
 
-from collections.abc import Iterable
+import json
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,8 +8,6 @@ RANK_ZERO = "rank-0"
 """The name by which rGFA's own reference is chosen."""
 
 REFERENCE, SAMPLE, NO_ROLE = ROLES = "reference", "sample", "none"
-
-_MOST_LISTED = 5
 
 
 class PathRow(NamedTuple):
@@ -30,7 +28,6 @@ class Naming:
     path_map: tuple[PathRow, ...] = ()
     all_paths: bool = False  # a graph builder's helper paths are samples too
     counted: tuple[str, ...] = ()  # contigs whose starts are counters, as other files may show
-    older_rules: bool = False  # those of format versions 1 and 2, for a graph that was stored so
 
     @property
     def names_reference(self) -> bool:
@@ -47,9 +44,32 @@ class Naming:
             all_paths=own.all_paths or self.all_paths,
         )
 
+    def combined_with(self, later: "Naming") -> "Naming":
+        """Returns the choices of both, as a file that joins a genome may bring names of its own."""
+        rows = {row.path: row for row in (*self.path_map, *later.path_map)}
+        return Naming(
+            tuple(dict.fromkeys(self.references + later.references)),
+            tuple(dict.fromkeys(self.prefixes + later.prefixes)),
+            tuple(rows.values()),
+            self.all_paths or later.all_paths,
+        )
 
-def listed(names: Iterable[str]) -> str:
-    """The first few, for a message."""
-    distinct = list(dict.fromkeys(names))
-    more = ", ..." if len(distinct) > _MOST_LISTED else ""
-    return ", ".join(distinct[:_MOST_LISTED]) + more
+    def to_json(self) -> str:
+        """Returns what the user chose, and nothing that was worked out from the paths."""
+        return json.dumps([self.references, self.prefixes, self.path_map, self.all_paths])
+
+    @classmethod
+    def from_json(cls, text: str) -> "Naming":
+        references, prefixes, rows, all_paths = json.loads(text)
+        path_map = tuple(PathRow(*row) for row in rows)
+        return cls(tuple(references), tuple(prefixes), path_map, all_paths)
+
+
+class Haplotype(NamedTuple):
+    sample: str
+    label: str | None
+    is_reference: bool
+
+    @property
+    def name(self) -> str:
+        return self.sample if self.label is None else f"{self.sample}#{self.label}"

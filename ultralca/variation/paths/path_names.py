@@ -67,6 +67,13 @@ def parse_path_name(record: PathRecord) -> PathName:
     return _of_sequence(name, ranged["sequence"], start, _number(ranged["end"] or ""))
 
 
+def rank_zero_name(contig: str, start: int = 0) -> PathName:
+    """Returns a name for a contig that only rGFA's tags tell of."""
+    parsed = parse_path_name(PathRecord("P", (contig,)))
+    short = parsed.contig if parsed.sequence == contig else contig
+    return PathName(contig, contig, contig, None, short, start)
+
+
 def stated_length(record: PathRecord) -> int | None:
     """The bases of a W line, if its start and end tell them."""
     if record.kind != "W":

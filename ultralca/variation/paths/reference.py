@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64, offsets_of
-from ultralca.graph.junctions import Route
+from ultralca.graph.junctions import Junctions, Route
+from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.paths.doubts import warn_of_doubts
 from ultralca.variation.paths.fragments import overlapping
-from ultralca.variation.paths.naming import listed
-from ultralca.variation.paths.path_names import PathName, parse_path_name
+from ultralca.variation.paths.path_names import PathName, rank_zero_name
 from ultralca.variation.paths.roster import Roster
 
 
@@ -70,10 +70,7 @@ def lay_out_reference(roster: Roster) -> Reference:
     if ranked := roster.rank_zero:
         runs = junctions.follow(ranked.paths, np.arange(len(ranked.begin)))
         for record, start in zip(ranked.paths.records, ranked.begin.tolist(), strict=True):
-            contig = record.fields[0]
-            parsed = parse_path_name(record)
-            short = parsed.contig if parsed.sequence == contig else contig
-            names.append(PathName(contig, contig, contig, None, short, start))
+            names.append(rank_zero_name(record.fields[0], start))
         sizes = np.append(sizes, path_lengths(runs, graph.lengths))
         haplotypes = np.append(haplotypes, np.full(len(ranked.begin), NONE, np.int32))
         route = _chained(route, runs)
@@ -83,6 +80,12 @@ def lay_out_reference(roster: Roster) -> Reference:
 def path_lengths(route: Route, lengths: Int64) -> Int64:
     """The bases that each path spells."""
     return np.diff(_bases_before(route.ends(lengths), route.offsets))
+
+
+def all_path_lengths(junctions: Junctions) -> list[int]:
+    graph = junctions.graph
+    routes = (junctions.follow(graph.paths, rows) for rows in graph.paths.batches())
+    return [size for route in routes for size in path_lengths(route, graph.lengths).tolist()]
 
 
 def _bases_before(ends: Int64, steps: Int64) -> Int64:

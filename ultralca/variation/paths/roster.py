@@ -8,12 +8,12 @@ import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64
 from ultralca.graph.junctions import Junctions
+from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.paths import fragments
 from ultralca.variation.paths.choosing import Basis, choose_reference, header_references
 from ultralca.variation.paths.mapping import apply_map, names_of, part_anonymous
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, SAMPLE, Naming, PathRow
-from ultralca.variation.paths.naming import listed as listed
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, SAMPLE, Haplotype, Naming, PathRow
 from ultralca.variation.paths.path_names import PathName
 from ultralca.variation.paths.rank_zero import RankZero, paths_that_spell
 
@@ -70,8 +70,8 @@ class Roster:
 
 def make_roster(junctions: Junctions, naming: Naming) -> Roster:
     paths = junctions.graph.paths
-    names = names_of(paths.records, naming)
-    repeated = [] if naming.older_rules else fragments.repeated_lines(paths, names)
+    names = names_of(paths.records)
+    repeated = fragments.repeated_lines(paths, names)
     return roster_from(junctions, names, repeated, naming)
 
 
@@ -81,8 +81,7 @@ def roster_from(
     """`repeated` are the lines that stand in their file for a second time."""
     graph = junctions.graph
     names, stated = apply_map(names, naming)
-    if not naming.older_rules:
-        names = part_anonymous(names, [*naming.references, *header_references(graph.header)])
+    names = part_anonymous(names, [*naming.references, *header_references(graph.header)])
     roles = [_first_role(name, role, naming) for name, role in zip(names, stated, strict=True)]
     dropped = _unclaimed(repeated, names, roles, naming)
     for row in dropped:
@@ -97,10 +96,9 @@ def roster_from(
     _report_no_role(names, roles, dropped)
     log.info("Reference: %s (%s).", choice.name or "none", choice.why)
     names = _set_apart(names, roles)
-    if not naming.older_rules:
-        counted = fragments.find_counted(names, roles, graph.paths.records, set(naming.counted))
-        naming = replace(naming, counted=(*naming.counted, *counted))
-        names = fragments.part_same_starts(fragments.part_counted(names, naming.counted), roles)
+    counted = fragments.find_counted(names, roles, graph.paths.records, set(naming.counted))
+    naming = replace(naming, counted=(*naming.counted, *counted))
+    names = fragments.part_same_starts(fragments.part_counted(names, naming.counted), roles)
     return Roster(junctions, names, roles, choice.name, choice.basis, choice.rank_zero, naming)
 
 
@@ -152,3 +150,8 @@ def _report_no_role(names: list[PathName], roles: list[str], dropped: set[int]) 
             f"{len(helpers):,}",
             listed(helpers),
         )
+
+
+def haplotypes_of(roster: Roster) -> list[Haplotype]:
+    hidden = set(roster.reference_haplotypes)
+    return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ultralca.arrays import Int64
 from ultralca.variation.paths.contigs import Contigs, PlacedPath
-from ultralca.variation.paths.reference import Reference, path_lengths
+from ultralca.variation.paths.reference import Reference, all_path_lengths
 from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.lifting import Visits
 
@@ -14,21 +14,12 @@ from ultralca.variation.positions.lifting import Visits
 class HeldPaths:
     def __init__(self, roster: Roster, reference: Reference) -> None:
         self._junctions, self._graph = roster.junctions, roster.junctions.graph
-        lengths = [
-            size
-            for rows in self._graph.paths.batches()
-            for size in path_lengths(
-                self._junctions.follow(self._graph.paths, rows), self._graph.lengths
-            ).tolist()
-        ]
+        lengths = all_path_lengths(self._junctions)
         placed = zip(
             roster.placed(range(len(lengths)), lengths), lengths, roster.roles, strict=True
         )
         self.contigs = Contigs(
-            (
-                PlacedPath(row, n.sample, n.haplotype, n.contig, n.sequence, n.start, size, role)
-                for row, (n, size, role) in enumerate(placed)
-            ),
+            (PlacedPath.of(row, *path) for row, path in enumerate(placed)),
             zip(reference.contigs, reference.short_names, strict=True),
         )
 

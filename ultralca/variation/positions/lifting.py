@@ -1,12 +1,13 @@
 """Carries a range of any haplotype over to the reference, by the segments that the two share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ultralca.arrays import Flags, Int64, Integers, runs
 from ultralca.variation.paths.contigs import Contig, Contigs, PlacedPath
+from ultralca.variation.regions import Range, merged_ranges
 
 FARTHEST = 1_000_000  # bases between two pieces of the reference that are still one place
 
@@ -55,15 +56,6 @@ class PathReader(Protocol):
 
     def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
         """Every step of these paths on these segments, by path and then in order."""
-
-
-class Range(NamedTuple):
-    contig: str
-    begin: int  # 0-based and half-open
-    end: int
-
-    def __str__(self) -> str:
-        return f"{self.contig}:{self.begin + 1}-{self.end}"
 
 
 def paths_in(contig: Contig, begin: int, end: int) -> list[PlacedPath]:
@@ -177,13 +169,3 @@ def _anchored(paths: PathReader, path: PlacedPath, begin: int, end: int) -> tupl
         if has_left and has_right:
             return own, theirs
         flank = 8 * flank + 1000
-
-
-def merged_ranges(ranges: Iterable[Range]) -> list[Range]:
-    merged: list[Range] = []
-    for found in sorted(ranges):
-        if merged and merged[-1].contig == found.contig and found.begin <= merged[-1].end:
-            merged[-1] = merged[-1]._replace(end=max(found.end, merged[-1].end))
-        else:
-            merged.append(found)
-    return merged

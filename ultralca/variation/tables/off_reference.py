@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, by_weight, nones, runs
+from ultralca.arrays import NONE, Int32, Int64, by_weight, nones, runs
 from ultralca.arrays.table import Values
 from ultralca.variation.alleles import walk_table
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.positions.regions import Region
+from ultralca.variation.regions import Region, lie_in
 from ultralca.variation.tables.cover import Cover, Rank
 from ultralca.variation.tables.site_batches import BATCH_BYTES, Directory, SiteBatch, batched_sites
 
@@ -43,17 +43,6 @@ class OffReference:
         before = np.searchsorted(contigs, self.directory.first_contig, "left")
         through = np.searchsorted(contigs, self.directory.last_contig, "right")
         return np.flatnonzero(through > before)
-
-
-def lie_in(
-    region: Region | None, names: Sequence[str], contig: Integers, start: Integers, end: Integers
-) -> Flags:
-    """Of ranges on the contigs that have these names. One on NONE lies in no region."""
-    if region is None:
-        return np.ones(len(contig), np.bool_)
-    on_contig = np.array([*(name in region.contigs for name in names), False])
-    lies: Flags = on_contig[contig] & region.overlaps(start, end)
-    return lies
 
 
 def off_reference(analysis: Analysis, cover: Cover) -> OffReference:

@@ -18,7 +18,7 @@ class Omissions(NamedTuple):
     broken_bases: int  # of the reference in those, and in no site
     loose_branches: int  # places where the graph branches off the reference outside every snarl
     turns: int  # of samples' paths, which no record can hold
-    largest_broken: Place | None = None  # format version 2 has no places
+    largest_broken: Place | None = None
     first_branch: Place | None = None
 
 

@@ -23,8 +23,9 @@ from ultralca.variation.alleles.sites import Sites
 from ultralca.variation.alleles.spelling import Spelled, last_bases, shortfalls, spell
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.paths.roster import Roster
-from ultralca.variation.positions.regions import Region
+from ultralca.variation.paths.naming import Haplotype
+from ultralca.variation.paths.roster import haplotypes_of
+from ultralca.variation.regions import Region
 from ultralca.variation.tables.omissions import Omissions, count_omissions
 from ultralca.variation.tables.snarl_table import snarl_table
 
@@ -33,16 +34,6 @@ _UNSTORED_SCALE = 4  # threads wait less for each other's Python between fewer, 
 _SITE_BYTES = 500
 _CALL_BYTES = 16
 _OF_SNARL = ("id", "ultrabubble", "reason", "kind", "trivial", "depth", "max_length")
-
-
-class Haplotype(NamedTuple):
-    sample: str
-    label: str | None
-    is_reference: bool
-
-    @property
-    def name(self) -> str:
-        return self.sample if self.label is None else f"{self.sample}#{self.label}"
 
 
 class Spelling(NamedTuple):
@@ -113,11 +104,6 @@ class SiteSet:
     omissions: Omissions
     directory: Directory
     batch: Callable[[int], SiteBatch]
-
-
-def haplotypes_of(roster: Roster) -> list[Haplotype]:
-    hidden = set(roster.reference_haplotypes)
-    return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)]
 
 
 def site_set(analysis: Analysis, *, as_stored: bool = False) -> SiteSet:

@@ -9,7 +9,7 @@ from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.graph.sequences import plain_bases
 from ultralca.graph.spelling import snarl_ids, step_sequences
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.positions.one_line import on_one_line
+from ultralca.variation.regions import on_one_line
 
 
 class TopSites(NamedTuple):

@@ -15,8 +15,10 @@ from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.graph.spelling import snarl_ids
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.positions.one_line import on_one_line
-from ultralca.variation.tables.site_batches import Directory, Haplotype, haplotypes_of
+from ultralca.variation.paths.naming import Haplotype
+from ultralca.variation.paths.roster import haplotypes_of
+from ultralca.variation.regions import on_one_line
+from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.variants.genotypes import Genotyper, Genotypes
 from ultralca.variation.variants.model import Coverage, Unlined, Variants
 from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH

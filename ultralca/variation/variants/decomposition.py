@@ -15,7 +15,7 @@ from ultralca.progress import stage
 from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.paths.roster import Roster
-from ultralca.variation.positions.one_line import on_one_line
+from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.backbone import Backbone, Scratch, backbone_of
 from ultralca.variation.variants.chains import Piece
 from ultralca.variation.variants.changes import Changes, ChangeTable

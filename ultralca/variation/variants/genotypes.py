@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ultralca.arrays import Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel
-from ultralca.variation.positions.one_line import on_one_line
+from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.model import Decomposition
 
 Genotypes = NDArray[np.int8]

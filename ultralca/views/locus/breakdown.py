@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import Integers
+from ultralca.phrases import bases, counted
 from ultralca.variation.variants.genotypes import CARRIES, LACKS, TAKEN
 from ultralca.views.alleles import Allele, allele_classes
 from ultralca.views.model import ENDS_INSIDE, Variation
-from ultralca.views.phrases import bases, counted, shorten
+from ultralca.views.phrases import shorten
 
 # Okabe and Ito's. Grey is kept for the reference's choice, and the last is for all rarer ones.
 _REFERENCE_COLOUR = "#c3cbd4"

@@ -5,15 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Flags, Int64, Integers
-from ultralca.views.locus.model import (
-    KIND_NAMES,
-    NO_CALL,
-    SAME,
-    SUBSTITUTION,
-    Changes,
-    Contents,
-    Window,
-)
+from ultralca.variation.tables.changes import KIND_NAMES, NO_CALL, SAME, SUBSTITUTION, Changes
+from ultralca.views.locus.model import Contents, Window
 
 # Greys for copies, so that colour is left for variants; those are Okabe and Ito's, for all eyes.
 SHADES = ("#fdeccb", "#edf0f3", "#d5dbe2", "#aeb8c4", "#808c9a")

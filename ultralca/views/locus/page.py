@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ultralca.phrases import bases, counted
+from ultralca.variation.tables.changes import INSERTION
 from ultralca.views.locus import cells, row_labels, rows
 from ultralca.views.locus.gene_track import gene_track
-from ultralca.views.locus.model import INSERTION, MOST_COUNTED_GENES, Locus
+from ultralca.views.locus.model import MOST_COUNTED_GENES, Locus
 from ultralca.views.locus.scale import LETTER, Scale
 from ultralca.views.locus.variant_track import density, variant_track
-from ultralca.views.phrases import bases, counted, shorten
+from ultralca.views.phrases import shorten
 from ultralca.views.templates import templates_of
 
 _LEFT, _MARGIN, _PLOT = 184, 16, 840

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Flags
-from ultralca.views.locus.model import DELETION, INSERTION, SUBSTITUTION, Locus
+from ultralca.variation.tables.changes import DELETION, INSERTION, SUBSTITUTION
+from ultralca.views.locus.model import Locus
 from ultralca.views.locus.rows import Group
 from ultralca.views.locus.scale import LETTER, Scale, change_text
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Int64
-from ultralca.views.locus.model import NO_CALL, Locus
+from ultralca.variation.tables.changes import NO_CALL
+from ultralca.views.locus.model import Locus
 
 GROUP_GAP = 7
 _LOWEST_GROUP = 13  # its label must fit

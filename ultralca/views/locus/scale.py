@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ultralca.views.locus.model import DELETION, INSERTION, REPLACEMENT, SUBSTITUTION, Locus, Window
-from ultralca.views.phrases import bases
+from ultralca.phrases import bases
+from ultralca.variation.tables.changes import DELETION, INSERTION, REPLACEMENT, SUBSTITUTION
+from ultralca.views.locus.model import Locus, Window
 
 LETTER = 0.62  # the width of one, as a share of the font's size
 

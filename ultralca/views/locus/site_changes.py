@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int64
-from ultralca.views.locus.cells import column_spans
-from ultralca.views.locus.model import (
+from ultralca.variation.tables.changes import (
     DELETION,
     INSERTION,
     INVERSION,
     NO_CALL,
     SUBSTITUTION,
     Changes,
-    Contents,
-    Window,
 )
+from ultralca.views.locus.cells import column_spans
+from ultralca.views.locus.model import Contents, Window
 
 _REMNANT = 0.1  # the most of a site that its deletion leaves
 

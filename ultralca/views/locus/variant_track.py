@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import Int64
+from ultralca.phrases import bases, counted
+from ultralca.variation.tables.changes import INSERTION, KIND_NAMES, Changes
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 from ultralca.views.locus.cells import COLOURS, SHADES
-from ultralca.views.locus.model import INSERTION, KIND_NAMES, Changes, Locus
+from ultralca.views.locus.model import Locus
 from ultralca.views.locus.scale import LETTER, Lanes, Scale, change_text, round_sizes
-from ultralca.views.phrases import bases, counted, shorten
+from ultralca.views.phrases import shorten
 
 _BIN_WIDTH = 3  # at least, in the picture's units
 _MOST_TRIED = 200

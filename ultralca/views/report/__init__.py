@@ -4,18 +4,25 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from ultralca.phrases import counted
+from ultralca.variation.statistics.totals import (
+    DEPTH_BOUNDS,
+    LENGTH_BOUNDS,
+    Bars,
+    Totals,
+    class_names,
+)
 from ultralca.version import __version__
 from ultralca.views import phrases
 from ultralca.views.report import charts
 from ultralca.views.report.genes import Annotated
-from ultralca.views.report_totals import DEPTH_BOUNDS, LENGTH_BOUNDS, Bars, Totals, class_names
 from ultralca.views.templates import templates_of
 
 _TEMPLATES = templates_of(__name__)
 _TEMPLATES.filters.update(
     number=lambda value: "" if value is None else f"{value:,}",
     name=lambda text: phrases.shorten(text or "", 200),
-    counted=phrases.counted,
+    counted=counted,
     position=phrases.position,
     length_range=phrases.length_range,
 )

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from ultralca.views.report_totals import Bars, Density
+from ultralca.variation.statistics.totals import Bars, Density
 
 COLOURS = {  # Okabe and Ito's, which colour-blind readers can tell apart
     "SNP": "#0072b2",

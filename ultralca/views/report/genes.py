@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import Flags, Int32
-from ultralca.variation.annotations.presence import CLASSES, Presence
+from ultralca.variation.statistics.presence import CLASSES, Presence
 
 _MOST_GENES = 15
 _MOST_GROUPS = 30

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import lcm
 from typing import Any, TypeVar
 
-from ultralca.views.report_totals import (
+from ultralca.variation.statistics.totals import (
     MOST_CONTIGS,
     MOST_LARGEST,
     MOST_REJECTED,

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from ultralca.phrases import counted
+from ultralca.store.access import older_formats
 from ultralca.views.diagram import Diagram
 from ultralca.views.model import Variation
-from ultralca.views.phrases import counted, length_range, position, shorten, walk_count
+from ultralca.views.phrases import length_range, position, shorten, walk_count
 from ultralca.views.svg.marks import text_width
 
 _LEGEND_ROW = 22
@@ -40,7 +42,7 @@ def notes(
         yield _variation(snarl, len(graph["haplotypes"]))
     else:
         yield shorten(explanation, 600)
-        if graph["haplotypes"] and graph["format_version"] == 1:
+        if graph["haplotypes"] and not older_formats.has(dict(graph), older_formats.DETAILS):
             yield "Haplotypes are traced only inside ultrabubbles until it is classified again."
     drawn = sum(box.role == "segment" for box in diagram.boxes)
     if drawn < snarl.get("segments", 0):

@@ -4,10 +4,11 @@ from collections import Counter
 from dataclasses import dataclass
 from unicodedata import east_asian_width
 
+from ultralca.phrases import counted
 from ultralca.views.diagram import Box, Diagram, Wire
 from ultralca.views.interior import Fold
 from ultralca.views.model import Snarl
-from ultralca.views.phrases import counted, shorten
+from ultralca.views.phrases import shorten
 from ultralca.views.svg.layout import Size
 
 _MONOSPACE_WIDTH = 0.61  # of a letter, in ems

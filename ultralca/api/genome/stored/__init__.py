@@ -1,1 +1,0 @@
-"""Reads a stored genome as the files and pieces that it was made from."""

@@ -1,1 +1,0 @@
-"""Questions about many sites or genes at once, which arrays answer faster than Cypher."""

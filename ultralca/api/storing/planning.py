@@ -1,0 +1,156 @@
+"""Decides, before anything is stored, which graphs the files become and with which choices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import accumulate
+
+from ultralca.api.storing.planned_shard import PlannedShard
+from ultralca.cluster.inputs import Input, checksum
+from ultralca.cluster.tasks import Runner, Task, fail
+from ultralca.dataset import shards
+from ultralca.dataset.shards import ShardReader, Survey, may_name_ends, region_by_names, rows_with
+from ultralca.errors import InputError, UltraLCAError, as_argument
+from ultralca.progress import holding_messages, log
+from ultralca.store.access import catalog
+from ultralca.store.member_paths import StoredFile
+from ultralca.variation.paths import joint_naming
+from ultralca.variation.paths.joint_roster import JointRoster, share_of
+from ultralca.variation.paths.naming import Naming
+from ultralca.variation.request import Recipe
+
+
+@dataclass(frozen=True)
+class Joining:
+    """The genome that the files are to join."""
+
+    name: str
+    others: list[StoredFile]
+    naming: Naming
+
+
+class Plan:
+    def __init__(
+        self, recipe: Recipe | None, regions: Sequence[str], joining: Joining | None, runner: Runner
+    ) -> None:
+        self._recipe = recipe
+        self._regions = regions
+        self._joining = joining
+        self._runner = runner
+        self.errors: dict[Input, UltraLCAError] = {}
+        self.naming = recipe.naming if recipe else None
+
+    def shards(self, files: Sequence[Input], names: Sequence[str]) -> list[PlannedShard]:
+        """A file that fails has one shard, which only holds its place."""
+        plain = [PlannedShard(f, name, self._recipe) for f, name in zip(files, names, strict=True)]
+        if not self._joining and not (self._recipe and len(files) > 1):
+            return [replace(shard, regions=tuple(self._regions)) for shard in plain]
+        surveys, checksums = self._survey(files)
+        planned = {p.file: replace(p, sha256=checksums.get(p.file)) for p in plain}
+        if self._recipe and surveys:
+            planned = self._with_choices(planned, surveys, self._recipe)
+        if not self._joining or self._regions:
+            return list(planned.values())
+        return [
+            shard
+            for file, whole in planned.items()
+            for shard in (whole.in_components(surveys[file]) if file in surveys else [whole])
+        ]
+
+    def _survey(
+        self, files: Sequence[Input]
+    ) -> tuple[dict[Input, Survey], dict[Input, str | None]]:
+        naming = self.naming or Naming()
+        if self._joining:
+            naming = self._joining.naming.combined_with(naming)
+        work = partial(_survey, naming, shards.SHARD_NODES, self._joining is not None)
+        found, tasks = {}, [Task(file, partial(work, file)) for file in files]
+        for number, (value, _, error) in self._runner.run("Surveying files", tasks):
+            if error:
+                self.errors[files[number]] = error
+            else:
+                found[files[number]] = value
+        surveys = {file: found[file][0] for file in files if file in found}
+        return surveys, {file: found[file][1] for file in surveys}
+
+    def _with_choices(
+        self, planned: dict[Input, PlannedShard], surveys: dict[Input, Survey], recipe: Recipe
+    ) -> dict[Input, PlannedShard]:
+        others = self._joining.others if self._joining else []
+        outlines = [file.outline for file in others] + [s.outline for s in surveys.values()]
+        naming = recipe.naming
+        if self._joining and others:
+            naming = joint_naming.still_meant(self._joining.naming, outlines).combined_with(naming)
+        try:
+            joint = JointRoster(outlines, naming)
+            regions = _regions_by_file(joint, [len(o.paths) for o in outlines], self._regions)
+        except InputError:
+            if self.errors:  # the name that is missing may be in the file that failed
+                fail(list(self.errors.values()))
+            raise
+        self._refuse_other_choices(joint)
+        self.naming = naming
+        for at, (file, survey) in enumerate(surveys.items(), len(others)):
+            if self._regions and not regions[at]:
+                log.info("%s has none of the regions.", file.given)
+                del planned[file]
+            elif naming.names_reference and not joint.has_reference(at) and not self._joining:
+                self.errors[file] = InputError(
+                    f"{file.given} has no path of the reference, {joint.whole.reference}; add one "
+                    "of its own with another --reference, or store it by itself."
+                )
+            else:
+                own = joint_naming.own_naming(file.given, survey.outline, naming, joint, at)
+                own_recipe = replace(recipe, naming=own)
+                planned[file] = replace(planned[file], recipe=own_recipe, regions=regions[at])
+        if not planned:
+            raise InputError(f"None of these files has {self._regions[0]!r}.")
+        return planned
+
+    def _refuse_other_choices(self, joint: JointRoster) -> None:
+        """The members that stay must mean by their paths what they meant before."""
+        if self._joining is None or not self._joining.others:
+            return
+        with holding_messages():
+            outlines = [file.outline for file in self._joining.others]
+            before = JointRoster(outlines, joint_naming.still_meant(self._joining.naming, outlines))
+        for at, file in enumerate(self._joining.others):
+            for member in (m for m in file.members if m.record["state"] == catalog.CLASSIFIED):
+                if member.agrees_with(share_of(member.whole, joint, at)):
+                    continue
+                if before.paths_of(at) != joint.paths_of(at):
+                    genome = as_argument(self._joining.name)
+                    raise InputError(
+                        f"With these files and options, the member {member.name!r} would have "
+                        f"another reference or other samples than it has; `load` the files into "
+                        f"the genome, and give the options to `ultralca classify {genome}`."
+                    )
+
+
+def _survey(
+    naming: Naming, shard_nodes: int, in_shards: bool, file: Input
+) -> tuple[Survey, str | None]:
+    """A genome's files are read for their checksums once, however many members they give."""
+    reader = ShardReader()
+    with_ends = may_name_ends(naming)
+    survey = reader.survey(file, shard_nodes if in_shards or with_ends else None, with_ends)
+    if not in_shards or reader.must_stay_whole(file, survey, Naming()):
+        survey = survey._replace(spans=[])
+    return survey, checksum(file.path) if in_shards else None
+
+
+def _regions_by_file(
+    joint: JointRoster, sizes: Sequence[int], regions: Sequence[str]
+) -> list[tuple[str, ...]]:
+    """Returns the regions that each file may have. `sizes` count each file's paths."""
+    ranked = [joint.reference_runs(at) for at in range(len(sizes))]
+    all_ranked = [contig for own in ranked for contig in own]
+    places = {text: region_by_names(joint.whole, text, all_ranked) for text in regions}
+    rows = {text: rows_with(joint.whole, place) for text, place in places.items()}
+    firsts = [0, *accumulate(sizes)]
+
+    def has(at: int, text: str) -> bool:
+        is_on_path = any(firsts[at] <= row < firsts[at + 1] for row in rows[text])
+        return is_on_path or not set(places[text].contigs).isdisjoint(ranked[at])
+
+    return [tuple(text for text in regions if has(at, text)) for at in range(len(sizes))]

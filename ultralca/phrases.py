@@ -1,0 +1,23 @@
+"""Wording that messages, stored summaries and views share."""
+
+from collections.abc import Iterable
+
+_MOST_LISTED = 5
+
+
+def listed(names: Iterable[str]) -> str:
+    """Returns the first few distinct names, for a message."""
+    distinct = list(dict.fromkeys(names))
+    more = ", ..." if len(distinct) > _MOST_LISTED else ""
+    return (", ".join(distinct[:_MOST_LISTED]) + more) or "none"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def bases(size: int) -> str:
+    """Such as `191 bp` or `6.4 kb`."""
+    if size < 1000:
+        return f"{size} bp"
+    return f"{size / 1e3:.1f} kb" if size < 999_950 else f"{size / 1e6:.1f} Mb"

@@ -1,0 +1,1 @@
+"""The rows that an export keeps, and their genotypes. `formats/` turns them into text."""

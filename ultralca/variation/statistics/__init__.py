@@ -1,0 +1,1 @@
+"""Numbers about many sites, genes or haplotypes at once."""

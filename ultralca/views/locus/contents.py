@@ -1,0 +1,263 @@
+"""What the haplotypes have along the reference: from stored variants, or else from the sites."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+
+from ultralca.errors import InputError, as_argument
+from ultralca.store.access import older_formats
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.packed import locus_tables as tables
+from ultralca.store.packed.blocks import read_block, read_blocks
+from ultralca.store.packed.packing import Parts
+from ultralca.store.packed.stored_paths import StoredPaths
+from ultralca.store.packed.variants import stored_variants
+from ultralca.variation.annotations.genes import Weights, weigh
+from ultralca.variation.paths.contigs import Contig
+from ultralca.variation.paths.naming import REFERENCE
+from ultralca.variation.positions.lifting import visits_in
+from ultralca.variation.regions import Region
+from ultralca.variation.tables.changes import Changes, Spans
+from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
+from ultralca.variation.variants.genotypes import CARRIES
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
+from ultralca.views.locus.model import MOST_SPELLED, Contents, Window
+from ultralca.views.locus.scale import round_sizes
+from ultralca.views.locus.site_changes import contents_of_sites
+
+MOST_CALLS = 3_000_000  # of the sites in a window
+WIDEST_DETAILED = 250_000  # bases; a wider window leaves the small variants out of the rows
+
+
+def source_of(connection: Connection, record: Row) -> "FromVariants | FromSites":
+    if older_formats.has(record, older_formats.VARIANTS) and (
+        found := read_blocks(connection, record["name"], tables.INDEX, [0])
+    ):
+        source = FromVariants(connection, record, found[0])
+        if not source.reference.issuperset(record["haplotypes"]):
+            return source
+    return FromSites(connection, record)
+
+
+def smallest_drawn(window: Window) -> int:
+    """A round size. Variants that are far narrower than a column would only blur a wide view."""
+    if window.bases <= WIDEST_DETAILED:
+        return 0
+    return next(s for s in round_sizes() if s >= STRUCTURAL_LENGTH and 8000 * s >= window.bases)
+
+
+class Nearby(NamedTuple):
+    """The variants that touch a range."""
+
+    batch: VariantBatch
+    changes: Changes
+
+
+class FromVariants:
+    def __init__(self, connection: Connection, record: Row, index: Parts) -> None:
+        self._connection = connection
+        self._name = record["name"]
+        self._contigs: list[str] = record["contigs"]
+        self._haplotypes = len(record["haplotypes"])
+        self._index = index
+
+    @cached_property
+    def reference(self) -> frozenset[str]:
+        return frozenset(h.name for h in self._variants.haplotypes if h.is_reference)
+
+    @property
+    def showpieces(self) -> list[list[int]]:
+        return list(self._index["showpieces"])
+
+    @cached_property
+    def extents(self) -> dict[str, tuple[int, int]]:
+        """Of each contig, from the first base that the graph has to the last, half-open."""
+        ranges = zip(self._index["first"].tolist(), self._index["last"].tolist(), strict=True)
+        return dict(zip(self._contigs, ranges, strict=True))
+
+    def contents(self, window: Window) -> Contents:
+        return self._wide(window) if smallest_drawn(window) else self._detailed(window)
+
+    def near(self, contig: str, begin: int, end: int) -> Nearby | None:
+        """None where no batch reaches."""
+        keys = self._variants.directory.touching(Region([contig], begin, end + 1), self._contigs)
+        found = []
+        for batch in map(self._variants.batch, keys.tolist()):
+            variants = batch.variants
+            first = np.minimum(variants.begin, variants.end - 1)
+            here = (variants.contig == self._contigs.index(contig)) & (first < end)
+            found.append(batch.take(np.flatnonzero(here & (variants.end > begin))))
+        if not found:
+            return None
+        batch = VariantBatch.joined(found)
+        return Nearby(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
+
+    def with_id(self, variant_id: str) -> Nearby:
+        """The one that the decomposed VCF calls so."""
+        contig, position = place_in_id(variant_id)
+        near = self.near(contig, position - 1, position + 1) if contig in self._contigs else None
+        ids = near.batch.ids(self._contigs).to_list() if near else []
+        if not near or variant_id not in ids:
+            raise InputError(f"The graph {self._name!r} has no variant {variant_id!r}.")
+        row = np.array([ids.index(variant_id)])
+        return Nearby(near.batch.take(row), near.changes.take(row))
+
+    @cached_property
+    def _variants(self) -> VariantSet:
+        variants = stored_variants(self._connection, self._name, self._too_large)
+        assert variants is not None
+        return variants
+
+    def _too_large(self) -> VariantSet:
+        raise InputError(
+            "A variant here is too large to be stored with its bases; draw a region of over "
+            f"{WIDEST_DETAILED:,} bp, which needs none."
+        )
+
+    def _detailed(self, window: Window) -> Contents:
+        contig = self._contigs.index(window.contig)
+        first, last = (tables.tile_key(contig, at) for at in (window.begin, window.end - 1))
+        found = read_blocks(self._connection, self._name, tables.TILES, range(first, last + 1))
+        tiles = list(found.values())
+        near = self.near(window.contig, window.begin, window.end)
+        changes = near.changes if near else Changes.of_none(self._haplotypes)
+        is_close = window.bases <= MOST_SPELLED
+        return Contents(
+            changes,
+            1 + _spans(tiles, "passes").sums(window.edges, self._haplotypes),
+            _spans(tiles, "runs").cover(window.edges, self._haplotypes),
+            np.sort(changes.first),
+            bases=_bases(window, tiles) if is_close else "",
+            spelled=near.batch.variants.alt.to_list() if near and is_close else (),
+        )
+
+    def _wide(self, window: Window) -> Contents:
+        contig = self._contigs.index(window.contig)
+        overview = read_block(self._connection, self._name, tables.OVERVIEWS, contig)
+        smallest = smallest_drawn(window)
+        large = Changes(*(overview[field] for field in Changes._fields))
+        # Its carriers are still packed, eight to a byte.
+        large = large.take(large.touching(window.begin, window.end) & (large.size >= smallest))
+        carriers = np.unpackbits(large.carriers.view(np.uint8), axis=1, count=self._haplotypes)
+        passes = tables.spans_in(overview, "passes")
+        passes = passes.take(passes.end - passes.begin >= smallest)
+        positions = np.cumsum(overview["position_steps"])
+        return Contents(
+            large._replace(carriers=carriers.view(np.bool_)),
+            1 + passes.sums(window.edges, self._haplotypes),
+            tables.spans_in(overview, "runs").cover(window.edges, self._haplotypes),
+            positions[slice(*np.searchsorted(positions, [window.begin, window.end]))],
+            smallest,
+        )
+
+
+def place_in_id(variant_id: str) -> tuple[str, int]:
+    """The contig and position of an id such as `chr6-1000-DEL-1`."""
+    contig, *rest = variant_id.rsplit("-", 3)
+    if len(rest) < 3 or not (rest[0].isascii() and rest[0].isdigit() and len(rest[0]) < 19):
+        raise InputError(f"{variant_id!r} is no variant's id, which is like chr6-1000-DEL-1.")
+    return unquote(contig), int(rest[0])
+
+
+def _spans(tiles: list[Parts], name: str) -> Spans:
+    tables_of_tiles = (tile[name].reshape(4, -1) for tile in tiles)
+    return Spans(*np.hstack([np.zeros((4, 0), np.int64), *tables_of_tiles]))
+
+
+def _bases(window: Window, tiles: list[Parts]) -> str:
+    bases = np.full(window.bases, ord("N"), np.uint8)
+    for tile in tiles:
+        own = tile["bases"][max(window.begin - tile["begin"], 0) :]
+        start = max(tile["begin"] - window.begin, 0)
+        own = own[: max(window.bases - start, 0)]
+        bases[start : start + len(own)] = own
+    return bases.tobytes().decode()
+
+
+class FromSites:
+    """Reads the paths at the place, and so takes longer and has a limit."""
+
+    def __init__(self, connection: Connection, record: Row) -> None:
+        self._connection = connection
+        self._record = record
+        self._paths = StoredPaths(connection, record)
+
+    @cached_property
+    def reference(self) -> frozenset[str]:
+        contigs = self._paths.contigs.all
+        return frozenset(contig.haplotype for contig in contigs if contig.role == REFERENCE)
+
+    @cached_property
+    def extents(self) -> dict[str, tuple[int, int]]:
+        extents = {}
+        contigs = list(map(self._contig, self._record["contigs"]))
+        if not all(contig.paths for contig in contigs):  # known from rGFA's tags alone
+            for index in read_blocks(
+                self._connection, self._record["name"], "site_index", [0]
+            ).values():
+                extents = {contig: (0, last) for contig, last in index["contigs"].items()}
+        for contig in (contig for contig in contigs if contig.paths):
+            last = max(path.start + path.length for path in contig.paths)
+            extents[contig.name] = min(path.start for path in contig.paths), last
+        return extents
+
+    def contents(self, window: Window) -> Contents:
+        haplotypes = self._record["haplotypes"]
+        has_samples = not self.reference.issuperset(haplotypes)
+        sites = self._sites(window, has_samples)
+        passes = np.ones((len(haplotypes), window.columns), np.int64)
+        if not has_samples:
+            positions = np.sort(np.array([site["begin"] for site in sites], np.int64))
+            note = "This graph has no sample's path, so its snarls stand in for variants."
+            nothing = Changes.of_none(len(haplotypes))
+            return Contents(nothing, passes, passes > 0, positions, sites=sites, note=note)
+        contig = self._contig(window.contig)
+        if contig.paths:
+            steps = visits_in(self._paths, contig, window.begin, window.end)
+            columns = [weigh(steps.overlapping(*c), *c) for c in pairwise(window.edges.tolist())]
+            passes = self._paths.passes(Weights.of(columns)).copies
+        else:
+            passes[:] = 0
+        return contents_of_sites(window, sites, passes, self._note())
+
+    def _contig(self, name: str) -> Contig:
+        contig = self._paths.contigs.exactly(name)
+        assert contig is not None
+        return contig
+
+    def _sites(self, window: Window, has_samples: bool) -> list[Row]:
+        most = MOST_CALLS // max(len(self._record["haplotypes"]), 30)
+        sites = self._connection.read(
+            "locus/sites",
+            graph=self._record["name"],
+            contig=window.contig,
+            first=window.begin + 1,
+            last=window.end,
+            called=has_samples,
+            most=most + 1,
+        )
+        if len(sites) > most:
+            remedy = f", or {self._renewal()}" if self._is_older else ""
+            raise InputError(
+                f"{window.region!r} has over {most:,} sites, too many to draw; give a part of "
+                f"it{remedy}."
+            )
+        return sites
+
+    def _note(self) -> str:
+        if self._is_older:
+            return (
+                "These results are in an older format; for variants at their true place, bases "
+                f"and whole contigs, {self._renewal()}."
+            )
+        return "This graph's sequence cannot be spelled, so a change is marked at its site's start."
+
+    @property
+    def _is_older(self) -> bool:
+        return not older_formats.has(self._record, older_formats.VARIANTS)
+
+    def _renewal(self) -> str:
+        return f"run `ultralca classify {as_argument(self._record['name'])}`"

@@ -1,0 +1,159 @@
+"""Reads what the picture of a locus shows, and only what is at that place."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Flags, Int64
+from ultralca.errors import InputError
+from ultralca.store.access import older_formats
+from ultralca.store.access.connection import Connection, Row
+from ultralca.store.results.result_lookups import find_snarl
+from ultralca.variation.regions import Range
+from ultralca.variation.tables.changes import NO_CALL
+from ultralca.views.locus.contents import FromSites, FromVariants, source_of
+from ultralca.views.locus.gene_track import MOST_GENES
+from ultralca.views.locus.model import MOST_COUNTED_GENES, Locus, Window
+
+_POSITION = re.compile(r"[0-9][0-9,]{0,20}")
+
+
+class RowChoice(NamedTuple):
+    """Which haplotypes have a row, and in which order."""
+
+    haplotypes: Collection[str] | None  # None stands for all
+    by: str | None
+    group_of: Mapping[str, str]  # by sample
+    sort_at: str | None  # a position on the window's contig, or a snarl's id
+
+
+class LocusReader:
+    def __init__(self, connection: Connection, record: Row) -> None:
+        self.connection = connection
+        self.record = record
+        self.name: str = record["name"]
+
+    @cached_property
+    def source(self) -> FromVariants | FromSites:
+        return source_of(self.connection, self.record)
+
+    @cached_property
+    def extents(self) -> dict[str, tuple[int, int]]:
+        """Of each contig, half-open. A part's are cut to its regions, which its paths outreach."""
+        extents = dict(self.source.extents)
+        regions = list(map(Range.parse, self.record.get("regions", ())))
+        for contig, (first, last) in extents.items():
+            if own := [region for region in regions if region.contig == contig]:
+                first = max(first, min(region.begin for region in own))
+                extents[contig] = first, min(last, max(region.end for region in own))
+        return extents
+
+    @property
+    def has_variants(self) -> bool:
+        has_paths = older_formats.has(self.record, older_formats.PLACED_PATHS)
+        return has_paths and isinstance(self.source, FromVariants)
+
+    def read(self, window: Window, gene: Row | None, rows: RowChoice) -> Locus:
+        chosen = gene["id"] if gene else None
+        genes, count = self._genes(window, chosen)
+        return Locus(
+            title=f"{gene['name']} in {self.name}" if gene else self.name,
+            window=window,
+            haplotypes=self.record["haplotypes"],
+            reference=self.source.reference,
+            shown=self.shown(rows.haplotypes),
+            by=rows.by,
+            groups=[rows.group_of.get(sample) for sample in self.record["samples"]],
+            ranks=self._ranks(window.contig, rows.sort_at),
+            sort_at=rows.sort_at,
+            genes=genes,
+            more_genes=count - len(genes),
+            chosen=chosen,
+            # Of many, any few would be an arbitrary choice.
+            copies=self._copies(genes if count <= MOST_COUNTED_GENES else genes[: bool(gene)]),
+            contents=self.source.contents(window),
+        )
+
+    def window(self, asked: Range, margin: int = 0) -> Window:
+        """Returns a range of the reference with a margin, cut to what the graph has."""
+        contig, begin, end = asked
+        if contig not in self.extents:
+            raise InputError(
+                "This picture needs a reference that is a path; choose one with `classify`."
+            )
+        first, last = self.extents[contig]
+        if end <= first or last <= begin or first == last:
+            raise InputError(
+                f"'{asked}' is outside the graph, which has {Range(contig, first, last)}."
+            )
+        return Window(contig, max(begin - margin, first), min(end + margin, last))
+
+    def shown(self, haplotypes: Collection[str] | None) -> Flags:
+        own = self.record["haplotypes"]
+        return np.isin(own, own if haplotypes is None else list(haplotypes))
+
+    def _genes(self, window: Window, chosen: str | None) -> tuple[list[Row], int]:
+        """The chosen one and the longest, and how many there are."""
+        if "genes" not in self.record:
+            return [], 0
+        (found,) = self.connection.read(
+            "locus/genes",
+            graph=self.name,
+            contig=window.contig,
+            first=window.begin + 1,
+            last=window.end,
+            chosen=chosen,
+            most=MOST_GENES,
+        )
+        genes = sorted(found["genes"], key=lambda g: (g["id"] != chosen, g["ref_starts"][0]))
+        return genes, found["count"]
+
+    def _copies(self, genes: list[Row]) -> list[tuple[str, Int64]]:
+        haplotypes = len(self.record["haplotypes"])
+        copies = {gene["id"]: np.full(haplotypes, NONE, np.int64) for gene in genes}
+        if genes:
+            for row in self.connection.read("locus/copies", graph=self.name, ids=list(copies)):
+                copies[row["id"]][row["haplotypes"]] = row["copies"]
+        return [(gene["name"], copies[gene["id"]]) for gene in genes if haplotypes]
+
+    def _ranks(self, contig: str, sort_at: str | None) -> Int64:
+        """Those with the same allele get the same rank: the commonest first, then the reference's,
+        then those with none."""
+        alleles: dict[int, tuple[int, ...]] = {}
+        if sort_at is not None and _POSITION.fullmatch(sort_at):
+            alleles = self._alleles_at(contig, int(sort_at.replace(",", "")))
+        elif sort_at is not None:
+            alleles = _alleles_of(find_snarl(self.connection, self.name, sort_at))
+        carriers = defaultdict(list)
+        for haplotype, own in alleles.items():
+            carriers[own].append(haplotype)
+        ranks = np.full(len(self.record["haplotypes"]), len(carriers), np.int64)
+        order = sorted(carriers, key=lambda own: (own == (0,), -len(carriers[own]), own))
+        for rank, own in enumerate(order):
+            ranks[carriers[own]] = rank
+        return ranks
+
+    def _alleles_at(self, contig: str, position: int) -> dict[int, tuple[int, ...]]:
+        window = self.window(Range(contig, position - 1, position))
+        contents = self.source.contents(window)
+        changes = contents.changes
+        carriers = changes.carriers[changes.kind != NO_CALL].T
+        return {
+            haplotype: tuple((1 + np.flatnonzero(carriers[haplotype])).tolist()) or (0,)
+            for haplotype in np.flatnonzero(contents.assembled[:, 0]).tolist()
+        }
+
+
+def _alleles_of(snarl: Row) -> dict[int, tuple[int, ...]]:
+    """By haplotype. In a large snarl every SNP makes an allele, so there it is the structure."""
+    structures = snarl.get("allele_structures") or ()
+    taken = defaultdict(list)
+    calls = zip(snarl.get("call_haplotypes", ()), snarl.get("call_alleles", ()), strict=True)
+    for haplotype, allele in calls:
+        if allele != NONE:
+            taken[haplotype].append(structures[allele] if any(structures) else allele)
+    return {haplotype: tuple(sorted(set(own))) for haplotype, own in taken.items()}
