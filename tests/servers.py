@@ -14,7 +14,7 @@ from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.errors import UltraLCAError
 from ultralca.server.distribution import PINNED, Distribution
 from ultralca.server.local import LocalServer
-from ultralca.server.ports import ANY_PORTS
+from ultralca.server.settings import ANY_PORTS
 
 LTS = Distribution(
     version="5.26.30",

@@ -12,8 +12,7 @@ from ultralca.version import __version__
 if TYPE_CHECKING:
     from ultralca.api.database import Database
     from ultralca.api.exploring.browsing import BrowserPage
-    from ultralca.api.files import convert, find, find_many, paths, stats
-    from ultralca.api.generating import generate
+    from ultralca.api.files import convert, find, find_many, generate, paths, stats
     from ultralca.api.results import Results
     from ultralca.api.storing.annotating import AnnotationReport
     from ultralca.api.summaries import GraphInfo, Statistics
@@ -51,8 +50,7 @@ _MODULES = {
     "api.storing.annotating": ("AnnotationReport",),
     "api.exploring.browsing": ("BrowserPage",),
     "api.database": ("Database",),
-    "api.files": ("convert", "find", "find_many", "paths", "stats"),
-    "api.generating": ("generate",),
+    "api.files": ("convert", "find", "find_many", "generate", "paths", "stats"),
     "variation.selection": ("Selection", "VcfOptions"),
     "api.results": ("Results",),
     "api.summaries": ("GraphInfo", "Statistics"),

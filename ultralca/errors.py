@@ -28,5 +28,5 @@ class DatabaseError(UltraLCAError):
 
 
 def as_argument(name: str) -> str:
-    """A name as the last word of a command that a message suggests."""
+    """Returns a name as the last word of a command that a message suggests."""
     return ("-- " if name.startswith("-") else "") + shlex.quote(name)

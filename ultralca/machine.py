@@ -1,5 +1,6 @@
-"""Tells apart the machines and containers that share a folder or a database."""
+"""The machine that this runs on: what tells it from others, and its memory."""
 
+import ctypes
 import os
 import socket
 import sys
@@ -7,9 +8,13 @@ from pathlib import Path
 
 import psutil
 
+# From malloc.h.
+_TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
+_NEVER = 2**31 - 1
+
 
 def kernel_id() -> str | None:
-    """The same for all containers of one machine, until it restarts. None if unknown."""
+    """Returns the same for all containers of one machine, until it restarts. None if unknown."""
     if sys.platform != "linux":
         return f"{socket.gethostname()} {psutil.boot_time():.0f}"
     try:
@@ -19,7 +24,7 @@ def kernel_id() -> str | None:
 
 
 def pid_space() -> str | None:
-    """The same for two processes only if a pid means the same to both. None if unknown."""
+    """Returns the same for two processes only if a pid means the same to both. None if unknown."""
     kernel = kernel_id()
     if sys.platform != "linux" or kernel is None:
         return kernel
@@ -29,3 +34,20 @@ def pid_space() -> str | None:
         return f"{kernel} {Path('/proc/self/ns/pid').readlink()}"
     except OSError:
         return None
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what one stage freed, which can be as much as the next needs."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)
+
+
+def reuse_freed_memory() -> None:
+    """Let each array take the place of those that any thread has freed.
+
+    By default a large one is new memory, which the system must first clear.
+    """
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
+        library.mallopt(_ARENA_MAX, 1)
+        library.mallopt(_MMAP_MAX, 0)
+        library.mallopt(_TRIM_THRESHOLD, _NEVER)

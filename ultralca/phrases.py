@@ -17,7 +17,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def bases(size: int) -> str:
-    """Such as `191 bp` or `6.4 kb`."""
+    """Returns a size such as `191 bp` or `6.4 kb`."""
     if size < 1000:
         return f"{size} bp"
     return f"{size / 1e3:.1f} kb" if size < 999_950 else f"{size / 1e6:.1f} Mb"

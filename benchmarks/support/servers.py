@@ -13,7 +13,7 @@ import psutil
 
 from benchmarks.support.measure import ULTRALCA, Timing, measure
 from ultralca import LocalServer
-from ultralca.server.ports import ANY_PORTS
+from ultralca.server.settings import ANY_PORTS
 from ultralca.store.access.connection import Connection
 
 

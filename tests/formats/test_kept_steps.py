@@ -7,7 +7,7 @@ import pytest
 
 from tests.formats.model import parsed
 from ultralca.formats.gfa import steps, windows
-from ultralca.formats.gfa.kept_steps import KeptSteps
+from ultralca.formats.gfa.steps import KeptSteps
 
 
 def wandering(segments, count):
@@ -43,7 +43,7 @@ def test_the_first_reading_parses_nothing_and_equals_the_second(kind, prefix, wi
         text += "P\tp\t" + ",".join(name + "+-"[strand] for name, strand in named)
     else:
         text += "W\ts\t0\tc\t*\t*\t" + "".join("><"[strand] + name for name, strand in named)
-    monkeypatch.setattr("ultralca.formats.gfa.kept_steps.FEWEST_STEPS", 1)
+    monkeypatch.setattr("ultralca.formats.gfa.steps.FEWEST_STEPS", 1)
     monkeypatch.setattr(steps, "FEWEST_STEPS", 1)
     paths = parsed(text).paths
     with monkeypatch.context() as patch:

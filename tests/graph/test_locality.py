@@ -3,7 +3,7 @@ from itertools import pairwise
 import numpy as np
 
 from ultralca.graph.adjacency import build_adjacency
-from ultralca.graph.locality import compact_order
+from ultralca.store.ingest import compact_order
 
 LINE = np.arange(5000)
 

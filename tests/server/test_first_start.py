@@ -19,7 +19,7 @@ from tests.servers import connect, throwaway_server
 from ultralca.errors import DatabaseError
 from ultralca.server.home import Home
 from ultralca.server.local import LocalServer
-from ultralca.server.memory import MIB
+from ultralca.server.settings import MIB
 
 CLIENT = """
 import logging

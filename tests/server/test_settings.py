@@ -8,8 +8,7 @@ from ultralca.errors import DatabaseError, InputError
 from ultralca.server.config import Config
 from ultralca.server.distribution import PINNED
 from ultralca.server.home import Home
-from ultralca.server.memory import MIB, Memory, machine_memory, parse_size
-from ultralca.server.ports import preferred_ports
+from ultralca.server.settings import MIB, Memory, machine_memory, parse_size, preferred_ports
 
 GIB = 1024
 

@@ -18,11 +18,10 @@ from ultralca.errors import DatabaseError
 from ultralca.server import startup
 from ultralca.server.config import correct_ports
 from ultralca.server.home import Home
-from ultralca.server.liveness import server_lock, shares_locks
 from ultralca.server.local import LocalServer
 from ultralca.server.ownership import Owner
-from ultralca.server.ports import ANY_PORTS, Ports
-from ultralca.server.process import ServerProcess
+from ultralca.server.process import ServerProcess, server_lock, shares_locks
+from ultralca.server.settings import ANY_PORTS, Ports
 
 COMMANDS = """
 import json, sys

@@ -8,7 +8,7 @@ import typer
 
 from tests.store.queries import graphs
 from ultralca.cli.main import app_for
-from ultralca.service.streaming import CHUNK_BYTES
+from ultralca.service.public_routes import CHUNK_BYTES
 
 
 def test_graphs_and_genomes(client, pinned, small, file):

@@ -16,7 +16,7 @@ from tests.service.conftest import serving
 from tests.store.queries import graphs
 from ultralca import InputError
 from ultralca.service.guard import Access
-from ultralca.service.streaming import CHUNK_BYTES, streamed
+from ultralca.service.public_routes import CHUNK_BYTES, streamed
 from ultralca.store.access.jobs import AbandonedError, Job, working_on
 
 # The CLI, but for the library's `kinds`, which would take hours.

@@ -11,7 +11,7 @@ from tests.formats.vcf.reading import CASES, graph_of
 from tests.formats.vcf.test_lossless import mutated_genomes
 from tests.plain_gfa import records_of
 from tests.store.tools import ALL_RECORDS, edit, operators_of, snapshot, value, written
-from tests.variation.test_roster import MAP, PLAIN
+from tests.variation.test_metadata import MAP, PLAIN
 from ultralca.store.access.connection import Transaction
 from ultralca.store.access.statements import statement as text_of
 from ultralca.store.graph import paths

@@ -3,7 +3,7 @@
 import io
 
 import ultralca
-from ultralca.store.access import batches, removal, removal_batches
+from ultralca.store.access import batches, removal
 from ultralca.store.graph import export
 from ultralca.store.results import snarls
 
@@ -43,7 +43,7 @@ X	anything	at all
 def shrink_batches(set_attribute):
     """So that a small graph takes every route that a large one does."""
     set_attribute(batches, "BATCH_ROWS", 6)
-    set_attribute(removal_batches, "_BATCH", 8)
+    set_attribute(removal, "_BATCH", 8)
     set_attribute(removal, "_MOST_RELATIONSHIPS", 25)
     set_attribute(export, "PAGE_SEGMENTS", 7)
     set_attribute(snarls, "PAGE_SNARLS", 4)

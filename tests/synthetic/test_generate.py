@@ -15,7 +15,7 @@ import pytest
 import ultralca
 from tests import definition
 from tests.data import ROOT, parse_pairs
-from ultralca.cli import generating
+from ultralca.cli import files
 from ultralca.engine.vocabulary import METHODS
 from ultralca.variation.vocabulary import KINDS
 
@@ -214,7 +214,7 @@ def test_the_seed_fixes_the_bytes():
 
 def test_the_command_has_the_defaults_of_the_api(cli):
     assert cli("generate").stdout_bytes == generated_bytes()
-    command, function = map(inspect.signature, (generating.generate, ultralca.generate))
+    command, function = map(inspect.signature, (files.generate, ultralca.generate))
     assert set(command.parameters) == set(function.parameters)
 
 

@@ -198,12 +198,25 @@ def test_filters(variants, selection, kept):
     assert [record.begin for record in variants(text, selection)] == kept
 
 
-def test_the_closing_message_counts_the_bases_in_no_run(cli):
+def test_the_closing_message_counts_the_unaligned_bases(cli):
     s = Segments()
     a, b, own = s.new(100), s.new(100), s.new(1234)
     text = s.graph({"ref": [a, b], "x": [a, b, own]})
     said = cli("find", "-", "--format", "vcf", "--decompose", input=text).stderr
-    assert "1,234 bases" in said and "in no run" in said
+    assert "Some variation may be missing" in said
+    assert "1,234 bases of the samples could not be aligned" in said
+
+
+@pytest.mark.parametrize(
+    ("overhang", "sequel"),
+    [(0, ""), (1, " 1 base of the samples could not be aligned to the reference.")],
+)
+def test_it_raises_no_alarm_over_a_few_bases(cli, overhang, sequel):
+    s = Segments()
+    a, b = s.new(100), s.new(100)
+    text = s.graph({"ref": [a, b], "x": [a, b, *[s.new(1) for _ in range(overhang)]]})
+    said = cli("find", "-", "--format", "vcf", "--decompose", input=text).stderr
+    assert said.splitlines()[-1] == f"Wrote 0 records.{sequel}"
 
 
 @pytest.mark.parametrize("batch_bytes", [1, 1 << 22])

@@ -5,10 +5,9 @@ from itertools import combinations, pairwise, product
 
 import pytest
 
-from ultralca.views.diagram import Box, Diagram, Port, Wire
-from ultralca.views.direction import direct
+from ultralca.views.diagram import Box, Diagram, Port, Wire, direct
 from ultralca.views.svg.layout import Sizes, lay_out
-from ultralca.views.svg.spacing import Gap, cheapest_places
+from ultralca.views.svg.spacing import LeastGap, cheapest_places
 from ultralca.views.traffic import Use
 
 
@@ -22,7 +21,7 @@ def test_the_spacing_is_the_cheapest():
     dice = random.Random(0)
     for _ in range(60):
         pairs = dice.sample(list(combinations(range(4), 2)), 4)
-        gaps = [Gap(*pair, dice.randrange(3), dice.randrange(5)) for pair in pairs]
+        gaps = [LeastGap(*pair, dice.randrange(3), dice.randrange(5)) for pair in pairs]
         cheapest = min(cost(gaps, places) for places in product(range(7), repeat=4))
         assert cost(gaps, cheapest_places(gaps)) == cheapest
 

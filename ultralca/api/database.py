@@ -185,11 +185,11 @@ class Database:
             return annotate(self._connect, name, genes, samples, on)
 
     def graphs(self) -> list[GraphInfo]:
-        """Every graph, the members of genomes among them."""
+        """Returns every graph, the members of genomes among them."""
         return listing.graphs(self._connect())
 
     def genomes(self) -> list[GraphInfo]:
-        """Every genome, with the names and the totals of its members."""
+        """Returns every genome, with the names and the totals of its members."""
         return listing.all_genomes(self._connect())
 
     def info(self, name: str) -> GraphInfo:
@@ -200,7 +200,7 @@ class Database:
         return listing.statistics(self._connect(), name)
 
     def paths(self, name: str) -> list[dict[str, Any]]:
-        """Each path's sample, haplotype, contig, start and role, as they were classified."""
+        """Returns each path's sample, haplotype, contig, start and role, as they were classified."""
 
         with using_threads(self._threads):
             return listing.paths(self._connect(), name)
@@ -214,7 +214,7 @@ class Database:
         path_map: PathLike | None = None,
         all_paths: bool = False,
     ) -> Results:
-        """The stored results. Choices made here apply to these alone, and are not stored."""
+        """Yields the stored results. Choices made here apply to these alone, and are not stored."""
 
         from ultralca.api.results import Results
 
@@ -269,7 +269,9 @@ class Database:
             draw_locus(dataset, choice, output)
 
     def locate(self, name: str, position: str, *, on: str | None = None) -> list[dict[str, Any]]:
-        """Where each haplotype, or the one it is `on`, has a base such as `HG002#1#chr6:1000`."""
+        """Returns where each haplotype, or the one it is `on`, has a base such as
+        `HG002#1#chr6:1000`.
+        """
         from ultralca.api.exploring.locating import locate
 
         return locate(self._connect(), name, position, on)
@@ -285,7 +287,7 @@ class Database:
         min_share: float = 0.5,
     ) -> list[str]:
         """Write a BED file's features as they lie on the haplotype `to`. Gives those left out."""
-        from ultralca.api.exploring.bed_lifting import lift
+        from ultralca.api.exploring.locating import lift
 
         return lift(self._connect(), name, bed, output, to, on, min_share)
 
@@ -296,7 +298,10 @@ class Database:
         report(self._connect(), name, output)
 
     def lca(self, name: str, side: str, other: str) -> str | None:
-        """The lowest common ancestor of two sides, such as `a+`. None is the artificial root."""
+        """Returns the lowest common ancestor of two sides, such as `a+`.
+
+        None is the artificial root.
+        """
 
         from ultralca.engine.statistics import ancestor_of_sides
 
@@ -308,7 +313,9 @@ class Database:
             return ancestor_of_sides(member.origin.analysis.graph, side, other)
 
     def verify(self, name: str, gfa: PathLike | Sequence[PathLike] | None = None) -> list[str]:
-        """How the graph differs from `gfa`, and its results from fresh ones. Empty if in no way.
+        """Returns how the graph differs from `gfa`, and its results from fresh ones.
+
+        Empty if in no way.
 
         A genome takes several files.
         """
@@ -342,7 +349,7 @@ class Database:
         region: str | None = None,
         gene: str | None = None,
     ) -> Subgraph:
-        """A copy of one snarl, or of those in a gene or in a region such as `chr6:100-200`."""
+        """Returns a copy of one snarl, or of those in a gene or in a region such as `chr6:100-200`."""
         from ultralca.store.asking import subgraphs
 
         if [bubble, region, gene].count(None) != 2:
@@ -366,7 +373,7 @@ class Database:
         style: bool = False,
         address: str | None = None,
     ) -> BrowserPage:
-        """A page of Neo4j Browser, ready to draw a bubble or else to set the `style`.
+        """Returns a page of Neo4j Browser, ready to draw a bubble or else to set the `style`.
 
         `address` is where the Browser is served, if not on the usual port of the server's host.
         """

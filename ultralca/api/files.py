@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from contextlib import nullcontext
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
 
 from ultralca.api.options import Format, Names, naming_of
 from ultralca.api.results import Results
 from ultralca.api.summaries import Statistics
-from ultralca.arrays.table import to_records
+from ultralca.arrays import Int32, Integers
+from ultralca.arrays.table import Table, to_records
+from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import using_threads
 from ultralca.cluster.inputs import listed_files
 from ultralca.cluster.tasks import Scheduler
@@ -20,8 +26,13 @@ from ultralca.dataset.writing import write_dataset
 from ultralca.engine import statistics
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
+from ultralca.formats.gfa.writer import write_gfa
 from ultralca.formats.output import Destination, check_output, open_output
 from ultralca.formats.suffixes import check_suffix
+from ultralca.formats.tables import write_pairs
+from ultralca.graph.sequences import side_pieces
+from ultralca.progress import stage
+from ultralca.synthetic import Design, synthesise
 from ultralca.variation.request import CACTUS, ContigNames, PathLike, Recipe, Request
 from ultralca.variation.selection import Selection, VcfOptions
 
@@ -91,7 +102,9 @@ def paths(
     all_paths: bool = False,
     threads: int | None = None,
 ) -> list[dict[str, Any]]:
-    """Each path's sample, haplotype, contig, start and role, as `find` would understand them."""
+    """Returns each path's sample, haplotype, contig, start and role, as `find` would understand
+    them.
+    """
     naming = naming_of(reference, reference_prefix, path_map, all_paths)
     with using_threads(threads):
         analysis = analyse_later(read(gfa), Recipe(naming=naming), lambda: None)
@@ -138,3 +151,59 @@ def convert(
         graph = changes.add_ends(graph, root=add_root, sink=add_sink)
     with open_output(output) as out:
         write_gfa(graph, out)
+
+
+def generate(
+    output: Destination,
+    *,
+    segments: int = 1000,
+    alleles: int = 3,
+    nesting: int = 1,
+    density: float = 0.0,
+    cycles: int = 0,
+    tips: int = 0,
+    inversions: int = 0,
+    haplotypes: int = 9,
+    seed: int = 0,
+    truth: Destination | None = None,
+) -> None:
+    """Write a synthetic graph as GFA, and its ultrabubbles to `truth` as pairs.
+
+    docs/generate.md explains the options. The same ones always give the same bytes.
+    """
+    design = Design(
+        segments=segments,
+        alleles=alleles,
+        nesting=nesting,
+        density=density,
+        cycles=cycles,
+        tips=tips,
+        inversions=inversions,
+        haplotypes=haplotypes,
+        seed=seed,
+    )
+    check_suffix(output, "gfa")
+    check_suffix(truth, "pairs")
+    if truth is not None and _place(truth) == _place(output):
+        raise InputError("The graph and --truth would go to the same place; give each its own.")
+    with stage("Generating"):
+        graph, ultrabubbles = synthesise(design)
+    with open_output(output) as out:
+        write_gfa(graph, out)
+        if truth is not None:
+            with open_output(truth) as pairs:
+                _write_truth(graph.names, ultrabubbles, pairs)
+
+
+def _place(destination: Destination) -> Path | BinaryIO:
+    if isinstance(destination, str | os.PathLike):
+        return Path(destination).resolve()
+    return destination
+
+
+def _write_truth(names: Texts, ultrabubbles: Int32, out: BinaryIO) -> None:
+    def read(rows: Integers, columns: Sequence[str]) -> Table:
+        sides = (join(side_pieces(names, column)) for column in ultrabubbles[rows].T)
+        return dict(zip(columns, sides, strict=True))
+
+    write_pairs(read, np.arange(len(ultrabubbles)), out)

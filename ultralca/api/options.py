@@ -4,20 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, get_type_hints
+from typing import Any, NamedTuple, get_type_hints
 
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
-from ultralca.formats.output import Destination, biallelic_beside, check_output
+from ultralca.formats.output import biallelic_beside, check_output
 from ultralca.formats.suffixes import PAGE, PICTURE, check_suffix, warn_of_suffix
 from ultralca.store.asking.library import all_queries, get_query, is_name
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.request import CACTUS, ON_REFERENCE, ContigNames, Format, PathLike, Request
 from ultralca.variation.selection import Option, Selection, VcfOptions, option
-
-if TYPE_CHECKING:
-    import ultralca
-
 
 # What the CLI and the service need of the layers below, before they do any work.
 __all__ = [
@@ -77,16 +73,6 @@ class ExportOptions:
         for message, applies in self._misuses().items():
             if applies:
                 raise InputError(message)
-
-    def write(self, results: ultralca.Results, output: Destination) -> None:
-        if self.paths:
-            results.write_paths(output, self.selection)
-        elif self.bubble is not None:
-            results.write_bubble(output, self.bubble, context=self.context)
-        else:
-            results.write(
-                output, self.format, self.selection, contig_names=self.contig_names, vcf=self.vcf
-            )
 
     def _misuses(self) -> dict[str, bool]:
         format = self.format

@@ -28,20 +28,20 @@ _SHARES = "share", "exon_share"
 _OF_GENE = "name", "id", "contig", "start", "end"
 
 
-class Question(NamedTuple):
+class PopulationQuestion(NamedTuple):
     dataset: StoredDataset
     found: Resolved[StoredMember]
     groups: dict[str, set[str]]  # the samples of each that is named, or else of all in the column
     arguments: Arguments
 
 
-class _Sums(NamedTuple):
+class _SummedRow(NamedTuple):
     cells: list[Any]  # that name the row
     bases: int
     terms: Floats
 
 
-def fst(question: Question) -> Table:
+def fst(question: PopulationQuestion) -> Table:
     from ultralca.variation.statistics.differences import HudsonTerms, hudson_terms
 
     _require_pairs(question)
@@ -54,7 +54,7 @@ def fst(question: Question) -> Table:
     return [*columns, *HudsonTerms(*[0] * size).cells(0)], rows
 
 
-def diversity(question: Question) -> Table:
+def diversity(question: PopulationQuestion) -> Table:
     from ultralca.variation.statistics.differences import DiversityTerms, diversity_terms
 
     if question.arguments["group"]:
@@ -75,7 +75,7 @@ def diversity(question: Question) -> Table:
     return [*columns, "group", *DiversityTerms(*[0] * size).cells(0, 0)], rows
 
 
-def gene_matrix(question: Question) -> Table:
+def gene_matrix(question: PopulationQuestion) -> Table:
     value = str(question.arguments["value"])
     check_choice("value", value, ("copies", "present", *_SHARES))
     found = presence(question.dataset, _samples(question), value if value in _SHARES else "")
@@ -88,7 +88,7 @@ def gene_matrix(question: Question) -> Table:
     return columns, rows
 
 
-def gene_classes(question: Question) -> Table:
+def gene_classes(question: PopulationQuestion) -> Table:
     found = presence(question.dataset, _samples(question))
     columns, rows = _genes(question, found)
     counts = np.column_stack((found.present, found.absent, found.unknown)).tolist()
@@ -96,7 +96,7 @@ def gene_classes(question: Question) -> Table:
     return [*columns, "present", "absent", "unknown"], rows
 
 
-ANSWERS: dict[str, Callable[[Question], Table]] = {
+ANSWERS: dict[str, Callable[[PopulationQuestion], Table]] = {
     "fst": fst,
     "diversity": diversity,
     "gene_matrix": gene_matrix,
@@ -116,11 +116,11 @@ def presence(
     )
 
 
-def _samples(question: Question) -> set[str] | None:
+def _samples(question: PopulationQuestion) -> set[str] | None:
     return set[str]().union(*question.groups.values()) if question.groups else None
 
 
-def _genes(question: Question, found: Presence) -> Table:
+def _genes(question: PopulationQuestion, found: Presence) -> Table:
     keys = [*question.dataset.label_columns, *_OF_GENE]
     classes = found.classes(float(question.arguments["core"]))
     rows = [
@@ -129,7 +129,7 @@ def _genes(question: Question, found: Presence) -> Table:
     return ["gene" if key == "name" else key for key in keys] + ["class"], rows
 
 
-def _haplotypes_in(question: Question, samples: set[str] | None) -> int:
+def _haplotypes_in(question: PopulationQuestion, samples: set[str] | None) -> int:
     """Counts them in the member that has the most."""
     records = [member.record for member in question.found.members]
     if samples is None:  # all but the reference, which is none of them if it is an rGFA's
@@ -137,7 +137,7 @@ def _haplotypes_in(question: Question, samples: set[str] | None) -> int:
     return max(sum(sample in samples for sample in record["samples"]) for record in records)
 
 
-def _require_pairs(question: Question) -> None:
+def _require_pairs(question: PopulationQuestion) -> None:
     for group, samples in question.groups.items():
         if _haplotypes_in(question, samples) < 2:
             raise InputError(
@@ -147,11 +147,11 @@ def _require_pairs(question: Question) -> None:
 
 
 def _summed(
-    question: Question,
+    question: PopulationQuestion,
     groups: Sequence[set[str] | None],
     terms: Callable[[AlleleCounts, float], Floats],
     size: int,
-) -> tuple[list[str], list[_Sums]]:
+) -> tuple[list[str], list[_SummedRow]]:
     """Returns the columns that name a row, and each row's sums of so many terms."""
     from ultralca.variation.statistics.windows import Summation, sum_records
 
@@ -167,17 +167,17 @@ def _summed(
         intervals = list(_intervals(question, member))
         label = dataset.label(member).values()
         for interval, sums in zip(intervals, sum_records(sites, intervals, summation), strict=True):
-            rows.append(_Sums([*label, *interval.cells], interval.bases, sums))
+            rows.append(_SummedRow([*label, *interval.cells], interval.bases, sums))
         member.release()
     if found.gene or per == "gene":
         return [*dataset.label_columns, "gene", *_OF_GENE[1:]], rows
     if per == "window":
         return [*dataset.label_columns, "contig", "start", "end"], rows
     total = np.sum([row.terms for row in rows], axis=0)
-    return [], [_Sums([], sum(row.bases for row in rows), total)]
+    return [], [_SummedRow([], sum(row.bases for row in rows), total)]
 
 
-def _intervals(question: Question, member: StoredMember) -> Iterator[Interval]:
+def _intervals(question: PopulationQuestion, member: StoredMember) -> Iterator[Interval]:
     """Yields the genes or windows of one member, or else all that is asked of it as one."""
     from ultralca.variation.statistics.windows import Interval, windows
 

@@ -37,7 +37,7 @@ def answer(connection: Connection, query: Query, arguments: Arguments) -> QueryR
         if query.cypher:
             return _from_cypher(dataset, query, arguments, found, pools)
         groups = _samples_by_group(arguments, found, pools)
-        question = population.Question(dataset, found, groups, arguments)
+        question = population.PopulationQuestion(dataset, found, groups, arguments)
         return QueryResult(*population.ANSWERS[query.name](question), {})
 
 

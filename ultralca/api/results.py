@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ultralca.api.options import Format
+from ultralca.api.options import ExportOptions, Format
 from ultralca.arrays.table import Table, Values, row_count, to_python, to_records
 from ultralca.arrays.threads import using_threads
 from ultralca.dataset import closing, exports
@@ -137,6 +137,19 @@ class Results:
     def _opened(self, request: Request | None, results: bool) -> Iterator[Dataset[Any]]:
         with using_threads(self._threads), self._dataset(request, results) as dataset:
             yield dataset
+
+
+def write_as(options: ExportOptions, results: Results, output: Destination) -> None:
+    """Writes what the flags of an export ask for."""
+    if options.paths:
+        results.write_paths(output, options.selection)
+    elif options.bubble is not None:
+        results.write_bubble(output, options.bubble, context=options.context)
+    else:
+        names = options.contig_names
+        results.write(
+            output, options.format, options.selection, contig_names=names, vcf=options.vcf
+        )
 
 
 def _arrays(own: _MemberTable) -> dict[str, NDArray[Any]]:

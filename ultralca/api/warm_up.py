@@ -12,7 +12,10 @@ _GFA = b"S\t1\tA\nS\t2\tC\nS\t3\tG\nL\t1\t+\t2\t+\t0M\nL\t2\t+\t3\t+\t0M\nP\tp\t
 
 @contextmanager
 def compiling_meanwhile() -> Iterator[None]:
-    """For while the server downloads and starts. If it fails, the kernels compile when needed."""
+    """Compiles while the server downloads and starts.
+
+    If that fails, kernels compile when needed.
+    """
     command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as child:
         try:

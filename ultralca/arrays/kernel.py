@@ -1,8 +1,8 @@
 """The one way in which loops are compiled.
 
 Numba renews a cached kernel only when the kernel's own file changes, so a kernel calls no kernel
-of another file. The exceptions are `prefetch`, bisection.py, prefix_best.py and
-formats/gfa/vectors.py: after editing one, delete the __pycache__ of its users. Callers allocate the
+of another file. The exceptions are `prefetch`, searching.py and formats/gfa/vectors.py:
+ after editing one, delete the __pycache__ of its users. Callers allocate the
 large arrays with numpy, which asks for huge pages.
 
 Numba has no public way to change its cache or to skip reference counting, so pyproject.toml bounds

@@ -41,7 +41,7 @@ class NameIndex:
         self.numbering = self._table.numbering if isinstance(self._table, _NumberTable) else None
 
     def find(self, queries: Texts) -> Int32:
-        """The row of each query, or -1. Threads may call this at the same time."""
+        """Returns the row of each query, or -1. Threads may call this at the same time."""
         return self._table.find(queries)
 
 
@@ -61,7 +61,9 @@ def same_texts(left: Texts, right: Texts) -> Flags:
 
 
 def first_alike(texts: Texts, offsets: Int64) -> Int32:
-    """For each row of the groups `offsets[i]:offsets[i + 1]`, the group's first with its text."""
+    """Returns, for each row of the groups `offsets[i]:offsets[i + 1]`, the group's first with its
+    text.
+    """
     first = np.arange(len(texts), dtype=np.int32)
     _compare_few(*_columns(texts), offsets, first)
     sizes = np.diff(offsets)
@@ -135,7 +137,7 @@ class _HashTable:
 
 @inline
 def whole_word(data: Bytes, at: int) -> int:
-    """The 8 bytes from `at`, which must be there, the first one lowest."""
+    """Returns the 8 bytes from `at`, which must be there, the first one lowest."""
     word = 0
     for byte in range(8):  # compiles to one load
         word |= data[np.uint64(at + byte)] << 8 * byte
@@ -144,7 +146,7 @@ def whole_word(data: Bytes, at: int) -> int:
 
 @inline
 def _word(data: Bytes, at: int, size: int) -> int:
-    """Up to 8 of the `size` bytes from `at`, the first one lowest, padded with 0xFF."""
+    """Returns up to 8 of the `size` bytes from `at`, the first one lowest, padded with 0xFF."""
     word = 0
     if at + 8 <= len(data):
         word = whole_word(data, at)
@@ -156,7 +158,7 @@ def _word(data: Bytes, at: int, size: int) -> int:
 
 @inline
 def digit_word(word: int, digits: int) -> int:
-    """The digits that a word begins with, a byte each, with the last one highest."""
+    """Returns the digits that a word begins with, a byte each, with the last one highest."""
     return (word ^ 48 * _ONES) << 8 * (8 - digits)
 
 
@@ -175,7 +177,7 @@ def digits_value(word: int) -> int:
 
 @inline
 def parse_number(data: Bytes, begin: int, end: int) -> int:
-    """The value of a decimal number with no leading zero, or -1."""
+    """Returns the value of a decimal number with no leading zero, or -1."""
     if not 0 < end - begin <= _MAX_DIGITS or (data[np.uint64(begin)] == 48 and end - begin > 1):
         return NONE
     high = 0
@@ -190,7 +192,10 @@ def parse_number(data: Bytes, begin: int, end: int) -> int:
 
 @kernel
 def _number_range(data: Bytes, begin: Int64, end: Int64) -> tuple[int, int, bool]:
-    """The least and the greatest name, and whether they count up. Empty unless all are numbers."""
+    """Returns the least and the greatest name, and whether they count up.
+
+    Empty unless all are numbers.
+    """
     least = 10**_MAX_DIGITS
     most = NONE
     previous = NONE

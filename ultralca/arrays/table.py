@@ -30,7 +30,7 @@ class Values:
 
     @classmethod
     def natural(cls, values: Integers) -> Values:
-        """NONE is missing."""
+        """Returns a column in which NONE is a missing value."""
         return cls(values, values >= 0)
 
     def __len__(self) -> int:
@@ -59,7 +59,7 @@ class Lists:
         return Lists(self.items, self.begin[rows], self.end[rows])
 
     def flatten(self) -> tuple[Texts | Integers, Int64]:
-        """The items of these rows alone, and where each row begins among them."""
+        """Returns the items of these rows alone, and where each row begins among them."""
         sizes = self.end - self.begin
         return self.items.take(runs(self.begin, sizes)), offsets_of(sizes)
 
@@ -86,7 +86,7 @@ def presence(column: Column) -> Flags:
 
 
 def to_python(column: Column) -> list[Any]:
-    """A list with None for each missing value."""
+    """Returns a list with None for each missing value."""
     cells: list[Any]
     if isinstance(column, Lists):
         items, offsets = column.flatten()
@@ -100,7 +100,9 @@ def to_python(column: Column) -> list[Any]:
 
 
 def from_python(cells: Sequence[Any], cell_type: object) -> Column:
-    """The reverse of `to_python`, for cells of `str`, `int`, `bool`, `list[str]` or `list[int]`."""
+    """Returns the reverse of `to_python`, for cells of `str`, `int`, `bool`, `list[str]` or
+    `list[int]`.
+    """
     if cell_type is str:
         return Texts.of([cell or "" for cell in cells])
     if cell_type in (int, bool):
@@ -149,7 +151,7 @@ def to_records(table: Table) -> list[dict[str, Any]]:
 
 
 def as_texts(column: Column) -> Texts:
-    """Each cell as text: `true` or `false`, digits, or a list's items with commas between."""
+    """Returns each cell as text: `true` or `false`, digits, or a list's items with commas between."""
     if isinstance(column, Texts):
         return column
     if isinstance(column, Lists):

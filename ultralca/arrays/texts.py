@@ -49,7 +49,10 @@ class Texts:
 
     @classmethod
     def decimal(cls, numbers: Integers) -> Texts:
-        """The digits of each number. A negative number, which stands for none, gives no text."""
+        """Returns the digits of each number.
+
+        A negative number, which stands for none, gives no text.
+        """
         values = _plain(numbers)
         width = len(str(int(values.max(initial=0))))
         data = np.empty(len(values) * width, np.uint8)
@@ -59,12 +62,12 @@ class Texts:
 
     @classmethod
     def stack(cls, columns: Sequence[Texts]) -> Texts:
-        """The rows of each column, one column after another."""
+        """Returns the rows of each column, one column after another."""
         return cls.stack_packed([join([column]) for column in columns])
 
     @classmethod
     def stack_packed(cls, parts: Sequence[Texts]) -> Texts:
-        """The same, of columns that `join` made."""
+        """Returns the same, of columns that `join` made."""
         offsets = np.zeros(sum(map(len, parts)) + 1, np.int64)
         done = 0
         for part in parts:
@@ -93,7 +96,7 @@ class Texts:
         return Texts(self.data, self.begin[rows], self.end[rows])
 
     def only(self, kept: Flags) -> Texts:
-        """The same rows, empty where `kept` is false."""
+        """Returns the same rows, empty where `kept` is false."""
         return Texts(self.data, self.begin, np.where(kept, self.end, self.begin))
 
     def to_list(self) -> list[str]:

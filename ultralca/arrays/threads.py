@@ -43,7 +43,7 @@ def using_threads(count: int | None) -> Iterator[None]:
 def in_parallel(
     work: Callable[[Item], Result], items: Iterable[Item], *, ahead: int | None = None
 ) -> Iterator[Result]:
-    """Like `map`, in order. Beside one item a thread, only `ahead` more are taken."""
+    """Yields what `map` would, in order. Beside one item a thread, only `ahead` more are taken."""
     threads = thread_count()
     if threads == 1:
         yield from map(work, items)

@@ -127,7 +127,7 @@ def export(
 
 
 def _check_name(output: Path | None, format: Format) -> None:
-    """Before the file is read, or Neo4j starts."""
+    """Checks the output's name before the file is read, or Neo4j starts."""
     check_output(output, format)
     warn_of_suffix(output, format)
 
@@ -138,13 +138,15 @@ def _tell_of_second_file(output: Path | None, format: Format) -> None:
 
 
 def _write(results: "ultralca.Results", options: ExportOptions, output: Path | None) -> None:
+    from ultralca.api.results import write_as
+
     target = destination(output)
     if options.bubble is None:
-        options.write(results, target)
+        write_as(options, results, target)
     elif isinstance(target, Path) and (target.is_file() or not target.exists()):
         colours = target.with_name(target.name.removesuffix(".gfa") + ".csv")
         results.write_bubble(target, options.bubble, context=options.context, colours=colours)
         tell(f"In Bandage, open {target}, then load {colours} with File > Load CSV data.")
     else:
-        options.write(results, target)
+        write_as(options, results, target)
         tell("Add -o FILE to get a colour CSV for Bandage too.")

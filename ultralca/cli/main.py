@@ -6,28 +6,16 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, NoReturn
 
 import typer
 
-from ultralca.cli import (
-    annotating,
-    asking,
-    browsing,
-    exporting,
-    files,
-    generating,
-    graphs,
-    locating,
-    pictures,
-    server,
-    serving,
-)
-from ultralca.cli.allocator import reuse_freed_memory
+from ultralca.cli import asking, exporting, files, graphs, server, viewing
 from ultralca.cli.help import EXAMPLES, FIRST_STEPS, CommandsByPurpose, as_epilog
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
+from ultralca.machine import reuse_freed_memory
 from ultralca.version import __version__
 
 _CLOSED_PIPE = 141  # what a shell reports of a tool that SIGPIPE ended
@@ -35,39 +23,41 @@ _CLOSED_PIPE = 141  # what a shell reports of a tool that SIGPIPE ended
 _MANAGING = "Manage what is stored"
 
 # Under the headings of --help.
-_COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+_COMMANDS: Mapping[str, Mapping[str, Callable[..., None]]] = {
     "Work on a file, with no database": {
         "find": exporting.find,
         "paths": files.paths,
-        "stats": files.stats,
-        "convert": files.convert,
-        "generate": generating.generate,
     },
     "Store a graph in Neo4j": {
         "run": graphs.run,
-        "annotate": annotating.annotate,
+        "annotate": graphs.annotate,
         "load": graphs.load,
         "classify": graphs.classify,
     },
     "Ask about a stored graph": {
         "query": asking.query,
-        "show": pictures.show_snarl,
-        "locate": locating.locate,
-        "lift": locating.lift,
-        "explain": asking.explain,
-        "lca": asking.lca,
+        "show": viewing.show_snarl,
+        "locate": asking.locate,
+        "lift": asking.lift,
     },
     "Browse and share it": {
-        "serve": serving.serve,
+        "serve": viewing.serve,
         "export": exporting.export,
-        "report": pictures.report,
-        "browse": browsing.browse,
+        "report": viewing.report,
+        "browse": viewing.browse,
     },
     _MANAGING: {
         "list": graphs.list_graphs,
         "info": graphs.info,
         "verify": graphs.verify,
         "drop": graphs.drop,
+    },
+    "Study the paper's method": {
+        "lca": asking.lca,
+        "explain": asking.explain,
+        "stats": files.stats,
+        "convert": files.convert,
+        "generate": files.generate,
     },
 }
 
@@ -130,7 +120,9 @@ def _subcommand(arguments: list[str]) -> str | None:
 
 
 def app_for(arguments: list[str]) -> typer.Typer:
-    """Only the subcommand that is asked for, if any: setting all of them up takes time."""
+    """Returns an app with only the subcommand that is asked for, if any: setting all of them up
+    takes time.
+    """
     only = _subcommand(arguments)
     app = typer.Typer(
         cls=CommandsByPurpose,

@@ -88,7 +88,7 @@ def destination(output: Path | None) -> Path | BinaryIO:
     return sys.stdout.buffer if output is None or str(output) == "-" else output
 
 
-class Naming(TypedDict):
+class NamingArguments(TypedDict):
     """The API's arguments that say how paths are understood."""
 
     reference: list[str] | None
@@ -99,7 +99,7 @@ class Naming(TypedDict):
 
 def naming(
     reference: list[str] | None, prefix: list[str] | None, path_map: Path | None, all_paths: bool
-) -> Naming:
-    return Naming(
+) -> NamingArguments:
+    return NamingArguments(
         reference=reference, reference_prefix=prefix, path_map=path_map, all_paths=all_paths
     )

@@ -19,7 +19,7 @@ _TSV_ESCAPES = str.maketrans({"\t": "\\t", "\n": "\\n", "\r": "\\r"})
 
 
 def program() -> str:
-    """How the user starts UltraLCA, for hints that can be pasted."""
+    """Returns how the user starts UltraLCA, for hints that can be pasted."""
     return os.environ.get("ULTRALCA_COMMAND", "ultralca")
 
 

@@ -15,10 +15,10 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeAlias
 
-from ultralca.arrays.memory import return_freed_memory
 from ultralca.arrays.threads import using_threads
 from ultralca.cluster.inputs import Input
 from ultralca.errors import InputError, UltraLCAError
+from ultralca.machine import return_freed_memory
 from ultralca.progress import holding_messages, log, stage
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Runner(NamedTuple):
     threads: int | None
 
     def run(self, title: str, tasks: Sequence[Task]) -> Iterator[tuple[int, Outcome]]:
-        """Each task's number and outcome, as they finish."""
+        """Yields each task's number and outcome, as they finish."""
         with stage(title, len(tasks)) as advance:
             for finished in self._here(tasks) if self.client is None else self._away(tasks):
                 advance(1)

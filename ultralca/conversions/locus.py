@@ -20,14 +20,14 @@ from ultralca.graph.pangenome import Pangenome, Whole
 from ultralca.progress import stage
 from ultralca.variation.alleles.copies import WINDOW
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.paths.joint_roster import Outline
+from ultralca.variation.paths.joint_metadata import Outline
 from ultralca.variation.regions import Range, Region
 
 _FIRST_FLANK = 500
 _GROWTH = 4
 
 
-class Locus(NamedTuple):
+class CutLocus(NamedTuple):
     graph: Pangenome
     kept: Flags  # for each segment of the whole graph
     ranges: list[Range]  # of the reference, on which every site is kept
@@ -35,7 +35,7 @@ class Locus(NamedTuple):
     asked_bases: int
 
 
-def cut_locus(analysis: Analysis, regions: Sequence[Region]) -> Locus:
+def cut_locus(analysis: Analysis, regions: Sequence[Region]) -> CutLocus:
     """Returns the locus around these regions. The analysis must be of the cactus decomposition."""
     finder = LocusFinder(analysis)
     steps = finder.steps_in(regions)
@@ -44,7 +44,7 @@ def cut_locus(analysis: Analysis, regions: Sequence[Region]) -> Locus:
         kept, cut = _sound_cut(analysis, finder, steps)
     part = replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
     asked = sum(_bases_in(analysis, region) for region in regions)
-    return Locus(part, kept, *finder.ranges(kept), asked)
+    return CutLocus(part, kept, *finder.ranges(kept), asked)
 
 
 def _bases_in(analysis: Analysis, region: Region) -> int:
@@ -78,7 +78,7 @@ def _flanks(longest: int) -> Iterator[int]:
 
 
 def _has_same_snarls(analysis: Analysis, kept: Flags) -> bool:
-    """With the same parents and the same verdicts."""
+    """Returns whether the kept segments have the same snarls, with the same parents and verdicts."""
     part = induced(analysis.graph, kept, gather_paths([]))
     ours, theirs = search(part.adjacency, part.lengths), analysis.search
     sides = np.flatnonzero(np.repeat(kept, 2))

@@ -12,8 +12,8 @@ from ultralca.variation.regions import Range, Region
 
 VOTING_STEPS = 64  # beside a repeat; more than tell its copies apart, however long they are
 _VOTING_BASES = WINDOW + WINDOW // 4  # a haplotype may be shorter there than the reference
-_TANGLE_FLANK = 4  # times its own bases, so that they outweigh what a haplotype repeats in it
-_LEAST_TANGLE_FLANK = 500
+_COMPLEX_FLANK = 4  # times its own bases, so that they outweigh what a haplotype repeats in it
+_LEAST_COMPLEX_FLANK = 500
 
 
 class LocusFinder:
@@ -26,11 +26,13 @@ class LocusFinder:
         self._ends = route.ends(self._graph.lengths)  # they run on through all its paths
         self._origins = self._reference.begin - np.append(0, self._ends)[route.offsets[:-1]]
         self._tops = np.flatnonzero(self._snarls.nesting.parent == NONE)
-        self._tangles = self._tops[~analysis.search.ultrabubble[self._tops]]
+        self._complex_regions = self._tops[~analysis.search.ultrabubble[self._tops]]
         self._top_of_side = self._outermost_snarls()
 
     def steps_in(self, regions: Sequence[Region]) -> Flags:
-        """With one more base at each end, as an insertion lies on the base before it."""
+        """Returns the reference's steps in the regions, and a base beyond, as an insertion lies on
+        one.
+        """
         chosen = np.zeros(len(self._route.steps), np.bool_)
         for region in regions:
             for path, name in enumerate(self._reference.names):
@@ -40,9 +42,12 @@ class LocusFinder:
         return chosen
 
     def segments(self, steps: Flags, flank: int) -> Flags:
-        """Around these steps of the reference. A tangle on them brings the bases that line
-        haplotypes up beside it. Any repeat brings those that tell its copies apart."""
-        beside = self._beside_tangles(self._with_whole_snarls(steps))
+        """Returns the segments around these steps of the reference.
+
+        A complex region on them brings the bases that line haplotypes up beside it. Any repeat
+        brings those that tell its copies apart.
+        """
+        beside = self._beside_complex_regions(self._with_whole_snarls(steps))
         steps = beside | self._widened(np.flatnonzero(steps), flank, 0)
         while True:
             kept = self._with_whole_snarls(steps)
@@ -55,7 +60,7 @@ class LocusFinder:
         return np.isin(component_of, component_of[self._route.steps[steps] >> 1])
 
     def repeated_boundaries(self) -> Flags:
-        """The segments that bound a snarl which the reference crosses more than once."""
+        """Returns the segments that bound a snarl which the reference crosses more than once."""
         repeated = self._sites.copies > 1
         found = np.zeros(len(self._graph.names), np.bool_)
         found[self._snarls.start[repeated] >> 1] = found[self._snarls.end[repeated] >> 1] = True
@@ -101,7 +106,7 @@ class LocusFinder:
         return slice(low + first, min(low + last + 1, high))
 
     def _widened(self, at: Int64, bases: int | Int64, least_steps: int) -> Flags:
-        """These steps, and so much further each way along the same path."""
+        """Returns these steps, and so much further each way along the same path."""
         offsets, count = self._route.offsets, len(self._route.steps)
         path = np.searchsorted(offsets, at, "right") - 1
         first = np.searchsorted(self._ends, self._begins(at) - bases, "right")
@@ -113,14 +118,18 @@ class LocusFinder:
         return np.cumsum(changes[:-1]) > 0
 
     def _repeats(self, kept: Flags) -> Int64:
-        """The reference's steps on the boundaries of the repeated snarls among these segments."""
+        """Returns the reference's steps on the boundaries of the repeated snarls among these
+        segments.
+        """
         return np.flatnonzero((self.repeated_boundaries() & kept)[self._route.steps >> 1])
 
-    def _beside_tangles(self, kept: Flags) -> Flags:
-        """The reference's steps around the top-level snarls that are no ultrabubbles."""
-        snarls, tangles = self._snarls, self._tangles
-        own = tangles[kept[snarls.start[tangles] >> 1] & kept[snarls.end[tangles] >> 1]]
-        wanted = (_TANGLE_FLANK * snarls.nesting.bases[own]).clip(_LEAST_TANGLE_FLANK, WINDOW)
+    def _beside_complex_regions(self, kept: Flags) -> Flags:
+        """Returns the reference's steps around the top-level snarls that are no ultrabubbles."""
+        snarls, complex_regions = self._snarls, self._complex_regions
+        own = complex_regions[
+            kept[snarls.start[complex_regions] >> 1] & kept[snarls.end[complex_regions] >> 1]
+        ]
+        wanted = (_COMPLEX_FLANK * snarls.nesting.bases[own]).clip(_LEAST_COMPLEX_FLANK, WINDOW)
         flanks = np.zeros(len(kept), np.int32)
         for sides in (snarls.start, snarls.end):
             np.maximum.at(flanks, sides[own] >> 1, wanted.astype(np.int32))
@@ -157,7 +166,7 @@ class LocusFinder:
             kept[reached] = True
 
     def _outermost_snarls(self) -> Int32:
-        """For each side, the top-level snarl that it lies in or faces, or NONE."""
+        """Returns, for each side, the top-level snarl that it lies in or faces, or NONE."""
         nesting, tops = self._snarls.nesting, self._tops
         outermost = nones(len(self._snarls) + 1)  # the spare entry maps NONE to NONE
         outermost[tops] = tops

@@ -8,7 +8,7 @@ import numpy as np
 from ultralca.arrays import NONE, Flags, Int32, Integers
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
-from ultralca.conversions.records import (
+from ultralca.conversions.subgraphs import (
     choose,
     fresh_names,
     lines_about,
@@ -24,7 +24,7 @@ _TAGS_OF_BOTH_STRANDS = ["LN", "RC", "FC", "KC", "DP", "dp", "km", "rd", "MQ", "
 
 
 def forward(graph: Pangenome) -> Pangenome:
-    """The same walks and paths, with reverse-complement copies in place of reverse steps."""
+    """Returns the same walks and paths, with reverse-complement copies in place of reverse steps."""
     needed = _needed_steps(graph)
     steps = np.flatnonzero(needed)  # each becomes a segment
     renumbered = np.where(needed, 2 * np.cumsum(needed) - 2, NONE).astype(np.int32)
@@ -61,7 +61,7 @@ def forward(graph: Pangenome) -> Pangenome:
 
 
 def _needed_steps(graph: Pangenome) -> Flags:
-    """One strand of each component, and both where a link or a path turns onto the other."""
+    """Returns one strand of each component, and both where a link or a path turns onto the other."""
     orientation = orient(graph.adjacency)
     is_right = orientation.is_right(np.arange(graph.adjacency.sides, dtype=np.int32))
     turning = np.zeros(len(is_right), np.bool_)
@@ -75,7 +75,9 @@ def _needed_steps(graph: Pangenome) -> Flags:
 
 
 def _forward_links(links: Int32, renumbered: Int32) -> tuple[Int32, Integers, Flags]:
-    """The new links, the row that each comes from, and whether it is that row read backwards."""
+    """Returns the new links, the row that each comes from, and whether it is that row read
+    backwards.
+    """
     readings = np.stack((links, links[:, ::-1]), axis=1).reshape(-1, 2)
     kept = renumbered[readings[:, 1]] != NONE
     kept[1::2] &= links[:, 0] != links[:, 1]  # a hairpin reads the same both ways

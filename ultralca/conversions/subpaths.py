@@ -20,7 +20,7 @@ _RANGED_NAME = re.compile(r"(.+):([0-9]{1,18})-([0-9]{1,18})")
 Piece = tuple[PathRecord, Int32]
 
 
-class Span(NamedTuple):
+class Subpath(NamedTuple):
     first: int  # the place of its first step in the path
     steps: Int32
     begin: int  # in the path's bases
@@ -29,7 +29,7 @@ class Span(NamedTuple):
 
 class Cut(NamedTuple):
     paths: Paths
-    origins: list[tuple[int, Span]]  # of each: the row of the path that it is from, and where
+    origins: list[tuple[int, Subpath]]  # of each: the row of the path that it is from, and where
     lengths: list[int]  # the bases of each uncut path
 
 
@@ -44,7 +44,7 @@ def cut_paths(graph: Pangenome, kept: Flags, at_turns: bool) -> Cut:
     junctions, paths = Junctions(graph), graph.paths
     _ = junctions.overlaps  # before threads share it
 
-    def cut_batch(rows: Int64) -> list[tuple[int, list[Span]]]:
+    def cut_batch(rows: Int64) -> list[tuple[int, list[Subpath]]]:
         route = junctions.follow(paths, rows)
         return [
             _spans(graph, kept, route, slice(*bounds), paths.records[row] if at_turns else None)
@@ -54,11 +54,11 @@ def cut_paths(graph: Pangenome, kept: Flags, at_turns: bool) -> Cut:
     found = [path for batch in in_parallel(cut_batch, paths.batches()) for path in batch]
     keeps_all = kept.all()
     pieces: list[Piece] = []
-    origins: list[tuple[int, Span]] = []
+    origins: list[tuple[int, Subpath]] = []
     for row, (length, spans) in enumerate(found):
         record, size = paths.records[row], int(paths.sizes[row])
         if not size and keeps_all:
-            spans = [Span(0, np.zeros(0, np.int32), 0, 0)]
+            spans = [Subpath(0, np.zeros(0, np.int32), 0, 0)]
         if spans and len(spans[0].steps) == size:
             pieces.append((record, spans[0].steps))
         elif spans:
@@ -69,8 +69,8 @@ def cut_paths(graph: Pangenome, kept: Flags, at_turns: bool) -> Cut:
 
 def _spans(
     graph: Pangenome, kept: Flags, route: Route, path: slice, turning: PathRecord | None
-) -> tuple[int, list[Span]]:
-    """A path's bases, and its runs. Given its record, they also end where it turns."""
+) -> tuple[int, list[Subpath]]:
+    """Returns a path's bases, and its runs. Given its record, they also end where it turns."""
     steps = route.steps[path]
     places, ends = np.empty(len(steps), np.int64), np.empty(len(steps), np.int64)
     count, length = _kept_steps(steps, route.shared[path], graph.lengths, kept, places, ends)
@@ -85,7 +85,7 @@ def _spans(
     spans = []
     for first, stop in pairwise(edges):
         begin = int(ends[first] - graph.lengths[own[first] >> 1])
-        spans.append(Span(int(places[first]), own[first:stop], begin, int(ends[stop - 1])))
+        spans.append(Subpath(int(places[first]), own[first:stop], begin, int(ends[stop - 1])))
     return length, spans
 
 
@@ -105,7 +105,7 @@ def _kept_steps(
 
 
 def name_spans(
-    record: PathRecord, steps: int, length: int, spans: Iterable[Span]
+    record: PathRecord, steps: int, length: int, spans: Iterable[Subpath]
 ) -> Iterator[Piece]:
     """Spans of a path of so many steps and bases, each as a path of its own."""
     listed, jumps = listed_overlaps(record, steps), np.array(record.jumps, np.int64)

@@ -7,10 +7,10 @@ from ultralca.engine.search import Search, search
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
-from ultralca.graph.spelling import snarl_ids
+from ultralca.graph.sequences import snarl_ids
 from ultralca.progress import log, stage
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.paths.joint_roster import Share
+from ultralca.variation.paths.joint_metadata import Share
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.request import BRUTE_FORCE, CACTUS, PathLike, Recipe
 
@@ -20,7 +20,7 @@ def read(gfa: PathLike) -> Pangenome:
 
 
 def candidate_pairs(graph: Pangenome, snarls: PathLike) -> Int32 | None:
-    """None stands for the cactus decomposition."""
+    """Returns the pairs of sides to test, or None for the cactus decomposition."""
     if snarls == CACTUS:
         return None
     if snarls == BRUTE_FORCE:
@@ -46,7 +46,7 @@ def analyse_later(
     """Returns an analysis that looks for snarls among these `pairs` only when it needs them."""
     analysis = Analysis(graph, lambda: _search(graph, recipe, pairs()), recipe.naming, share)
     if recipe.naming != Naming():
-        _ = analysis.roster  # refuse a wrong name even if the output has no positions
+        _ = analysis.metadata  # refuse a wrong name even if the output has no positions
     return analysis
 
 

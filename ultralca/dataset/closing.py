@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from ultralca.phrases import bases, counted
 from ultralca.progress import log
 from ultralca.variation.records import account as causes
-from ultralca.variation.records.account import Account, Gap
+from ultralca.variation.records.account import Account, LeftOut
 from ultralca.variation.request import Request
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 # What --decompose gets: the places in the singular, and what is the matter there.
 _LOST_TO_SITES = {
     causes.UNFINISHED: ("site", "that some haplotypes enter but do not cross"),
-    causes.BROKEN: ("tangle", "in which the reference begins, ends or turns back"),
+    causes.BROKEN: ("complex region", "in which the reference begins, ends or turns back"),
     causes.UNASSIGNED: ("site", "in a repeat whose copies cannot be told apart"),
     causes.LOOSE: ("place", "where paths branch off or turn back outside every site"),
 }
@@ -79,13 +80,14 @@ def _of_variants(account: Account, request: Request) -> Iterator[str]:
     gaps = account.gaps
     records = counted(account.written, "record")
     if gap := gaps.get(causes.UNALIGNED):
-        yield f"Some variation may be missing from the {records} written."
-        yield (
-            f"The samples have {counted(gap.number, 'base')} in no run along the reference; the "
-            f"largest piece is {bases(gap.size)} in {gap.place}."
+        unaligned = (
+            f"{counted(gap.number, 'base')} of the samples could not be aligned to the reference"
         )
-    elif _is_of_whole_graph(request):
-        yield f"Wrote {records}. The samples have 0 bases in no run along the reference."
+        if gap.size < STRUCTURAL_LENGTH:  # such as the ragged end of a contig
+            yield f"Wrote {records}. {unaligned}."
+        else:
+            yield f"Some variation may be missing from the {records} written."
+            yield f"{unaligned}; the longest stretch is {bases(gap.size)} in {gap.place}."
     else:
         yield f"Wrote {records}."
     if gap := gaps.get(causes.REARRANGED):
@@ -110,18 +112,18 @@ def _of_panel(account: Account, request: Request) -> Iterator[str]:
 
 
 def _left_out(account: Account, noun: str) -> Iterator[str]:
-    """What the user asked to leave out."""
+    """Yields what the user asked to leave out."""
     for cause, subject in ((causes.FILTERED, "The filters"), (causes.UNCALLED, "--max-missing")):
         if gap := account.gaps.get(cause):
             yield f"{subject} left out {counted(gap.number, noun)}{_largest(gap)}."
 
 
 def _lost_to_sites(account: Account, lost: list[str]) -> Iterator[str]:
-    """`lost` are the causes, with that of the largest piece first."""
+    """`lost` are the causes, with that of the largest loss first."""
     largest = account.gaps[lost[0]]
     noun, matter = _LOST_TO_SITES[lost[0]]
     others = sum(account.gaps[cause].number for cause in lost) - 1
-    yield f"{'The largest piece' if others else 'It'} is in a {noun} {matter}{_where(largest)}."
+    yield f"{'The largest' if others else 'It'} is in a {noun} {matter}{_where(largest)}."
     if others:
         yield f"--decompose gets the variants there, and in {counted(others, 'more place')}."
     else:
@@ -133,17 +135,17 @@ def _asks_for_everything(request: Request) -> bool:
 
 
 def _is_of_whole_graph(request: Request) -> bool:
-    """What lies in no site is counted only for the whole."""
+    """Returns what lies in no site is counted only for the whole."""
     return request.selection.region is None and request.selection.gene is None
 
 
-def _largest(gap: Gap) -> str:
+def _largest(gap: LeftOut) -> str:
     if gap.number == 1 or not gap.place:
         return _where(gap)
-    return f"; the largest piece is {bases(gap.size)} at {gap.place}"
+    return f"; the largest is {bases(gap.size)} at {gap.place}"
 
 
-def _where(gap: Gap) -> str:
+def _where(gap: LeftOut) -> str:
     if not gap.place:
         return ""
     return f" ({bases(gap.size)} at {gap.place})" if gap.size else f" (at {gap.place})"

@@ -12,11 +12,11 @@ from ultralca.arrays.table import ReadRows, values
 from ultralca.arrays.threads import once
 from ultralca.dataset.origin import NoSamplesError, Origin, SnarlRows, no_reference
 from ultralca.errors import InputError
-from ultralca.formats import tables, vg_json
+from ultralca.formats import snarl_lists, tables
 from ultralca.graph.pangenome import Paths
 from ultralca.progress import log
 from ultralca.variation.alleles.spelling import cannot_spell, refusal_to_spell
-from ultralca.variation.records.account import REJECTED, UNPLACED, Account, Gap, added_contigs
+from ultralca.variation.records.account import REJECTED, UNPLACED, Account, LeftOut, added_contigs
 from ultralca.variation.records.snarls import (
     columns_tested,
     of_haplotypes,
@@ -36,7 +36,7 @@ _TABLE_COLUMNS = {
     "tsv": tables.TSV_COLUMNS,
     "json": tables.JSON_COLUMNS,
     "bed": tables.BED_COLUMNS,
-    "vg-json": vg_json.VG_COLUMNS,
+    "vg-json": snarl_lists.VG_COLUMNS,
 }
 
 
@@ -66,7 +66,7 @@ def choose(origin: Origin, columns: Sequence[str], request: Request) -> ChosenSn
     rows = matches = select(read, source.count, wider, request.region)
     if wider != selection:
         rows = matches[values(read(matches, ["ultrabubble"]), "ultrabubble")]
-    account = Account(len(rows), {REJECTED: Gap(len(matches) - len(rows))})
+    account = Account(len(rows), {REJECTED: LeftOut(len(matches) - len(rows))})
     return ChosenSnarls(source, read, rows, account)
 
 
@@ -108,12 +108,12 @@ def _write_table(origin: Origin, request: Request, out: BinaryIO) -> Account:
         chroms = chroms_of(list(contigs), list(contigs.values()), request.short)
         renamed = dict(zip(contigs, chroms, strict=True))
         unplaced = tables.write_bed(read, rows, request.region, renamed, out)
-        return account._replace(gaps={**account.gaps, UNPLACED: Gap(unplaced)})
+        return account._replace(gaps={**account.gaps, UNPLACED: LeftOut(unplaced)})
     else:
         writers = {
             "pairs": tables.write_pairs,
             "tsv": tables.write_tsv,
-            "vg-json": vg_json.write_vg_json,
+            "vg-json": snarl_lists.write_vg_json,
         }
         writers[format](read, rows, out)
     return account
@@ -188,7 +188,7 @@ def _write_reference(origin: Origin, request: Request, out: BinaryIO) -> Account
     from ultralca.formats.fasta import write_reference
 
     analysis = origin.analysis
-    if analysis.roster.reference is None:
+    if analysis.metadata.reference is None:
         raise no_reference("This format")
     reference = analysis.reference
     sequences = analysis.graph.segment_text().sequences
@@ -209,5 +209,5 @@ def _chosen_paths(origin: Origin, request: Request) -> Paths:
     paths = origin.analysis.graph.paths
     if request.haplotypes is None:
         return paths
-    haplotypes = [name.haplotype for name in origin.analysis.roster.names]
+    haplotypes = [name.haplotype for name in origin.analysis.metadata.names]
     return paths.take(np.flatnonzero(request.chosen(haplotypes)))

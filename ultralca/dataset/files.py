@@ -29,7 +29,7 @@ from ultralca.formats.source import open_source
 from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import holding_messages
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.paths.joint_roster import JointRoster
+from ultralca.variation.paths.joint_metadata import JointMetadata
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.request import CACTUS, PathLike, Recipe, Request
 
@@ -92,7 +92,7 @@ class FileShard(Member):
         self._reader = reader
 
     def __repr__(self) -> str:
-        """All that its results depend on, so that a kept part is known again."""
+        """Returns all that its results depend on, so that a kept part is known again."""
         return repr((self.input, self._span, self.among, self._recipe))
 
     def _open(self) -> Origin:
@@ -156,12 +156,12 @@ class _ShardedFiles(Dataset[Member]):
         found = self._place.obtain("Surveying files", tasks, places, lambda place, value: True)
         return {inputs[number]: Survey.from_json(value) for number, (value, _) in found.items()}
 
-    def _join(self, surveys: dict[Input, Survey], request: Request) -> JointRoster:
+    def _join(self, surveys: dict[Input, Survey], request: Request) -> JointMetadata:
         naming = self._recipe.naming
         is_told = (request.needs_reference or naming != Naming()) and not self._place.errors
         try:
             with nullcontext() if is_told else holding_messages():
-                return JointRoster([survey.outline for survey in surveys.values()], naming)
+                return JointMetadata([survey.outline for survey in surveys.values()], naming)
         except InputError:
             self.check_readable()
             raise

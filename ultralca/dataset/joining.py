@@ -11,25 +11,36 @@ from ultralca.dataset.model import FileName
 from ultralca.dataset.origin import no_reference
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_outputs
-from ultralca.formats.parts import joining
-from ultralca.formats.parts.sections import SECOND_FILE, Section
+from ultralca.formats.parts import (
+    SECOND_FILE,
+    MemberPart,
+    Section,
+    join_alleles,
+    join_bed,
+    join_json,
+    join_pairs,
+    join_plainly,
+    join_records,
+    join_reference,
+    join_tsv,
+)
 from ultralca.formats.vcf.header import contig_name, headers
 from ultralca.phrases import listed
 from ultralca.progress import log, stage, warn_once
-from ultralca.variation.paths.joint_roster import JointRoster
-from ultralca.variation.paths.roster import haplotypes_of
+from ultralca.variation.paths.joint_metadata import JointMetadata
+from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.records.account import Account
 from ultralca.variation.records.samples import Samples
 from ultralca.variation.regions import ReferenceSpan
 from ultralca.variation.request import ON_REFERENCE, VCF_FORMATS, Request
 
 _JOINERS = {
-    "pairs": joining.join_pairs,
-    "tsv": joining.join_tsv,
-    "json": joining.join_json,
-    "vg-json": joining.join_plainly,
-    "bed": joining.join_bed,
-    "fasta": joining.join_alleles,
+    "pairs": join_pairs,
+    "tsv": join_tsv,
+    "json": join_json,
+    "vg-json": join_plainly,
+    "bed": join_bed,
+    "fasta": join_alleles,
 }
 
 _SPELLED_ON_REFERENCE = *VCF_FORMATS, "reference"
@@ -59,7 +70,7 @@ class WrittenPart(NamedTuple):
     warnings: Sequence[str]
 
 
-def check_joint(joint: JointRoster, files: Sequence[FileName], request: Request) -> None:
+def check_joint(joint: JointMetadata, files: Sequence[FileName], request: Request) -> None:
     """Refuses, by the paths' names alone, what would else fail when all the parts are written."""
     Samples.of(haplotypes_of(joint.whole), request)
     if joint.whole.reference is None and request.format in _SPELLED_ON_REFERENCE:
@@ -74,7 +85,7 @@ def check_joint(joint: JointRoster, files: Sequence[FileName], request: Request)
 
 
 def join_parts(
-    members: Sequence[WrittenPart], joint: JointRoster, request: Request, output: Destination
+    members: Sequence[WrittenPart], joint: JointMetadata, request: Request, output: Destination
 ) -> Account:
     """Returns the account of all the parts."""
     _refuse_overlap([(member.file, member.receipt.spans) for member in members], request)
@@ -88,7 +99,7 @@ def join_parts(
             samples = Samples.of(haplotypes_of(joint.whole), request)
             _join_vcfs(parts, headers(contigs, samples, request), list(contigs), outs)
         elif request.format == "reference":
-            joining.join_reference(parts, map(contig_name, contigs), outs[0])
+            join_reference(parts, map(contig_name, contigs), outs[0])
         else:  # a member outside the region has written nothing, not even a header
             _JOINERS[request.format]([part for part in parts if part.sections] or parts, outs[0])
     warn_once(warning for member in members for warning in member.warnings)
@@ -110,26 +121,26 @@ def _lengths_by_chrom(members: Sequence[WrittenPart], request: Request) -> dict[
     return dict(zip(chroms, lengths.values(), strict=True))
 
 
-def _parts(members: Sequence[WrittenPart]) -> list[joining.Part]:
+def _parts(members: Sequence[WrittenPart]) -> list[MemberPart]:
     has_several_files = members[0].file != members[-1].file
     chains = Counter[FileName]()
     parts = []
     for file, place, receipt, _ in members:
         sections = {name: Section(place, *bounds) for name, bounds in receipt.sections.items()}
-        parts.append(joining.Part(sections, file.name if has_several_files else None, chains[file]))
+        parts.append(MemberPart(sections, file.name if has_several_files else None, chains[file]))
         chains[file] += receipt.chains
     return parts
 
 
 def _join_vcfs(
-    parts: Sequence[joining.Part],
+    parts: Sequence[MemberPart],
     heads: Sequence[bytes],
     chroms: Sequence[str],
     outs: Sequence[BinaryIO],
 ) -> None:
     for out, head, lead in zip(outs, heads, ("", SECOND_FILE), strict=False):
         out.write(head)
-        joining.join_records(parts, (lead + contig_name(name) for name in chroms), out)
+        join_records(parts, (lead + contig_name(name) for name in chroms), out)
 
 
 def _warn_of_shared_names(members: Sequence[WrittenPart]) -> None:
@@ -152,7 +163,7 @@ def _warn_of_shared_names(members: Sequence[WrittenPart]) -> None:
 def _find_overlap(
     members: Sequence[tuple[FileName, Sequence[ReferenceSpan]]],
 ) -> tuple[FileName, FileName, str] | None:
-    """The files of two members that have the same place of the reference, and its contig."""
+    """Returns the files of two members that have the same place of the reference, and its contig."""
     rows = sorted(
         (span.contig, span.begin, span.end, number)
         for number, (_, spans) in enumerate(members)
@@ -190,7 +201,7 @@ def _refuse_overlap(
         )
 
 
-def _tell_of_lacking(files: Sequence[FileName], joint: JointRoster, request: Request) -> None:
+def _tell_of_lacking(files: Sequence[FileName], joint: JointMetadata, request: Request) -> None:
     names, reference = listed(file.given for file in files), joint.whole.reference
     if joint.is_guessed and request.format in ON_REFERENCE:
         raise InputError(
@@ -204,8 +215,8 @@ def _tell_of_lacking(files: Sequence[FileName], joint: JointRoster, request: Req
     )
 
 
-def _first_bases(joint: JointRoster, graph: int) -> list[ReferenceSpan]:
-    """What the names alone tell of where the reference lies."""
+def _first_bases(joint: JointMetadata, graph: int) -> list[ReferenceSpan]:
+    """Returns what the names alone tell of where the reference lies."""
     starts = [(name, name.offset(0)) for name in joint.reference_names(graph)]
     return [
         ReferenceSpan(name.sequence, name.contig, start, start + 1, None) for name, start in starts

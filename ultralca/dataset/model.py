@@ -17,7 +17,7 @@ from ultralca.variation.regions import FAR, Range, ReferenceSpan
 
 if TYPE_CHECKING:
     from ultralca.dataset.origin import Origin
-    from ultralca.variation.paths.joint_roster import JointRoster, Share
+    from ultralca.variation.paths.joint_metadata import JointMetadata, Share
 
 
 Value = TypeVar("Value")
@@ -114,7 +114,7 @@ class Member:
 
     def haplotypes(self, *, every_path: bool = False) -> dict[str, str]:
         """Returns each haplotype's sample. `every_path` adds the paths that have no role."""
-        metadata = self.among.share if self.among else self.origin.analysis.roster
+        metadata = self.among.share if self.among else self.origin.analysis.metadata
         names = metadata.names if every_path else metadata.haplotypes
         return {name.haplotype: name.sample for name in names}
 
@@ -133,7 +133,7 @@ class Dataset(Generic[M]):
     """Members that go by one name. This class has no annotations, and works in this process."""
 
     unfinished: str | None = None  # what is left to do before it has every member, as a sentence
-    joint: JointRoster | None = None  # of members that were given one reference, and their files
+    joint: JointMetadata | None = None  # of members that were given one reference, and their files
     files: Sequence[FileName] = ()
     is_remote = False  # a cluster reads its members
     label_columns: Sequence[str] = ()  # a genome's rows say which member they are from

@@ -17,7 +17,7 @@ from ultralca.arrays.threads import once
 from ultralca.errors import InputError
 from ultralca.graph.ids import id_spellings, no_such_snarl
 from ultralca.graph.pangenome import Pangenome
-from ultralca.graph.spelling import snarl_ids
+from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.alleles.spelling import cannot_spell
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.naming import PathRow
@@ -28,7 +28,7 @@ from ultralca.variation.regions import ReferenceSpan, Region
 from ultralca.variation.tables.cover import Cover, find_cover
 from ultralca.variation.tables.fasta_batches import AlleleSequences, allele_sequences
 from ultralca.variation.tables.off_reference import OffReference, off_reference
-from ultralca.variation.tables.similar_alleles import leader_finder, merged
+from ultralca.variation.tables.similar_alleles import merged, representative_finder
 from ultralca.variation.tables.site_batches import SiteBatch, SiteSet, site_set
 from ultralca.variation.tables.snarl_table import snarl_table
 from ultralca.variation.tables.top_sites import TopSites, top_sites
@@ -77,11 +77,11 @@ class Origin:
         """Returns how each path was understood, in the form of a path map."""
         analysis = self.analysis
         _ = analysis.reference  # for its warnings
-        return analysis.roster.path_rows(all_path_lengths(analysis.junctions))
+        return analysis.metadata.path_rows(all_path_lengths(analysis.junctions))
 
     def reference_spans(self) -> list[ReferenceSpan]:
         reference = self.analysis.reference
-        paths = self.analysis.roster.reference_rows.tolist()
+        paths = self.analysis.metadata.reference_rows.tolist()
         return [
             ReferenceSpan(name.sequence, name.contig, name.start, name.start + size, path)
             for name, size, path in zip_longest(reference.names, reference.sizes.tolist(), paths)
@@ -105,11 +105,14 @@ class Origin:
             len(found.search.snarls),
             partial(snarl_table, found),
             lambda: dict(zip(found.reference.contigs, found.reference.short_names, strict=True)),
-            lambda: [name.haplotype for name in found.roster.haplotypes],
+            lambda: [name.haplotype for name in found.metadata.haplotypes],
         )
 
     def sites(self, merging: int | None = None) -> SiteSet:
-        """With `merging`, one allele stands for those that differ from it by fewer bases."""
+        """Returns the sites.
+
+        With `merging`, one allele stands for those that differ by fewer bases.
+        """
         self._check_for_vcf()
         sites = site_set(self.found, as_stored=self._cuts_as_stored)
         return replace(sites, batch=self._merged(sites.batch, merging))
@@ -156,15 +159,15 @@ class Origin:
 
     @cached_property
     def _held_paths(self) -> HeldPaths:
-        return HeldPaths(self.analysis.roster, self.analysis.reference)
+        return HeldPaths(self.analysis.metadata, self.analysis.reference)
 
     def _merged(
         self, batch: Callable[[int], SiteBatch], size: int | None
     ) -> Callable[[int], SiteBatch]:
         if size is None:
             return batch
-        leaders = leader_finder(self.found, size)
-        return lambda number: merged(own := batch(number), leaders(own))
+        representatives = representative_finder(self.found, size)
+        return lambda number: merged(own := batch(number), representatives(own))
 
     def _check_for_samples(self) -> None:
         if self.found.has_only_walks:
@@ -174,10 +177,10 @@ class Origin:
             )
 
     def _check_for_vcf(self) -> None:
-        if self.found.roster.reference is None:
+        if self.found.metadata.reference is None:
             raise no_reference("A VCF")
         self.found.prepare()
-        # A piece of a genome may lack the reference, and then has nothing to spell.
+        # A member of a genome may lack the reference, and then has nothing to spell.
         if self.found.refusal and self.found.reference.names:
             raise cannot_spell(self.found.refusal)
 

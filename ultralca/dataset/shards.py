@@ -12,22 +12,21 @@ from ultralca.cluster.inputs import Input
 from ultralca.dataset.resolver import parse_region
 from ultralca.formats.gbz.components import NodeSpan, list_spans, read_span
 from ultralca.formats.gbz.layout import Gbz, open_gbz
-from ultralca.formats.gfa.outline import read_outline
-from ultralca.formats.gfa.reader import read_gfa
+from ultralca.formats.gfa.reader import read_gfa, read_outline
 from ultralca.formats.source import Source
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome, Whole
 from ultralca.progress import holding_messages
 from ultralca.variation.paths.contigs import Contigs, PlacedPath
 from ultralca.variation.paths.fragments import needs_steps, overlapping
-from ultralca.variation.paths.joint_roster import JointRoster, Outline
+from ultralca.variation.paths.joint_metadata import JointMetadata, Outline
+from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.naming import REFERENCE, Naming
 from ultralca.variation.paths.reference import path_lengths
-from ultralca.variation.paths.roster import Roster
 from ultralca.variation.regions import FAR, Range, Region, merged_ranges
 
 SHARD_NODES = 1 << 16
-"""Smaller components share a piece, as a piece costs about as much as that many nodes."""
+"""Smaller components share a shard, as a shard costs about as much as that many nodes."""
 
 
 class Survey(NamedTuple):
@@ -50,7 +49,7 @@ class ShardReader:
         return ShardReader, ()
 
     def survey(self, file: Input, shard_nodes: int | None, with_ends: bool) -> Survey:
-        """Without `shard_nodes`, a GBZ is one shard."""
+        """Returns a file's path names and shards. Without `shard_nodes`, a GBZ is one shard."""
         if isinstance(gbz := self._open(file), Source):
             return Survey(read_outline(gbz), [])
         most = shard_nodes or gbz.used_nodes
@@ -62,16 +61,16 @@ class ShardReader:
         if len(survey.spans) < 2:
             return False
         with holding_messages():
-            roster = JointRoster([survey.outline], naming).whole
-        if has_numbered_reference(roster):
+            metadata = JointMetadata([survey.outline], naming).whole
+        if has_numbered_reference(metadata):
             return True
-        rows = [[r for r in span.paths if roster.roles[r] == REFERENCE] for span in survey.spans]
-        contigs = [{roster.names[row].sequence for row in own} for own in rows]
+        rows = [[r for r in span.paths if metadata.roles[r] == REFERENCE] for span in survey.spans]
+        contigs = [{metadata.names[row].sequence for row in own} for own in rows]
         shards_with = Counter(contig for own in contigs for contig in own)
         ranges: list[Range] = []
         for span, own, own_contigs in zip(survey.spans, rows, contigs, strict=True):
             if any(shards_with[contig] > 1 for contig in own_contigs):
-                ranges += self._reference_ranges(file, span, roster, own)
+                ranges += self._reference_ranges(file, span, metadata, own)
         return bool(
             overlapping([found.contig for found in ranges], [found[1:] for found in ranges])
         )
@@ -83,12 +82,12 @@ class ShardReader:
         return read_span(opened, span)
 
     def _reference_ranges(
-        self, file: Input, span: NodeSpan, roster: Roster, rows: list[int]
+        self, file: Input, span: NodeSpan, metadata: PathMetadata, rows: list[int]
     ) -> list[Range]:
         graph = self.read(file, span)
         route = Junctions(graph).follow(graph.paths, np.searchsorted(span.paths, rows))
         lengths = path_lengths(route, graph.lengths).tolist()
-        placed = zip(roster.placed(rows, lengths), lengths, strict=True)
+        placed = zip(metadata.placed(rows, lengths), lengths, strict=True)
         return merged_ranges(Range(n.sequence, n.start, n.start + size) for n, size in placed)
 
     def _open(self, file: Input) -> Gbz | Source:
@@ -101,7 +100,7 @@ class ShardReader:
 
 
 def survey_gbz(gbz: Gbz, spans: list[NodeSpan], with_ends: bool) -> Survey:
-    """Only following the paths of a GBZ tells their ends."""
+    """Returns the survey. It follows the paths only where their ends are needed."""
     records = [gbz.gbwt.metadata.record(path, None) for path in range(gbz.gbwt.paths)]
     repeated: list[int] = []
     for span in spans if with_ends or needs_steps(records) else ():
@@ -118,22 +117,25 @@ def as_cut_from(outline: Outline, rows: Sequence[int], graph: Pangenome) -> Pang
 
 
 def may_name_ends(naming: Naming) -> bool:
-    """Whether a path may be named in full, as `HG002#1#chr6:0-100`."""
+    """Returns whether a path may be named in full, as `HG002#1#chr6:0-100`."""
     texts = *naming.references, *naming.prefixes, *(row.path for row in naming.path_map)
     return any(":" in text for text in texts)
 
 
-def has_numbered_reference(roster: Roster) -> bool:
-    """Only all its paths together then tell whether their numbers are starts or counters."""
-    return any(roster.names[row].fragment is not None for row in roster.reference_rows)
+def has_numbered_reference(metadata: PathMetadata) -> bool:
+    """Returns whether the reference has fragments whose numbers may be starts or counters.
+
+    Only all its paths together can tell which.
+    """
+    return any(metadata.names[row].fragment is not None for row in metadata.reference_rows)
 
 
-def rows_with(roster: Roster, region: Region) -> set[int]:
+def rows_with(metadata: PathMetadata, region: Region) -> set[int]:
     """Returns the paths that may have a region, by their names: each is taken to reach the next."""
     rows: set[int] = set()
     for contig in set(region.contigs):
         by_start = defaultdict(list)
-        for row, name in enumerate(roster.names):
+        for row, name in enumerate(metadata.names):
             if name.sequence == contig:
                 by_start[name.offset(0)].append(row)
         starts = sorted(by_start)
@@ -143,9 +145,11 @@ def rows_with(roster: Roster, region: Region) -> set[int]:
     return rows
 
 
-def region_by_names(roster: Roster, text: str, ranked_contigs: Sequence[str] = ()) -> Region:
+def region_by_names(
+    metadata: PathMetadata, text: str, ranked_contigs: Sequence[str] = ()
+) -> Region:
     """Returns what a region means in files that have only been surveyed."""
-    named = enumerate(zip(roster.names, roster.roles, strict=True))
+    named = enumerate(zip(metadata.names, metadata.roles, strict=True))
     paths = [PlacedPath.of(row, name, 0, role) for row, (name, role) in named]
-    reference = [*(paths[row].full_contig for row in roster.reference_rows), *ranked_contigs]
+    reference = [*(paths[row].full_contig for row in metadata.reference_rows), *ranked_contigs]
     return parse_region(text, reference, lambda: Contigs(paths, ()))[0]

@@ -25,7 +25,7 @@ from ultralca.variation.regions import FAR, Range, ReferenceSpan
 if TYPE_CHECKING:
     from ultralca.dataset.origin import Origin
     from ultralca.store.member_paths import MemberPaths
-    from ultralca.variation.paths.joint_roster import Share
+    from ultralca.variation.paths.joint_metadata import Share
 
 
 @contextmanager
@@ -250,15 +250,14 @@ class StoredDataset(Dataset[StoredMember]):
         """A member that was classified otherwise than its share says is worked out again."""
         from ultralca.arrays import NONE
         from ultralca.store.member_paths import stored_files
-        from ultralca.variation.paths.joint_naming import still_meant
-        from ultralca.variation.paths.joint_roster import JointRoster, share_of
+        from ultralca.variation.paths.joint_metadata import JointMetadata, share_of, still_meant
 
         members = iter(self.every_member())
         files = stored_files(self.connection, genome.members, genome.naming.overridden_by(own))
         outlines = [file.outline for file in files]
         naming = still_meant(genome.naming, outlines).overridden_by(own)
         with holding_messages():  # they were told when it was stored
-            self.joint = joint = JointRoster(outlines, naming)
+            self.joint = joint = JointMetadata(outlines, naming)
         self.files = [FileName(file.name, file.name) for file in files]
         for at, file in enumerate(files):
             for paths, member in zip(file.members, members, strict=False):
@@ -271,11 +270,11 @@ class StoredDataset(Dataset[StoredMember]):
 
     def _joined(self, file: int, members: Sequence[StoredMember]) -> Origin:
         """Returns the shards of one GBZ as one graph again."""
-        from ultralca.conversions.joining import joined
+        from ultralca.conversions.subgraphs import joined
         from ultralca.dataset.analysing import analyse_later
         from ultralca.dataset.origin import Origin
         from ultralca.store.graph.export import read_graph
-        from ultralca.variation.paths.joint_roster import share_of
+        from ultralca.variation.paths.joint_metadata import share_of
         from ultralca.variation.request import Recipe
 
         assert self.joint

@@ -24,7 +24,7 @@ from ultralca.store.packed.variants import stored_variants
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.store.results.snarls import read_snarls
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.paths.joint_roster import Share
+from ultralca.variation.paths.joint_metadata import Share
 from ultralca.variation.paths.naming import Naming, PathRow
 from ultralca.variation.positions.lifting import PathReader
 from ultralca.variation.regions import Region

@@ -15,7 +15,7 @@ from ultralca.dataset.model import Dataset, M, Member
 from ultralca.dataset.resolver import resolve, tell
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output, open_outputs
-from ultralca.formats.parts.sections import part_writers
+from ultralca.formats.parts import part_writers
 from ultralca.progress import holding_messages
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.records.account import Account

@@ -9,23 +9,23 @@ from ultralca.arrays.kernel import inline, kernel
 from ultralca.graph.adjacency import Adjacency
 
 
-class _Scratch(NamedTuple):
+class _SnarlSearch(NamedTuple):
     entered_by: Int32  # for each side, the last snarl whose search entered it
     waiting: Int32  # and its links not yet followed
     stack: Int32
 
 
 def search_snarls(adjacency: Adjacency, start: Int32, end: Int32) -> Flags:
-    """Which of these snarls are ultrabubbles. Costs the sum of their sizes."""
+    """Returns which of these snarls are ultrabubbles. Costs the sum of their sizes."""
     verdicts = np.empty(len(start), np.bool_)
-    scratch = _Scratch(*(nones(adjacency.sides) for _ in _Scratch._fields))
+    scratch = _SnarlSearch(*(nones(adjacency.sides) for _ in _SnarlSearch._fields))
     _search_each(adjacency, start, end, scratch, verdicts)
     return verdicts
 
 
 @inline
 def _is_ultrabubble(
-    adjacency: Adjacency, start: int, end: int, snarl: int, scratch: _Scratch
+    adjacency: Adjacency, start: int, end: int, snarl: int, scratch: _SnarlSearch
 ) -> bool:
     """Sort the interior topologically: a cycle or a second source leaves some side waiting."""
     first, neighbours = adjacency
@@ -57,7 +57,7 @@ def _is_ultrabubble(
 
 @kernel
 def _search_each(
-    adjacency: Adjacency, start: Int32, end: Int32, scratch: _Scratch, verdicts: Flags
+    adjacency: Adjacency, start: Int32, end: Int32, scratch: _SnarlSearch, verdicts: Flags
 ) -> None:
     for snarl in range(len(start)):
         verdicts[snarl] = _is_ultrabubble(adjacency, start[snarl], end[snarl], snarl, scratch)

@@ -37,7 +37,7 @@ class Orientation:
         return components
 
 
-class _Dfs(NamedTuple):
+class _Orienting(NamedTuple):
     flipped: Bytes
     order: Int32
     stack: Int32
@@ -53,7 +53,7 @@ def orient(adjacency: Adjacency) -> Orientation:
     def search(starts: Integers, done: int) -> tuple[Int32, Int32]:
         starts = starts.astype(np.int32)
         sizes = np.zeros(len(starts), np.int32)
-        _orient_components(adjacency, starts, _Dfs(flipped, order[done:], stack), sizes)
+        _orient_components(adjacency, starts, _Orienting(flipped, order[done:], stack), sizes)
         return starts[sizes > 0], sizes[sizes > 0]
 
     tips = np.flatnonzero(first[1:] == first[:-1])
@@ -72,7 +72,7 @@ def orient(adjacency: Adjacency) -> Orientation:
 
 
 @inline
-def _push_links(adjacency: Adjacency, side: int, dfs: _Dfs, top: int) -> int:
+def _push_links(adjacency: Adjacency, side: int, dfs: _Orienting, top: int) -> int:
     """Push the unseen sides linked to `side`: as they are to become L, complemented to become R."""
     first, neighbours = adjacency
     flipped, _, stack = dfs
@@ -85,7 +85,7 @@ def _push_links(adjacency: Adjacency, side: int, dfs: _Dfs, top: int) -> int:
 
 
 @inline
-def _spread(adjacency: Adjacency, origin: int, may_turn: bool, dfs: _Dfs, met: int) -> int:
+def _spread(adjacency: Adjacency, origin: int, may_turn: bool, dfs: _Orienting, met: int) -> int:
     """Depth first from a side, always across a segment's black edge before its grey edges."""
     flipped, order, stack = dfs
     top = _push_links(adjacency, origin, dfs, wide(0))
@@ -103,7 +103,7 @@ def _spread(adjacency: Adjacency, origin: int, may_turn: bool, dfs: _Dfs, met: i
 
 
 @kernel
-def _orient_components(adjacency: Adjacency, starts: Int32, dfs: _Dfs, sizes: Int32) -> None:
+def _orient_components(adjacency: Adjacency, starts: Int32, dfs: _Orienting, sizes: Int32) -> None:
     first = adjacency.first
     flipped = dfs.flipped
     order = dfs.order

@@ -25,7 +25,7 @@ class Roots:
     closing_edges: Int32  # (k, 2): the R and the L side of each grey edge that closes a cycle
 
 
-class _Dfs(NamedTuple):
+class _RootSearch(NamedTuple):
     state: Bytes  # for each segment
     stack: Int32  # the R side of each open segment
     next_link: Int32  # beside the stack
@@ -44,7 +44,9 @@ def find_roots(adjacency: Adjacency, flipped: Bytes, order: Int32) -> Roots:
 
     def search(starts: Int32, state: Bytes, closes: Flags) -> Int32:
         used = np.zeros(len(starts), np.bool_)
-        _close_cycles(adjacency, flipped, starts, _Dfs(state, stack, next_link, closes), used)
+        _close_cycles(
+            adjacency, flipped, starts, _RootSearch(state, stack, next_link, closes), used
+        )
         return starts[used]
 
     sources = search(np.flatnonzero(is_source).astype(np.int32), state, closes)
@@ -81,7 +83,7 @@ def _mark_tips_and_inversions(
 
 @kernel
 def _close_cycles(
-    adjacency: Adjacency, flipped: Bytes, starts: Int32, dfs: _Dfs, used: Flags
+    adjacency: Adjacency, flipped: Bytes, starts: Int32, dfs: _RootSearch, used: Flags
 ) -> None:
     """Depth first along R-to-L links from each start not yet met, noting the back edges."""
     first, neighbours = adjacency

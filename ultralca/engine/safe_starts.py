@@ -12,7 +12,7 @@ from ultralca.arrays.kernel import inline, kernel
 from ultralca.graph.adjacency import Adjacency
 
 
-class _Scratch(NamedTuple):
+class _WalkSearch(NamedTuple):
     walk: Int32
     place: Int32  # for each step, where it is on the walk
     found_from: Int32  # or the place whose detour reached it
@@ -20,9 +20,9 @@ class _Scratch(NamedTuple):
 
 
 def safe_sides(adjacency: Adjacency, origins: Int32) -> Int32:
-    """For one side of each tipless component, a side of a safe segment of that component."""
+    """Returns, for one side of each tipless component, a side of a safe segment of that component."""
     safe = origins.copy()
-    scratch = _Scratch(*(nones(adjacency.sides) for _ in _Scratch._fields))
+    scratch = _WalkSearch(*(nones(adjacency.sides) for _ in _WalkSearch._fields))
     _move_to_safe_steps(adjacency, safe, scratch)
     return safe
 
@@ -47,8 +47,8 @@ def _closed_walk(adjacency: Adjacency, step: int, walk: Int32, place: Int32) -> 
 
 
 @inline
-def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _Scratch) -> int:
-    """The place on the walk of the last step that no detour from an earlier step passes by."""
+def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _WalkSearch) -> int:
+    """Returns the place on the walk of the last step that no detour from an earlier step passes by."""
     first, neighbours = adjacency
     walk, place, found_from, stack = scratch
     unavoidable = furthest = 0
@@ -73,7 +73,7 @@ def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _Scratch) -> i
 
 
 @kernel
-def _move_to_safe_steps(adjacency: Adjacency, steps: Int32, scratch: _Scratch) -> None:
+def _move_to_safe_steps(adjacency: Adjacency, steps: Int32, scratch: _WalkSearch) -> None:
     for component in range(len(steps)):
         length = _closed_walk(adjacency, steps[component], scratch.walk, scratch.place)
         steps[component] = scratch.walk[_last_unavoidable(adjacency, length, scratch)]

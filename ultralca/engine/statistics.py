@@ -14,7 +14,7 @@ from ultralca.engine.search import Search
 from ultralca.errors import InputError
 from ultralca.graph.ids import parse_side
 from ultralca.graph.pangenome import Pangenome
-from ultralca.graph.spelling import side_pieces
+from ultralca.graph.sequences import side_pieces
 
 
 def tips(search: Search) -> Int64:
@@ -59,7 +59,7 @@ def component_table(search: Search) -> Table:
 
 
 def closing_edge_table(search: Search, names: Texts) -> Table:
-    """Each grey edge that closes a cycle: `side`, where it ends, is the cycle-closing node."""
+    """Returns each grey edge that closes a cycle: `side`, where it ends, is the cycle-closing node."""
     leaves, enters = search.tree.roots.closing_edges.T
     return {
         "component": Values.full(search.tree.orientation.components[enters >> 1] + 1),

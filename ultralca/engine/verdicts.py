@@ -29,7 +29,7 @@ class Causes:
 def classify(
     adjacency: Adjacency, tree: BfsTree, table: LcaTable, snarls: Snarls, method: Method
 ) -> Flags:
-    """Which snarls are ultrabubbles."""
+    """Returns which snarls are ultrabubbles."""
     if method == "naive":
         verdicts = np.zeros(len(snarls), np.bool_)
         real = snarls.genuine
@@ -77,7 +77,9 @@ def find_causes(tree: BfsTree, table: LcaTable, snarls: Snarls, ultrabubble: Fla
 
 
 def _right_then_left(tree: BfsTree, start: Int32, end: Int32) -> tuple[Int32, Int32, Flags]:
-    """The frontiers with an R side first where there is one, and whether they are an R and an L."""
+    """Returns the frontiers with an R side first where there is one, and whether they are an R and
+    an L.
+    """
     starts_right = tree.orientation.is_right(start)
     mixed = starts_right != tree.orientation.is_right(end)
     return np.where(starts_right, start, end), np.where(starts_right, end, start), mixed

@@ -10,7 +10,7 @@ _HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")
 _HEAD_SIZE, _TRAILER_SIZE = len(_HEADER) + 2, 8
 
 
-class Writer(io.BufferedWriter):
+class BgzfWriter(io.BufferedWriter):
     def __init__(self, file: BinaryIO) -> None:
         super().__init__(_Packer(file), BLOCK)
         self._file = file
@@ -49,7 +49,7 @@ def unpacked(block: bytes) -> bytes:
 
 
 def blocks(file: BinaryIO, begin: int, end: int) -> Iterator[bytes]:
-    """Of a file that we wrote."""
+    """Yields the blocks of a file that we wrote."""
     file.seek(begin)
     while begin < end:
         head = file.read(_HEAD_SIZE)

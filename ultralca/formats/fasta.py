@@ -12,8 +12,7 @@ from ultralca.errors import InputError
 from ultralca.formats.vcf.header import contig_name
 from ultralca.graph.junctions import Junctions, Route
 from ultralca.graph.pangenome import Paths
-from ultralca.graph.sequences import plain_bases
-from ultralca.graph.spelling import step_sequences
+from ultralca.graph.sequences import plain_bases, step_sequences
 from ultralca.progress import log, stage
 from ultralca.variation.paths.path_names import parse_path_name
 from ultralca.variation.paths.reference import Reference
@@ -27,7 +26,7 @@ _GAP_AT_ONCE = 1 << 20
 
 
 def write_alleles(read: ReadRows, rows: Integers, alleles: AlleleSequences, out: BinaryIO) -> int:
-    """The bases between the boundary segments, read from the snarl's start to its end.
+    """Returns the bases between the boundary segments, read from the snarl's start to its end.
 
     Gives how many alleles it wrote.
     """

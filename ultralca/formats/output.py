@@ -28,7 +28,7 @@ def open_output(destination: Destination) -> Iterator[BinaryIO]:
             if not is_bgzipped(path):
                 yield file
                 return
-            with bgzf.Writer(file) as compressed:
+            with bgzf.BgzfWriter(file) as compressed:
                 yield cast(BinaryIO, compressed)
             file.write(bgzf.packed(b""))
     except BrokenPipeError:

@@ -4,8 +4,7 @@ import csv
 import re
 
 from ultralca.errors import InputError
-from ultralca.formats.source import Source, quoted
-from ultralca.formats.text_files import decoded
+from ultralca.formats.source import Source, decoded, quoted
 from ultralca.variation.paths.naming import NO_ROLE, ROLES, PathRow
 
 _START = re.compile(r"[0-9]{1,18}")
@@ -13,7 +12,7 @@ _WHOLE_WITH_POINT = re.compile(r"^([0-9]+)\.0+$")  # as pandas writes a column t
 
 
 def read_path_map(source: Source) -> tuple[PathRow, ...]:
-    """With no header, the columns are in the order of `PathRow`."""
+    """Returns the rows. With no header, the columns are in the order of `PathRow`."""
     lines = list(enumerate(decoded(source).split("\n"), 1))
     lines = [
         (number, line)

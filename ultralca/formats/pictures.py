@@ -16,7 +16,7 @@ _LONGEST_SIDE = 32_000  # many viewers open no more
 
 
 def write_picture(svg: str, destination: Destination) -> None:
-    """As the name's suffix says. A stream, or a name that says nothing, gets SVG."""
+    """Writes it as the name's suffix says. A stream, or a name that says nothing, gets SVG."""
     check_suffix(destination, PICTURE)
     convert = {".png": as_png, ".pdf": as_pdf}.get(content_suffix(destination), str.encode)
     with open_output(destination) as file:

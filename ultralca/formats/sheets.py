@@ -23,7 +23,7 @@ class Sheet(NamedTuple):
 
 
 def readings(path: str | os.PathLike[str]) -> list[Sheet]:
-    """Each sheet of a workbook, or a text as each separator would cut it."""
+    """Returns each sheet of a workbook, or a text as each separator would cut it."""
     head = _head(path)
     if head == _ZIP:
         return _workbook(Path(path))

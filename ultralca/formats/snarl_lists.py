@@ -1,26 +1,32 @@
-"""Reads lists of snarls: vg's JSON, or a count and then one pair of sides a line."""
+"""Lists of snarls: vg's JSON, as `vg view -Rj` prints it, or a count and then a pair a line."""
 
 import json
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
 from ultralca import progress
-from ultralca.arrays import NONE, Int32
+from ultralca.arrays import NONE, Int32, Integers
 from ultralca.arrays.name_index import NameIndex
+from ultralca.arrays.table import ReadRows, to_records
 from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
-from ultralca.formats.source import Source, quoted
-from ultralca.formats.text_files import decoded
+from ultralca.formats.source import Source, decoded, quoted
+from ultralca.formats.tables import write_batches
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\ufeff]*")
 _LINE = re.compile(r"^[ \t\ufeff]*+([^\n]*[^ \t\n])", re.MULTILINE)
 _PAIR = re.compile(r"([^ \t]+)([-+])[ \t]+([^ \t]+)([-+])")
 
+VG_COLUMNS = ("id", "parent", "ultrabubble", "reason")
 
-class _Side(NamedTuple):
+_NUMERIC_ID = re.compile(r"([<>])([1-9][0-9]{0,18})([<>])([1-9][0-9]{0,18})")
+_ULTRABUBBLE = {"type": 1, "start_end_reachable": True, "directed_acyclic_net_graph": True}
+
+
+class _ListedSide(NamedTuple):
     place: int  # in the text
     segment: str
     is_right: bool
@@ -44,7 +50,7 @@ def read_snarl_pairs(source: Source, names: Texts) -> Int32:
             raise InputError(f"{source.name}, line {line}: {cause}.") from None
 
 
-def _resolved(sides: Iterator[_Side], names: Texts) -> Int32:
+def _resolved(sides: Iterator[_ListedSide], names: Texts) -> Int32:
     places, segments, ends, fault = [], [], [], None
     try:
         for side in sides:
@@ -61,7 +67,7 @@ def _resolved(sides: Iterator[_Side], names: Texts) -> Int32:
     return (2 * found + np.array(ends, np.bool_)).astype(np.int32).reshape(-1, 2)
 
 
-def _pair_sides(text: str) -> Iterator[_Side]:
+def _pair_sides(text: str) -> Iterator[_ListedSide]:
     count, count_place, pairs = None, 0, 0
     for line in _LINE.finditer(text):
         pair = _PAIR.fullmatch(line[1])
@@ -74,8 +80,8 @@ def _pair_sides(text: str) -> Iterator[_Side]:
             count, count_place = int(line[1]), line.start()
         elif pair:
             pairs += 1
-            yield _Side(line.start(), pair[1], pair[2] == "+")
-            yield _Side(line.start(), pair[3], pair[4] == "+")
+            yield _ListedSide(line.start(), pair[1], pair[2] == "+")
+            yield _ListedSide(line.start(), pair[3], pair[4] == "+")
         else:
             raise _BadTextError(line.start(), f"{quoted(line[1])} is not a pair such as `1+ 4-`")
     if count is None:
@@ -84,7 +90,7 @@ def _pair_sides(text: str) -> Iterator[_Side]:
         raise _BadTextError(count_place, f"the count is {count:,}, but the list holds {pairs:,}")
 
 
-def _vg_sides(text: str) -> Iterator[_Side]:
+def _vg_sides(text: str) -> Iterator[_ListedSide]:
     for place, snarl in _objects(text):
         for key in ("start", "end"):
             segment, backward = _visit(snarl.get(key) if isinstance(snarl, dict) else None)
@@ -94,7 +100,7 @@ def _vg_sides(text: str) -> Iterator[_Side]:
             if not isinstance(backward, bool):
                 raise _BadTextError(place, f'"backward" in the "{key}" is neither true nor false')
             # vg walks in through the start and out through the end.
-            yield _Side(place, segment, backward == (key == "end"))
+            yield _ListedSide(place, segment, backward == (key == "end"))
 
 
 def _visit(visit: Any) -> tuple[str | None, Any]:
@@ -108,7 +114,7 @@ def _visit(visit: Any) -> tuple[str | None, Any]:
 
 
 def _objects(text: str) -> Iterator[tuple[int, Any]]:
-    """Each value and its place, whether they come one after another or in arrays."""
+    """Yields each value and its place, whether they come one after another or in arrays."""
     decode = json.JSONDecoder(parse_int=str).raw_decode
     place, in_array = 0, False
     while (gap := _BETWEEN_OBJECTS.match(text, place)) and (place := gap.end()) < len(text):
@@ -126,3 +132,31 @@ def _objects(text: str) -> Iterator[tuple[int, Any]]:
         place = end
     if in_array:
         raise _BadTextError(len(text.rstrip()), "the JSON array is cut off before its `]`")
+
+
+def write_vg_json(read: ReadRows, rows: Integers, out: BinaryIO) -> None:
+    def lines(batch: Integers) -> bytes:
+        snarls = (s for s in to_records(read(batch, VG_COLUMNS)) if s["reason"] != "not-a-snarl")
+        return "".join(json.dumps(_message(s), sort_keys=True) + "\n" for s in snarls).encode()
+
+    write_batches(rows, out, lines)
+
+
+def _message(snarl: dict[str, Any]) -> dict[str, Any]:
+    """A rejected snarl keeps the default type, UNCLASSIFIED, and claims nothing on its walks."""
+    parent = {"parent": _bounds(snarl["parent"])} if snarl["parent"] else {}
+    return {**_bounds(snarl["id"]), **parent, **(_ULTRABUBBLE if snarl["ultrabubble"] else {})}
+
+
+def _bounds(snarl_id: str) -> dict[str, Any]:
+    found = _NUMERIC_ID.fullmatch(snarl_id)
+    if not found or max(int(found[2]), int(found[4])) >= 2**63:
+        raise InputError(
+            f"vg's segments are positive 64-bit numbers, and those of {snarl_id!r} are not; "
+            "use --format json, or renumber the graph."
+        )
+    return {"start": _visit_text(found[1], found[2]), "end": _visit_text(found[3], found[4])}
+
+
+def _visit_text(arrow: str, name: str) -> dict[str, Any]:
+    return {"node_id": name, "backward": True} if arrow == "<" else {"node_id": name}

@@ -99,7 +99,7 @@ def is_bgzipped(path: Path) -> bool:
 
 
 def content_suffix(destination: object) -> str:
-    """In lower case, and `.vcf` for `calls.vcf.gz`. A stream has none."""
+    """Returns the suffix in lower case, and `.vcf` for `calls.vcf.gz`. A stream has none."""
     if not isinstance(destination, str | os.PathLike):
         return ""
     return _unzipped(Path(destination)).suffix.lower()
@@ -119,7 +119,7 @@ def check_suffix(destination: object, format: str) -> None:
 
 
 def warn_of_suffix(destination: object, format: str) -> None:
-    """Of `-o calls.vcf` without `--format vcf`, and the like."""
+    """Warns of `-o calls.vcf` without `--format vcf`, and the like."""
     suffix = content_suffix(destination)
     if suffix not in (*_OWN[format], ".txt") and (meant := _format_of(suffix)):
         log.warning(
@@ -177,7 +177,7 @@ def _unzipped(path: Path) -> Path:
 
 
 def name_of(gfa: PathLike) -> str:
-    """The file's name without its suffixes."""
+    """Returns the file's name without its suffixes."""
     if gfa == "-":
         return "stdin"
     return _GRAPH_SUFFIXES.sub("", Path(gfa).name, count=1)

@@ -37,14 +37,14 @@ def build_adjacency(segments: int, links: Int32) -> Adjacency:
 
 
 def find_links(adjacency: Adjacency, leaves: Int32, enters: Int32) -> Int32:
-    """The place of each link in `adjacency.neighbours`, or NONE."""
+    """Returns the place of each link in `adjacency.neighbours`, or NONE."""
     places = np.empty(len(leaves), np.int32)
     _bisect_each(*adjacency, leaves, enters, places)
     return places
 
 
 def unlinked_steps(adjacency: Adjacency, steps: Int32) -> Int64:
-    """The places in a walk of the steps that no link leads to from the step before."""
+    """Returns the places in a walk of the steps that no link leads to from the step before."""
     doubted = np.empty(len(steps), np.int64)
     doubted = doubted[: _doubt_steps(adjacency, steps, doubted)]
     found = find_links(adjacency, steps[doubted - 1] ^ 1, steps[doubted])

@@ -13,8 +13,7 @@ from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 from ultralca.graph.adjacency import find_links, unlinked_steps
 from ultralca.graph.pangenome import Pangenome, PathRecord, Paths
-from ultralca.graph.sequences import overlap_lengths, plain_bases
-from ultralca.graph.spelling import step_sequences
+from ultralca.graph.sequences import overlap_lengths, plain_bases, step_sequences
 
 _NOT_BLUNT = re.compile(r"[1-9]")
 _JUMP_LINE = re.compile(r"J\t([^\t]+)\t([-+])\t([^\t]+)\t([-+])\t([-+]?[0-9]{1,17})(?:\t|$)")
@@ -72,7 +71,7 @@ class Junctions:
         return Route(steps, offsets, breaks, shared)
 
     def shared_along(self, steps: Int32) -> Int64:
-        """The overlap of the link that leads to each step, and 0 where none does."""
+        """Returns the overlap of the link that leads to each step, and 0 where none does."""
         shared = np.zeros(len(steps), np.int64)
         if len(self.overlaps) and len(steps):
             places = find_links(self.graph.adjacency, steps[:-1] ^ 1, steps[1:])
@@ -80,7 +79,7 @@ class Junctions:
         return shared
 
     def jump_distances(self, record: PathRecord, steps: Int32) -> list[int | None]:
-        """For each of a path's jumps: from the P line's own overlaps, else from a J line."""
+        """Returns, for each of a path's jumps: from the P line's own overlaps, else from a J line."""
         listed = listed_overlaps(record, len(steps)) if record.jumps else None
         return [
             int(listed[jump - 1][:-1][:18])
@@ -90,7 +89,9 @@ class Junctions:
         ]
 
     def first_inexact(self, sequences: Texts) -> tuple[int, int] | None:
-        """The sides of a link whose overlap is no exact match, or that paths give two lengths."""
+        """Returns the sides of a link whose overlap is no exact match, or that paths give two
+        lengths.
+        """
         if not len(self.overlaps):
             return None
         graph, (leaves, enters, listed) = self.graph, self._listed
@@ -101,7 +102,9 @@ class Junctions:
         return (int(pairs[0, 0]), int(pairs[0, 1])) if len(pairs) else None
 
     def _matching(self, sequences: Texts) -> Flags:
-        """For each L line, whether the two segments have the same bases where they overlap."""
+        """Returns, for each L line, whether the two segments have the same bases where they
+        overlap.
+        """
         leaves, enters = self.graph.links.T.copy()
         size = self.overlaps[find_links(self.graph.adjacency, leaves, enters)]
         fits = size <= np.minimum(*self.graph.lengths[self.graph.links.T >> 1])

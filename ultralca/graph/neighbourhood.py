@@ -10,7 +10,10 @@ OUTSIDE, BOUNDARY, INSIDE, CONTEXT = range(4)
 
 
 def roles_around(adjacency: Adjacency, start: int, end: int, context: int) -> Int32:
-    """For each segment, its role. The context reaches so many links beyond the boundary."""
+    """Returns, for each segment, its role.
+
+    The context reaches so many links beyond the boundary.
+    """
     roles, queue = np.zeros((2, adjacency.sides // 2), np.int32)
     roles[[start >> 1, end >> 1]] = BOUNDARY
     _spread(adjacency, (start, end), len(roles), INSIDE, roles, queue)

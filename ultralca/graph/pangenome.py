@@ -76,11 +76,11 @@ class Paths:
         return Paths(records, offsets, lambda some: self.read(rows[some]), self.linked)
 
     def renumbered(self, sides: Int32) -> Paths:
-        """The same paths in a graph that calls side x `sides[x]`."""
+        """Returns the same paths in a graph that calls side x `sides[x]`."""
         return Paths(self.records, self.offsets, lambda rows: sides[self.read(rows)])
 
     def batches(self) -> list[Int64]:
-        """The paths in order, as groups that are worth one `read`."""
+        """Returns the paths in order, as groups that are worth one `read`."""
         groups = by_weight(self.sizes + _PATH_COST, BATCH_STEPS)
         return [np.arange(rows.start, rows.stop) for rows in groups]
 
@@ -138,7 +138,7 @@ class Pangenome:
         return build_adjacency(len(self.names), self.links)
 
     def keep_adjacency(self, adjacency: Adjacency) -> None:
-        """For a reader that has built it already. A `replace` of the graph forgets it."""
+        """Keeps the one that a reader has built already. A `replace` of the graph forgets it."""
         self.__dict__["adjacency"] = adjacency
 
     @cached_property

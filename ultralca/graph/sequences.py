@@ -1,12 +1,12 @@
-"""Bases and overlaps, a whole column at a time."""
+"""Bases, sides and steps as text, in the user's own names and strands."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Bytes, Flags, Int64, offsets_of
+from ultralca.arrays import Bytes, Flags, Int64, Integers, offsets_of
 from ultralca.arrays.kernel import kernel
-from ultralca.arrays.texts import Texts, translated
+from ultralca.arrays.texts import Texts, join, letters, translated
 
 _BASES, _COMPLEMENTS = b"ACGTURYKMBVDH", b"TGCAAYRMKVBHD"  # S, W and N are their own
 _COMPLEMENT = np.frombuffer(
@@ -44,7 +44,7 @@ def plain_bases(sequences: Texts) -> Texts:
 
 
 def are_known(sequences: Texts) -> Flags:
-    """False for `*`."""
+    """Returns which sequences are not `*`."""
     known: Flags = sequences.sizes > 1
     single = np.flatnonzero(sequences.sizes == 1)
     known[single] = sequences.data[sequences.begin[single]] != ord("*")
@@ -59,7 +59,7 @@ def overlap_lengths(overlaps: Texts) -> OverlapLengths:
 
 
 def reverse_overlaps(overlaps: Texts) -> Texts:
-    """The CIGARs of the same links, read from the other strand.
+    """Returns the CIGARs of the same links, read from the other strand.
 
     The operations come in reverse order, and the two segments change roles, so I and D swap.
     """
@@ -102,3 +102,27 @@ def _reverse_operations(data: Bytes, begin: Int64, offsets: Int64, result: Bytes
                 for at in range(first, last + 1):
                     result[place + at] = _SWAPPED[data[begin[row] + at]]
                 first = last + 1
+
+
+def side_pieces(names: Texts, sides: Integers) -> list[Texts]:
+    """Returns the pieces of sides for `join`: `a+` is the right end of a, and `a-` its left end."""
+    return [names.take(sides >> 1), letters(b"-+", sides & 1)]
+
+
+def step_pieces(names: Texts, steps: Integers) -> list[Texts]:
+    """Returns the pieces of steps for `join`: `>a` or `<a`."""
+    return [letters(b"><", steps & 1), names.take(steps >> 1)]
+
+
+def snarl_ids(names: Texts, start: Integers, end: Integers) -> Texts:
+    """vg's form, such as `>1>3`."""
+    return join([*step_pieces(names, start ^ 1), *step_pieces(names, end)])
+
+
+def step_sequences(sequences: Texts, steps: Integers) -> Texts:
+    """Returns what each step spells, packed."""
+    spelled = sequences.take(steps >> 1)
+    reverse = (steps & 1).astype(np.bool_)
+    if not reverse.any():
+        return join([spelled])
+    return join([spelled.only(~reverse), reverse_complement(spelled.only(reverse))])

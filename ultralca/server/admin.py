@@ -12,9 +12,8 @@ from typing import IO
 from ultralca.errors import DatabaseError, InputError
 from ultralca.progress import waiting_for
 from ultralca.server.diagnosis import failure, last_complaint
-from ultralca.server.files import scratch, write_private
-from ultralca.server.home import DATABASE, Home
-from ultralca.server.java import java_command, java_environment
+from ultralca.server.home import DATABASE, Home, scratch, write_private
+from ultralca.server.process import java_command, java_environment
 
 _MAIN_CLASS = "org.neo4j.cli.AdminTool"
 

@@ -1,18 +1,17 @@
 """Writes neo4j.conf from our settings and the user's."""
 
+import json
 import os
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 from ultralca.errors import DatabaseError
 from ultralca.progress import log
 from ultralca.server import settings
-from ultralca.server.browser_style import style_as_json
 from ultralca.server.distribution import Distribution
-from ultralca.server.files import write_private
-from ultralca.server.home import Home
-from ultralca.server.memory import Memory, machine_memory
-from ultralca.server.ports import Ports
+from ultralca.server.home import Home, write_private
+from ultralca.server.settings import Memory, Ports, machine_memory
 
 _HEAP = "server.memory.heap.max_size"
 _PAGE_CACHE = "server.memory.pagecache.size"
@@ -27,6 +26,8 @@ _TEMPLATE = f"""\
 #{_PAGE_CACHE}=4g
 #db.transaction.timeout=10m
 """
+
+STYLE_SHEET = Path(__file__).with_name("ultralca.grass")
 
 
 class Config:
@@ -66,7 +67,7 @@ class Config:
 
 
 def configured_ports(home: Home) -> Ports:
-    """The ports that the latest start was given."""
+    """Returns the ports that the latest start was given."""
     text = home.config_file.read_text(encoding="utf-8")
     written = dict(line.split("=", 1) for line in text.splitlines() if "=" in line)
     return Ports(*(int(written[name].split(":")[1]) for name in (_BOLT_ADDRESS, _HTTP_ADDRESS)))
@@ -104,3 +105,10 @@ def _allowed(own: Mapping[str, str], fixed: Mapping[str, str]) -> dict[str, str]
         else:
             allowed[name] = value
     return allowed
+
+
+def style_as_json() -> str:
+    """The Browser's `:style` takes this too, and it fits on one line."""
+    blocks = re.findall(r"(\S+) \{\n(.*?)\n\}", STYLE_SHEET.read_text(encoding="utf-8"), re.S)
+    rules = {name: dict(re.findall(r'(\S+): "?(.*?)"?;', body)) for name, body in blocks}
+    return json.dumps(rules, separators=(",", ":"))

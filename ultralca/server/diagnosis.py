@@ -5,7 +5,7 @@ import shutil
 
 from ultralca.errors import DatabaseError
 from ultralca.server.home import Home
-from ultralca.server.memory import MIB
+from ultralca.server.settings import MIB
 
 OUT_OF_HEAP = re.compile(r"OutOfMemoryError: (Java heap|GC overhead)|Too small (maximum|initial)")
 PORT_TAKEN = re.compile(r"already in use|BindException|PortBindException")
@@ -42,7 +42,7 @@ _KNOWN_FAILURES = (
 
 
 def failure(action: str, output: str, home: Home, otherwise: str) -> DatabaseError:
-    """The error for a failed `action`, which ends in `otherwise` if the cause is unknown."""
+    """Returns the error for a failed `action`, which ends in `otherwise` if the cause is unknown."""
     return DatabaseError(f"Neo4j could not {action}: {_explain(output, home) or otherwise}.")
 
 

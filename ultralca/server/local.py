@@ -11,14 +11,11 @@ from ultralca.server import startup
 from ultralca.server.admin import Admin, read_password
 from ultralca.server.config import Config, configured_ports
 from ultralca.server.distribution import PINNED, Distribution
-from ultralca.server.files import reporting_os_errors
-from ultralca.server.home import Home, default_home
+from ultralca.server.home import Home, default_home, reporting_os_errors
 from ultralca.server.jars import JarCache, default_cache
-from ultralca.server.java import java_command
 from ultralca.server.ownership import owning, use_elsewhere
-from ultralca.server.ports import ANY_PORTS, Ports, preferred_ports
-from ultralca.server.process import ServerProcess
-from ultralca.server.settings import LOOPBACK
+from ultralca.server.process import ServerProcess, java_command
+from ultralca.server.settings import ANY_PORTS, LOOPBACK, Ports, preferred_ports
 
 USER = "neo4j"
 
@@ -74,7 +71,10 @@ class LocalServer:
         return self._home.root
 
     def installed(self) -> bool:
-        """Whether every jar is in the cache. `install` and `start` also check their contents."""
+        """Returns whether every jar is in the cache.
+
+        `install` and `start` also check their contents.
+        """
         return self._jars.is_filled()
 
     def install(self) -> Path:
@@ -110,7 +110,7 @@ class LocalServer:
         return status
 
     def password(self) -> str:
-        """The password of the user `neo4j`, which exists from the first start."""
+        """Returns the password of the user `neo4j`, which exists from the first start."""
         return read_password(self._home)
 
     def backup(self, file: Path) -> None:

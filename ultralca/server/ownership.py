@@ -9,10 +9,8 @@ from dataclasses import asdict, dataclass
 
 from ultralca.errors import DatabaseError
 from ultralca.machine import kernel_id, pid_space
-from ultralca.server.files import write_private
-from ultralca.server.home import Home
-from ultralca.server.liveness import is_in_use, shares_locks
-from ultralca.server.process import ServerProcess
+from ultralca.server.home import Home, write_private
+from ultralca.server.process import ServerProcess, is_in_use, shares_locks
 
 # A process that was killed keeps its locks for a moment after it has left the process list.
 _DYING_SECONDS = 2
@@ -67,7 +65,7 @@ def owning(home: Home) -> Iterator[ServerProcess | None]:
 
 
 def use_elsewhere(home: Home) -> str | None:
-    """Who else has the home and what to do about it, if anyone has."""
+    """Returns who else has the home and what to do about it, if anyone has."""
     owner = Owner.recorded(home)
     if (owner and owner.is_here()) or ServerProcess.find(home):
         return None

@@ -10,9 +10,8 @@ from ultralca.progress import waiting_for
 from ultralca.server.config import Config, configured_ports, correct_ports
 from ultralca.server.diagnosis import OUT_OF_HEAP, PORT_TAKEN, failure, last_complaint
 from ultralca.server.home import Home
-from ultralca.server.ports import ANY_PORTS, Ports, free_ports
 from ultralca.server.process import ServerProcess
-from ultralca.server.settings import LOOPBACK
+from ultralca.server.settings import ANY_PORTS, LOOPBACK, Ports, free_ports
 
 # Recovery after a crash replays the transaction logs.
 _START_SECONDS = 900

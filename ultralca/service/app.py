@@ -13,8 +13,7 @@ from starlette.types import ASGIApp
 
 import ultralca
 from ultralca import progress
-from ultralca.api.viewing.explorer import Explorer
-from ultralca.api.viewing.jobs import stoppable_stage
+from ultralca.api.viewing.explorer import Explorer, stoppable_stage
 from ultralca.errors import InputError
 from ultralca.service.failures import explain_failures
 from ultralca.service.guard import Access, Guard
@@ -63,7 +62,7 @@ class Service:
         return f"http://{host}:{self.access.port}/?token={self.access.token}"
 
     def run(self, database: ultralca.Database, program: str, ready: Callable[[], None]) -> None:
-        """Until Ctrl-C or SIGTERM."""
+        """Serves until Ctrl-C or SIGTERM."""
         progress.watch(stoppable_stage)
         progress.log.addFilter(WarningsToClient())
         config = uvicorn.Config(

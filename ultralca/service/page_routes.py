@@ -1,7 +1,11 @@
 """What only the page needs. These routes are private, and may change in any release."""
 
 import json
-from typing import Annotated, Any, Literal
+import re
+import shlex
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, NamedTuple
+from urllib.parse import quote, urlencode
 
 import jinja2
 from fastapi import APIRouter, Depends, Query
@@ -10,7 +14,6 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from ultralca.api.viewing.explorer import Explorer, LocusChoice
 from ultralca.api.viewing.picking import Picked
 from ultralca.api.viewing.sites import surroundings
-from ultralca.service.saving import files_of
 
 _LARGEST_SCREEN = 10_000  # pixels
 _FARTHEST_REACH = 2_000_000  # bases
@@ -22,6 +25,8 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+
+_Options = dict[str, str | bool | Sequence[str] | None]
 _TEMPLATES.filters |= {"json": json.dumps, "commas": "{:,}".format, "surroundings": surroundings}
 
 
@@ -143,3 +148,58 @@ def _add_sites(router: APIRouter, explorer: Explorer) -> None:
 
 def _render(template: str, **values: Any) -> str:
     return _TEMPLATES.get_template(f"{template}.html.jinja").render(**values)
+
+
+class File(NamedTuple):
+    label: str
+    name: str
+    address: str
+    command: str
+
+
+def files_of(
+    program: str, graph: str, choice: LocusChoice, region: str, has_variants: bool
+) -> list[File]:
+    """`region` is the view's, on the reference."""
+    stem = re.sub(r"[^\w.-]+", "_", f"{graph}_{choice.gene or region}", flags=re.ASCII).lstrip("-.")
+    drawn: _Options = vars(choice)
+
+    def picture(suffix: str) -> File:
+        name = f"{stem}.{suffix}"
+        address = f"/page/picture?{_query({'graph': graph, **drawn, 'format': suffix})}"
+        return File(suffix.upper(), name, address, _command(program, "show", graph, drawn, name))
+
+    def export(label: str, suffix: str, **format: str | bool) -> File:
+        name = f"{stem}.{suffix}"
+        options: _Options = {**format, "region": region, "samples": choice.samples}
+        address = f"/api/graphs/{quote(graph, safe='')}/export?{_query(options)}"
+        return File(label, name, address, _command(program, "export", graph, options, name))
+
+    variants = [export("VCF of variants", "variants.vcf", format="vcf", decompose=True)]
+    return [
+        picture("svg"),
+        picture("png"),
+        export("VCF", "vcf", format="vcf"),
+        *(variants if has_variants else []),
+        export("FASTA", "fa", format="fasta"),
+    ]
+
+
+def _query(options: _Options) -> str:
+    return urlencode(
+        {key: value for key, value in options.items() if value is not None}, doseq=True
+    )
+
+
+def _command(program: str, verb: str, graph: str, options: _Options, file: str) -> str:
+    words = []
+    for key, value in options.items():
+        flag = f"--{key.replace('_', '-')}"
+        if isinstance(value, bool):
+            words.append(flag)
+        else:
+            for text in [value] if isinstance(value, str) else value or ():
+                words += [flag, text]
+    words += ["-o", file]
+    words = [*words, "--", graph] if graph.startswith("-") else [graph, *words]
+    return f"{program} {verb} {shlex.join(words)}"

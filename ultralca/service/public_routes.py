@@ -1,7 +1,14 @@
 """The routes that scripts may rely on. OpenAPI describes them."""
 
+import io
 import json
-from typing import Annotated, Any, BinaryIO
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from contextvars import copy_context
+from itertools import chain
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, cast
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.security import HTTPBearer
@@ -10,17 +17,28 @@ from starlette.responses import Response, StreamingResponse
 
 import ultralca
 from ultralca.api.options import ExportOptions, all_queries, export_flags, get_query
+from ultralca.api.results import write_as
+from ultralca.api.viewing.explorer import AbandonedError, check_wanted
 from ultralca.errors import InputError
 from ultralca.service.failures import refusal
-from ultralca.service.streaming import streamed
 from ultralca.service.turns import MOST_ROWS
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+
+CHUNK_BYTES = 1 << 20
+_WAITING_CHUNKS = 4
+_LOOK_AGAIN = 0.2  # seconds
+
+_Piece = bytes | Exception | None  # None is the end
 
 
 class Failure(BaseModel):
     detail: str
 
 
-class _Naming(BaseModel):
+class _NamingParameters(BaseModel):
     """`--path-map` names a file, and so is not here."""
 
     model_config = ConfigDict(extra="forbid")
@@ -30,9 +48,9 @@ class _Naming(BaseModel):
     all_paths: bool = False
 
 
-def _export_parameters() -> type[_Naming]:
+def _export_parameters() -> type[_NamingParameters]:
     flags: dict[str, Any] = {flag.name: (flag.type, flag.default) for flag in export_flags()}
-    return create_model("ExportParameters", __base__=_Naming, **flags)
+    return create_model("ExportParameters", __base__=_NamingParameters, **flags)
 
 
 _ExportParameters = _export_parameters()
@@ -56,7 +74,10 @@ def public_routes(database: ultralca.Database) -> APIRouter:
 
     @router.get("/graphs")
     def graphs() -> list[ultralca.GraphInfo]:
-        """The graphs, and then the genomes. A genome has `members`, and a member its `genome`."""
+        """Returns the graphs, and then the genomes.
+
+        A genome has `members`, and a member its `genome`.
+        """
         return [*database.graphs(), *database.genomes()]
 
     @router.get("/graphs/{name:path}/queries/{query}", description=_queries_described())
@@ -76,16 +97,20 @@ def public_routes(database: ultralca.Database) -> APIRouter:
 
     @router.get("/graphs/{name:path}/export", response_class=StreamingResponse)
     def export(name: str, given: Annotated[_ExportParameters, Query()]) -> Response:  # type: ignore[valid-type]
-        """What `ultralca export` writes, byte for byte. Each flag is a parameter, with `_` for `-`.
+        """Returns what `ultralca export` writes, byte for byte.
+
+        Each flag is a parameter, with `_` for `-`.
 
         A failure after the first megabyte breaks the connection off, so no cut file looks whole.
         """
         values: dict[str, Any] = dict(given)
         options = ExportOptions.from_flags(values)
-        results = database.results(name, **{key: values[key] for key in _Naming.model_fields})
+        results = database.results(
+            name, **{key: values[key] for key in _NamingParameters.model_fields}
+        )
 
         def write(out: BinaryIO) -> None:
-            options.write(results, out)
+            write_as(options, results, out)
 
         media_type = "application/json" if options.format == "json" else "text/plain"
         return StreamingResponse(streamed(write), media_type=media_type)
@@ -97,3 +122,59 @@ def _queries_described() -> str:
     lines = [f"- `{query.name}` ({query.signature}): {query.purpose}" for query in all_queries()]
     opening = "What `ultralca query --format json` prints. Each takes its own parameters:"
     return "\n".join([opening, "", *lines])
+
+
+class _Pipe(io.RawIOBase):
+    """Writing blocks while the client is behind, and fails once it has gone."""
+
+    def __init__(self) -> None:
+        self._pieces: queue.Queue[_Piece] = queue.Queue(_WAITING_CHUNKS)
+        self._held = bytearray()
+        self._request = copy_context()  # a writer's own threads do not know of the request
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: "ReadableBuffer") -> int:
+        view = memoryview(data)
+        self._held += view
+        while len(self._held) >= CHUNK_BYTES:
+            self._put(bytes(self._held[:CHUNK_BYTES]))
+            del self._held[:CHUNK_BYTES]
+        return view.nbytes
+
+    def fill(self, write: Callable[[BinaryIO], None]) -> None:
+        with suppress(AbandonedError):
+            try:
+                write(cast(BinaryIO, self))
+            except Exception as error:  # noqa: BLE001 - the reader raises it
+                self._put(error)
+            else:
+                self._put(bytes(self._held))
+                self._put(None)
+
+    def chunks(self) -> Iterator[bytes]:
+        while (piece := self._take()) is not None:
+            if isinstance(piece, Exception):
+                raise piece
+            yield piece
+
+    def _put(self, piece: _Piece) -> None:
+        while True:
+            self._request.copy().run(check_wanted)
+            with suppress(queue.Full):
+                return self._pieces.put(piece, timeout=_LOOK_AGAIN)
+
+    def _take(self) -> _Piece:
+        while True:
+            self._request.copy().run(check_wanted)
+            with suppress(queue.Empty):
+                return self._pieces.get(timeout=_LOOK_AGAIN)
+
+
+def streamed(write: Callable[[BinaryIO], None]) -> Iterator[bytes]:
+    """Waits for the first chunk, so that a failure before it can still be answered as one."""
+    pipe = _Pipe()
+    threading.Thread(target=copy_context().run, args=(pipe.fill, write), daemon=True).start()
+    chunks = pipe.chunks()
+    return chain([next(chunks)], chunks)

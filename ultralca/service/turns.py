@@ -9,7 +9,7 @@ from urllib.parse import quote
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ultralca.api.viewing.jobs import Job, working_on
+from ultralca.api.viewing.explorer import Job, working_on
 from ultralca.errors import UltraLCAError
 
 MOST_ROWS = 100_000

@@ -1,17 +1,19 @@
 """Writes a graph's segments, links and remaining lines."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64, Integers
-from ultralca.arrays.memory import return_freed_memory
+from ultralca.arrays import Flags, Int32, Int64, Integers
+from ultralca.arrays.kernel import kernel
 from ultralca.arrays.table import Values
 from ultralca.engine.statistics import cycle_closing_nodes, tips
-from ultralca.errors import GraphStateError
-from ultralca.graph.locality import compact_order
+from ultralca.errors import GraphStateError, InputError
+from ultralca.graph.adjacency import Adjacency
 from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import are_known
+from ultralca.machine import return_freed_memory
 from ultralca.progress import stage
 from ultralca.store.access import catalog, removal
 from ultralca.store.access.batches import (
@@ -24,6 +26,7 @@ from ultralca.store.access.batches import (
 )
 from ultralca.store.access.connection import Row, Transaction
 from ultralca.store.access.schema import (
+    MAX_NAME_BYTES,
     PACKED_INDEXES,
     RESULT_INDEXES,
     SIDE_INDEXES,
@@ -31,12 +34,14 @@ from ultralca.store.access.schema import (
     ensure_indexes,
 )
 from ultralca.store.access.writer import Writer
-from ultralca.store.graph.export import StoredGraph
+from ultralca.store.graph.export import StoredGraph, write_whole
 from ultralca.store.graph.grey import GreyEdges
 from ultralca.store.graph.paths import write_paths
-from ultralca.store.graph.whole import write_whole
 from ultralca.store.results.snarl_writer import SnarlWriter
 from ultralca.variation.analysis import Analysis
+
+_SAMPLE = 50_000
+_NEAR = 1000
 
 
 class Ingested(NamedTuple):
@@ -70,7 +75,7 @@ def store_graph(
         )
     snarls = SnarlWriter(analysis) if analysis and not old else None  # else they would be renamed
     ids = _write(
-        _Job(writer, target, graph, GreyEdges.of(graph), snarls),
+        _Ingest(writer, target, graph, GreyEdges.of(graph), snarls),
         provenance,
         _wanted(graph, analysis),
     )
@@ -83,7 +88,7 @@ def store_graph(
     return Ingested(StoredGraph(graph, ids, ordinals, ordinals[:0], numbers), snarls is not None)
 
 
-class _Job(NamedTuple):
+class _Ingest(NamedTuple):
     writer: Writer
     name: str
     graph: Pangenome
@@ -92,7 +97,7 @@ class _Job(NamedTuple):
 
 
 def _wanted(graph: Pangenome, analysis: Analysis | None) -> Flags:
-    """The sides that results refer to."""
+    """Returns the sides that results refer to."""
     wanted = np.zeros(graph.adjacency.sides, np.bool_)
     if search := analysis and analysis.search:
         for sides in (
@@ -105,7 +110,7 @@ def _wanted(graph: Pangenome, analysis: Analysis | None) -> Flags:
     return wanted
 
 
-def _write(job: _Job, provenance: Row, wanted: Flags) -> Int64:
+def _write(job: _Ingest, provenance: Row, wanted: Flags) -> Int64:
     writer, name, graph, grey, snarls = job
     properties = {
         **provenance,
@@ -137,8 +142,8 @@ def _write(job: _Job, provenance: Row, wanted: Flags) -> Int64:
     return ids
 
 
-def _write_segments(job: _Job, needed: Flags) -> tuple[Int64, Int64]:
-    """Gives the node ids of the sides that are `needed` or have links left to write, and those."""
+def _write_segments(job: _Ingest, needed: Flags) -> tuple[Int64, Int64]:
+    """Returns the node ids of the sides that are `needed` or have links left to write, and those."""
     writer, name, graph, grey, snarls = job
     text, order = graph.segment_text(), compact_order(graph.adjacency, grey.ends)
     place = np.empty_like(order)
@@ -201,3 +206,49 @@ def _write_links(writer: Writer, grey: GreyEdges, ids: Int64, links: Int64) -> N
             details = grey.details(links[batch])
             writer.write("ingest/links", source=source, target=target, details=details)
             advance(len(details))
+
+
+def check_storable(subject: str, graph: Pangenome, contigs: Iterable[str] = ()) -> None:
+    """`contigs` are those of the reference, which rGFA's SN tags or a path map may name."""
+    longest = {
+        "segment": int(graph.names.sizes.max(initial=0)),
+        "path": max((len("".join(r.fields).encode()) for r in graph.paths.records), default=0),
+        "contig": max((len(contig.replace("#", "", 2).encode()) for contig in contigs), default=0),
+    }
+    for what, size in longest.items():
+        if size > MAX_NAME_BYTES:
+            raise InputError(
+                f"{subject} has a {what} name of {size:,} bytes, and Neo4j's indexes allow "
+                f"{MAX_NAME_BYTES:,}; shorten it, or use `ultralca find`."
+            )
+
+
+def compact_order(adjacency: Adjacency, links: Int32) -> Int32:
+    """Returns the file's order or breadth first, whichever has the shorter links."""
+    in_file = np.arange(adjacency.sides // 2, dtype=np.int32)
+    by_breadth, place = np.empty((2, len(in_file)), np.int32)
+    _breadth_first(*adjacency, np.zeros(len(in_file), np.bool_), by_breadth)
+    place[by_breadth] = in_file
+    sample = links[:: len(links) // _SAMPLE | 1] >> 1
+    return by_breadth if _stretch(place[sample]) < _stretch(sample) else in_file
+
+
+def _stretch(ends: Int32) -> int:
+    """All links that are far apart cost the same."""
+    return int(np.abs(ends[:, 0] - ends[:, 1]).clip(max=_NEAR).sum())
+
+
+@kernel
+def _breadth_first(first: Int32, neighbours: Int32, seen: Flags, order: Int32) -> None:
+    seed = queued = 0
+    for head in range(len(order)):
+        if head == queued:
+            while seen[seed]:
+                seed += 1
+            seen[seed], order[queued] = True, seed
+            queued += 1
+        for at in range(first[2 * order[head]], first[2 * order[head] + 2]):
+            segment = neighbours[at] >> 1
+            if not seen[segment]:
+                seen[segment], order[queued] = True, segment
+                queued += 1

@@ -11,11 +11,10 @@ from ultralca.graph.pangenome import PathRecord, Whole
 from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.genomes import MemberEntry
-from ultralca.store.graph.export import read_graph
-from ultralca.store.graph.whole import read_whole
+from ultralca.store.graph.export import read_graph, read_whole
 from ultralca.variation.paths import fragments
 from ultralca.variation.paths.choosing import header_references
-from ultralca.variation.paths.joint_roster import Outline, Share, outline_of
+from ultralca.variation.paths.joint_metadata import Outline, Share, outline_of
 from ultralca.variation.paths.naming import RANK_ZERO, Naming
 from ultralca.variation.paths.path_names import parse_path_name
 
@@ -37,7 +36,7 @@ class MemberPaths:
         return [row for row, _ in self.whole.pieces]
 
     def agrees_with(self, share: Share) -> bool:
-        """Whether its stored results are those of this share."""
+        """Returns whether its stored results are those of this share."""
         placed = fragments.placed(share.names, self.lengths)
         understood = [
             [name.haplotype, name.sequence, name.contig, name.start, role]
@@ -61,7 +60,7 @@ class StoredFile:
 def stored_files(
     connection: Connection, members: Sequence[MemberEntry], naming: Naming
 ) -> list[StoredFile]:
-    """With as much of each outline as these choices need."""
+    """Returns the members' files, with as much of each outline as these choices need."""
     return [
         StoredFile(file, [_member_paths(connection, member.graph, naming) for member in own])
         for file, own in groupby(members, lambda member: member.file)

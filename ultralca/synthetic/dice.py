@@ -35,7 +35,7 @@ class Dice:
         return self.rolls(purpose, count) < int(chance * FACES)
 
     def bases(self, purpose: str, count: int) -> Bytes:
-        """From 0 to 3."""
+        """Returns random bases, as numbers from 0 to 3."""
         words = self._words(purpose, count // 8 + 1).astype("<u8", copy=False)
         return words.view(np.uint8)[:count] & np.uint8(3)
 

@@ -5,28 +5,28 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ultralca.arrays import Flags, Int32
-from ultralca.arrays.memory import return_freed_memory
 from ultralca.arrays.threads import both
 from ultralca.engine.search import Search
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import are_known
+from ultralca.machine import return_freed_memory
 from ultralca.progress import stage
 from ultralca.variation.alleles.sites import Sites, find_sites
 from ultralca.variation.alleles.spelling import refusal_to_spell
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.alleles.tracing import trace_paths
 from ultralca.variation.alleles.walk_counts import Walks, count_walks, frontier_map
-from ultralca.variation.paths.joint_roster import (
-    JointRoster,
+from ultralca.variation.paths.joint_metadata import (
+    JointMetadata,
     Share,
+    metadata_of_shard,
     outline_of,
-    roster_of_piece,
     share_of,
 )
+from ultralca.variation.paths.metadata import PathMetadata, path_metadata, takes_walks
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import Reference, lay_out_reference
-from ultralca.variation.paths.roster import Roster, make_roster, takes_walks
 from ultralca.variation.variants.model import Decomposition
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
@@ -71,17 +71,17 @@ class Analysis:
         whole = self.graph.whole
         if self.given_share or whole is None:
             return self.given_share
-        return share_of(whole, JointRoster([outline_of(whole)], self.naming))
+        return share_of(whole, JointMetadata([outline_of(whole)], self.naming))
 
     @cached_property
-    def roster(self) -> Roster:
+    def metadata(self) -> PathMetadata:
         if self.share is None:
-            return make_roster(self.junctions, self.naming)
-        return roster_of_piece(self.junctions, self.share)
+            return path_metadata(self.junctions, self.naming)
+        return metadata_of_shard(self.junctions, self.share)
 
     @cached_property
     def reference(self) -> Reference:
-        return lay_out_reference(self.roster)
+        return lay_out_reference(self.metadata)
 
     @cached_property
     def walks(self) -> Walks:
@@ -99,7 +99,7 @@ class Analysis:
 
     @cached_property
     def alleles(self) -> Alleles:
-        return trace_paths(self.roster, self.reference, self.sites, self._frontier())
+        return trace_paths(self.metadata, self.reference, self.sites, self._frontier())
 
     @cached_property
     def written_alleles(self) -> Alleles:
@@ -117,7 +117,9 @@ class Analysis:
         from ultralca.variation.variants.decomposition import decompose
 
         nesting = self.search.snarls.nesting
-        found = decompose(self.roster, self.reference, nesting, self._frontier(), self.has_sequence)
+        found = decompose(
+            self.metadata, self.reference, nesting, self._frontier(), self.has_sequence
+        )
         return_freed_memory()
         return found
 
@@ -127,7 +129,10 @@ class Analysis:
         return self.structures_of(self.alleles, STRUCTURAL_LENGTH)
 
     def structures_of(self, alleles: Alleles, size: int) -> Int32:
-        """By key. Two alleles of one structure differ nowhere by `size` bases at a stretch."""
+        """Returns each allele's structure, by key.
+
+        Two of one structure differ nowhere by `size` bases.
+        """
         from ultralca.variation.variants.structures import find_structures
 
         with stage("Grouping alleles into structures"):
@@ -137,7 +142,7 @@ class Analysis:
     def has_only_walks(self) -> bool:
         """Whether no sample has a path, here or elsewhere in the same file."""
         if self.share is None:
-            return takes_walks(self.roster.roles, self.graph.ranked)
+            return takes_walks(self.metadata.roles, self.graph.ranked)
         return self.share.only_walks
 
     @cached_property

@@ -1,7 +1,5 @@
 """Ranges and regions of contigs. This module loads no numba."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -66,7 +64,10 @@ class Region(NamedTuple):
     parts: Sequence[tuple[int, int]] = ()  # where not all that lies between those counts
 
     def overlaps(self, begin: Integers, end: Integers) -> Flags:
-        """Of 0-based, half-open ranges. An insertion lies on the base before it, as in VCF."""
+        """Returns which 0-based, half-open ranges overlap it.
+
+        An insertion is on the base before it.
+        """
         overlaps, earliest = np.zeros(len(begin), np.bool_), np.minimum(begin, end - 1)
         for first, last in self.parts or [(self.first, self.last)]:
             overlaps |= (earliest < last) & (end >= first)
@@ -99,7 +100,10 @@ def contig_and_position(place: Int64) -> tuple[Int64, Int64]:
 def lie_in(
     region: Region | None, names: Sequence[str], contig: Integers, start: Integers, end: Integers
 ) -> Flags:
-    """Of ranges on the contigs that have these names. One on NONE lies in no region."""
+    """Returns which ranges on the contigs of these names lie in the region.
+
+    One on NONE does not.
+    """
     if region is None:
         return np.ones(len(contig), np.bool_)
     on_contig = np.array([*(name in region.contigs for name in names), False])

@@ -24,7 +24,7 @@ class Allele:
 
 
 @dataclass(frozen=True)
-class Genotypes:
+class SnarlGenotypes:
     alleles: list[Allele]  # at most MOST_ALLELES: the first, and the commonest
     left_out: int
     mixed: dict[int, list[Call]]  # haplotypes with several alleles, or one and an end inside
@@ -32,7 +32,7 @@ class Genotypes:
     absent: list[int]
 
 
-def genotypes(variation: Variation, reader: WalkReader, haplotypes: int) -> Genotypes:
+def genotypes(variation: Variation, reader: WalkReader, haplotypes: int) -> SnarlGenotypes:
     calls: dict[int, list[Call]] = defaultdict(list)
     for call in sorted(variation.calls, key=lambda c: (c[0], c.allele == ENDS_INSIDE, c.allele)):
         calls[call.haplotype].append(call)
@@ -43,7 +43,7 @@ def genotypes(variation: Variation, reader: WalkReader, haplotypes: int) -> Geno
     counts = [len(carriers) for carriers in variation.carriers()]
     shown = sorted(range(len(counts)), key=lambda n: (n > 0, -counts[n]))[:MOST_ALLELES]
     walks, lengths = variation.walks, variation.lengths
-    return Genotypes(
+    return SnarlGenotypes(
         [
             Allele(
                 n,

@@ -53,7 +53,7 @@ class Segment:
     crowded: tuple[bool, bool]  # the side has more links than were read
 
     def opening(self, forward: bool) -> str:
-        """The first bases that a walk spells, as far as they are known."""
+        """Returns the first bases that a walk spells, as far as they are known."""
         return (self.head or "") if forward else reverse_complement(self.tail or "")
 
 
@@ -111,7 +111,7 @@ class Variation:
         )
 
     def carriers(self) -> list[set[int]]:
-        """For each allele, its haplotypes."""
+        """Returns, for each allele, its haplotypes."""
         carriers: list[set[int]] = [set() for _ in self.walks]
         for call in self.calls:
             if call.allele != ENDS_INSIDE:
@@ -119,11 +119,11 @@ class Variation:
         return carriers
 
     def crossing(self) -> set[int]:
-        """The haplotypes that go all the way through."""
+        """Returns the haplotypes that go all the way through."""
         return {call.haplotype for call in self.calls if call.allele != ENDS_INSIDE}
 
 
-class Source(Protocol):
+class SnarlSource(Protocol):
     """Reads on demand, and reads nothing twice."""
 
     @property
@@ -136,4 +136,4 @@ class Source(Protocol):
         """Some may be left out where there are very many."""
 
     def variation(self, one: Side, other: Side) -> Variation | None:
-        """Of the snarl with these frontiers."""
+        """Returns the alleles of the snarl with these frontiers."""

@@ -7,7 +7,9 @@ from ultralca.phrases import counted
 
 
 def visible(text: str) -> str:
-    """With an escape such as `\\x1b` for each character that would act instead of show."""
+    """Returns the text with an escape such as `\\x1b` for each character that would act instead of
+    show.
+    """
     if text.isprintable():
         return text
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
@@ -22,7 +24,7 @@ def shorten(text: str, most: int) -> str:
 
 
 def position(snarl: Mapping[str, Any]) -> str | None:
-    """As a genome browser has it: 1-based and closed. None where the snarl has no place."""
+    """Returns a snarl's place, 1-based and closed as in a genome browser, or None if it has none."""
     if snarl.get("contig") is None:
         return None
     contig, begin, end = snarl["contig"], snarl["ref_start"], snarl["ref_end"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ultralca.phrases import counted
-from ultralca.views.alleles import Allele, AlleleClass, Genotypes
+from ultralca.views.alleles import Allele, AlleleClass, SnarlGenotypes
 from ultralca.views.model import ENDS_INSIDE, Call, Segment
 from ultralca.views.phrases import length_range, position, shorten, verdict, visible, walk_count
 
@@ -16,6 +16,19 @@ _MOST_STRUCTURES = 30
 _LONGEST_SEQUENCE = 60
 
 Paragraph = list[str]
+
+_FLAWS = {
+    "tip": "it holds a tip: a walk stops at one end of segment {witness}, which has no link there",
+    "cycle": "it holds a cycle, through segment {witness}, so a walk could stay inside for ever",
+    "inversion": "it holds an inversion: at segment {witness} a link joins the two strands, so the "
+    "interior has no single direction",
+    "type": "it is an {type} snarl, and only an R-L snarl can be one: {type_means}{behind}",
+}
+_TYPES = {
+    "L-L": "walks can leave it by both boundaries but enter by neither, so they begin inside",
+    "R-R": "walks can enter it by both boundaries but leave by neither, so they end or loop inside",
+    "L-R": "a walk from the root leaves it before it enters, so the graph begins inside",
+}
 
 
 def as_text(paragraphs: Sequence[Paragraph]) -> str:
@@ -38,7 +51,7 @@ def heading(snarl: Mapping[str, Any], explanation: str, genes: Sequence[str]) ->
 
 
 def structure_lines(structures: Sequence[Mapping[str, Any]]) -> Paragraph:
-    """From the rows of the query `structures`."""
+    """Returns the lines from the rows of the query `structures`."""
     lines = [f"{len(structures):,} structures; `ultralca query structures` lists their carriers:"]
     for row in structures[:_MOST_STRUCTURES]:
         lead = f"  {row['structure']:>2}  {counted(row['count'], 'haplotype'):>14}  "
@@ -47,7 +60,7 @@ def structure_lines(structures: Sequence[Mapping[str, Any]]) -> Paragraph:
 
 
 def allele_paragraphs(
-    found: Genotypes, haplotypes: Sequence[str], on_reference: bool
+    found: SnarlGenotypes, haplotypes: Sequence[str], on_reference: bool
 ) -> Iterator[Paragraph]:
     for allele in found.alleles:
         yield _allele(allele, haplotypes, on_reference and allele.number == 0)
@@ -57,9 +70,9 @@ def allele_paragraphs(
 
 
 def class_paragraphs(
-    classes: Sequence[AlleleClass], found: Genotypes, haplotypes: Sequence[str]
+    classes: Sequence[AlleleClass], found: SnarlGenotypes, haplotypes: Sequence[str]
 ) -> Iterator[Paragraph]:
-    """For a snarl in which nearly every haplotype has an allele of its own."""
+    """Yields the paragraphs for a snarl in which nearly every haplotype has an allele of its own."""
     for group in classes:
         title = next(iter(group.changes)) if group.copies is None else _copies(group.copies)
         title += f"{' (reference)' if group.has_reference else ''}: "
@@ -81,7 +94,7 @@ def class_paragraphs(
 def copy_paragraphs(
     places: Sequence[Mapping[str, Any]], total: int, haplotypes: Sequence[str]
 ) -> Iterator[Paragraph]:
-    """Who has what at each place of a snarl in a repeat."""
+    """Yields who has what at each place of a snarl in a repeat."""
     for place in places:
         where = position({**place, "on_reference": "allele" in place})
         lines = [f"Copy {place['copy']:,} of {total:,}: {where}"]
@@ -111,7 +124,7 @@ def _range(changes: Sequence[int]) -> str:
     return f"{least:+,} bp" if least == most else f"{least:+,} to {most:+,} bp"
 
 
-def _without_one_allele(found: Genotypes, haplotypes: Sequence[str]) -> Iterator[Paragraph]:
+def _without_one_allele(found: SnarlGenotypes, haplotypes: Sequence[str]) -> Iterator[Paragraph]:
     mixed = [
         line
         for haplotype, calls in list(found.mixed.items())[:_MOST_NAMES]
@@ -185,3 +198,42 @@ def _wrap(lead: str, words: Sequence[str]) -> Paragraph:
         else:
             lines.append(" " * min(len(lead), _INDENT) + word)
     return lines
+
+
+def explain(snarl: dict[str, Any]) -> str:
+    name, sides = snarl["id"], f"{snarl['start']} and {snarl['end']}"
+    if snarl.get("reason") == "not-a-snarl":
+        return (
+            f"{name} is not a snarl, and so not an ultrabubble: cutting the segments at {sides} "
+            "does not set apart a smallest piece of the graph that holds both sides."
+        )
+    size = (
+        f" {_count(snarl['segments'], 'segment')} and {_count(snarl['bases'], 'base')}"
+        if "segments" in snarl
+        else " a piece of the graph"
+    )
+    what = f"The sides {sides} enclose{size}."
+    where = f" It lies inside {snarl['parent']}." if snarl.get("parent") else ""
+    if snarl["trivial"]:
+        return (
+            f"{name} is a trivial ultrabubble: one link joins {sides}, and nothing varies.{where}"
+        )
+    if snarl["ultrabubble"]:
+        walks = ("at least " if snarl["walks_saturated"] else "") + _count(snarl["walks"], "walk")
+        return (
+            f"{name} is an ultrabubble: it is an R-L snarl, and no tip, cycle or inversion lies "
+            f"between its frontiers in the BFS tree. {what} It has {walks} of "
+            f"{snarl['min_length']:,} to {snarl['max_length']:,} bp (kind: {snarl['kind']}).{where}"
+        )
+    witness = snarl.get("witness")
+    flaw = _FLAWS.get(snarl.get("reason", ""), "its label was removed by hand").format(
+        witness=witness,
+        type=snarl["type"],
+        type_means=_TYPES.get(snarl["type"]),
+        behind=f", at segment {witness}" if witness else "",
+    )
+    return f"{name} is not an ultrabubble, because {flaw}. {what}{where}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

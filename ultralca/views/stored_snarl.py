@@ -60,6 +60,6 @@ def _segment(row: dict[str, Any]) -> Segment:
 
 
 def _links(rows: list[list[Any]]) -> dict[Side, str]:
-    """Sorted, so that a drawing does not depend on the order of storage."""
+    """Returns the links sorted, so that a drawing does not depend on the order of storage."""
     links = {Side(name, right): overlap or "" for name, right, overlap in rows if name is not None}
     return dict(sorted(links.items()))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, pairwise
 
-from ultralca.views.model import Link, Side, Source, Variation, link, reverse_complement
+from ultralca.views.model import Link, Side, SnarlSource, Variation, link, reverse_complement
 
 Token = Side | int
 """A step, or the allele that the child bubble between two steps takes."""
@@ -17,7 +17,7 @@ _PLAIN_OVERLAP = re.compile(r"\*?|([0-9]+)[M=]")
 class WalkReader:
     """A name may itself hold `>` or `[1]`, so the names read so far are tried first."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: SnarlSource) -> None:
         self._source = source
         odd = sorted(filter(re.compile(r"[<>\[]").search, source.segments), key=len, reverse=True)
         names = "|".join([*map(re.escape, odd), "[^<>]+?"])
@@ -30,13 +30,15 @@ class WalkReader:
                 yield int(found[3])
 
     def links(self, walk: str) -> Iterator[Link]:
-        """Without those of the children that the walk only refers to."""
+        """Yields a walk's links, without those of the children that the walk only refers to."""
         for one, other in pairwise(self.tokens(walk)):
             if isinstance(one, Side) and isinstance(other, Side):
                 yield link(one, other.other)
 
     def first_bases(self, variation: Variation, allele: int, count: int) -> str | None:
-        """None where they are not known, as for a sequence of `*`."""
+        """Returns an allele's first bases, or None where they are not known, as for a sequence of
+        `*`.
+        """
         return self._spell(self._steps(variation.walks[allele], True, 0), count)
 
     def last_bases(self, variation: Variation, allele: int, count: int) -> str | None:
@@ -44,7 +46,7 @@ class WalkReader:
         return bases and reverse_complement(bases)
 
     def _steps(self, walk: str, forward: bool, depth: int) -> Iterator[Side | None]:
-        """With children expanded. None stands for a stretch that could not be."""
+        """Yields the steps with children expanded, and None for a stretch that could not be."""
         tokens = list(self.tokens(walk))
         if not forward:
             tokens = [token.other if isinstance(token, Side) else token for token in tokens[::-1]]
@@ -78,7 +80,7 @@ class WalkReader:
         return None
 
     def _fetched(self, steps: Iterator[Side | None]) -> Iterable[Side | None]:
-        """The same steps, whose segments are fetched a few at a time."""
+        """Returns the same steps, whose segments are fetched a few at a time."""
 
         def some() -> list[Side | None]:
             batch = list(islice(steps, 16))
@@ -88,7 +90,7 @@ class WalkReader:
         return chain.from_iterable(iter(some, []))
 
     def _added(self, before: Side, step: Side, most: int) -> str | None:
-        """The bases that a step adds, after those that it shares with the step before."""
+        """Returns the bases that a step adds, after those that it shares with the step before."""
         previous, segment = map(self._source.segments.get, (before.segment, step.segment))
         if previous is None or segment is None:
             return None

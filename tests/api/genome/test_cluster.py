@@ -52,9 +52,7 @@ def test_find_when_a_worker_is_killed(cli, client, tmp_path, worked):
     assert len(worked) == 9
     there = "--scheduler", client.scheduler.address
     assert cli(*find, tmp_path / "calm.vcf.gz", *there).stderr == here.stderr
-    doom_a_worker(
-        client, "ultralca.formats.parts.sections", "PartWriter", "write", 3, tmp_path / "x"
-    )
+    doom_a_worker(client, "ultralca.formats.parts", "PartWriter", "write", 3, tmp_path / "x")
     assert cli(*find, tmp_path / "killed.vcf.gz", *there).stderr == here.stderr
     assert (tmp_path / "x").exists() and len(worked) == 9
     for name in ("calm", "killed"):

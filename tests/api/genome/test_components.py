@@ -7,7 +7,7 @@ import pytest
 from tests.api.genome.genomes import COMPONENTS, Component, gbz_of, write_genome
 from tests.formats.gbz.graphs import PUBLIC_GBZ, draft_of, needs_gbz, random_walks
 from ultralca.dataset import shards
-from ultralca.formats.gbz import paths
+from ultralca.formats.gbz import reader
 
 OPTIONS = [
     *(f"--format {name}" for name in ("pairs", "vg-json", "fasta", "reference")),
@@ -81,7 +81,7 @@ def test_a_reference_that_overlaps_itself_in_two_components(both_ways, tmp_path)
 
 def test_pairs_follow_no_path(cli, tmp_path, monkeypatch, worked):
     file = shuffled_gbz(tmp_path)
-    monkeypatch.delattr(paths, "build_table")
+    monkeypatch.delattr(reader, "build_table")
     cli("find", file, "--format", "pairs")
     assert len(worked) == len(COMPONENTS)
 

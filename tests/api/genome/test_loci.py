@@ -6,7 +6,7 @@ import ultralca
 from tests.api.genome.genomes import COMPONENTS, gbz_of, write_genome
 from tests.conftest import open_database
 from tests.data import PUBLIC, ROOT, needs_public
-from ultralca.api.storing import loci
+from ultralca.api.storing import one_graph
 
 DEMO = ROOT / "examples" / "demo.gfa"
 REGIONS = "chr1:300-600", "sample1#1#chr1:1200-1300"
@@ -98,7 +98,7 @@ def test_regions_go_to_their_files_and_components(
     regions = "chrY:20-30", "chr2:5020-5030"
     graphs = database.run_many(genome.files, genome="some loci", region=regions)
     assert [graph.name for graph in graphs] == ["loci-late", "loci-y"]
-    monkeypatch.setattr(loci, "read_whole", None)
+    monkeypatch.setattr(one_graph, "read_whole", None)
     database.run(gbz, region=regions)
     for region in regions:
         options = "--format", "vcf", "--region", region, "--samples", "a,b,c,d"

@@ -8,7 +8,7 @@ import pytest
 import ultralca
 from tests.api.genome.genomes import Component, gbz_of, write_genome
 from tests.conftest import open_database
-from ultralca.api.storing import classifying, planned_shard
+from ultralca.api.storing import classifying, planning
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def assert_exports_as_found(database, name, files, **choices):
 @pytest.fixture
 def loads(monkeypatch):
     """The names that are loaded. A None among them interrupts the second load after it."""
-    names, load = [], planned_shard.load
+    names, load = [], planning.load
 
     def watched(connect, path, name, *rest):
         if names[-2:-1] == [None]:
@@ -41,7 +41,7 @@ def loads(monkeypatch):
         names.append(name)
         return load(connect, path, name, *rest)
 
-    monkeypatch.setattr(planned_shard, "load", watched)
+    monkeypatch.setattr(planning, "load", watched)
     return names
 
 

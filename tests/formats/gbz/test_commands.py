@@ -7,8 +7,8 @@ from tests.conftest import open_database
 from tests.data import PUBLIC, expected_pairs, needs_public, parse_pairs
 from tests.formats.gbz.graphs import PUBLIC_GBZ, needs_gbz
 from tests.formats.gbz.writer import Draft
-from ultralca.formats.gbz import paths
-from ultralca.formats.gbz.segments import Segments
+from ultralca.formats.gbz import reader
+from ultralca.formats.gbz.segments import NodeSegments
 from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source
 
@@ -17,7 +17,7 @@ GFA = PUBLIC / "micb-kir3dl1.gfa.gz"
 
 
 def test_pairs_follow_no_path(monkeypatch, tmp_path):
-    monkeypatch.setattr(paths, "build_table", lambda *_: pytest.fail("a path was followed"))
+    monkeypatch.setattr(reader, "build_table", lambda *_: pytest.fail("a path was followed"))
     ultralca.find(PUBLIC_GBZ / "micb-kir3dl1.gbz").write(out := tmp_path / "out", format="pairs")
     assert parse_pairs(out.read_text()) == expected_pairs(GFA)
 
@@ -39,8 +39,8 @@ def test_a_gbz_is_stored_under_its_name(pinned_server):
 
 
 def test_sequences_are_unpacked_once_for_all_batches(monkeypatch, tmp_path):
-    calls, unpack = [], Segments.sequences
-    monkeypatch.setattr(Segments, "sequences", lambda self: calls.append(self) or unpack(self))
+    calls, unpack = [], NodeSegments.sequences
+    monkeypatch.setattr(NodeSegments, "sequences", lambda self: calls.append(self) or unpack(self))
     monkeypatch.setattr("ultralca.variation.tables.site_batches.BATCH_BYTES", 100_000)
     ultralca.find(PUBLIC_GBZ / "micb-kir3dl1.gbz").write(tmp_path / "out", format="vcf")
     assert len(calls) == 1

@@ -136,7 +136,8 @@ def test_the_origin_of_a_circular_genome_is_accounted_for(cli):
     result = vcf_of(cli, text)
     assert [site["ID"] for site in parse(result.stdout)[1]] == [">a>z"]
     assert (
-        "Some variation is missing from the 1 record written. It is in a tangle in which the "
+        "Some variation is missing from the 1 record written. It is in a complex region in "
+        "which the "
         "reference begins, ends or turns back (100 bp at ref:1-100). --decompose gets the variants "
         "there."
     ) in result.stderr

@@ -12,7 +12,7 @@ from urllib.parse import quote, urlencode, urlsplit
 from ultralca.dataset.stored import open_stored
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
-from ultralca.server.browser_style import style_as_json
+from ultralca.server.config import style_as_json
 from ultralca.server.local import LocalServer
 from ultralca.store.access.connection import Connection
 from ultralca.store.access.statements import statement

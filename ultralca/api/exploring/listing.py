@@ -20,7 +20,7 @@ _LISTED = ("source", "version", "method", "snarl_source", "reference")
 
 
 def names(connection: Connection) -> list[str]:
-    """Each genome once, and the graphs that are in none."""
+    """Returns each genome once, and the graphs that are in none."""
     genome_of = genomes.by_member(connection)
     alone = [g["name"] for g in catalog.all_graphs(connection) if g["name"] not in genome_of]
     return sorted({*alone, *genome_of.values()})
@@ -48,7 +48,7 @@ def info(connection: Connection, name: str) -> GraphInfo:
 
 
 def changed_alone(connection: Connection, name: str) -> GraphInfo:
-    """Of a graph that was just stored or classified by its own name."""
+    """Returns the facts of a graph that was just stored or classified by its own name."""
     graph = info(connection, name)
     if graph.genome is not None:
         log.warning(

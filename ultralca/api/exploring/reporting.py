@@ -10,9 +10,8 @@ from ultralca.store.access import catalog
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.results.result_lookups import read_blocks
 from ultralca.variation.statistics.totals import Totals
-from ultralca.views.report import page
+from ultralca.views.report import joined_graph, joined_totals, page
 from ultralca.views.report.genes import Annotated, annotated
-from ultralca.views.report.joining import joined_graph, joined_totals
 
 _MOST_COLUMNS = 30
 

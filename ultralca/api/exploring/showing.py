@@ -12,12 +12,10 @@ from ultralca.store.annotations.lookups import genes_at
 from ultralca.store.results import result_lookups
 from ultralca.views import snarl_text
 from ultralca.views.alleles import allele_classes, genotypes
-from ultralca.views.diagram import diagram_of
-from ultralca.views.direction import direct
-from ultralca.views.explanation import explain
-from ultralca.views.interior import Interior
-from ultralca.views.model import Snarl, Source, Variation
-from ultralca.views.outline import outline
+from ultralca.views.diagram import diagram_of, direct
+from ultralca.views.interior import Interior, outline
+from ultralca.views.model import Snarl, SnarlSource, Variation
+from ultralca.views.snarl_text import explain
 from ultralca.views.stored_snarl import StoredSource, first_copies
 from ultralca.views.traffic import Traffic
 from ultralca.views.walks import WalkReader
@@ -75,7 +73,9 @@ def _has_notable_structures(snarl: Row) -> bool:
     return len(structures) > min(len(set(structures)), _LISTED_ALLELES)
 
 
-def _details(source: Source, snarl: Row, haplotypes: list[str]) -> Iterator[snarl_text.Paragraph]:
+def _details(
+    source: SnarlSource, snarl: Row, haplotypes: list[str]
+) -> Iterator[snarl_text.Paragraph]:
     interior = Interior(source, Snarl.of(snarl)).from_boundaries(_LISTED_SEGMENTS)
     variation = Variation.of(snarl)
     if snarl["ultrabubble"] or variation.calls:

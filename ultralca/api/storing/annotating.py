@@ -129,7 +129,7 @@ def _read_all(
 
 
 def _read(source: Source, contigs: Contigs, on: str | None) -> tuple[list[Gene], int]:
-    """The genes that lie in the graph, and the number of others."""
+    """Returns the genes that lie in the graph, and the number of others."""
     if on is not None:
         contigs.of_haplotype(on)
     wanted = cache(partial(could_match, contigs, on))

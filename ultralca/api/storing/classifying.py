@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ultralca.api.storing import one_graph
-from ultralca.arrays.memory import return_freed_memory
 from ultralca.errors import InputError
+from ultralca.machine import return_freed_memory
 from ultralca.progress import holding_messages, log
 from ultralca.store.access import catalog, genomes, older_formats, removal
 from ultralca.store.access.connection import Connection
@@ -12,8 +12,8 @@ from ultralca.store.access.genomes import Genome
 from ultralca.store.access.writer import writing
 from ultralca.store.member_paths import stored_files
 from ultralca.store.packed.path_roles import stored_naming
-from ultralca.variation.paths import joint_naming
-from ultralca.variation.paths.joint_roster import JointRoster
+from ultralca.variation.paths import joint_metadata
+from ultralca.variation.paths.joint_metadata import JointMetadata
 from ultralca.variation.request import CACTUS, Recipe
 
 
@@ -39,7 +39,7 @@ def classify(connection: Connection, name: str, recipe: Recipe) -> None:
 
 
 def _settled(connection: Connection, name: str) -> Genome:
-    """With every replacement finished that only waits for its new name."""
+    """Returns the genome with every replacement finished that only waits for its new name."""
     genome = genomes.get(connection, name)
     for graph, state in genome.states.items():
         if state in (catalog.REPLACING, catalog.RENAMING):
@@ -52,16 +52,16 @@ def _settled(connection: Connection, name: str) -> Genome:
 
 def _own_recipes(connection: Connection, genome: Genome, recipe: Recipe) -> dict[str, Recipe]:
     files = stored_files(connection, genome.members, recipe.naming)
-    joint = JointRoster([file.outline for file in files], recipe.naming)
+    joint = JointMetadata([file.outline for file in files], recipe.naming)
     recipes: dict[str, Recipe] = {}
     for at, file in enumerate(files):
-        own = joint_naming.own_naming(file.name, file.outline, recipe.naming, joint, at)
+        own = joint_metadata.own_naming(file.name, file.outline, recipe.naming, joint, at)
         recipes |= {member.name: replace(recipe, naming=own) for member in file.members}
     return recipes
 
 
 def _mark_if_outdated(connection: Connection, graph: str, recipe: Recipe) -> None:
-    """So that a genome that is left half done never answers on two references."""
+    """Marks results that will change, so that a half-done genome never answers on two references."""
     with writing(connection, graph) as writer:
         record = catalog.get(connection, graph)
         if record["state"] != catalog.CLASSIFIED:

@@ -11,10 +11,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ultralca.api.storing.loci import load_locus
-from ultralca.api.storing.one_graph import load
-from ultralca.api.storing.planned_shard import PlannedShard
-from ultralca.api.storing.planning import Joining, Plan
+from ultralca.api.storing.one_graph import load, load_locus
+from ultralca.api.storing.planning import Joining, Plan, PlannedShard
 from ultralca.cluster.database import Address, Target
 from ultralca.cluster.inputs import Input, inputs_of, listed_files
 from ultralca.cluster.tasks import Runner, Scheduler, Task, fail, runner_for
@@ -129,7 +127,10 @@ def _store_as_genome(
 
 
 def _joining(writer: Writer, membership: Membership, recipe: Recipe | None) -> Joining:
-    """Only files that are to be classified must agree with the paths of the other members."""
+    """Returns the genome to join.
+
+    Only files that get classified must agree with its other members.
+    """
     others = []
     if recipe:
         naming = membership.naming.combined_with(recipe.naming)

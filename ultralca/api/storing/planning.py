@@ -1,23 +1,130 @@
 """Decides, before anything is stored, which graphs the files become and with which choices."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate
 
-from ultralca.api.storing.planned_shard import PlannedShard
+from ultralca.api.storing.one_graph import load, load_locus, recipe_properties, store
+from ultralca.cluster.database import Address
 from ultralca.cluster.inputs import Input, checksum
 from ultralca.cluster.tasks import Runner, Task, fail
 from ultralca.dataset import shards
-from ultralca.dataset.shards import ShardReader, Survey, may_name_ends, region_by_names, rows_with
+from ultralca.dataset.shards import (
+    ShardReader,
+    Survey,
+    as_cut_from,
+    may_name_ends,
+    region_by_names,
+    rows_with,
+)
 from ultralca.errors import InputError, UltraLCAError, as_argument
+from ultralca.formats.gbz.components import NodeSpan
+from ultralca.graph.pangenome import Pangenome
 from ultralca.progress import holding_messages, log
-from ultralca.store.access import catalog
+from ultralca.store.access import catalog, older_formats
+from ultralca.store.access.connection import Connection, Row
 from ultralca.store.member_paths import StoredFile
-from ultralca.variation.paths import joint_naming
-from ultralca.variation.paths.joint_roster import JointRoster, share_of
-from ultralca.variation.paths.naming import Naming
+from ultralca.store.packed.path_roles import stored_naming
+from ultralca.variation.paths import joint_metadata
+from ultralca.variation.paths.joint_metadata import JointMetadata, Outline, share_of
+from ultralca.variation.paths.naming import REFERENCE, Naming
 from ultralca.variation.request import Recipe
+
+
+@dataclass(frozen=True)
+class PlannedShard:
+    file: Input
+    name: str
+    recipe: Recipe | None
+    regions: tuple[str, ...] = ()
+    sha256: str | None = None  # if the survey has read it
+    span: NodeSpan | None = None
+    outline: Outline | None = field(default=None, repr=False)  # of the file that has the span
+
+    def store(
+        self, database: Callable[[], Connection] | Address, reader: ShardReader, replacing: bool
+    ) -> bool:
+        """Returns false if it is stored already."""
+        with ExitStack() as stack:
+            if isinstance(database, Address):
+                connection = stack.enter_context(closing(database.connect()))
+            else:
+                connection = database()
+            self.file.check_unchanged()
+            if not replacing and self.is_stored(connection):
+                return False
+            self._load(lambda: connection, reader, replacing)
+            return True
+
+    def is_stored(self, connection: Connection) -> bool:
+        """Returns whether it is stored from the same bytes, and with the same choices."""
+        record, recipe = catalog.find(connection, self.name), self.recipe
+        states = (catalog.CLASSIFIED,) if recipe else (catalog.LOADED, catalog.CLASSIFIED)
+        if record is None or record["state"] not in states:
+            return False
+        if recipe and not (
+            recipe_properties(recipe).items() <= record.items()
+            and older_formats.is_of_this_method(record)
+            and stored_naming(connection, record) == recipe.naming
+        ):
+            return False
+        return catalog.is_from(record, self._identity())
+
+    def in_components(self, survey: Survey) -> list["PlannedShard"]:
+        """Returns one for each shard of a GBZ, named after the contig that it has."""
+        if len(survey.spans) < 2:
+            return [self]
+        return [
+            replace(self, name=f"{self.name}.{ending}", span=span, outline=survey.outline)
+            for span, ending in zip(survey.spans, _endings(survey), strict=True)
+        ]
+
+    def _identity(self) -> Row:
+        return {
+            "sha256": self.sha256 or checksum(self.file.path),
+            "regions_asked": list(self.regions) or None,
+            "gbz_nodes": [self.span.begin, self.span.end] if self.span else None,
+        }
+
+    def _load(
+        self, connect: Callable[[], Connection], reader: ShardReader, replacing: bool
+    ) -> None:
+        def read_span() -> tuple[Pangenome, Row]:
+            assert self.span and self.outline
+            graph = reader.read(self.file, self.span)
+            return as_cut_from(self.outline, self.span.paths, graph), self._identity()
+
+        path = self.file.path
+        if self.span:
+            store(connect, self.name, str(path), read_span, replacing, self.recipe)
+        elif self.regions and self.recipe:
+            load_locus(connect, path, self.name, replacing, self.recipe, self.regions)
+        else:
+            load(connect, path, self.name, replacing, self.recipe)
+
+
+def _endings(survey: Survey) -> list[str]:
+    """Returns each shard's contig, by the default reference so that no option changes a name, or
+    else its number.
+    """
+    with holding_messages():
+        names, roles = JointMetadata([survey.outline], Naming()).paths_of(0)
+    contigs = [
+        next((names[row].contig for row in span.paths if roles[row] == REFERENCE), "")
+        for span in survey.spans
+    ]
+    counts = Counter(contigs)
+    return [
+        contig if counts[contig] == 1 and _can_end_a_name(contig) else f"piece{number}"
+        for number, contig in enumerate(contigs, 1)
+    ]
+
+
+def _can_end_a_name(contig: str) -> bool:
+    return 0 < len(contig) <= 50 and contig.isprintable() and not contig.startswith("piece")
 
 
 @dataclass(frozen=True)
@@ -80,9 +187,11 @@ class Plan:
         outlines = [file.outline for file in others] + [s.outline for s in surveys.values()]
         naming = recipe.naming
         if self._joining and others:
-            naming = joint_naming.still_meant(self._joining.naming, outlines).combined_with(naming)
+            naming = joint_metadata.still_meant(self._joining.naming, outlines).combined_with(
+                naming
+            )
         try:
-            joint = JointRoster(outlines, naming)
+            joint = JointMetadata(outlines, naming)
             regions = _regions_by_file(joint, [len(o.paths) for o in outlines], self._regions)
         except InputError:
             if self.errors:  # the name that is missing may be in the file that failed
@@ -100,20 +209,22 @@ class Plan:
                     "of its own with another --reference, or store it by itself."
                 )
             else:
-                own = joint_naming.own_naming(file.given, survey.outline, naming, joint, at)
+                own = joint_metadata.own_naming(file.given, survey.outline, naming, joint, at)
                 own_recipe = replace(recipe, naming=own)
                 planned[file] = replace(planned[file], recipe=own_recipe, regions=regions[at])
         if not planned:
             raise InputError(f"None of these files has {self._regions[0]!r}.")
         return planned
 
-    def _refuse_other_choices(self, joint: JointRoster) -> None:
+    def _refuse_other_choices(self, joint: JointMetadata) -> None:
         """The members that stay must mean by their paths what they meant before."""
         if self._joining is None or not self._joining.others:
             return
         with holding_messages():
             outlines = [file.outline for file in self._joining.others]
-            before = JointRoster(outlines, joint_naming.still_meant(self._joining.naming, outlines))
+            before = JointMetadata(
+                outlines, joint_metadata.still_meant(self._joining.naming, outlines)
+            )
         for at, file in enumerate(self._joining.others):
             for member in (m for m in file.members if m.record["state"] == catalog.CLASSIFIED):
                 if member.agrees_with(share_of(member.whole, joint, at)):
@@ -140,7 +251,7 @@ def _survey(
 
 
 def _regions_by_file(
-    joint: JointRoster, sizes: Sequence[int], regions: Sequence[str]
+    joint: JointMetadata, sizes: Sequence[int], regions: Sequence[str]
 ) -> list[tuple[str, ...]]:
     """Returns the regions that each file may have. `sizes` count each file's paths."""
     ranked = [joint.reference_runs(at) for at in range(len(sizes))]

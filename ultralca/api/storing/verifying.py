@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from ultralca.arrays import NONE
-from ultralca.arrays.memory import return_freed_memory
 from ultralca.arrays.name_index import NameIndex, same_texts
 from ultralca.arrays.texts import Texts
 from ultralca.conversions import subgraph
@@ -20,6 +19,7 @@ from ultralca.formats.graph_file import read_graph_file
 from ultralca.formats.source import open_source, quoted
 from ultralca.formats.suffixes import name_of
 from ultralca.graph.pangenome import Pangenome
+from ultralca.machine import return_freed_memory
 from ultralca.phrases import listed
 from ultralca.progress import log, stage
 from ultralca.store.access import catalog, genomes, older_formats
@@ -65,7 +65,7 @@ def _verify_graph(connection: Connection, name: str, gfa: PathLike | None) -> li
 
 
 def _cut_differences(connection: Connection, name: str, gfa: PathLike) -> list[str]:
-    """From the file's own graph on the same nodes or segments."""
+    """Returns how a part or shard differs from the file's own graph on the same segments."""
     source = open_source(gfa)
     with catalog.reading(connection, name, results=False) as record:
         stored = read_graph(connection, record).graph

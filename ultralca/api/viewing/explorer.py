@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,19 +11,28 @@ from ultralca.api.exploring import listing
 from ultralca.api.exploring.locus_drawing import LocusChoice, OpenLocus, open_locus
 from ultralca.api.summaries import GraphInfo
 from ultralca.api.viewing import picking, searching, sites
-from ultralca.api.viewing.jobs import Job, working_on
 from ultralca.dataset.resolver import members_at, only_member
 from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
 from ultralca.errors import DatabaseError, InputError
 from ultralca.formats.pictures import as_png
 from ultralca.phrases import listed
+from ultralca.progress import Advance
 from ultralca.store.access import older_formats
+from ultralca.store.access.jobs import AbandonedError, Job, check_wanted, working_on
 from ultralca.views.locus.contents import place_in_id
 from ultralca.views.locus.model import Window
 from ultralca.views.locus.page import Screen, locus_svg
 from ultralca.views.locus.reader import LocusReader
 
-__all__ = ["Explorer", "LocusChoice", "Screen"]
+__all__ = [
+    "AbandonedError",
+    "Explorer",
+    "Job",
+    "LocusChoice",
+    "Screen",
+    "check_wanted",
+    "working_on",
+]
 
 Target = dict[str, str | list[str] | None]
 """What to change in the page's address."""
@@ -49,10 +58,10 @@ class FirstScreen(NamedTuple):
     info: GraphInfo
     haplotypes: int
     genes: int
-    places: dict[str, list[searching.Place]]
+    places: dict[str, list[searching.StartLink]]
 
 
-class Panel(NamedTuple):
+class SidePanel(NamedTuple):
     member: str
     haplotypes: list[str]
     groups: list[str | None]
@@ -114,7 +123,7 @@ class Explorer:
         return View(locus_svg(locus, screen), locus.window, extent, columns, reader.has_variants)
 
     def picture(self, name: str, choice: LocusChoice, png: bool) -> bytes:
-        """The file that `show` writes."""
+        """Returns the file that `show` writes."""
         self._database.draw_region(name, svg := io.BytesIO(), **vars(choice))
         return as_png(svg.getvalue().decode()) if png else svg.getvalue()
 
@@ -133,7 +142,7 @@ class Explorer:
 
     def panel(
         self, name: str, place: LocusChoice | None, by: str | None, picked: picking.Picked
-    ) -> Panel:
+    ) -> SidePanel:
         """`place` is what the page shows, which tells the members of a genome apart."""
         with open_stored(self._connect(), name) as dataset:
             member, near = _member_with(dataset, place, picked)
@@ -146,7 +155,7 @@ class Explorer:
             url = page.url if page else None
             group_of = {} if by is None else dataset.groups_by(by, [member])
             groups = [group_of.get(sample) for sample in reader.record["samples"]]
-            return Panel(reader.name, names, groups, variant, site, url)
+            return SidePanel(reader.name, names, groups, variant, site, url)
 
     def drawing(self, name: str, snarl_id: str) -> bytes:
         self._database.draw(name, snarl_id, svg := io.BytesIO())
@@ -158,7 +167,10 @@ class Explorer:
             self._connect(any_format=True).write_once("locks/stop_job", job=job.id)
 
     def _guess(self, name: str, text: str) -> tuple[str, str]:
-        """The kind of thing that is meant, and its name. A part of a name is never enough."""
+        """Returns the kind of thing that is meant, and its name.
+
+        A part of a name is never enough.
+        """
         found = self.suggest(name, text)
         exact = [suggestion for suggestion in found if suggestion.exact]
         exact = [suggestion for suggestion in exact if suggestion.text == text] or exact
@@ -218,3 +230,9 @@ def store_demo(database: Database) -> None:
         database.run(_EXAMPLES / "demo.gfa", name=DEMO)
         genes, samples = _EXAMPLES / "demo.gff3", _EXAMPLES / "demo-samples.tsv"
         database.annotate(DEMO, genes=genes, samples=samples)
+
+
+def stoppable_stage(name: str, total: int | None) -> AbstractContextManager[Advance]:
+    """Returns a watcher of progress that ends an abandoned job at its next step."""
+    check_wanted()
+    return nullcontext(lambda done: check_wanted())

@@ -21,7 +21,9 @@ class Picked(NamedTuple):
 def pick(
     reader: LocusReader, window: Window, position: int, reach: int, haplotype: str | None
 ) -> Picked:
-    """What is drawn within `reach` bases of a 1-based position. This haplotype's own comes first.
+    """Returns what is drawn within `reach` bases of a 1-based position.
+
+    This haplotype's own comes first.
 
     Where no variant is, it is the innermost site.
     """
@@ -64,7 +66,10 @@ def step(
     haplotypes: Collection[str] | None,
     direction: int,
 ) -> Picked:
-    """The next variant of these haplotypes in the window, or the one before. It goes round."""
+    """Returns the next variant of these haplotypes in the window, or the one before.
+
+    It goes round.
+    """
     source = reader.source
     if not isinstance(source, FromVariants):
         raise InputError(f"The graph {reader.name!r} has no stored variants to step through.")

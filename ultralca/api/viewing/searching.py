@@ -32,7 +32,7 @@ class Suggestion(NamedTuple):
     exact: bool
 
 
-class Place(NamedTuple):
+class StartLink(NamedTuple):
     """A link on the first screen."""
 
     title: str
@@ -53,8 +53,8 @@ def suggestions(connection: Connection, records: Sequence[Row], text: str) -> li
     return sorted(dict.fromkeys(found), key=lambda suggestion: not suggestion.exact)
 
 
-def places(readers: Sequence[LocusReader]) -> dict[str, list[Place]]:
-    """By heading. A genome's members compete for the room."""
+def places(readers: Sequence[LocusReader]) -> dict[str, list[StartLink]]:
+    """Returns the links by heading. A genome's members compete for the room."""
     makers = {
         "The largest structural variants": (_variants, _MOST_PLACES),
         "The largest sites": (_sites, _MOST_PLACES),
@@ -122,12 +122,12 @@ def _snarls(connection: Connection, graphs: list[str], text: str) -> Iterator[Su
             yield Suggestion(SNARL, snarl["id"], verdict(snarl), snarl["id"] == text)
 
 
-def _variants(reader: LocusReader) -> Iterator[Place]:
+def _variants(reader: LocusReader) -> Iterator[StartLink]:
     if not reader.has_variants or not isinstance(reader.source, FromVariants):
         return
     for number, begin, end, kind, growth, size, carriers in reader.source.showpieces:
         window = Window(reader.record["contigs"][number], begin, end)
-        yield Place(
+        yield StartLink(
             f"{KIND_NAMES[kind].capitalize()}, {change_text(kind, end - begin, growth)}",
             f"in {counted(carriers, 'haplotype')}\n{window.contig}:{min(begin + 1, end):,}",
             size,
@@ -135,21 +135,21 @@ def _variants(reader: LocusReader) -> Iterator[Place]:
         )
 
 
-def _sites(reader: LocusReader) -> Iterator[Place]:
+def _sites(reader: LocusReader) -> Iterator[StartLink]:
     connection, record = reader.connection, reader.record
     if not record["contigs"] or not older_formats.has(record, older_formats.PLACED_PATHS):
         largest = library.get_query("largest")
         asked = largest.bind({"graph": reader.name, "limit": _MOST_PLACES})
         for row in connection.read("queries/largest", **asked):
             detail = f"{row['kind']} ultrabubble, up to {row['max_length']:,} bp"
-            yield Place(row["id"], detail, row["max_length"], {"site": row["id"]})
+            yield StartLink(row["id"], detail, row["max_length"], {"site": row["id"]})
         return
     rows = connection.read(
         "locus/large_sites", graph=reader.name, contigs=record["contigs"][:200], most=_MOST_PLACES
     )
     for snarl in (row["snarl"] for row in rows):
         window = Window(snarl["contig"], snarl["ref_start"], snarl["ref_end"])
-        yield Place(
+        yield StartLink(
             f"{snarl['id']}, {bases(window.bases)}",
             f"{verdict(snarl)}\n{position(snarl)}",
             window.bases,
@@ -157,9 +157,9 @@ def _sites(reader: LocusReader) -> Iterator[Place]:
         )
 
 
-def _contigs(reader: LocusReader) -> Iterator[Place]:
+def _contigs(reader: LocusReader) -> Iterator[StartLink]:
     if not older_formats.has(reader.record, older_formats.PLACED_PATHS):
         return
     for contig, (first, last) in reader.extents.items():
         window = Window(contig, first, last)
-        yield Place(contig, bases(window.bases), window.bases, {"region": window.region})
+        yield StartLink(contig, bases(window.bases), window.bases, {"region": window.region})

@@ -9,7 +9,6 @@ from ultralca.store.asking import library
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.variation.tables.changes import KIND_NAMES
 from ultralca.views.alleles import genotypes
-from ultralca.views.explanation import explain
 from ultralca.views.locus import breakdown
 from ultralca.views.locus.breakdown import Breakdown
 from ultralca.views.locus.cells import COLOURS
@@ -19,6 +18,7 @@ from ultralca.views.locus.reader import LocusReader
 from ultralca.views.locus.scale import change_text
 from ultralca.views.model import Variation
 from ultralca.views.phrases import position, shorten, verdict
+from ultralca.views.snarl_text import explain
 from ultralca.views.stored_snarl import StoredSource
 from ultralca.views.walks import WalkReader
 
@@ -61,7 +61,7 @@ class SiteDetails(NamedTuple):
 
 
 def surroundings(window: Window, size: int = 0) -> str:
-    """A region that shows a site or variant with its flanks."""
+    """Returns a region that shows a site or variant with its flanks."""
     margin = max(max(window.bases, size) // 4, _LEAST_MARGIN)
     return Window(window.contig, max(window.begin - margin, 0), window.end + margin).region
 

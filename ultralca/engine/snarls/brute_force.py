@@ -19,7 +19,7 @@ MAX_LINKS = 60_000
 MAX_SNARLS = 2_000_000
 
 
-class _Dfs(NamedTuple):
+class _LowPoints(NamedTuple):
     time: Int32
     low: Int32
     last: Int32
@@ -28,14 +28,14 @@ class _Dfs(NamedTuple):
 
 
 def every_snarl(adjacency: Adjacency) -> Int32:
-    """An array of shape (k, 2). Takes O(n (n + m)) time."""
+    """Returns an array of shape (k, 2). Takes O(n (n + m)) time."""
     if adjacency.sides > 2 * MAX_SEGMENTS or len(adjacency.neighbours) > 2 * MAX_LINKS:
         raise InputError(
             f"Brute force is limited to {MAX_SEGMENTS:,} segments and {MAX_LINKS:,} links; "
             "use --snarls cactus, which finds the same ultrabubbles."
         )
     pairs = np.empty((MAX_SNARLS, 2), np.int32)
-    dfs = _Dfs(*(np.empty(adjacency.sides, np.int32) for _ in _Dfs._fields))
+    dfs = _LowPoints(*(np.empty(adjacency.sides, np.int32) for _ in _LowPoints._fields))
     count = _try_every_side(adjacency, dfs, pairs)
     if count > MAX_SNARLS:
         raise InputError(
@@ -46,7 +46,7 @@ def every_snarl(adjacency: Adjacency) -> Int32:
 
 
 @inline
-def _search_without(adjacency: Adjacency, origin: int, dfs: _Dfs) -> int:
+def _search_without(adjacency: Adjacency, origin: int, dfs: _LowPoints) -> int:
     """Tarjan's search for bridges, without the black edge at `origin`. Returns the sides met."""
     first, neighbours = adjacency
     time, low, last, parent, order = dfs
@@ -85,7 +85,7 @@ def _search_without(adjacency: Adjacency, origin: int, dfs: _Dfs) -> int:
 
 
 @kernel
-def _try_every_side(adjacency: Adjacency, dfs: _Dfs, pairs: Int32) -> int:
+def _try_every_side(adjacency: Adjacency, dfs: _LowPoints, pairs: Int32) -> int:
     time, low, last, parent, order = dfs
     count = 0
     for x in range(len(time)):

@@ -47,7 +47,7 @@ def find_cycles(forest: DfsForest, path_ends: Int32) -> Cycles:
 
 
 def closing_pairs(forest: DfsForest, cycles: Cycles, tops: Integers) -> tuple[Int32, Int32]:
-    """The two sides that close each of these cycles at the node it hangs from."""
+    """Returns the two sides that close each of these cycles at the node it hangs from."""
     last = np.zeros_like(cycles.top)
     np.maximum.at(last, cycles.top, np.arange(len(last), dtype=np.int32))
     back_edge = cycles.lone_back_edge[last[tops]]

@@ -10,7 +10,7 @@ from ultralca.engine.snarls.nesting import inherit, select_nesting
 
 
 def adopt(pairs: Int32, contraction: Contraction, starts: Int32, decomposition: Snarls) -> Snarls:
-    """The distinct pairs among `pairs`, an array of shape (k, 2)."""
+    """Returns the distinct pairs among `pairs`, an array of shape (k, 2)."""
     start, end = spell(pairs[:, 0], pairs[:, 1])
     keys = np.unique((start.astype(np.int64) << 32) | end)
     start, end = (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)

@@ -9,7 +9,7 @@ from ultralca import progress
 from ultralca.arrays import NONE, Int32, Int64, evenly, nones, runs
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.errors import InputError
-from ultralca.formats.gbz.damage import reading, require
+from ultralca.formats.gbz.content import reading, require
 from ultralca.formats.gbz.layout import Gbz
 from ultralca.formats.gbz.reader import WRONG_NODE_COUNT, read_part
 from ultralca.formats.gbz.records import Edges, first_strands, read_edges, records_of, used_nodes
@@ -32,7 +32,10 @@ class Component(NamedTuple):
 
 
 def list_components(gbz: Gbz) -> list[Component]:
-    """In the order of their first nodes. Takes 4 bytes a node id, and follows no path."""
+    """Returns the components by their first nodes.
+
+    It takes 4 bytes a node id, and follows no path.
+    """
     if gbz.gbwt.nodes > _MAX_IDS:
         raise InputError(f"{gbz.name} spans more than {_MAX_IDS:,} node ids, the limit.")
     with reading(gbz.name):
@@ -48,7 +51,7 @@ def list_components(gbz: Gbz) -> list[Component]:
 
 
 def read_components(gbz: Gbz, components: Sequence[Component]) -> Pangenome:
-    """One or more components as one graph, with segments and paths in the file's order."""
+    """Returns one or more components as one graph, with segments and paths in the file's order."""
     ranges = np.concatenate([component.ranges for component in components])
     begin, end = ranges[np.argsort(ranges[:, 0])].T
     paths = np.sort(np.concatenate([component.paths for component in components]))
@@ -56,7 +59,7 @@ def read_components(gbz: Gbz, components: Sequence[Component]) -> Pangenome:
 
 
 def _roots(gbz: Gbz) -> Int32:
-    """The first node of each node's component, and NONE for a gap."""
+    """Returns the first node of each node's component, and NONE for a gap."""
     gbwt, parents, used = gbz.gbwt, nones(gbz.gbwt.nodes), 0
     with progress.stage("Finding components", 2 * gbz.used_nodes) as advance:
         for nodes in used_nodes(gbwt):

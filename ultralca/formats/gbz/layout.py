@@ -1,16 +1,23 @@
 """Finds the parts of a GBZ file, and decodes none of the large ones."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ultralca.errors import InputError
-from ultralca.formats.gbz.content import Strings
-from ultralca.formats.gbz.cursor import Cursor
-from ultralca.formats.gbz.damage import reading, require
-from ultralca.formats.gbz.metadata import Metadata, header_line, read_metadata
-from ultralca.formats.gbz.vectors import Spans
+from ultralca.formats.gbz.content import Cursor, Strings, reading, require
+from ultralca.formats.gbz.vectors import Partition
 from ultralca.formats.source import Source
 from ultralca.formats.source.spooling import check_size
+from ultralca.graph.pangenome import PathRecord
+
+_TAG, _VERSION = 0x6B375E7A, 2
+_GENERIC_SAMPLE = "_gbwt_ref"
+_NO_PHASE = 0xFFFFFFFF
+_FIELD = re.compile(r"[^\x00-\x1f\x7f]+")
 
 _GBZ_TAG, _GBWT_TAG, _GRAPH_TAG = 0x205A4247, 0x6B376B37, 0x6B3764AF
 _VERSIONS = {1: (5, 3), 2: (5, 4), 3: (6, 4)}  # of the GBWT and the graph in each GBZ
@@ -18,6 +25,56 @@ _ZSTD_GBWT, _ZSTD_GRAPH = 6, 4
 _BIDIRECTIONAL, _HAS_METADATA, _GBWT_SIMPLE_SDS = 1, 2, 4
 _TRANSLATED, _GRAPH_SIMPLE_SDS = 1, 2
 _FREE_PATHS = 1 << 16  # empty paths with no name take no bytes, so the file cannot bound them
+
+
+@dataclass(frozen=True, eq=False)
+class Metadata:
+    """Any part may be empty. Numbers then stand in for names."""
+
+    paths: NDArray[np.uint32] = field(default_factory=lambda: np.zeros((0, 4), np.uint32))
+    """A row a path: sample, contig, haplotype and start."""
+    samples: list[str] = field(default_factory=list)
+    contigs: list[str] = field(default_factory=list)
+
+    def record(self, path: int, bases: int | None) -> PathRecord:
+        """The end is `*` where the bases have not been counted."""
+        if not len(self.paths):
+            return PathRecord("P", (str(path),), "*")
+        sample, contig, phase, start = self.paths[path].tolist()
+        sample, contig = _name(self.samples, sample), _name(self.contigs, contig)
+        if sample == _GENERIC_SAMPLE:
+            return PathRecord("P", (f"{contig}[{start}]" if start else contig,), "*")
+        phase = 0 if phase == _NO_PHASE else phase
+        end = "*" if bases is None else str(start + bases)
+        return PathRecord("W", (sample, str(phase), contig, str(start), end))
+
+
+def read_metadata(cursor: Cursor, paths: int) -> Metadata:
+    size = cursor.number()
+    if not size:
+        return Metadata()
+    end = cursor.at + 8 * size
+    require(cursor.version(_TAG, "metadata") == _VERSION, "the metadata has a wrong version")
+    sample_count, _, contig_count, _ = cursor.words(4).tolist()
+    names = cursor.words(2 * cursor.number()).view(np.uint32).reshape(-1, 4)
+    samples, contigs = cursor.dictionary(), cursor.dictionary()
+    require(cursor.at == end and len(names) in (0, paths), "the metadata has a wrong size")
+    for column, strings, count in ((0, samples, sample_count), (1, contigs, contig_count)):
+        known = len(strings) in (0, count) and int(names[:, column].max(initial=0)) < count
+        require(known or not len(names), "a path has an unknown sample or contig")
+        require(all(map(_FIELD.fullmatch, strings)), "a sample or contig has no proper name")
+    return Metadata(names, samples, contigs)
+
+
+def header_line(tags: dict[str, str]) -> str:
+    if not (samples := " ".join(tags.get("reference_samples", "").split())):
+        return "H\tVN:Z:1.1"
+    require(_FIELD.fullmatch(samples), "a reference sample has no proper name")
+    return f"H\tVN:Z:1.1\tRS:Z:{samples}"
+
+
+def _name(names: list[str], number: int) -> str:
+    return names[number] if names else str(number)
 
 
 class Gbwt(NamedTuple):
@@ -35,7 +92,7 @@ class Translation(NamedTuple):
     """One row a segment, and none if nodes are segments."""
 
     names: Strings
-    ids: Spans
+    ids: Partition
 
 
 @dataclass(frozen=True, eq=False)

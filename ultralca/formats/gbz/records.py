@@ -7,7 +7,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int64, evenly
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.formats.gbz.damage import require
+from ultralca.formats.gbz.content import require
 from ultralca.formats.gbz.layout import Gbwt
 from ultralca.formats.gbz.vectors import CHUNK
 
@@ -32,7 +32,7 @@ class Edges(NamedTuple):
     rank: Int64  # the target's visits that come from earlier records
 
 
-class Runs(NamedTuple):
+class RunLengths(NamedTuple):
     """Those of record i are the rows `first[i]:first[i + 1]`."""
 
     first: Int64
@@ -41,7 +41,7 @@ class Runs(NamedTuple):
 
 
 def used_nodes(gbwt: Gbwt, begin: int = 0, end: int | None = None) -> Iterator[Int64]:
-    """The nodes that are no gap in the ids, a chunk at a time."""
+    """Yields the nodes that are no gap in the ids, a chunk at a time."""
     for part in evenly((gbwt.nodes if end is None else end) - begin, CHUNK):
         nodes = np.arange(begin + part.start, begin + part.stop)
         data, starts, _ = records_of(gbwt, nodes)
@@ -52,14 +52,14 @@ def used_nodes(gbwt: Gbwt, begin: int = 0, end: int | None = None) -> Iterator[I
 
 
 def records_of(gbwt: Gbwt, nodes: Int64) -> Records:
-    """Two for each of these nodes, which ascend and lie close together."""
+    """Returns two for each of these nodes, which ascend and lie close together."""
     rows = np.repeat(2 * nodes + gbwt.first_record, 2)
     rows[1::2] += 1
     return _records(gbwt, rows)
 
 
 def read_edges(gbwt: Gbwt, records: Records) -> tuple[Edges, Records]:
-    """Also gives what is left of each record, for `read_runs`."""
+    """Returns the edges, and what is left of each record for `read_runs`."""
     most, rest = len(records.data) // 2, records._replace(begin=records.begin.copy())
     edges = Edges(np.zeros(len(rest.begin) + 1, np.int64), *np.empty((2, most), np.int64))
     require(_decode_edges(rest, 2 * gbwt.first_id, 2 * gbwt.nodes, edges), _BAD_RECORD)
@@ -67,15 +67,18 @@ def read_edges(gbwt: Gbwt, records: Records) -> tuple[Edges, Records]:
     return Edges(edges.first, edges.target[:count], edges.rank[:count]), rest
 
 
-def read_runs(edges: Edges, rest: Records) -> Runs:
+def read_runs(edges: Edges, rest: Records) -> RunLengths:
     most = int((rest.end - rest.begin).sum())
-    runs = Runs(np.zeros_like(edges.first), *np.empty((2, most), np.int64))
+    runs = RunLengths(np.zeros_like(edges.first), *np.empty((2, most), np.int64))
     require(_decode_runs(rest, edges.first, runs), _BAD_RECORD)
-    return Runs(runs.first, runs.edge[: runs.first[-1]], runs.length[: runs.first[-1]])
+    return RunLengths(runs.first, runs.edge[: runs.first[-1]], runs.length[: runs.first[-1]])
 
 
 def first_strands(gbwt: Gbwt) -> Int64:
-    """Where path i starts, at `2 * i`, and its reverse, at `2 * i + 1`. NONE if it is empty."""
+    """Returns where path i starts, at `2 * i`, and its reverse, at `2 * i + 1`.
+
+    NONE if it is empty.
+    """
     edges, rest = read_edges(gbwt, _records(gbwt, np.zeros(1, np.int64)))
     runs = read_runs(edges, rest)
     require(runs.length.sum() == 2 * gbwt.paths, "the number of paths is wrong")
@@ -127,7 +130,7 @@ def _decode_edges(records: Records, base: int, strands: int, edges: Edges) -> bo
 
 @inline
 def _run(data: Bytes, at: int, end: int, degree: int) -> tuple[int, int, int]:
-    """Gives the edge, the length less one, and the next place. Damage makes one of them NONE."""
+    """Returns the edge, the length less one, and the next place. Damage makes one of them NONE."""
     if degree >= _MANY_EDGES:
         edge, at = _number(data, at, end)
         more, at = _number(data, at, end)
@@ -142,7 +145,7 @@ def _run(data: Bytes, at: int, end: int, degree: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _decode_runs(rest: Records, first_edge: Int64, runs: Runs) -> bool:
+def _decode_runs(rest: Records, first_edge: Int64, runs: RunLengths) -> bool:
     row = 0
     for record in range(len(rest.begin)):
         at, end = rest.begin[record], rest.end[record]

@@ -10,9 +10,9 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.formats.gbz.damage import require
-from ultralca.formats.gbz.records import MAX_VISITS, Edges, Runs, read_runs
-from ultralca.formats.gbz.segments import Segments
+from ultralca.formats.gbz.content import require
+from ultralca.formats.gbz.records import MAX_VISITS, Edges, RunLengths, read_runs
+from ultralca.formats.gbz.segments import NodeSegments
 
 _END = 0  # the strand's visits up to the end of this run
 _SHIFT = 1  # what to add to a visit's number, for its number in the next strand
@@ -30,8 +30,9 @@ class _Strands(NamedTuple):
     visits: Int32  # that its own record holds
 
 
-def build_table(segments: Segments, starts: Int64) -> tuple[Int32, Int64]:
-    """The table, and the place of each of `starts`: the first strands of all paths, both ways.
+def build_table(segments: NodeSegments, starts: Int64) -> tuple[Int32, Int64]:
+    """Returns the table, and the place of each of `starts`: the first strands of all paths, both
+    ways.
 
     Each visit is shown to be reached exactly once, so every path ends, and stays in the table.
     """
@@ -107,7 +108,10 @@ def _advance(table: Int32, row: int, visit: int) -> tuple[int, int]:
 
 @inline
 def _seek(table: Int32, row: int, visit: int) -> int:
-    """The row of this visit, from an earlier one of its strand. Strides double, for repeats."""
+    """Returns the row of this visit, from an earlier one of its strand.
+
+    Strides double, for repeats.
+    """
     step, stride = table[np.uint64(row), _STEP], 1
     while visit >= table[np.uint64(row), _END]:
         ahead = np.uint64(min(row + stride, len(table) - 1))
@@ -139,7 +143,9 @@ def _number_starts(starts: Int64, arrived: Int32, places: Int64) -> None:
 
 
 @kernel
-def _add_rows(edges: Edges, runs: Runs, first_strand: int, strands: _Strands, table: Int32) -> bool:
+def _add_rows(
+    edges: Edges, runs: RunLengths, first_strand: int, strands: _Strands, table: Int32
+) -> bool:
     """Leaves the next strand in _NEXT, since its rows may not exist yet."""
     for record in range(len(runs.first) - 1):
         for edge in range(edges.first[record], edges.first[record + 1]):

@@ -9,7 +9,7 @@ from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.kernel import kernel
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts, join
-from ultralca.formats.gbz.damage import DamageError, require
+from ultralca.formats.gbz.content import DamageError, require
 from ultralca.formats.gbz.layout import Gbz
 from ultralca.formats.gbz.records import Edges, Records, read_edges, records_of
 from ultralca.formats.gbz.vectors import chunks
@@ -29,11 +29,11 @@ class Nodes:
         return len(self.in_file)
 
     def renumber(self, strands: Int64) -> None:
-        """From the file's numbers to the new ones, in place."""
+        """Turns strands from the file's numbers to the new ones, in place."""
         require(_renumber(self.in_file, strands), "a link or path leads to a missing node")
 
     def edges(self) -> Iterator[tuple[slice, Edges, Records]]:
-        """For each chunk: its strands, their edges, and the rest of their records."""
+        """Yields, for each chunk: its strands, their edges, and the rest of their records."""
         gbwt = self.gbz.gbwt
         for part in chunks(self.in_file):
             edges, rest = read_edges(gbwt, records_of(gbwt, self.in_file[part]))
@@ -42,13 +42,13 @@ class Nodes:
 
 
 @dataclass(frozen=True, eq=False)
-class Segments:
+class NodeSegments:
     nodes: Nodes
     names: Texts
     first_node: Int32  # of each segment, and then the number of nodes
 
     def steps(self) -> Int32:
-        """The step that a path makes by entering each strand; `~strand` inside a segment."""
+        """Returns the step that a path makes by entering each strand; `~strand` inside a segment."""
         steps = ~np.arange(2 * len(self.nodes), dtype=np.int32)
         forward = np.arange(0, 2 * len(self.names), 2, dtype=np.int32)
         steps[2 * self.first_node[:-1]], steps[2 * self.first_node[1:] - 1] = forward, forward + 1
@@ -73,17 +73,17 @@ class Segments:
         return begin[self.first_node[:-1]], end[self.first_node[1:] - 1]
 
 
-def join_nodes(nodes: Nodes) -> Segments:
+def join_nodes(nodes: Nodes) -> NodeSegments:
     ids, (names, spans) = nodes.in_file + nodes.gbz.gbwt.first_id, nodes.gbz.translation
     if not len(names):
-        return Segments(nodes, Texts.decimal(ids), np.arange(len(ids) + 1, dtype=np.int32))
+        return NodeSegments(nodes, Texts.decimal(ids), np.arange(len(ids) + 1, dtype=np.int32))
     owners = spans.find(ids)
     require(owners.min() >= 0, "a node belongs to no segment")
     first_node = np.flatnonzero(np.diff(owners, prepend=NONE, append=NONE)).astype(np.int32)
     rows = owners[first_node[:-1]]
     begin, end = spans.take(rows)
     require((end - begin == np.diff(first_node)).all(), "a segment lacks some of its nodes")
-    return Segments(nodes, _checked(names.take(rows)), first_node)
+    return NodeSegments(nodes, _checked(names.take(rows)), first_node)
 
 
 def _checked(names: Texts) -> Texts:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ultralca.arrays import Int64, evenly, offsets_of
 from ultralca.arrays.kernel import kernel
-from ultralca.formats.gbz.damage import require
+from ultralca.formats.gbz.content import require
 
 Words = NDArray[np.uint64]
 
@@ -39,7 +39,7 @@ class Packed:
 
 
 @dataclass(frozen=True, eq=False)
-class Spans:
+class Partition:
     """Consecutive ranges. Each ends where the next begins, and the last at `limit`."""
 
     high: Words
@@ -60,7 +60,7 @@ class Spans:
         return begin, end
 
     def find(self, points: Int64) -> Int64:
-        """The row that holds each of these points, which ascend; negative where none does."""
+        """Returns the row that holds each of these points, which ascend; negative where none does."""
         rows = np.full_like(points, -1)
         for part in evenly(len(self), CHUNK):
             edges = self._edges(part.start, part.stop)

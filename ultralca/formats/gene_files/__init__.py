@@ -8,7 +8,7 @@ from ultralca.errors import InputError
 from ultralca.formats.gene_files.bed import is_bed, read_bed
 from ultralca.formats.gene_files.gff import read_gff
 from ultralca.formats.gene_files.lines import LineError, Lines, naming_the_file
-from ultralca.formats.gene_files.loci import Contig, genes_of
+from ultralca.formats.gene_files.loci import DeclaredContig, genes_of
 from ultralca.formats.source import Source, quoted
 from ultralca.variation.annotations.genes import Gene
 
@@ -23,7 +23,7 @@ def read_genes(
     wanted: Callable[[str], bool],
     length_of: Callable[[str], int | None] = lambda contig: None,
 ) -> GeneFile:
-    """Only the lines of wanted contigs are parsed in full, so a whole genome's file is quick.
+    """Returns the genes of the wanted contigs. Only their lines are parsed in full, which is quick.
 
     `length_of` says where a contig ends, for a file that does not.
     """
@@ -43,7 +43,7 @@ def read_genes(
                 "GFF3 or GTF (9 columns), with tabs between the columns",
             )
         contigs = {
-            name: Contig(lines.lengths.get(name) or length_of(name), name in lines.rings)
+            name: DeclaredContig(lines.lengths.get(name) or length_of(name), name in lines.rings)
             for name in {locus.contig for locus in loci}
         }
         return GeneFile(genes_of(loci, contigs), others)

@@ -13,10 +13,10 @@ from ultralca.formats.gene_files.lines import (
     position,
     strand_of,
 )
-from ultralca.formats.gene_files.loci import Locus
+from ultralca.formats.gene_files.loci import GeneFeature
 from ultralca.phrases import listed
 from ultralca.progress import log
-from ultralca.variation.annotations.genes import Part
+from ultralca.variation.annotations.genes import GenePart
 
 _NUMBERS = re.compile(r"[0-9]{1,18}(,[0-9]{1,18})*,?")
 
@@ -47,7 +47,7 @@ def bed_feature(line: Line) -> BedFeature:
 
 def read_bed(
     lines: Iterable[Line], wanted: Callable[[str], bool], others: Counter[str]
-) -> list[Locus]:
+) -> list[GeneFeature]:
     loci = []
     empty = []
     for line in lines:
@@ -57,7 +57,7 @@ def read_bed(
         elif begin == end:
             empty.append(name)
         else:
-            locus = Locus(line.number, name, contig, [Part(begin, end, strand)])
+            locus = GeneFeature(line.number, name, contig, [GenePart(begin, end, strand)])
             locus.exons = _blocks(line, begin, end)
             loci.append(locus)
     if empty:
@@ -77,7 +77,9 @@ def _blocks(line: Line, begin: int, end: int) -> list[tuple[int, int]]:
 
 
 def has_further_positions(line: Line) -> bool:
-    """Whether it has thickStart and thickEnd, and perhaps blocks, and not columns of its own."""
+    """Returns whether it has thickStart and thickEnd, and perhaps blocks, and not columns of its
+    own.
+    """
     thick = line.fields[6:8]
     if len(thick) < 2 or not all(map(NUMBER.fullmatch, thick)):
         return False
@@ -85,7 +87,7 @@ def has_further_positions(line: Line) -> bool:
 
 
 def moved(line: Line, contig: str, begin: int, end: int, forward: bool) -> str:
-    """The line for another place."""
+    """Returns the line for another place."""
     rest = line.fields[3:6] if has_further_positions(line) else line.fields[3:]
     if len(rest) > 2 and not forward:
         rest[2] = {"+": "-", "-": "+"}.get(rest[2], rest[2])

@@ -9,12 +9,20 @@ from enum import Enum, auto
 from functools import cache
 from urllib.parse import unquote
 
-from ultralca.formats.gene_files import attributes as column
-from ultralca.formats.gene_files.attributes import Attributes
 from ultralca.formats.gene_files.lines import Line, LineError, Lines, no_base, position, strand_of
-from ultralca.formats.gene_files.loci import Locus
+from ultralca.formats.gene_files.loci import (
+    Attributes,
+    GeneFeature,
+    display_name,
+    first_of,
+    id_of,
+    is_one_of_several_parts,
+    of_the_gene,
+    parse_attributes,
+    values_of,
+)
 from ultralca.progress import log
-from ultralca.variation.annotations.genes import Part
+from ultralca.variation.annotations.genes import GenePart
 
 _GTF_GENE = re.compile(r'(?:^|;)\s*gene_id\s+"?([^";]*)')
 _BARE_ID = re.compile(r'"?(?!\.$)([^\s=;"]+)"?;?')
@@ -39,12 +47,14 @@ class _Feature:
     number: int
     kind: _Kind
     contig: str
-    part: Part
+    part: GenePart
     attributes: Attributes
     after: Sequence["_Feature"]  # the transcript and the gene whose lines came last
 
 
-def read_gff(lines: Lines, wanted: Callable[[str], bool], others: Counter[str]) -> list[Locus]:
+def read_gff(
+    lines: Lines, wanted: Callable[[str], bool], others: Counter[str]
+) -> list[GeneFeature]:
     features: dict[str, list[_Feature]] = defaultdict(list)
     for feature in _features(lines, wanted, others):
         features[feature.contig].append(feature)
@@ -82,7 +92,7 @@ def _features(
                 counted.add((contig, name))
                 others[contig] += 1
             continue
-        attributes = column.parse_attributes(text)
+        attributes = parse_attributes(text)
         if bare := _BARE_ID.fullmatch(text):  # as AUGUSTUS and BRAKER write genes and transcripts
             if kind is _Kind.TRANSCRIPT:
                 continue  # its exons name its gene
@@ -117,7 +127,7 @@ def _columns(line: Line) -> tuple[str, _Kind, str]:
 
 
 def _gene_at_a_glance(line: Line, kind: _Kind, text: str) -> str | None:
-    """What tells a line's gene from others, well enough to count them."""
+    """Returns what tells a line's gene from others, well enough to count them."""
     if named := _GTF_GENE.search(text):
         return named[1]
     if kind is _Kind.GENE and "Parent=" not in text:
@@ -132,29 +142,29 @@ def _note_contig(lines: Lines, line: Line, attributes: Attributes) -> None:
         lines.lengths.setdefault(line.fields[0], position(line, 4))
 
 
-def _part(line: Line, lines: Lines, is_needed: bool) -> Part:
+def _part(line: Line, lines: Lines, is_needed: bool) -> GenePart:
     start = position(line, 3)
     end = position(line, 4)
     if end < start and line.fields[0] in lines.rings:
         end += lines.lengths[line.fields[0]]  # as GFF3 has a feature over the origin
     if is_needed and not 1 <= start <= end:
         raise no_base(line.number, start, end, 1)
-    return Part(start - 1, end, strand_of(line.fields[6]))
+    return GenePart(start - 1, end, strand_of(line.fields[6]))
 
 
-def _gap(one: Part, other: Part) -> int:
+def _gap(one: GenePart, other: GenePart) -> int:
     """Negative where they overlap."""
     return max(one.begin, other.begin) - min(one.end, other.end)
 
 
-def _nearest(features: list[_Feature], part: Part) -> _Feature:
+def _nearest(features: list[_Feature], part: GenePart) -> _Feature:
     if len(features) == 1:
         return features[0]
     return min(features, key=lambda f: (f.part.strand != part.strand, _gap(f.part, part)))
 
 
 def _tags(feature: _Feature) -> dict[str, str]:
-    """What ties the lines of a gene together where `Parent` does not."""
+    """Returns what ties the lines of a gene together where `Parent` does not."""
     attributes = feature.attributes
     tags = {key: attributes[key] for key in _TAGS if key in attributes}
     if feature.kind is _Kind.GENE and "ID" in attributes:
@@ -181,11 +191,11 @@ class _Family:
     """The features of one contig. Where several have one id, the nearest is meant."""
 
     def __init__(self, features: list[_Feature]) -> None:
-        self.loci: dict[object, Locus] = {}
+        self.loci: dict[object, GeneFeature] = {}
         self.orphans = 0
         self._by_id: dict[str, list[_Feature]] = defaultdict(list)
         self._by_tag: dict[tuple[str, str], list[_Feature]] = defaultdict(list)
-        self._found: dict[_Feature, list[Locus]] = {}
+        self._found: dict[_Feature, list[GeneFeature]] = {}
         for feature in features:
             if "ID" in feature.attributes:
                 self._by_id[unquote(feature.attributes["ID"])].append(feature)
@@ -207,16 +217,16 @@ class _Family:
                 locus.coding.append(span)
             elif feature.kind is _Kind.TRANSCRIPT:
                 locus.transcripts.append(feature.part)
-            locus.attributes = column.of_the_gene(feature.attributes) | locus.attributes
+            locus.attributes = of_the_gene(feature.attributes) | locus.attributes
 
-    def _loci_of(self, feature: _Feature, depth: int) -> list[Locus]:
+    def _loci_of(self, feature: _Feature, depth: int) -> list[GeneFeature]:
         if feature not in self._found:
             above = self._above(feature, depth) if depth < _DEEPEST else []
             self._found[feature] = []  # for a feature that is its own ancestor
             self._found[feature] = above or self._own_locus(feature)
         return self._found[feature]
 
-    def _above(self, feature: _Feature, depth: int) -> list[Locus]:
+    def _above(self, feature: _Feature, depth: int) -> list[GeneFeature]:
         if feature.kind is _Kind.GENE:
             return []  # even within an operon, or a gene of many products
         parents = self._parents(feature) or self._unlinked_parents(feature)
@@ -226,12 +236,14 @@ class _Family:
         return list(dict.fromkeys(loci))
 
     def _parents(self, feature: _Feature) -> list[_Feature]:
-        named = (self._by_id.get(id) for id in column.values_of(feature.attributes, "Parent"))
+        named = (self._by_id.get(id) for id in values_of(feature.attributes, "Parent"))
         nearest = (_nearest(features, feature.part) for features in named if features)
         return [parent for parent in nearest if parent is not feature]
 
     def _unlinked_parents(self, feature: _Feature) -> list[_Feature]:
-        """For a line with no parent: the gene with its tag, or else the one that it follows."""
+        """Returns, for a line with no parent: the gene with its tag, or else the one that it
+        follows.
+        """
         for key, value in _tags(feature).items():
             if genes := self._by_tag.get((key, value)):
                 gene = _nearest(genes, feature.part)
@@ -239,36 +251,36 @@ class _Family:
                     return [gene]
         return [last for last in feature.after if _belongs_to(feature, last)][:1]
 
-    def _own_locus(self, feature: _Feature) -> list[Locus]:
-        """For a feature with no gene above it."""
+    def _own_locus(self, feature: _Feature) -> list[GeneFeature]:
+        """Returns a gene for a feature with no gene above it."""
         attributes, strand = feature.attributes, feature.part.strand
         if feature.kind is _Kind.GENE:
             return [self._locus(feature, feature, attributes)]
         if feature.kind is _Kind.OTHER:
             return []
-        lost = [id for id in column.values_of(attributes, "Parent") if id not in self._by_id]
-        transcript = column.first_of(attributes, ["transcript_id", "Parent"])
-        if id := column.first_of(attributes, ["gene_id", "geneID"]) or next(iter(lost), None):
+        lost = [id for id in values_of(attributes, "Parent") if id not in self._by_id]
+        transcript = first_of(attributes, ["transcript_id", "Parent"])
+        if id := first_of(attributes, ["gene_id", "geneID"]) or next(iter(lost), None):
             # The gene has no line, so each transcript is a locus of it.
-            named = column.of_the_gene(attributes) | {"ID": id.replace("%", "%25")}
+            named = of_the_gene(attributes) | {"ID": id.replace("%", "%25")}
             return [self._locus((id, transcript, strand), feature, named)]
         if feature.kind is _Kind.TRANSCRIPT:
             return [self._locus(feature, feature, attributes)]
         if "transcript_id" in attributes:
             return [self._locus((transcript, strand), feature, attributes)]
-        if not (tag := column.first_of(attributes, ["locus_tag", "ID"])):
+        if not (tag := first_of(attributes, ["locus_tag", "ID"])):
             return [self._locus(feature, feature, attributes)] if feature.kind is _Kind.CDS else []
         # The lines of one CDS share its id. Nothing says that what lies between them is the gene's.
-        locus = self._locus((tag, column.display_name(attributes)), feature, attributes)
+        locus = self._locus((tag, display_name(attributes)), feature, attributes)
         locus.is_bare_cds = True
         return [locus]
 
-    def _locus(self, key: object, feature: _Feature, attributes: Attributes) -> Locus:
+    def _locus(self, key: object, feature: _Feature, attributes: Attributes) -> GeneFeature:
         part = feature.part
         if key not in self.loci:
-            id = column.id_of(attributes) or f"{feature.contig}:{part.begin + 1}-{part.end}"
-            self.loci[key] = Locus(feature.number, id, feature.contig, [], attributes)
+            id = id_of(attributes) or f"{feature.contig}:{part.begin + 1}-{part.end}"
+            self.loci[key] = GeneFeature(feature.number, id, feature.contig, [], attributes)
         locus = self.loci[key]
         locus.parts.append(part)
-        locus.has_parts |= column.is_one_of_several_parts(feature.attributes)
+        locus.has_parts |= is_one_of_several_parts(feature.attributes)
         return locus

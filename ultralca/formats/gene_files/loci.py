@@ -1,47 +1,127 @@
 """Decides which loci of one id are one gene, and what parts that gene has."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
+from urllib.parse import unquote
 
-from ultralca.formats.gene_files import attributes as column
-from ultralca.formats.gene_files.attributes import Attributes
 from ultralca.formats.gene_files.lines import LineError
 from ultralca.formats.source import quoted
-from ultralca.variation.annotations.genes import Gene, Part, merged
+from ultralca.variation.annotations.genes import Gene, GenePart, merged
+
+Attributes = dict[str, str]
+"""Several values of one key are parted by commas. A GFF3 value is still escaped."""
+
+_SYMBOLS = ("gene_name", "gene", "gene_symbol", "symbol")
+_NAMES = (*_SYMBOLS, "Name", "locus_tag")
+_IDS = ("ID", "gene_id", "geneID")
+_FORMER_NAMES = ("old_locus_tag", "Alias", "gene_synonym")
+_TYPES = ("gene_type", "gene_biotype", "biotype")
+_KEPT = {*_NAMES, *_IDS, *_FORMER_NAMES, *_TYPES}
 
 _LONGEST_NAME = 1000  # characters; an index key holds about 8,000 bytes
+_KEPT |= {"Parent", "transcript_id", "product", "part", "exception", "Is_circular"}
+
+_GFF2_KEYS = {"name": "gene_id", "Transcript": "transcript_id"}  # JGI's and WormBase's
+
+_GFF3 = re.compile(r"\s*[^\s=;\"]+\s*=")
+_GTF_PAIR = re.compile(r'([^\s;"]+)\s+(?:"([^"]*)"|([^;"]*))')
 
 
-class Contig(NamedTuple):
+def parse_attributes(text: str) -> Attributes:
+    found: Attributes = {}
+    for key, value in _pairs(text):
+        if value and key in _KEPT:
+            is_further = found.get(key, value) != value
+            found[key] = f"{found[key]},{value}" if is_further else value
+    return found
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    """Each line is read in its own syntax, as some tools mix the two."""
+    if _GFF3.match(text):
+        cut = (pair.partition("=") for pair in text.split(";"))
+        return [(key.strip(), value.strip().strip('"')) for key, _, value in cut]
+    pairs = [
+        (key, (quoted or plain).strip().replace("%", "%25"))
+        for key, quoted, plain in _GTF_PAIR.findall(text)
+    ]
+    if "gene_id" in text:
+        return pairs
+    return [(_GFF2_KEYS.get(key, key), value) for key, value in pairs]
+
+
+def first_of(attributes: Attributes, keys: Iterable[str]) -> str | None:
+    return next((unquote(attributes[key]) for key in keys if key in attributes), None)
+
+
+def values_of(attributes: Attributes, key: str) -> list[str]:
+    values = (value.strip() for value in attributes.get(key, "").split(","))
+    return [unquote(value) for value in values if value]
+
+
+def id_of(attributes: Attributes) -> str | None:
+    return first_of(attributes, (*_IDS, "locus_tag", *_NAMES, "transcript_id"))
+
+
+def type_of(attributes: Attributes) -> str | None:
+    return first_of(attributes, _TYPES)
+
+
+def display_name(attributes: Attributes) -> str | None:
+    """Returns the symbol if there is one.
+
+    Bakta's `Name` is the product, which thousands may share.
+    """
+    is_product = attributes.get("Name") == attributes.get("product")
+    return first_of(attributes, (*_SYMBOLS, "locus_tag") if is_product else _NAMES)
+
+
+def all_names(attributes: Attributes) -> list[str]:
+    names = [unquote(attributes[key]) for key in (*_NAMES, *_IDS) if key in attributes]
+    return names + [name for key in _FORMER_NAMES for name in values_of(attributes, key)]
+
+
+def of_the_gene(attributes: Attributes) -> Attributes:
+    """Returns what a transcript's or an exon's line says of its gene."""
+    keys = ("gene_name", "gene", "gene_symbol", "locus_tag", "gene_id", "gene_type", "gene_biotype")
+    return {key: attributes[key] for key in keys if key in attributes}
+
+
+def is_one_of_several_parts(attributes: Attributes) -> bool:
+    return "part" in attributes or "trans-splic" in attributes.get("exception", "")
+
+
+class DeclaredContig(NamedTuple):
     length: int | None
     is_ring: bool
 
 
 @dataclass(eq=False)
-class Locus:
+class GeneFeature:
     """A gene's line with what is below it, or a transcript whose gene has no line."""
 
     number: int  # of its first line
     id: str
     contig: str
-    parts: list[Part]  # as its own lines give them
+    parts: list[GenePart]  # as its own lines give them
     attributes: Attributes = field(default_factory=dict)
-    transcripts: list[Part] = field(default_factory=list)
+    transcripts: list[GenePart] = field(default_factory=list)
     exons: list[tuple[int, int]] = field(default_factory=list)
     coding: list[tuple[int, int]] = field(default_factory=list)  # with the UTRs
     has_parts: bool = False  # the file says that it is not one interval
     is_bare_cds: bool = False  # with no gene or transcript above it
 
     @property
-    def span(self) -> Part:
+    def span(self) -> GenePart:
         ranges = [(part.begin, part.end) for part in self.parts + self.transcripts]
         ranges += self.exons + self.coding
-        return Part(min(r[0] for r in ranges), max(r[1] for r in ranges), self.parts[0].strand)
+        return GenePart(min(r[0] for r in ranges), max(r[1] for r in ranges), self.parts[0].strand)
 
-    def absorb(self, other: "Locus") -> None:
+    def absorb(self, other: "GeneFeature") -> None:
         self.parts += other.parts
         self.transcripts += other.transcripts
         self.exons += other.exons
@@ -50,7 +130,7 @@ class Locus:
         self.has_parts |= other.has_parts
 
 
-def genes_of(loci: Iterable[Locus], contigs: Mapping[str, Contig]) -> list[Gene]:
+def genes_of(loci: Iterable[GeneFeature], contigs: Mapping[str, DeclaredContig]) -> list[Gene]:
     namesakes = defaultdict(list)
     for locus in loci:
         namesakes[locus.contig, locus.id].append(locus)
@@ -61,16 +141,18 @@ def genes_of(loci: Iterable[Locus], contigs: Mapping[str, Contig]) -> list[Gene]
     ]
 
 
-def _joined(namesakes: list[Locus], contig: Contig) -> list[Locus]:
-    """Those that overlap are transcripts of one gene. Those that lie apart are parts of one only
-    if the file says so, or if they meet at the origin."""
+def _joined(namesakes: list[GeneFeature], contig: DeclaredContig) -> list[GeneFeature]:
+    """Returns those that overlap are transcripts of one gene.
+
+    Those that lie apart are parts of one only if the file says so, or if they meet at the origin.
+    """
     if len(namesakes) == 1:
         return namesakes
     parts = [locus for locus in namesakes if locus.has_parts]
     for locus in parts[1:]:
         parts[0].absorb(locus)
     whole = [locus for locus in namesakes if not locus.has_parts]
-    joined: list[Locus] = []
+    joined: list[GeneFeature] = []
     for locus in sorted(whole, key=lambda locus: (locus.span.strand or "", locus.span.begin)):
         if joined and _is_same_gene(joined[-1], locus):
             joined[-1].absorb(locus)
@@ -81,26 +163,26 @@ def _joined(namesakes: list[Locus], contig: Contig) -> list[Locus]:
     return sorted(parts[:1] + joined, key=lambda locus: locus.span.begin)
 
 
-def _is_same_gene(earlier: Locus, later: Locus) -> bool:
-    names = {column.display_name(locus.attributes) for locus in (earlier, later)} - {None}
+def _is_same_gene(earlier: GeneFeature, later: GeneFeature) -> bool:
+    names = {display_name(locus.attributes) for locus in (earlier, later)} - {None}
     one, other = earlier.span, later.span
     return one.strand == other.strand and other.begin < one.end and len(names) < 2
 
 
-def _meet_at_origin(parts: Sequence[Part], contig: Contig) -> bool:
+def _meet_at_origin(parts: Sequence[GenePart], contig: DeclaredContig) -> bool:
     reaches_both = min(p.begin for p in parts) == 0 and max(p.end for p in parts) == contig.length
     return reaches_both and len({part.strand for part in parts}) == 1
 
 
-def _gene(locus: Locus, contig: Contig) -> Gene:
+def _gene(locus: GeneFeature, contig: DeclaredContig) -> Gene:
     """A gene with no exons, as in bacteria, has its coding parts for them."""
     parts = _parts(locus, contig)
     exons = merged(piece for exon in locus.exons or locus.coding for piece in _cut(*exon, contig))
     strands = {part.strand for part in parts}
-    name = column.display_name(locus.attributes) or locus.id
+    name = display_name(locus.attributes) or locus.id
     for text in (locus.id, name):
         _check_name(locus.number, text)
-    others = [text for text in column.all_names(locus.attributes) if text not in (locus.id, name)]
+    others = [text for text in all_names(locus.attributes) if text not in (locus.id, name)]
     return Gene(
         id=locus.id,
         name=name,
@@ -108,15 +190,15 @@ def _gene(locus: Locus, contig: Contig) -> Gene:
         start=parts[0].begin,
         end=max(part.end for part in parts),
         strand=strands.pop() if len(strands) == 1 else None,
-        type=column.type_of(locus.attributes),
+        type=type_of(locus.attributes),
         exons=exons,
         parts=parts if len(parts) > 1 else (),
         aliases=[text for text in dict.fromkeys(others) if len(text) <= _LONGEST_NAME],
     )
 
 
-def _parts(locus: Locus, contig: Contig) -> list[Part]:
-    """In the order of the contig."""
+def _parts(locus: GeneFeature, contig: DeclaredContig) -> list[GenePart]:
+    """Returns the gene's parts in the order of the contig."""
     if locus.has_parts or locus.is_bare_cds:
         given = _said_parts(locus)
     elif _meet_at_origin(locus.parts, contig):
@@ -126,22 +208,23 @@ def _parts(locus: Locus, contig: Contig) -> list[Part]:
     pieces: dict[str | None, list[tuple[int, int]]] = defaultdict(list)
     for part in given:
         pieces[part.strand] += _cut(part.begin, part.end, contig)
-    parts = [Part(begin, end, s) for s, own in pieces.items() for begin, end in merged(own)]
+    parts = [GenePart(begin, end, s) for s, own in pieces.items() for begin, end in merged(own)]
     return sorted(parts, key=lambda part: part.begin)
 
 
-def _said_parts(locus: Locus) -> list[Part]:
+def _said_parts(locus: GeneFeature) -> list[GenePart]:
     """An exon outside them is one more."""
     strand = locus.parts[0].strand
     return locus.parts + [
-        Part(begin, end, strand)
+        GenePart(begin, end, strand)
         for begin, end in locus.exons + locus.coding
         if not any(part.begin <= begin and end <= part.end for part in locus.parts)
     ]
 
 
-def _around_origin(parts: list[Part], contig: Contig) -> list[Part]:
-    """Two parts, if the origin joins the lines more closely than the rest of the contig does.
+def _around_origin(parts: list[GenePart], contig: DeclaredContig) -> list[GenePart]:
+    """Returns two parts, if the origin joins the lines more closely than the rest of the contig
+    does.
 
     A gene may also fill a short contig from end to end, with introns between its lines.
     """
@@ -151,11 +234,14 @@ def _around_origin(parts: list[Part], contig: Contig) -> list[Part]:
     size, begin = max(gaps, default=(0, 0))
     if not size or not (contig.is_ring or 2 * size > contig.length):
         return []
-    return [Part(0, begin, parts[0].strand), Part(begin + size, contig.length, parts[0].strand)]
+    return [
+        GenePart(0, begin, parts[0].strand),
+        GenePart(begin + size, contig.length, parts[0].strand),
+    ]
 
 
-def _cut(begin: int, end: int, contig: Contig) -> list[tuple[int, int]]:
-    """On a ring, positions go on counting past its end."""
+def _cut(begin: int, end: int, contig: DeclaredContig) -> list[tuple[int, int]]:
+    """Returns a range, cut in two at a ring's origin, past which its positions go on counting."""
     length = contig.length
     if not contig.is_ring or not length or end <= length:
         return [(begin, end)]

@@ -8,7 +8,7 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel
 from ultralca.arrays.texts import Texts
-from ultralca.formats.gfa.faults import glimpse
+from ultralca.formats.gfa.fields import glimpse
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, first_bits
 from ultralca.formats.source import quoted
 
@@ -43,7 +43,10 @@ def add_strands(segments: Int32, signs: Texts, column: int, links: Int32) -> int
 
 
 def check_overlaps(overlaps: Texts, tags: Texts) -> tuple[int, bool]:
-    """Also tell whether all are blunt. An overlap that is a tag is moved to the tags, in place."""
+    """Returns the first bad overlap, and whether all are blunt.
+
+    One that is a tag moves to the tags.
+    """
     return _check_overlaps(overlaps.data, overlaps.begin, overlaps.end, tags.begin)
 
 
@@ -127,7 +130,7 @@ def _add_strands(
 
 @inline
 def _tag_value(text: Bytes, begin: int, end: int) -> int:
-    """Where the value starts, if `TAG` or `UNTYPED_TAG` matches here, or else -1."""
+    """Returns where the value starts, if `TAG` or `UNTYPED_TAG` matches here, or else -1."""
     at = begin
     while at < end and (_is_letter(text[at]) or _is_digit(text[at]) or text[at] == _UNDERSCORE):
         at += 1

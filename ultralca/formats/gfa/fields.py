@@ -1,6 +1,8 @@
-"""Finds lines and their fields."""
+"""The fields of a line, and what may be wrong with them."""
 
+from collections.abc import Iterable
 from string import ascii_letters
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from ultralca.arrays import Bytes, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel
 from ultralca.arrays.texts import Texts
 from ultralca.formats.gfa.vectors import WIDTH, bits_between, count_bits, first_bits, lowest_bit
+from ultralca.formats.source import quoted
 
 READ_KINDS = b"HSLPW"
 BLANK, ODD = 0, 1
@@ -17,9 +20,11 @@ _TAB, _NEWLINE, _RETURN, _SPACE, _HASH = b"\t\n\r #"
 _IS_READ = np.isin(np.arange(256), list(READ_KINDS))
 _IS_LETTER = np.isin(np.arange(256), list(ascii_letters.encode()))
 
+TO_GFA1 = "convert it to GFA 1 with `gfapy-convert FILE > graph.gfa`"
+
 
 def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, bool]:
-    """The lines that start in this window: offsets from `begin`, kinds, and a count a kind.
+    """Returns the lines that start in this window: offsets from `begin`, kinds, and a count a kind.
 
     The flag says that the window holds only printable ASCII, tabs and line ends.
     """
@@ -138,3 +143,25 @@ def _split(text: Bytes, starts: Int64, begin: Int64, end: Int64) -> None:
             tabs &= tabs - 1
         if _is_blank(text[np.uint64(stop - 1)]):
             _trim(text, starts[line], begin, end, line)
+
+
+class Fault(NamedTuple):
+    offset: int  # of the line's first byte
+    cause: str
+
+
+def earliest(faults: Iterable[Fault | None]) -> Fault | None:
+    """Returns the fault on the first line. Of several on that line, the one listed first."""
+    return min(filter(None, faults), key=lambda fault: fault.offset, default=None)
+
+
+def glimpse(column: Texts, row: int, most: int = 200) -> str:
+    """Returns the start of a field, which may be huge and need not be UTF-8."""
+    begin = column.begin[row]
+    return (
+        column.data[begin : min(column.end[row], begin + most)].tobytes().decode(errors="replace")
+    )
+
+
+def undefined(user: str, segment: str) -> str:
+    return f"{user} names the segment {quoted(segment)}, which no S line defines"

@@ -10,9 +10,8 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.checks import add_strands, check_overlaps, scan_tags
-from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
-from ultralca.formats.gfa.fields import split_fields
-from ultralca.formats.gfa.windows import Window, packed_columns, rows_by_window
+from ultralca.formats.gfa.fields import Fault, earliest, glimpse, split_fields, undefined
+from ultralca.formats.gfa.windows import TextWindow, packed_columns, rows_by_window
 from ultralca.formats.source import Source, quoted
 from ultralca.graph.pangenome import LinkText
 
@@ -24,11 +23,11 @@ class Links(NamedTuple):
     fault: Fault | None
 
 
-def read_links(source: Source, windows: list[Window], index: NameIndex) -> Links:
+def read_links(source: Source, windows: list[TextWindow], index: NameIndex) -> Links:
     parts, total = rows_by_window(windows, b"L")
     links = np.empty((total, 2), np.int32)
 
-    def read(part: tuple[Window, slice]) -> Links:
+    def read(part: tuple[TextWindow, slice]) -> Links:
         window, rows = part
         result = _read_lines(source.text, window.starts(b"L"), index, links[rows])
         source.release(window.begin, window.end)
@@ -63,7 +62,7 @@ def _read_lines(text: Bytes, starts: Int64, index: NameIndex, links: Int32) -> L
     return Links(links, blunt, scan.untyped, earliest(faults))
 
 
-def link_text(source: Source, windows: list[Window]) -> LinkText:
+def link_text(source: Source, windows: list[TextWindow]) -> LinkText:
     def split(starts: Int64) -> list[Texts]:
         columns = split_fields(source.text, starts, 5)[4:]
         check_overlaps(*columns)

@@ -62,7 +62,7 @@ def read_named(text: Bytes, pieces: Pieces, index: NameIndex) -> Parsed:
 
 
 def first_starts(text: Bytes, pieces: Pieces) -> Int64:
-    """Where each piece's first step starts, or else the piece's end."""
+    """Returns where each piece's first step starts, or else the piece's end."""
     starts = pieces.end.copy()
     _find_first_starts(text, pieces, starts)
     return starts
@@ -126,7 +126,7 @@ def _mark_steps(text: Bytes, pieces: Pieces, piece: int, begin: Int64) -> int:
 
 @inline
 def _split_walk_step(text: Bytes, split: _Split, step: int) -> None:
-    """Such as `>a`."""
+    """Splits a step such as `>a`."""
     sign = text[np.uint64(split.begin[step])]
     split.end[step] = split.begin[step + 1]
     if (sign == _FORWARD) | (sign == _REVERSE):
@@ -138,7 +138,7 @@ def _split_walk_step(text: Bytes, split: _Split, step: int) -> None:
 
 @inline
 def _split_listed_step(text: Bytes, split: _Split, step: int) -> None:
-    """Such as `a+,`."""
+    """Splits a step such as `a+,`."""
     split.jumped[step] = text[np.uint64(split.begin[step] - 1)] == _JUMP
     last = split.begin[step + 1] - 1
     last -= (text[np.uint64(last)] == _COMMA) | (text[np.uint64(last)] == _JUMP)

@@ -27,7 +27,7 @@ _LARGEST_BLOCK = 512
 _TOO_LARGE = 2**30  # twice a number must fit in a step
 
 
-class _Span(NamedTuple):
+class _PieceText(NamedTuple):
     """One piece, from its first step."""
 
     begin: int
@@ -36,7 +36,7 @@ class _Span(NamedTuple):
 
 
 def read_numbered(text: Bytes, pieces: Pieces, numbering: Numbering) -> Parsed | None:
-    """None at a jump or a fault, which are for `read_named`."""
+    """Returns the steps, or None at a jump or a fault, which are for `read_named`."""
     counts = np.empty(len(pieces.begin), np.int64)
     most = (pieces.end - pieces.begin).sum() // 2 + len(counts)
     steps = np.empty(most, np.int32)
@@ -65,7 +65,7 @@ def _byte(text: Bytes, at: int) -> int:
 
 @inline
 def _walk_strand(text: Bytes, at: int, name_end: int, field_end: int) -> int:
-    """Of a step such as `>12`, or NONE."""
+    """Returns the strand of a step such as `>12`, or NONE."""
     sign = _byte(text, at)
     goes_on = name_end < field_end and _is_no_arrow(_byte(text, name_end))
     return NONE if goes_on or _is_no_arrow(sign) else wide(sign == _REVERSE)
@@ -73,7 +73,7 @@ def _walk_strand(text: Bytes, at: int, name_end: int, field_end: int) -> int:
 
 @inline
 def _listed_strand(text: Bytes, name_end: int, field_end: int) -> int:
-    """Of a step such as `12+,`, or NONE."""
+    """Returns the strand of a step such as `12+,`, or NONE."""
     if name_end >= field_end:
         return NONE
     sign = _byte(text, name_end)
@@ -134,7 +134,7 @@ def _digits_end(text: Bytes, at: int, field_end: int) -> int:
 
 
 @inline
-def _read_piece(text: Bytes, span: _Span, is_walk: bool, numbers: Int32) -> int:
+def _read_piece(text: Bytes, span: _PieceText, is_walk: bool, numbers: Int32) -> int:
     """Write each step as twice its name plus its strand. Gives their count, or NONE."""
     at = span.begin
     count = 0
@@ -189,7 +189,7 @@ def _read_numbers(
 ) -> bool:
     done = 0
     for piece in range(len(counts)):
-        span = _Span(pieces.begin[piece], pieces.end[piece], pieces.field_end[piece])
+        span = _PieceText(pieces.begin[piece], pieces.end[piece], pieces.field_end[piece])
         # Called with constants, so that each kind of line gets a loop of its own.
         if pieces.is_walk[piece]:
             counts[piece] = _read_piece(text, span, True, steps[done:])

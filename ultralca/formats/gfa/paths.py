@@ -15,8 +15,7 @@ from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, scan_tags
-from ultralca.formats.gfa.faults import Fault, earliest, glimpse, undefined
-from ultralca.formats.gfa.fields import split_fields
+from ultralca.formats.gfa.fields import Fault, earliest, glimpse, split_fields, undefined
 from ultralca.formats.gfa.named_steps import BadStep
 from ultralca.formats.gfa.pieces import batches_of
 from ultralca.formats.gfa.steps import StepText
@@ -38,7 +37,7 @@ class PathLine(NamedTuple):
 
 
 def find_paths(source: Source, starts: Int64) -> list[PathLine]:
-    """All of each line but its steps."""
+    """Returns all of each line but its steps."""
     if not len(starts):
         return []
     batches = (starts[batch] for batch in batches_of(starts, windows.WINDOW_SIZE))
@@ -71,7 +70,7 @@ def read_paths(
 
 
 def read_records(source: Source, starts: Int64) -> list[PathRecord] | None:
-    """With no look at the steps, and so with no jumps. None if a line is wrong."""
+    """Returns the paths' names with no look at their steps or jumps, or None if a line is wrong."""
     lines = find_paths(source, starts)
     return None if any(line.cause for line in lines) else [line.record for line in lines]
 

@@ -11,14 +11,13 @@ from ultralca.arrays.name_index import NameIndex, same_texts
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, check_segments, scan_tags
-from ultralca.formats.gfa.faults import TO_GFA1, Fault, earliest, glimpse
-from ultralca.formats.gfa.fields import split_fields, whole_lines
-from ultralca.formats.gfa.windows import Window, packed_columns, rows_by_window
+from ultralca.formats.gfa.fields import TO_GFA1, Fault, earliest, glimpse, split_fields, whole_lines
+from ultralca.formats.gfa.windows import TextWindow, packed_columns, rows_by_window
 from ultralca.formats.source import Source, quoted
 from ultralca.graph.pangenome import SegmentText
 
 
-class Segments(NamedTuple):
+class SegmentLines(NamedTuple):
     """One row an S line, repeats too."""
 
     names: Texts  # a packed copy, so that finding a name never brings the file back into memory
@@ -29,10 +28,10 @@ class Segments(NamedTuple):
     fault: Fault | None
 
 
-def read_segments(source: Source, windows: list[Window]) -> Segments:
+def read_segments(source: Source, windows: list[TextWindow]) -> SegmentLines:
     parts, total = rows_by_window(windows, b"S")
 
-    def read(window: Window) -> Segments:
+    def read(window: TextWindow) -> SegmentLines:
         batch = _read_lines(source.text, window.starts(b"S"))
         source.release(window.begin, window.end)
         return batch
@@ -55,10 +54,10 @@ def read_segments(source: Source, windows: list[Window]) -> Segments:
             fault = fault or batch.fault
             advance(len(batch.lengths))
         names = Texts.packed(np.concatenate(letters), offsets)
-    return Segments(names, lengths, ranked, wrong_lengths, untyped, fault)
+    return SegmentLines(names, lengths, ranked, wrong_lengths, untyped, fault)
 
 
-def _read_lines(text: Bytes, starts: Int64) -> Segments:
+def _read_lines(text: Bytes, starts: Int64) -> SegmentLines:
     names, sequences, tags = split_fields(text, starts, 2)
     lengths = np.zeros(len(starts), np.int64)
     faults = []
@@ -70,11 +69,11 @@ def _read_lines(text: Bytes, starts: Int64) -> Segments:
     unknown = np.flatnonzero(lengths == NONE)
     lengths[unknown] = np.maximum(scan.lengths[unknown], 0)
     wrong = int(np.count_nonzero((scan.lengths != NONE) & (scan.lengths != lengths)))
-    return Segments(join([names]), lengths, scan.ranked, wrong, scan.untyped, earliest(faults))
+    return SegmentLines(join([names]), lengths, scan.ranked, wrong, scan.untyped, earliest(faults))
 
 
 def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
-    """The first S line that defines a segment again, differently."""
+    """Returns the first S line that defines a segment again, differently."""
     again = starts[index.repeats]
     same = same_texts(whole_lines(text, again), whole_lines(text, starts[index.originals]))
     if same.all():
@@ -84,7 +83,7 @@ def conflict(text: Bytes, starts: Int64, index: NameIndex) -> Fault | None:
     return Fault(start[0], f"the segment {name} is defined a second time, with different content")
 
 
-def segment_text(source: Source, windows: list[Window], repeats: Int64) -> SegmentText:
+def segment_text(source: Source, windows: list[TextWindow], repeats: Int64) -> SegmentText:
     columns = packed_columns(source, windows, b"S", lambda at: split_fields(source.text, at, 2)[1:])
     if len(repeats):
         kept = np.delete(np.arange(len(columns[0])), repeats)

@@ -11,8 +11,7 @@ from ultralca import progress
 from ultralca.arrays import Bytes, Int32, Int64
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
-from ultralca.formats.gfa.faults import Fault
-from ultralca.formats.gfa.fields import find_lines
+from ultralca.formats.gfa.fields import Fault, find_lines
 from ultralca.formats.source import Source, spooling
 from ultralca.graph.pangenome import MAX_LINKS, MAX_SEGMENTS
 
@@ -21,7 +20,7 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]|\r(?!\n)")
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class TextWindow:
     begin: int
     end: int
     offsets: Int32  # of each line, from `begin`
@@ -29,7 +28,7 @@ class Window:
     counts: Int64  # of the lines of each kind
 
     def starts(self, kinds: bytes) -> Int64:
-        """Where the lines of these kinds start in the text."""
+        """Returns where the lines of these kinds start in the text."""
         present = [kind for kind in kinds if self.counts[kind]]
         if not present:
             return np.zeros(0, np.int64)
@@ -39,12 +38,14 @@ class Window:
         return np.add(self.offsets[rows], self.begin, dtype=np.int64)
 
 
-def all_starts(windows: list[Window], kinds: bytes) -> Int64:
+def all_starts(windows: list[TextWindow], kinds: bytes) -> Int64:
     return np.concatenate([window.starts(kinds) for window in windows])
 
 
-def rows_by_window(windows: list[Window], kind: bytes) -> tuple[list[tuple[Window, slice]], int]:
-    """The windows that have lines of this kind, with those lines' numbers; and the total."""
+def rows_by_window(
+    windows: list[TextWindow], kind: bytes
+) -> tuple[list[tuple[TextWindow, slice]], int]:
+    """Returns the windows that have lines of this kind, with those lines' numbers; and the total."""
     found = []
     total = 0
     for window in windows:
@@ -55,14 +56,14 @@ def rows_by_window(windows: list[Window], kind: bytes) -> tuple[list[tuple[Windo
 
 
 def packed_columns(
-    source: Source, windows: list[Window], kind: bytes, split: Callable[[Int64], list[Texts]]
+    source: Source, windows: list[TextWindow], kind: bytes, split: Callable[[Int64], list[Texts]]
 ) -> list[Texts]:
-    """The two columns that `split` gives of the lines of this kind.
+    """Returns the two columns that `split` gives of the lines of this kind.
 
     They are copies, as the lines around them take several times the memory.
     """
 
-    def read(window: Window) -> list[Texts]:
+    def read(window: TextWindow) -> list[Texts]:
         packed = [join([texts]) for texts in split(window.starts(kind))]
         source.release(window.begin, window.end)
         return packed
@@ -71,16 +72,16 @@ def packed_columns(
     return [Texts.stack_packed([part[column] for part in parts]) for column in range(2)]
 
 
-def find_windows(source: Source) -> tuple[list[Window], Fault | None]:
+def find_windows(source: Source) -> tuple[list[TextWindow], Fault | None]:
     """Find every line, and the first that is not text. A file past a limit is refused at once."""
     text = source.text
 
-    def scan(begin: int) -> tuple[Window, Fault | None]:
+    def scan(begin: int) -> tuple[TextWindow, Fault | None]:
         end = min(begin + WINDOW_SIZE, len(text))
         offsets, kinds, counts, plain = find_lines(text, begin, end)
         bad_byte = None if plain else _bad_byte(text, begin, end)
         source.release(begin, end)
-        return Window(begin, end, offsets, kinds, counts), bad_byte
+        return TextWindow(begin, end, offsets, kinds, counts), bad_byte
 
     windows = []
     first_bad = None
@@ -102,7 +103,7 @@ class _Limits:
         self._line_start = 0
         self._counts = np.zeros(256, np.int64)
 
-    def admit(self, window: Window) -> None:
+    def admit(self, window: TextWindow) -> None:
         next_start = window.begin + int(window.offsets[0]) if len(window.offsets) else window.end
         if next_start - 1 - self._line_start > spooling.MAX_LINE:
             raise self._source.error(self._line_start, spooling.line_too_long())

@@ -26,7 +26,7 @@ def write_gfa(graph: Pangenome, out: BinaryIO) -> None:
 
 
 def link_lines(graph: Pangenome, rows: Integers | slice) -> Texts:
-    """These links as L lines, with no newline."""
+    """Returns these links as L lines, with no newline."""
     return join(_link_pieces(graph, graph.link_text(), rows))
 
 
@@ -35,7 +35,7 @@ def _batches(sizes: Int64) -> list[slice]:
 
 
 def _optional(field: Texts) -> list[Texts]:
-    """The field after a tab, or nothing where it is empty."""
+    """Returns the field after a tab, or nothing where it is empty."""
     present = field.sizes > 0
     if not present.any():
         return []
@@ -110,14 +110,17 @@ def _path_lines(names: Texts, paths: Paths) -> Iterator[tuple[int, memoryview]]:
     return in_parallel(formatted, range(0, len(all_steps) + 1, size))
 
 
-def _step_text(names: Texts, steps: Int32, leads: Int64) -> Texts:
-    """Each step after its lead, one of `,;><`. The first two are a P line's, which has signs."""
-    signs = letters(b"+-", steps & 1).only(leads < 2)
-    return join([letters(b",;><", leads), names.take(steps >> 1), signs])
+def _step_text(names: Texts, steps: Int32, represents: Int64) -> Texts:
+    """Returns each step after its lead, one of `,;><`.
+
+    The first two are a P line's, which has signs.
+    """
+    signs = letters(b"+-", steps & 1).only(represents < 2)
+    return join([letters(b",;><", represents), names.take(steps >> 1), signs])
 
 
 def _part(paths: Paths, path: int, within: range, steps: memoryview) -> bytes:
-    """What a batch holds of one line."""
+    """Returns what a batch holds of one line."""
     record = paths.records[path]
     begin, end = paths.offsets[path : path + 2].tolist()
     head = b""

@@ -1,8 +1,10 @@
 """Opens any input as one array of bytes: a file or a pipe, compressed or not, in any Unicode."""
 
+import codecs
 import hashlib
 import mmap
 import os
+import re
 import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -16,13 +18,37 @@ import numpy as np
 from ultralca import progress
 from ultralca.arrays import Bytes
 from ultralca.errors import InputError
-from ultralca.formats.source.archives import HEAD_SIZE, is_compressed, unpacked
-from ultralca.formats.source.encodings import as_utf8, is_gbz, refuse_binary, wide_encoding
+from ultralca.formats.source.archives import HEAD_SIZE, is_compressed, peek, unpacked
 from ultralca.formats.source.spooling import Buffer, check_size, release, spool
 
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _READ_SIZE = 1 << 17
 _COUNT_SIZE = 1 << 24
+
+_WIDE = {  # a byte-order mark, or else the zero bytes of ASCII letters
+    "UTF-32-LE": rb"\xff\xfe\0\0|(?:[\t-~]\0\0\0){2}",
+    "UTF-32-BE": rb"\0\0\xfe\xff|(?:\0\0\0[\t-~]){2}",
+    "UTF-16-LE": rb"\xff\xfe|(?:[\t-~]\0){2}",
+    "UTF-16-BE": rb"\xfe\xff|(?:\0[\t-~]){2}",
+}
+
+_GBZ = re.compile(rb"GBZ (?:.{0,3}\0|.?\Z)", re.DOTALL)  # the tag, then a small version
+_TO_GFA = "convert it with `vg convert -f FILE > graph.gfa`"
+_BINARY = {
+    rb".{1,5}\x02VG": f"is a vg graph, not text; {_TO_GFA}",
+    re.escape((3080648541).to_bytes(4)): f"is a vg PackedGraph, not text; {_TO_GFA}",
+    re.escape((676155192).to_bytes(4)): f"is a vg HashGraph, not text; {_TO_GFA}",
+    re.escape((4143290017).to_bytes(4)): f"is a vg XG index, not text; {_TO_GFA}",
+    re.escape((1988148666).to_bytes(4)): (
+        "is an odgi graph, not text; convert it with `odgi view -g -i FILE > graph.gfa`"
+    ),
+    rb".{1,5}\x05SNARL": (
+        "holds vg's binary snarls, not text; convert it with `vg view -Rj FILE > snarls.json`"
+    ),
+    rb"PK\x03\x04": "is a zip archive; unpack it, or pipe `unzip -p FILE` in",
+    rb".{257}ustar[\0 ]{2}|.{257}ustar\x0000": "is a tar archive; unpack it with `tar -xf FILE`",
+    rb"[^\t]*\0": "is a binary file of no known kind, not text",
+}
 
 
 class Source:
@@ -46,7 +72,7 @@ class Source:
         return np.frombuffer(self.buffer, np.uint8)[self._skipped :]
 
     def rewritten(self, blocks: Iterable[bytes]) -> "Source":
-        """The same input with other text."""
+        """Returns the same input with other text."""
         return Source(self.name, spool(blocks, self.name), self.sha256)
 
     def release(self, begin: int, end: int) -> None:
@@ -61,7 +87,7 @@ class Source:
         return len(self.text) if found < 0 else found - self._skipped
 
     def error(self, offset: int, cause: str) -> InputError:
-        """The error for the line that holds this byte of the text."""
+        """Returns the error for the line that holds this byte of the text."""
         line = 1
         for begin in range(0, offset, _COUNT_SIZE):
             end = min(begin + _COUNT_SIZE, offset)
@@ -82,7 +108,7 @@ def open_source(path: str | os.PathLike[str]) -> Source:
 
 
 def quoted(text: str, most: int = 60) -> str:
-    """A user's text, short and safe to print in a message."""
+    """Returns a user's text, short and safe to print in a message."""
     return f"'{_printable(text[:most])}{'...' if len(text) > most else ''}'"
 
 
@@ -148,3 +174,53 @@ def _checksum(mapped: mmap.mmap) -> str:
         digest.update(memoryview(mapped)[begin : begin + _COUNT_SIZE])
         release(mapped, begin, begin + _COUNT_SIZE)
     return digest.hexdigest()
+
+
+def decoded(source: Source) -> str:
+    """Returns the text, with a newline for every kind of line end."""
+    try:
+        text = str(source.text.data, "utf-8")
+    except UnicodeDecodeError as error:
+        cause = f"the byte 0x{source.text[error.start]:02X} is not UTF-8; save the file as UTF-8"
+        raise source.error(error.start, cause) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def wide_encoding(head: bytes) -> str | None:
+    return next((encoding for encoding, mark in _WIDE.items() if re.match(mark, head)), None)
+
+
+def is_gbz(head: bytes) -> bool:
+    return bool(_GBZ.match(head))
+
+
+def refuse_binary(head: bytes, name: str) -> None:
+    """GBZ passes, as the one binary format that is read."""
+    if is_gbz(head):
+        return
+    for signature, cause in _BINARY.items():
+        if re.match(signature, head, re.DOTALL):
+            raise InputError(f"{name} {cause}.")
+
+
+def as_utf8(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    head, blocks = peek(blocks)
+    if encoding := wide_encoding(head):
+        return _recoded(blocks, encoding, name)
+    refuse_binary(head, name)
+    return blocks
+
+
+def _recoded(blocks: Iterator[bytes], encoding: str, name: str) -> Iterator[bytes]:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for block in blocks:
+            text = decoder.decode(block)
+            line += text.count("\n")
+            yield text.encode()
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        line += error.object[: error.start].decode(encoding).count("\n")
+        raise InputError(
+            f"{name}, line {line}: the {encoding} text is damaged or cut off; save it as UTF-8."
+        ) from None

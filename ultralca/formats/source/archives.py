@@ -74,7 +74,7 @@ def is_compressed(head: bytes) -> bool:
 
 
 def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """The first bytes, and all the blocks again."""
+    """Returns the first bytes, and all the blocks again."""
     head = b""
     while len(head) < HEAD_SIZE and (block := next(blocks, None)) is not None:
         head += block
@@ -82,7 +82,7 @@ def peek(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 def unpacked(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """The content of an archive. Anything else passes unchanged."""
+    """Returns the content of an archive. Anything else passes unchanged."""
     for _ in range(_MAX_LAYERS):
         head, blocks = peek(blocks)
         if not (kind := _format_of(head)):

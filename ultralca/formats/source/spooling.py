@@ -45,7 +45,7 @@ def spool(blocks: Iterable[bytes], name: str) -> Buffer:
 
 
 def gather(blocks: Iterator[bytes], name: str, in_memory: int) -> Buffer:
-    """For bytes that are not lines of text, and whose size the caller limits."""
+    """Returns one buffer for bytes that are not lines of text, and whose size the caller limits."""
     held, size = [], 0
     for block in blocks:
         held.append(block)

@@ -118,7 +118,10 @@ class VcfLines:
         return [join([*pieces, "\n"]), *self.of_variants(biallelic, ["ID=", biallelic.ids, ";"])]
 
     def _place(self, table: Table) -> Pieces:
-        """Of a site off the reference. An insertion lies on the base before it."""
+        """Returns the fields of a site off the reference.
+
+        An insertion lies on the base before it.
+        """
         if "place_contig" not in table:
             return []
         contig, start, end = (values(table, f"place_{name}") for name in ("contig", "start", "end"))

@@ -22,11 +22,11 @@ class SampleColumns(NamedTuple):
         return text_where(text, self.has_star)
 
 
-class _Layout(NamedTuple):
+class _CallLayout(NamedTuple):
     """Of the calls in a line."""
 
     shown: Int64  # the slot of each
-    leads: Bytes  # the byte that goes before each
+    represents: Bytes  # the byte that goes before each
     samples: int
     is_plain: bool  # each slot is shown once, in order
 
@@ -66,15 +66,15 @@ def _counts(carriers: Int64, offsets: Int64, called_samples: Int64) -> Pieces:
 
 
 def _formatted(genotypes: Int32, samples: Samples) -> tuple[Texts, Int64]:
-    """The sample columns, and how many samples have a call."""
+    """Returns the sample columns, and how many samples have a call."""
     called = np.zeros(len(genotypes), np.int64)
     offsets = np.zeros(len(genotypes) + 1, np.int64)
     width = 1 + len(str(genotypes.max(initial=0)))
     text = np.empty(len(genotypes) * len(samples.shown) * width, np.uint8)
-    leads = np.full(len(samples.shown), _BAR, np.uint8)
-    leads[samples.shown_offsets[:-1]] = _TAB
+    represents = np.full(len(samples.shown), _BAR, np.uint8)
+    represents[samples.shown_offsets[:-1]] = _TAB
     is_plain = np.array_equal(samples.shown, np.arange(genotypes.shape[1]))
-    layout = _Layout(samples.shown, leads, len(samples.names), is_plain)
+    layout = _CallLayout(samples.shown, represents, len(samples.names), is_plain)
     _write_genotypes(genotypes, layout, text, offsets, called)
     return Texts.packed(text, offsets), called
 
@@ -98,11 +98,11 @@ def _count_carriers(genotypes: Int32, shown: Int64, offsets: Int64, carriers: In
 
 @kernel
 def _write_genotypes(
-    genotypes: Int32, layout: _Layout, text: Bytes, offsets: Int64, called: Int64
+    genotypes: Int32, layout: _CallLayout, text: Bytes, offsets: Int64, called: Int64
 ) -> None:
     for row in range(len(genotypes)):
         cells, room = genotypes[row], text[offsets[row] :]
-        if layout.is_plain and _write_digits(cells, layout.leads, room):
+        if layout.is_plain and _write_digits(cells, layout.represents, room):
             size, called[row] = 2 * len(cells), layout.samples
         else:
             size, called[row] = _write_any(cells, layout, room)
@@ -110,28 +110,28 @@ def _write_genotypes(
 
 
 @inline
-def _write_digits(cells: Int32, leads: Bytes, text: Bytes) -> bool:
+def _write_digits(cells: Int32, represents: Bytes, text: Bytes) -> bool:
     """Tells whether each cell was a call of one digit. With no branch, so that it is vectorised."""
     wrong = False
     for slot in range(len(cells)):
-        text[np.uint64(2 * slot)] = leads[slot]
+        text[np.uint64(2 * slot)] = represents[slot]
         text[np.uint64(2 * slot + 1)] = _ZERO + cells[slot]
         wrong |= (cells[slot] < np.int32(0)) | (cells[slot] > np.int32(9))
     return not wrong
 
 
 @inline
-def _write_any(cells: Int32, layout: _Layout, text: Bytes) -> tuple[int, int]:
-    """Gives the bytes written, and the samples that have a call."""
-    shown, leads = layout.shown, layout.leads
+def _write_any(cells: Int32, layout: _CallLayout, text: Bytes) -> tuple[int, int]:
+    """Returns the bytes written, and the samples that have a call."""
+    shown, represents = layout.shown, layout.represents
     at = samples = 0
     counted = False  # the sample that is being written has a call
-    for call in range(len(leads)):
+    for call in range(len(represents)):
         allele = NONE if shown[call] == NONE else cells[np.uint64(shown[call])]
-        counted &= leads[call] != _TAB
+        counted &= represents[call] != _TAB
         samples += (allele > NONE) & ~counted
         counted |= allele > NONE
-        text[np.uint64(at)] = leads[call]
+        text[np.uint64(at)] = represents[call]
         text[np.uint64(at + 1)] = _DOT if allele <= NONE else _ZERO + allele
         at += 2
         if allele > 9:

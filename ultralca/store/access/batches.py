@@ -37,13 +37,16 @@ def cut_rows(count: int) -> list[slice]:
 
 
 def size_classes(lengths: Integers) -> Int64:
-    """The least power of 16 that is at least each length. It lets an index find regions."""
+    """Returns the least power of 16 that is at least each length. It lets an index find regions."""
     powers: Int64 = 16 ** np.arange(16)
     return powers[np.searchsorted(powers[:-1], lengths)]
 
 
 def parameter(column: Column) -> list[Any]:
-    """A column as a list. Cypher reads null past a list's end, so one of nulls alone is empty."""
+    """Returns a column as a list.
+
+    Cypher reads null past a list's end, so one of nulls alone is empty.
+    """
     return to_python(column) if presence(column).any() else []
 
 
@@ -69,13 +72,13 @@ class EdgePlan:
 
 
 def batch_numbers(batches: list[slice]) -> Int32:
-    """For each row, its batch."""
+    """Returns, for each row, its batch."""
     sizes = np.array([rows.stop - rows.start for rows in batches], np.int64)
     return np.repeat(np.arange(len(batches), dtype=np.int32), sizes)
 
 
 def page_starts(connection: Connection, statement: str, graph: str, size: int) -> Iterator[Row]:
-    """The parameters of each page of an index, found by skipping along its keys."""
+    """Yields the parameters of each page of an index, found by skipping along its keys."""
     found = [{"first": ""}]
     while found:
         page = {"graph": graph, "size": size, **found[0]}

@@ -43,7 +43,7 @@ def check_name(name: str) -> None:
 
 
 def incoming(name: str) -> str:
-    """The name that a replacement has until it is complete."""
+    """Returns the name that a replacement has until it is complete."""
     return _INCOMING + name
 
 
@@ -79,14 +79,14 @@ def get(connection: Connection, name: str) -> Row:
 
 
 def remedy(graph: Row) -> str | None:
-    """What is left to do, as a sentence. None when the graph and its results are whole."""
+    """Returns what is left to do, as a sentence. None when the graph and its results are whole."""
     if (advice := _REMEDIES.get(graph["state"])) is None:
         return None
     return f"The graph {graph['name']!r} {advice.format(name=as_argument(graph['name']))}."
 
 
 def is_from(graph: Row, provenance: Row) -> bool:
-    """From the same bytes, and the same part of them."""
+    """Returns whether the graph is from the same bytes, and the same part of them."""
     return all(graph.get(key) == provenance.get(key) for key in _IDENTITY)
 
 

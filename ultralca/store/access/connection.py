@@ -119,11 +119,14 @@ class Connection:
         return self.transact(lambda tx: tx.run(name, **parameters), write=False)
 
     def write(self, name: str, /, **parameters: Any) -> list[Row]:
-        """For statements that may safely run twice. Others go through a `Writer`."""
+        """Runs a statement that may safely run twice, and returns its rows.
+
+        Others go through a `Writer`.
+        """
         return self.transact(lambda tx: tx.run(name, **parameters), write=True)
 
     def write_once(self, name: str, /, **parameters: Any) -> None:
-        """For statements that are not worth waiting for a lost server."""
+        """Runs a statement that is not worth waiting for a lost server."""
         with self.session(write=True) as session:
             session.run(statement(name), parameters).consume()
 

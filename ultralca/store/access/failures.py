@@ -105,7 +105,7 @@ def _has_certificate_fault(error: BaseException) -> bool:
 
 
 def _causes(error: BaseException) -> Iterator[BaseException]:
-    """With routing or several addresses, the driver puts the real causes in a group."""
+    """Yields the real causes, which the driver groups when it has routing or several addresses."""
     yield error
     members = error.exceptions if isinstance(error, BaseExceptionGroup) else ()
     for cause in filter(None, (*members, error.__cause__)):

@@ -39,7 +39,7 @@ class Genome:
         return [m.graph for m in self.members if m.awaited or self.states.get(m.graph) not in whole]
 
     def remedy(self, *, results: bool = True) -> str | None:
-        """What is left to do, as a sentence. None when every member is whole."""
+        """Returns what is left to do, as a sentence. None when every member is whole."""
         if missing := self.missing(results=False):
             return (
                 f"The genome {self.name!r} is unfinished: it lacks {self._counted(missing)}; run "
@@ -93,13 +93,13 @@ def names(connection: Connection) -> list[str]:
 
 
 def by_member(connection: Connection) -> dict[str, str]:
-    """The genome of each graph that is in one."""
+    """Returns the genome of each graph that is in one."""
     rows = connection.read("genomes/list")
     return {graph: row["name"] for row in rows for graph in row["members"]}
 
 
 def save(writer: Writer, members: Sequence[MemberEntry], naming: Naming) -> None:
-    """Under the writer's name. A genome ends with its last member."""
+    """Saves the genome under the writer's name. A genome ends with its last member."""
     if not members:
         writer.write("genomes/delete", genome=writer.name)
         return

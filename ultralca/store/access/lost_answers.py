@@ -25,7 +25,7 @@ class LostAnswerError(neo4j.exceptions.ServiceUnavailable):
 def run_watched(
     session: neo4j.Session, query: neo4j.Query, parameters: dict[str, Any]
 ) -> neo4j.Result:
-    """As `session.run`, but this, or reading the rows, raises if the answer is lost."""
+    """Returns what `session.run` would. This, or reading the rows, raises if the answer is lost."""
     inner: Any = session
     inner._connect(inner._config.default_access_mode)
     link = inner._connection

@@ -50,7 +50,10 @@ def require(graph: Row, what: str) -> None:
 
 
 def is_of_this_method(graph: Row) -> bool:
-    """Until the method's version was stored, each format had one method, of the same number."""
+    """Returns whether this method made the results.
+
+    If none is stored, it has the format's number.
+    """
     return bool(graph.get("method_version", graph["format_version"]) == METHOD_VERSION)
 
 

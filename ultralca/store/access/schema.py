@@ -46,7 +46,7 @@ def ensure_indexes(connection: Connection, names: Sequence[str]) -> None:
 
 
 def _wait(connection: Connection, names: Sequence[str]) -> list[Row]:
-    """Until none is being built. Gives those that failed."""
+    """Waits until no index is being built, and returns those that failed."""
 
     def in_state(state: str) -> list[Row]:  # one that is absent has a twin of the user's own
         return [

@@ -11,5 +11,5 @@ CYPHER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.par
 
 @cache
 def statement(name: str) -> str:
-    """The text of a file such as `ingest/segments`."""
+    """Returns the text of a file such as `ingest/segments`."""
     return (CYPHER / f"{name}.cypher").read_text(encoding="utf-8")

@@ -15,7 +15,7 @@ _NODES, _SITES, _COPIES = "the Gene nodes", "the HAS_SITE", "the HAS_COPIES or H
 
 
 def stale_annotations(connection: Connection, record: Row, files: Annotations) -> list[str]:
-    """What differs, in words."""
+    """Returns what differs, in words."""
     stale: dict[str, list[str]] = defaultdict(list)
     if files.genes is None and files.table is None:
         return []
@@ -71,7 +71,7 @@ def _stale_genes(connection: Connection, record: Row, placed: PlacedGenes) -> li
 
 
 def _copies_by_gene(fresh: Linked, haplotypes: list[str]) -> list[list[list[Any]]]:
-    """As `annotations/read_genes` gives them."""
+    """Returns each gene's copies as `annotations/read_genes` gives them."""
     rows: list[list[list[Any]]] = [[] for _ in fresh.genes]
     keys = ("gene", "haplotype", "copies", "ends_inside", "share", "exon_share")
     for gene, haplotype, copies, *rest in zip(*(fresh.copies[key] for key in keys), strict=True):
@@ -81,5 +81,5 @@ def _copies_by_gene(fresh: Linked, haplotypes: list[str]) -> list[list[list[Any]
 
 
 def _is_same(stored: list[list[Any]], fresh: list[list[Any]]) -> bool:
-    """In any order. An edited value may be of any type."""
+    """Returns whether the rows are the same in any order. An edited value may be of any type."""
     return sorted(map(repr, stored)) == sorted(map(repr, fresh))

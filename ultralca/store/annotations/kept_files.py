@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ultralca.errors import GraphStateError
 from ultralca.store.access.connection import Connection, Transaction
-from ultralca.store.packed.packing import compress, decompress, deserialise, serialise
+from ultralca.store.packed.blocks import compress, decompress, deserialise, serialise
 from ultralca.variation.annotations.genes import Gene
 from ultralca.variation.annotations.names import SampleTable
 

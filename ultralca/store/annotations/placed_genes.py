@@ -1,21 +1,20 @@
 """What a graph's genes should be joined to: their sites, and each haplotype's copies."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64, by_weight, offsets_of
+from ultralca.arrays import Flags, Int32, Int64, by_weight, offsets_of
 from ultralca.progress import stage
 from ultralca.store.access.connection import Connection, Row
-from ultralca.store.annotations.path_ends import PathEnds
-from ultralca.store.packed.stored_paths import Passes, StoredPaths
-from ultralca.variation.annotations.gene_families import Footprint, first_of_family
+from ultralca.store.packed.stored_paths import RangePasses, StoredPaths
+from ultralca.variation.annotations.gene_matching import Footprint, first_of_family
 from ultralca.variation.annotations.genes import Gene, Weighed, Weights, weigh_parts
-from ultralca.variation.paths.contigs import Contig
-from ultralca.variation.paths.naming import REFERENCE
+from ultralca.variation.paths.contigs import Contig, PlacedPath
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE
 from ultralca.variation.positions.lifting import Lift, visits_in
 from ultralca.variation.regions import Range, merged_ranges
 
@@ -25,6 +24,11 @@ _TO_FIND_SITES = (
     *("exon_starts", "ref_contigs", "ref_starts", "ref_ends"),
     *("ref_exon_contigs", "ref_exon_starts", "ref_exon_ends"),
 )
+
+_TIP_STEPS = 1024  # most paths meet the host within so many steps of their end
+
+End = tuple[PlacedPath, bool]
+"""A path, and whether it is read backward, from its last step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,7 @@ class Linked:
 class PlacedGenes:
     genes: list[Row]  # the properties of their nodes
     weights: Weights
-    passes: Passes
+    passes: RangePasses
     ends_inside: Flags
 
     def batches(self) -> list[slice]:
@@ -98,7 +102,7 @@ def _shares(bases: Int64, totals: Int64) -> list[float | None]:
 
 
 def place_genes(record: Row, paths: StoredPaths, genes: Sequence[Gene]) -> PlacedGenes | None:
-    """Of those that lie in the graph, if any does."""
+    """Returns the places of the genes that lie in the graph, or None if none does."""
     contigs = {name: paths.contigs.exactly(name) for name in {gene.contig for gene in genes}}
     inside = [(g, c) for g in genes if (c := contigs[g.contig]) and g.bases_on(c)]
     if not inside:
@@ -173,7 +177,7 @@ def _properties(paths: StoredPaths, contig: Contig, gene: Gene, graph: str) -> R
 def _on_reference(
     paths: StoredPaths, contig: Contig, gene: Gene
 ) -> tuple[list[Range], list[Range]]:
-    """The gene's places, and those of its exons."""
+    """Returns the gene's places, and those of its exons."""
     if contig.role == REFERENCE:
         return (
             [Range(contig.name, *part) for part in gene.ranges],
@@ -187,3 +191,57 @@ def _on_reference(
             if begin <= exon[0] < end and contig.covered(*exon):
                 exons += lift.ranges(*exon)
     return merged_ranges(ranges), exons
+
+
+class PathEnds:
+    def __init__(self, paths: StoredPaths, record: Row) -> None:
+        self._paths = paths
+        self._haplotypes = record["haplotypes"]
+        self._ordinals = record["ordinals"]
+        counted = [path for path in paths.contigs.paths.values() if path.role != NO_ROLE]
+        ends = [(path, backward) for path in counted for backward in (False, True)]
+        self._tips = dict(zip(ends, self._outermost(ends, _TIP_STEPS), strict=True))
+
+    def inside(self, ranges: Weights, host: str) -> Flags:
+        """Returns, by haplotype and range: whether a path ends where the range goes on."""
+        on_host = self._segments_of(host)
+        sides = defaultdict(list)
+        for end in self._tips:
+            if (side := self._first_side_on(on_host, end)) is not None:
+                sides[end[0].haplotype].append(side)
+        order = np.argsort(ranges.segments)
+        segments = ranges.segments[order]
+        found = np.zeros((len(self._haplotypes), len(ranges.offsets) - 1), np.bool_)
+        for number, haplotype in enumerate(self._haplotypes):
+            for side in sides[haplotype]:
+                first, last = np.searchsorted(segments, [side >> 1, (side >> 1) + 1])
+                rows = order[first:last]
+                rows = rows[(ranges.inward[rows] >> (side & 1)) & 1 > 0]
+                found[number, np.searchsorted(ranges.offsets, rows, "right") - 1] = True
+        return found
+
+    def _segments_of(self, haplotype: str) -> Flags:
+        own = [path for path in self._paths.contigs.paths.values() if path.haplotype == haplotype]
+        visited = np.zeros(self._ordinals, np.bool_)
+        for steps in self._paths.steps([(p, 0, self._paths.step_count(p)) for p in own]):
+            visited[steps >> 1] = True
+        return visited
+
+    def _first_side_on(self, segments: Flags, end: End) -> int | None:
+        """Returns the side by which a path, read from this end, first enters one of the segments."""
+        steps = self._tips[end]
+        while not (met := segments[steps >> 1]).any():
+            if len(steps) == self._paths.step_count(end[0]):
+                return None
+            steps = next(self._outermost([end], 64 * len(steps)))
+        return int(steps[met.argmax()])
+
+    def _outermost(self, ends: Sequence[End], most: int) -> Iterator[Int32]:
+        """The steps from each end inward."""
+        spans = []
+        for path, backward in ends:
+            total = self._paths.step_count(path)
+            count = min(most, total)
+            spans.append((path, total - count if backward else 0, count))
+        for (_, backward), steps in zip(ends, self._paths.steps(spans), strict=True):
+            yield steps[::-1] ^ 1 if backward else steps.copy()

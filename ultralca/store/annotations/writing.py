@@ -1,17 +1,23 @@
 """Replaces a graph's annotations in one transaction, after drafts of the genes have been made."""
 
-from ultralca.progress import log
+import threading
+
+from ultralca.arrays import evenly
+from ultralca.phrases import listed
+from ultralca.progress import log, stage
 from ultralca.store.access import removal
+from ultralca.store.access.batches import concurrently
 from ultralca.store.access.connection import Row, Transaction
 from ultralca.store.access.schema import ensure_indexes
 from ultralca.store.access.writer import Writer
 from ultralca.store.annotations.checking import stale_annotations
-from ultralca.store.annotations.gene_nodes import draft_genes
 from ultralca.store.annotations.kept_files import Annotations, keep_file, kept_files
-from ultralca.store.annotations.placed_genes import place_genes
+from ultralca.store.annotations.placed_genes import PlacedGenes, place_genes
 from ultralca.store.packed.stored_paths import StoredPaths
 
 _GENE_INDEXES = ("gene_id", "gene_name")
+
+_BATCH_GENES = 2000
 
 
 def store_annotations(writer: Writer, record: Row, paths: StoredPaths, new: Annotations) -> int:
@@ -70,3 +76,35 @@ def mend_annotations(writer: Writer, record: Row) -> None:
     files = kept_files(writer.connection, writer.name)
     if stale_annotations(writer.connection, record, files):
         renew_annotations(writer, record)
+
+
+def draft_genes(writer: Writer, record: Row, placed: PlacedGenes) -> None:
+    """No query sees them until they are published."""
+    if adrift := [gene["name"] for gene in placed.genes if not gene["ref_contigs"]]:
+        log.warning(
+            "%s gene(s) are on paths that share no segment with a path of the reference, and so "
+            "have no sites: %s.",
+            f"{len(adrift):,}",
+            listed(adrift),
+        )
+    nodes: list[int] = []
+    for batch in evenly(len(placed.genes), _BATCH_GENES):
+        genes = placed.genes[batch]
+        nodes += writer.write("annotations/create_genes", graph=writer.name, genes=genes)[0][
+            "nodes"
+        ]
+    people = {key: record[key] for key in ("haplotypes", "samples")}
+    # Every batch of copies locks every haplotype, so two at once would only wait for each other.
+    haplotypes_lock = threading.Lock()
+
+    def link(batch: slice) -> None:
+        linked, own = placed.linked(writer.connection, batch), nodes[batch]
+        sites = [{"node": n, "sites": found} for n, found in zip(own, linked.sites, strict=True)]
+        writer.write("annotations/link_sites", genes=sites)
+        columns = linked.copies | {"gene": [own[row] for row in linked.copies["gene"]]}
+        with haplotypes_lock:
+            writer.write("annotations/link_copies", graph=writer.name, batch=columns, **people)
+        advance(len(own))
+
+    with stage("Linking genes to sites and haplotypes", len(nodes)) as advance:
+        concurrently(link, placed.batches())

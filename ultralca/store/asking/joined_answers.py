@@ -57,7 +57,10 @@ def _totals(joined: QueryResult, clauses: dict[str, list[str]]) -> QueryResult:
 
 
 def _ordered(joined: QueryResult, keys: Sequence[str]) -> Rows:
-    """As Cypher does, to which a missing value is the largest. Ties stay in the members' order."""
+    """Returns the rows sorted as Cypher does, with a missing value as the largest.
+
+    Ties keep the members' order.
+    """
     rows = list(joined.rows)
     for key in reversed(keys):
         column, _, direction = key.partition(" ")

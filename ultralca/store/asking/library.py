@@ -80,10 +80,10 @@ class Query:
     def bind(
         self, given: Mapping[str, object], stored: Callable[[], Sequence[str]] | None = None
     ) -> Arguments:
-        """Every parameter's value in its declared type.
+        """Returns every parameter's value in its declared type.
 
-        `stored` lists the names that `graph` may take. With one name, `graph` may be left out.
-        It is asked last, so that a mistake is told without waiting for a server.
+        `stored` lists the names that `graph` may take. With one name, `graph` may be left out. It
+        is asked last, so that a mistake is told without waiting for a server.
         """
         if unknown := sorted(given.keys() - {p.name for p in self.parameters}):
             raise InputError(

@@ -6,8 +6,8 @@ import numpy as np
 
 from ultralca.arrays import Int32, Int64
 from ultralca.arrays.texts import Texts
-from ultralca.conversions.records import segments_named, with_true_flags
-from ultralca.conversions.subpaths import Piece, Span, gather_paths, name_spans
+from ultralca.conversions.subgraphs import segments_named, with_true_flags
+from ultralca.conversions.subpaths import Piece, Subpath, gather_paths, name_spans
 from ultralca.graph.ids import parse_side
 from ultralca.graph.neighbourhood import BOUNDARY, CONTEXT, INSIDE
 from ultralca.graph.pangenome import LinkText, Pangenome, Paths, SegmentText
@@ -25,7 +25,7 @@ MOST_SEGMENTS = 200_000  # beyond this, reading the whole graph is as quick
 def read_neighbourhood(
     connection: Connection, record: Row, snarl: Row, context: int
 ) -> tuple[Pangenome, Int32] | None:
-    """The graph, and each of its segments' roles. None if it would be too large."""
+    """Returns the graph, and each of its segments' roles. None if it would be too large."""
     name, read = record["name"], partial(connection.read, graph=record["name"])
     if snarl.get("segments", MOST_SEGMENTS) >= MOST_SEGMENTS:
         return None
@@ -99,8 +99,8 @@ def _graph(connection: Connection, record: Row, rows: list[Row]) -> Pangenome:
 
 
 def _paths(connection: Connection, name: str, ordinals: Int64, lengths: Int64) -> Paths:
-    """The pieces of the paths that lie on these segments."""
-    by_path: dict[int, tuple[Row, list[Span]]] = {}
+    """Returns the pieces of the paths that lie on these segments."""
+    by_path: dict[int, tuple[Row, list[Subpath]]] = {}
     for stretch in stretches_near(connection, name, ordinals):
         spans = by_path.setdefault(stretch.path["number"], (stretch.path, []))[1]
         near = np.flatnonzero(
@@ -123,13 +123,13 @@ def _paths(connection: Connection, name: str, ordinals: Int64, lengths: Int64) -
     return gather_paths(pieces)
 
 
-def _add_spans(spans: list[Span], stretch: Stretch, places: Int64, steps: Int32) -> None:
+def _add_spans(spans: list[Subpath], stretch: Stretch, places: Int64, steps: Int32) -> None:
     """A run of steps may go on from the stretch before."""
     cuts = np.flatnonzero(np.diff(places) > 1) + 1
     for run, own in (
         zip(np.split(places, cuts), np.split(steps, cuts), strict=True) if len(places) else ()
     ):
-        span = Span(
+        span = Subpath(
             stretch.first + int(run[0]),
             own,
             int(stretch.begins[run[0]]),
@@ -142,7 +142,7 @@ def _add_spans(spans: list[Span], stretch: Stretch, places: Int64, steps: Int32)
 
 
 def _lines_about(connection: Connection, name: str, kept: set[str]) -> Texts:
-    """As `conversions.records.lines_about` chooses them."""
+    """Returns the other lines, as `conversions.records.lines_about` chooses them."""
     lines = read_lines(connection, name)
     first, second = segments_named(lines)
     named = sorted({*first, *second} - kept)

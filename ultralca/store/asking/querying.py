@@ -1,5 +1,6 @@
 """Runs a statement, and gives its values as plain Python."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +12,23 @@ from ultralca.progress import waiting_for
 from ultralca.store.access import jobs
 from ultralca.store.access.connection import Connection
 from ultralca.store.access.failures import UNREADABLE_VALUE
-from ultralca.store.access.terminations import terminates
 
 # Well short of the depth at which Neo4j runs out of stack, and then never answers.
 _DEEPEST_PARAMETER = 500
+
+_ESCAPED_LETTER = re.compile(r"\\\\|\\u([0-9a-fA-F]{4})")
+_TOKEN = re.compile(
+    r"""
+    //[^\r\n]* | /\*.*?\*/
+    | (?P<text> '(?:\\.|[^'\\])*' | "(?:\\.|[^"\\])*" )
+    | `(?P<quoted>[^`]*)`
+    | (?P<plain> \w+ | [^\s] )
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_TERMINATION = re.compile(
+    r"(?<![.:$] )\b(terminate transactions?|dbms \. killconnections?)\b", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +51,7 @@ def run_query(
     write: bool,
     is_library: bool = False,
 ) -> QueryResult:
-    """Never retried, as nothing says that the statement may run twice."""
+    """Returns a statement's rows. It is never retried, as nothing says that it may run twice."""
     if not write and terminates(cypher):
         raise InputError("This statement would end other clients' work; add --write to allow that.")
     for name, value in parameters.items():
@@ -90,3 +104,16 @@ def _plain(value: Any) -> Any:
     if isinstance(getattr(value, "error", None), Exception):  # the driver overlooks nested ones
         raise neo4j.exceptions.BrokenRecordError from value.error
     return value.hex() if isinstance(value, bytes | bytearray) else str(value)
+
+
+def terminates(cypher: str) -> bool:
+    """Comments, strings and the names of the user's own things do not count."""
+    unescaped = _ESCAPED_LETTER.sub(lambda m: chr(int(m[1], 16)) if m[1] else m[0], cypher)
+    words = (_word(token) for token in _TOKEN.finditer(unescaped) if token.lastgroup)
+    return _TERMINATION.search(" ".join(words)) is not None
+
+
+def _word(token: re.Match[str]) -> str:
+    if token["quoted"] is not None:
+        return token["quoted"].replace(" ", "_").replace(".", " . ")
+    return token["plain"] or "''"

@@ -1,5 +1,7 @@
 """Reads a stored graph back into arrays, as it is now, and names what breaks the data model."""
 
+import json
+import zlib
 from dataclasses import dataclass
 from functools import partial
 from typing import NoReturn
@@ -11,12 +13,13 @@ from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import both
 from ultralca.errors import GraphStateError
-from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText
+from ultralca.graph.pangenome import LinkText, Pangenome, SegmentText, Whole
 from ultralca.graph.sequences import overlap_lengths
 from ultralca.progress import Advance, stage
 from ultralca.store.access.batches import concurrently, cut, page_starts
 from ultralca.store.access.catalog import edited
 from ultralca.store.access.connection import Connection, Row
+from ultralca.store.access.writer import Writer
 from ultralca.store.graph.grey import LinkLines, spread_text
 from ultralca.store.graph.model_checks import (
     GRAPH_RULES,
@@ -28,7 +31,6 @@ from ultralca.store.graph.model_checks import (
     first_wrong,
 )
 from ultralca.store.graph.paths import read_paths
-from ultralca.store.graph.whole import read_whole
 
 PAGE_SEGMENTS = 20_000
 
@@ -56,7 +58,7 @@ class StoredGraph:
 
 
 @dataclass(frozen=True, eq=False)
-class _Page:
+class _SegmentPage:
     names: Texts
     ordinals: Int64
     lengths: Int64
@@ -125,7 +127,7 @@ def check_unedited(connection: Connection, record: Row) -> None:
         raise edited(record["name"])
 
 
-def _read_page(connection: Connection, record: Row, advance: Advance, page: Row) -> _Page:
+def _read_page(connection: Connection, record: Row, advance: Advance, page: Row) -> _SegmentPage:
     row = connection.read("export/topology", patterns=SEGMENT_PATTERNS, **page)[0]
     numbers = np.array([row["ordinal"], row["length"]]).reshape(2, -1)
     if numbers.size and numbers.dtype.kind != "i":
@@ -141,7 +143,7 @@ def _read_page(connection: Connection, record: Row, advance: Advance, page: Row)
                 GREY_RULES,
             )
     advance(len(row["segment"]))
-    return _Page(
+    return _SegmentPage(
         Texts.of(row["segment"]),
         numbers[0].astype(np.int64),
         numbers[1].astype(np.int64).clip(0),
@@ -153,7 +155,7 @@ def _read_page(connection: Connection, record: Row, advance: Advance, page: Row)
 
 
 def _check_segments(
-    connection: Connection, name: str, pages: list[_Page], names: Texts, counts: Row
+    connection: Connection, name: str, pages: list[_SegmentPage], names: Texts, counts: Row
 ) -> None:
     repeats = NameIndex(names).repeats
     whole = counts["lefts"] == counts["rights"] == len(names) and names.sizes.all()
@@ -178,7 +180,7 @@ def _number_added_segments(record: Row, names: Texts, ordinals: Int64) -> int:
 
 
 def _to_sides(node_ids: Int64, pages: list[Int64]) -> Int32:
-    """NONE for a node that is no side of this graph."""
+    """Returns each node's side, or NONE for one that is no side of this graph."""
     order = np.argsort(node_ids).astype(np.int32)
     known = np.append(node_ids[order], NONE)
     sides = np.append(order, np.int32(NONE))
@@ -219,3 +221,23 @@ def read_lines(connection: Connection, name: str) -> Texts:
     for block in blocks:
         check(name, f"the Lines node with first = {block['first']!r}", block, LINES_RULES)
     return Texts.stack([Texts.of(block["lines"]) for block in blocks])
+
+
+def write_whole(writer: Writer, name: str, whole: Whole) -> None:
+    packed = zlib.compress(json.dumps(whole._asdict()).encode(), 1)
+    writer.write("graphs/write_whole", graph=name, packed=packed)
+
+
+def read_whole(connection: Connection, record: Row, path_numbers: Int64) -> Whole | None:
+    """Returns what is kept of the source file, for the paths that the graph still has."""
+    if "cut" not in record:
+        return None
+    rows = connection.read("graphs/read_whole", graph=record["name"])
+    try:
+        whole = Whole(**json.loads(zlib.decompress(rows[0]["packed"])))
+        return whole._replace(pieces=[whole.pieces[number] for number in path_numbers.tolist()])
+    except (zlib.error, IndexError, TypeError, ValueError):
+        raise GraphStateError(
+            f"The graph {record['name']!r} was cut from a larger file, and its paths no longer fit "
+            "what it keeps of that; load it again with --replace."
+        ) from None

@@ -63,7 +63,7 @@ class GreyEdges:
 
 
 def _first_lines(graph: Pangenome) -> Int32:
-    """For each L line, the first that gives the same link."""
+    """Returns, for each L line, the first that gives the same link."""
     one, other = graph.links[:, 0], graph.links[:, 1]
     places = find_links(graph.adjacency, np.minimum(one, other), np.maximum(one, other))
     first = np.full(len(graph.adjacency.neighbours), len(places), np.int32)
@@ -112,7 +112,10 @@ class LinkLines:
 
 
 def spread_text(pages: list[LinkLines], default_overlap: str) -> tuple[LinkText, Int32]:
-    """The pages' text, and for each of their lines its row there. The last row is the default."""
+    """Returns the pages' text, and for each of their lines its row there.
+
+    The last row is the default.
+    """
     overlaps = Texts.stack([*(page.text.overlaps for page in pages), Texts.of([default_overlap])])
     tags = Texts.stack([*(page.text.tags for page in pages), Texts.of([""])])
     rows, line, row = nones(sum(len(page.ends) for page in pages)), 0, 0

@@ -31,7 +31,7 @@ Span = tuple[PathNode, int, int]
 
 
 def pack_steps(steps: Int32) -> bytes:
-    """A zlib stream of the differences between steps, as little-endian 32-bit integers."""
+    """Returns a zlib stream of the differences between steps, as little-endian 32-bit integers."""
     return isal_zlib.compress(np.diff(steps, prepend=np.int32(0)).astype("<i4", copy=False).data, 2)
 
 
@@ -72,7 +72,7 @@ def write_paths(writer: Writer, name: str, paths: Paths) -> None:
 def path_nodes(
     connection: Connection, name: str, numbers: list[int] | None = None
 ) -> dict[int, PathNode]:
-    """By number, in the order of the file."""
+    """Returns the Path nodes by number, in the order of the file."""
     rows = connection.read("export/paths", graph=name, numbers=numbers)
     nodes: dict[int, PathNode] = {}
     for row in rows:
@@ -92,7 +92,10 @@ def path_nodes(
 
 
 def read_paths(connection: Connection, name: str, segment_of_ordinal: Int32) -> tuple[Paths, Int64]:
-    """With their numbers. A path over a deleted segment is left out, with a warning."""
+    """Returns the paths and their numbers.
+
+    One over a deleted segment is left out, with a warning.
+    """
     nodes = list(path_nodes(connection, name).values())
     sizes = np.array([node.properties["steps"] for node in nodes], np.int64)
     renumbered = not np.array_equal(segment_of_ordinal, np.arange(len(segment_of_ordinal)))
@@ -119,7 +122,7 @@ def read_paths(connection: Connection, name: str, segment_of_ordinal: Int32) -> 
 def read_spans(
     connection: Connection, name: str, spans: Sequence[Span], ordinals: int = 2**30
 ) -> Iterator[Int32]:
-    """The steps of each span, by ordinal."""
+    """Yields the steps of each span, by ordinal."""
     for batch in by_weight(np.array([count + 100 for *_, count in spans], np.int64), BATCH_STEPS):
         wanted = [[node.id, first, first + count] for node, first, count in spans[batch]]
         blocks = {
@@ -151,7 +154,7 @@ def _holds_overlaps(packed: bytes | None) -> bool:
 
 
 def _joined(blocks: list[tuple[int, bytes]], first: int, count: int) -> Int32 | None:
-    """None unless the blocks follow each other and cover the span."""
+    """Returns the steps, or None unless the blocks follow each other and cover the span."""
     try:
         parts = [(index(begin), unpack_steps(packed)) for begin, packed in sorted(blocks)]
     except (isal_zlib.error, TypeError, ValueError):  # type: ignore[misc]

@@ -7,8 +7,8 @@ from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
 from ultralca.store.graph.paths import path_nodes
 from ultralca.store.packed.blocks import BlockTable, read_block
+from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.naming import Naming, PathRow
-from ultralca.variation.paths.roster import Roster
 
 _RULES = 3
 """The rules by which the paths were understood."""
@@ -58,14 +58,14 @@ def naming_for_export(connection: Connection, record: Row, own: Naming) -> Namin
 
 
 def stale_roles(
-    connection: Connection, name: str, roster: Roster, numbers: Int64, lengths: Int64
+    connection: Connection, name: str, metadata: PathMetadata, numbers: Int64, lengths: Int64
 ) -> list[Row]:
-    """For each Path node that differs, its id and new properties."""
+    """Returns, for each Path node that differs, its id and new properties."""
     nodes = path_nodes(connection, name)
     stale = []
-    placed = roster.placed(range(len(numbers)), lengths.tolist())
+    placed = metadata.placed(range(len(numbers)), lengths.tolist())
     for number, length, path, role in zip(
-        numbers.tolist(), lengths.tolist(), placed, roster.roles, strict=True
+        numbers.tolist(), lengths.tolist(), placed, metadata.roles, strict=True
     ):
         fresh = {"sample": path.sample, "haplotype": path.haplotype, "contig": path.contig}
         place = {"full_contig": path.sequence, "start": path.start, "length": length}

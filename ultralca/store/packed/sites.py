@@ -12,8 +12,7 @@ import numpy as np
 
 from ultralca.arrays import Int64, Integers, offsets_of, runs
 from ultralca.store.access.connection import Connection
-from ultralca.store.packed.blocks import BlockTable, read_block, read_blocks
-from ultralca.store.packed.packing import Parts
+from ultralca.store.packed.blocks import BlockTable, Parts, read_block, read_blocks
 from ultralca.variation.alleles.calls import Calls
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.naming import Haplotype
@@ -21,7 +20,11 @@ from ultralca.variation.tables.cover import Rank, find_cover
 from ultralca.variation.tables.fasta_batches import AlleleSequences, Sequences, allele_sequences
 from ultralca.variation.tables.off_reference import OffReference, Places, off_reference
 from ultralca.variation.tables.omissions import Omissions
-from ultralca.variation.tables.similar_alleles import FindLeaders, leader_finder, merged
+from ultralca.variation.tables.similar_alleles import (
+    FindRepresentatives,
+    merged,
+    representative_finder,
+)
 from ultralca.variation.tables.site_batches import Directory, SiteBatch, SiteSet, Spelling, site_set
 from ultralca.variation.tables.top_sites import TopSites, top_sites
 from ultralca.variation.tables.unmatched import Unmatched, find_unmatched
@@ -35,7 +38,7 @@ _COUNTS = 6  # the fields of `Omissions` that are numbers
 
 def site_tables(analysis: Analysis) -> dict[str, BlockTable]:
     """Returns no table for a graph with no reference, or with no bases to spell."""
-    if analysis.roster.reference is None or analysis.refusal:
+    if analysis.metadata.reference is None or analysis.refusal:
         return {}
     sites = site_set(analysis, as_stored=True)
     alleles = allele_sequences(analysis)
@@ -56,18 +59,24 @@ def site_tables(analysis: Analysis) -> dict[str, BlockTable]:
     def allele_block(key: int) -> Parts:
         return {} if bulky[batches[key]].any() else alleles.take(snarls[batches[key]])._asdict()
 
-    leaders = leader_finder(analysis, STRUCTURAL_LENGTH)
+    representatives = representative_finder(analysis, STRUCTURAL_LENGTH)
     tables = {
         "alleles": BlockTable(range(len(batches)), allele_block),
         "site_index": BlockTable.of(index | {"omitted_places": sites.omissions[_COUNTS:]}),
-        "sites": _blocks_of(sites, leaders),
+        "sites": _blocks_of(sites, representatives),
         "unmatched": BlockTable([0], lambda key: find_unmatched(analysis)._asdict()),
     }
-    return tables if analysis.has_only_walks else tables | _tables_of_samples(analysis, leaders)
+    return (
+        tables
+        if analysis.has_only_walks
+        else tables | _tables_of_samples(analysis, representatives)
+    )
 
 
-def _tables_of_samples(analysis: Analysis, leaders: FindLeaders) -> dict[str, BlockTable]:
-    """Those that a graph with no sample's path lacks."""
+def _tables_of_samples(
+    analysis: Analysis, representatives: FindRepresentatives
+) -> dict[str, BlockTable]:
+    """Returns those that a graph with no sample's path lacks."""
     off = off_reference(analysis, find_cover(analysis))
     index = {
         "count": off.count,
@@ -84,17 +93,17 @@ def _tables_of_samples(analysis: Analysis, leaders: FindLeaders) -> dict[str, Bl
 
     return {
         "off_reference_index": BlockTable.of(index),
-        "off_reference": _blocks_of(off, leaders),
+        "off_reference": _blocks_of(off, representatives),
         "top_sites": BlockTable([0], top_block),
     }
 
 
-def _blocks_of(sites: SiteSet | OffReference, leaders: FindLeaders) -> BlockTable:
+def _blocks_of(sites: SiteSet | OffReference, representatives: FindRepresentatives) -> BlockTable:
     def block(key: int) -> Parts:
         batch = sites.batch(key)
         parts = _site_block(batch)
         if not batch.bulky:
-            parts["leader_steps"] = leaders(batch) - np.arange(batch.offsets[-1])
+            parts["leader_steps"] = representatives(batch) - np.arange(batch.offsets[-1])
         return parts
 
     return BlockTable(range(len(sites.directory.start)), block)

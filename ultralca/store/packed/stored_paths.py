@@ -1,5 +1,6 @@
 """The paths of a stored graph, by position. Only the stretches at a place are read."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -15,13 +16,17 @@ from ultralca.store.graph.paths import path_nodes
 from ultralca.store.packed.stretches import PATH, StretchReader
 from ultralca.variation.annotations.genes import BOTH_SIDES, Weights
 from ultralca.variation.paths.contigs import Contigs, PlacedPath
-from ultralca.variation.paths.naming import NO_ROLE
+from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, SAMPLE
 from ultralca.variation.positions.lifting import Visits
 
 _KEPT_STRETCHES = 16
 
+_CONTIG = re.compile(r"(?:^|\t)SN:(?:Z:)?([^\t]+)")
+_OFFSET = re.compile(r"(?:^|\t)SO:(?:i:)?([0-9]{1,18})(?:\t|$)")
+_CACTUS_NAME = re.compile(r"id=([^|]+)\|(.+)")
 
-class Passes(NamedTuple):
+
+class RangePasses(NamedTuple):
     """A row for each haplotype, and a column for each range."""
 
     copies: Int64
@@ -31,7 +36,7 @@ class Passes(NamedTuple):
 
 
 def _once(paths: list[PlacedPath]) -> list[PlacedPath]:
-    """Of a line that stands twice in the file, the second has no role."""
+    """Returns the paths without the second of two equal lines, which has no role."""
 
     def place(path: PlacedPath) -> tuple[str, int, int]:
         return path.full_contig, path.start, path.length
@@ -66,8 +71,8 @@ class StoredPaths:
         parts = (self._stretch(*row) for row in table.tolist()) if few else self._read(table)
         return Visits.joined([part.take(np.isin(part.segments, segments)) for part in parts])
 
-    def passes(self, ranges: Weights) -> Passes:
-        """How often each haplotype has the sequence of each range."""
+    def passes(self, ranges: Weights) -> RangePasses:
+        """Returns how often each haplotype has the sequence of each range."""
         segments, slots = np.unique(ranges.segments, return_inverse=True)
         slot_of = np.full(int(segments.max(initial=0)) + 2, len(segments), np.int32)
         slot_of[segments] = np.arange(len(segments))
@@ -89,15 +94,15 @@ class StoredPaths:
                 ranges.sums((ranges.inward != BOTH_SIDES) & (counts > 0)),
             ]
 
-        shape = -1, len(Passes._fields), len(ranges.offsets) - 1
+        shape = -1, len(RangePasses._fields), len(ranges.offsets) - 1
         found = np.array(concurrently(count, self._haplotypes), np.int64)
-        return Passes(*found.reshape(shape).swapaxes(0, 1))
+        return RangePasses(*found.reshape(shape).swapaxes(0, 1))
 
     def step_count(self, path: PlacedPath) -> int:
         return int(self._nodes[path.number].properties["steps"])
 
     def steps(self, spans: Sequence[tuple[PlacedPath, int, int]]) -> Iterator[Int32]:
-        """Of each path, from the place of a step and for a number of steps."""
+        """Yields the steps of each path, from the place of a step and for a number of steps."""
         table = np.array([[path.number, first, count, 0] for path, first, count in spans], np.int64)
         return self._reader.steps(table, self._nodes)
 
@@ -111,3 +116,75 @@ class StoredPaths:
 
     def _read_stretch(self, *row: int) -> Visits:
         return next(self._read(np.array([row], np.int64)))
+
+
+class _Tagged(NamedTuple):
+    contig: str
+    begin: int
+    end: int
+    ordinal: int
+
+
+class TaggedPaths:
+    """Each run of segments that follow each other on such a contig is one more path.
+
+    No index finds a tag, so all are read.
+    """
+
+    def __init__(self, connection: Connection, record: Row, stored: StoredPaths) -> None:
+        self._stored = stored
+        paths = list(stored.contigs.paths.values())
+        self._first = max(stored.contigs.paths, default=-1) + 1
+        spelled = {path.full_contig for path in paths}
+        tagged = sorted(t for t in _read(connection, record["name"]) if t.contig not in spelled)
+        numbers = []
+        for run in _runs(tagged):
+            contig = run[0].contig
+            role = REFERENCE if contig in record["contigs"] else SAMPLE
+            number = self._first + len(paths) - len(stored.contigs.paths)
+            length = run[-1].end - run[0].begin
+            paths.append(PlacedPath(number, *_owner(contig), contig, run[0].begin, length, role))
+            numbers += [number] * len(run)
+        begins, ends, ordinals = np.array([t[1:] for t in tagged], np.int64).reshape(-1, 3).T
+        self._visits = Visits(np.array(numbers, np.int64), 2 * ordinals, begins, ends)
+        self.contigs = Contigs(paths, zip(record["contigs"], record["short_contigs"], strict=True))
+
+    def along(self, path: PlacedPath, begin: int, end: int) -> Visits:
+        if path.number < self._first:
+            return self._stored.along(path, begin, end)
+        rows = np.searchsorted(self._visits.path, [path.number, path.number + 1])
+        return self._visits.take(slice(*rows)).overlapping(begin, end)
+
+    def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
+        tagged = self._visits.take(np.isin(self._visits.segments, segments))
+        own = tagged.take(np.isin(tagged.path, list(paths)))
+        stored = [number for number in paths if number < self._first]
+        return Visits.joined([self._stored.visiting(segments, stored), own])
+
+
+def _read(connection: Connection, graph: str) -> Iterator[_Tagged]:
+    found = connection.read("annotations/read_tags", graph=graph)[0]
+    for ordinal, length, tags in zip(
+        found["ordinals"], found["lengths"], found["tags"], strict=True
+    ):
+        if (contig := _CONTIG.search(tags)) and (offset := _OFFSET.search(tags)):
+            yield _Tagged(contig[1], int(offset[1]), int(offset[1]) + length, ordinal)
+
+
+def _runs(tagged: list[_Tagged]) -> Iterator[list[_Tagged]]:
+    run: list[_Tagged] = []
+    for segment in tagged:
+        if run and (run[-1].contig, run[-1].end) != (segment.contig, segment.begin):
+            yield run
+            run = []
+        run.append(segment)
+    if run:
+        yield run
+
+
+def _owner(contig: str) -> tuple[str, str, str]:
+    """Returns the sample, haplotype and short name that a contig's name spells."""
+    if cactus := _CACTUS_NAME.fullmatch(contig):
+        return cactus[1], cactus[1], cactus[2]
+    *owner, short = contig.split("#", 2)
+    return (owner[0], "#".join(owner), short) if owner else (contig, contig, contig)

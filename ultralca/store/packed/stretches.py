@@ -8,8 +8,7 @@ import numpy as np
 from ultralca.arrays import Int32, Int64, Integers
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.graph.paths import PathNode, path_nodes, read_spans
-from ultralca.store.packed.blocks import read_block, read_blocks
-from ultralca.store.packed.packing import Parts
+from ultralca.store.packed.blocks import Parts, read_block, read_blocks
 
 GROUP_SHIFT = 12
 PATH, FIRST, COUNT, START = range(4)  # the columns of a table of stretches
@@ -31,13 +30,13 @@ class StretchReader:
         self._blocks: dict[str, dict[int, Parts]] = {"groups": {}, "shared": {}, "stretches": {}}
 
     def near(self, ordinals: Integers) -> Int64:
-        """Every stretch that may visit one of these segments, by path and then in order."""
+        """Returns every stretch that may visit one of these segments, by path and then in order."""
         groups = self._read("groups", np.unique(ordinals >> GROUP_SHIFT).tolist())
         tables = [np.zeros((0, 4), np.int64), *(group["stretches"] for group in groups.values())]
         return np.unique(np.concatenate(tables), axis=0)
 
     def between(self, path: Row, begin: int, end: int) -> Int64:
-        """The stretches that have these bases of a path."""
+        """Returns the stretches that have these bases of a path."""
         number = path["number"]
         if not (found := self._read("stretches", [number])):
             return np.array([[number, 0, path["steps"], 0]], np.int64)
@@ -86,7 +85,7 @@ class StretchReader:
 
 
 def stretches_near(connection: Connection, name: str, ordinals: Integers) -> Iterator[Stretch]:
-    """Every stretch that may visit one of these segments, by path and then in order."""
+    """Returns every stretch that may visit one of these segments, by path and then in order."""
     reader = StretchReader(connection, name)
     table = reader.near(ordinals)
     nodes = path_nodes(connection, name, np.unique(table[:, PATH]).tolist())

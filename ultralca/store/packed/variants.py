@@ -5,14 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ultralca.store.access.connection import Connection
-from ultralca.store.packed.blocks import BlockTable, read_block, read_blocks
-from ultralca.store.packed.packing import Parts
+from ultralca.store.packed.blocks import BlockTable, Parts, read_block, read_blocks
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
-from ultralca.variation.variants.model import Coverage, Unlined, Variants
+from ultralca.variation.variants.model import Coverage, Unaligned, Variants
 
-_RUN = "run."
+_BLOCK = "run."
 _MOST_BASES = 1 << 27  # of a block; a larger one is worked out from the graph if it is asked for
 
 
@@ -21,9 +20,9 @@ def variant_tables(found: VariantSet) -> dict[str, BlockTable]:
         "contigs": found.contigs,
         "short_names": found.short_names,
         "haplotypes": found.haplotypes,
-        "unlined": found.unlined,
+        "unlined": found.unaligned,
         **found.directory._asdict(),
-        **{_RUN + name: column for name, column in found.coverage._asdict().items()},
+        **{_BLOCK + name: column for name, column in found.coverage._asdict().items()},
     }
     keys = range(len(found.directory.start))
     return {
@@ -49,8 +48,8 @@ def stored_variants(
         index["contigs"],
         index["short_names"],
         [Haplotype(*haplotype) for haplotype in index["haplotypes"]],
-        Coverage(*(index[_RUN + field] for field in Coverage._fields)),
-        [Unlined(*unlined) for unlined in index["unlined"]],
+        Coverage(*(index[_BLOCK + field] for field in Coverage._fields)),
+        [Unaligned(*unaligned) for unaligned in index["unlined"]],
         Directory(*(index[field] for field in Directory._fields)),
         batch,
     )

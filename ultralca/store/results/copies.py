@@ -4,7 +4,7 @@ import numpy as np
 
 from ultralca.arrays import Integers
 from ultralca.arrays.table import Lists, Table, Values, to_records
-from ultralca.graph.spelling import snarl_ids
+from ultralca.graph.sequences import snarl_ids
 from ultralca.progress import stage
 from ultralca.store.access.batches import concurrently, cut, size_classes
 from ultralca.store.access.connection import Connection, Row
@@ -15,7 +15,7 @@ from ultralca.variation.tables.snarl_table import named
 _INDEXED = ("contig", "ref_span", "ref_start", "copy")
 
 
-class Copies:
+class CopyNodes:
     """One row a Copy node."""
 
     def __init__(self, analysis: Analysis) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ultralca.arrays import NONE, evenly, nones
 from ultralca.arrays.table import Table, row_count, take_rows, to_python
 from ultralca.engine import statistics
-from ultralca.graph.spelling import snarl_ids
+from ultralca.graph.sequences import snarl_ids
 from ultralca.progress import stage
 from ultralca.store.access import removal
 from ultralca.store.access.connection import Connection, Row
@@ -54,7 +54,7 @@ def _blocks(stored: StoredGraph, analysis: Analysis, table: str) -> Iterator[Row
         return _table_blocks(
             table, statistics.closing_edge_table(analysis.search, stored.graph.names)
         )
-    read, haplotypes = partial(snarl_table, analysis), len(analysis.roster.haplotypes)
+    read, haplotypes = partial(snarl_table, analysis), len(analysis.metadata.haplotypes)
     totals = count_totals(read, len(analysis.search.snarls), haplotypes)
     return iter([{"table": table, "first": 0, "json": totals.to_json()}])
 
@@ -66,7 +66,9 @@ def _table_blocks(name: str, table: Table) -> Iterator[Row]:
 
 
 def _holder_blocks(stored: StoredGraph, analysis: Analysis) -> Iterator[Row]:
-    """By ordinal, the innermost snarl around a segment: `snarls[slots[i]]`, unless that is -1."""
+    """Yields, by ordinal, the innermost snarl around a segment: `snarls[slots[i]]`, unless that is
+    -1.
+    """
     snarls, holder = analysis.search.snarls, nones(int(stored.ordinals.max(initial=NONE)) + 1)
     holder[stored.ordinals] = snarls.nesting.holder
     for rows in evenly(len(holder), BLOCK_ROWS):

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ultralca.arrays import NONE, Int64
-from ultralca.arrays.memory import return_freed_memory
 from ultralca.engine import statistics
+from ultralca.machine import return_freed_memory
 from ultralca.store.access import catalog, older_formats, removal
 from ultralca.store.access.batches import cut_rows
 from ultralca.store.access.connection import Connection, Row
@@ -32,7 +32,7 @@ from ultralca.store.packed.path_roles import (
 )
 from ultralca.store.packed.sites import site_tables
 from ultralca.store.packed.variants import variant_tables
-from ultralca.store.results.copies import Copies
+from ultralca.store.results.copies import CopyNodes
 from ultralca.store.results.lookup_blocks import are_blocks_stored, write_blocks
 from ultralca.store.results.snarl_writer import SnarlWriter, update_snarls
 from ultralca.store.results.snarls import EXACT_COLUMNS, Difference, compare_snarls
@@ -65,7 +65,7 @@ class Fresh:
     def variants(self) -> VariantSet | None:
         """None for a graph with no reference, no bases or no samples."""
         analysis = self.analysis
-        if analysis.roster.reference is None or analysis.refusal or analysis.has_only_walks:
+        if analysis.metadata.reference is None or analysis.refusal or analysis.has_only_walks:
             return None
         return variant_set(analysis)
 
@@ -74,8 +74,8 @@ class Fresh:
         return VariantNodes(self.variants)
 
     @cached_property
-    def copies(self) -> Copies:
-        return Copies(self.analysis)
+    def copies(self) -> CopyNodes:
+        return CopyNodes(self.analysis)
 
     @cached_property
     def marked_ids(self) -> tuple[Int64, Int64]:
@@ -86,7 +86,7 @@ class Fresh:
     @cached_property
     def summary(self) -> Row:
         """Properties of the Graph node."""
-        graph, search, roster = self.stored.graph, self.analysis.search, self.analysis.roster
+        graph, search, metadata = self.stored.graph, self.analysis.search, self.analysis.metadata
         first, neighbours = graph.adjacency
         self_links = neighbours == np.repeat(
             np.arange(len(first) - 1, dtype=np.int32), np.diff(first)
@@ -101,10 +101,10 @@ class Fresh:
             "snarls": len(search.snarls),
             "ultrabubbles": int(search.ultrabubble.sum()),
             "trivial": int(search.trivial.sum()),
-            "reference": roster.reference,
+            "reference": metadata.reference,
             "contigs": list(self.analysis.reference.contigs),
-            "haplotypes": [name.haplotype for name in roster.haplotypes],
-            "samples": [name.sample for name in roster.haplotypes],
+            "haplotypes": [name.haplotype for name in metadata.haplotypes],
+            "samples": [name.sample for name in metadata.haplotypes],
             "short_contigs": self.analysis.reference.short_names,
             "variants": len(self.analysis.decomposition.variants.size) if self.variants else None,
             **naming_properties(self.analysis.naming),
@@ -159,7 +159,7 @@ def find_staleness(
         summary=[key for key, value in fresh.summary.items() if record.get(key) != value],
         copies=has_other_snarls or not fresh.copies.are_stored(connection, name),
         roles=stale_roles(
-            connection, name, analysis.roster, stored.path_numbers, fresh.path_index.lengths
+            connection, name, analysis.metadata, stored.path_numbers, fresh.path_index.lengths
         ),
         packed=stale_blocks(connection, name, fresh.packed),
         variants=has_other_snarls or not fresh.variant_nodes.are_stored(connection, name),

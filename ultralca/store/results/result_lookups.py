@@ -5,7 +5,7 @@ from ultralca.store.access.connection import Connection, Row
 
 
 def find_snarl(connection: Connection, name: str, snarl_id: str) -> Row:
-    """A snarl's properties, with `ultrabubble`, `start`, `end` and `parent`."""
+    """Returns a snarl's properties, with `ultrabubble`, `start`, `end` and `parent`."""
     for row in connection.read("results/find_snarl", graph=name, ids=id_spellings(snarl_id)):
         return dict(row["snarl"])
     raise no_such_snarl(snarl_id)

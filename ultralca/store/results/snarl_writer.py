@@ -138,7 +138,7 @@ def _parameters(analysis: Analysis, rows: Integers) -> Row:
 
 
 def _distinct(column: Column) -> tuple[list[Any], list[int]]:
-    """The lists that occur, and which of them each row has."""
+    """Returns the lists that occur, and which of them each row has."""
     assert isinstance(column, Lists)
     if not presence(column).any():
         return [], []
@@ -152,7 +152,7 @@ def _distinct(column: Column) -> tuple[list[Any], list[int]]:
 
 
 def _as_bytes(column: Column) -> list[Any]:
-    """A list of small numbers as a byte array, which Cypher reads as that list."""
+    """Returns a list of small numbers as a byte array, which Cypher reads as that list."""
     assert isinstance(column, Lists) and isinstance(column.items, np.ndarray)
     if not len(column.items):
         return []
@@ -167,7 +167,7 @@ def _as_bytes(column: Column) -> list[Any]:
 
 
 def _text_bytes(analysis: Analysis) -> Int64:
-    """A rough size of each snarl's lists."""
+    """Returns a rough size of each snarl's lists."""
     alleles, count = analysis.alleles, len(analysis.search.snarls)
     if not len(alleles.keys):
         return np.zeros(count, np.int64)

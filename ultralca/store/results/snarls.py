@@ -54,7 +54,7 @@ class Difference:
 def read_snarls(
     connection: Connection, record: Row, columns: Sequence[str], region: Region | None = None
 ) -> Table:
-    """In the order in which they were found, with `number`. A region also gets some near it."""
+    """Returns the snarls in the order of their `number`. A region also gets some near it."""
     name = record["name"]
 
     def read(page: Row) -> Table:
@@ -121,7 +121,7 @@ def _pages_near(connection: Connection, name: str, region: Region) -> Iterable[R
 
 
 def _read_page(connection: Connection, page: Row, columns: list[str]) -> Table | None:
-    """None if someone has stored a value of the wrong type."""
+    """Returns the page, or None if someone has stored a value of the wrong type."""
     keys = [key for key in columns if key not in _STRUCTURE]
     row = connection.read("results/read_snarls", keys=keys, **page)[0]
     cells = {**row, **dict(zip(keys, row["columns"], strict=True))}

@@ -86,6 +86,6 @@ def _nodes(name: str, table: Table) -> list[Row]:
 
 
 def _summary(sv_type: str, length: int, contig: str, base: int) -> str:
-    """A structural variant, such as `-6.4 kb at chr6:32,017,400`."""
+    """Returns a structural variant, such as `-6.4 kb at chr6:32,017,400`."""
     forms = {"INS": "+{}", "DEL": "-{}", "INV": "{} inverted", "CPX": "{} replaced"}
     return f"{forms[sv_type].format(bases(abs(length)))} at {contig}:{base:,}"

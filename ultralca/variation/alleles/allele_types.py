@@ -16,7 +16,7 @@ _DOMINANT = 0.9  # of the changed bases; a large event keeps its type though SNP
 _PAIRED = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 
 
-class _Walks(NamedTuple):
+class _TypedWalks(NamedTuple):
     steps: Int32
     offsets: Int64
     lengths: Int64  # of each segment
@@ -36,7 +36,7 @@ class _Uses(NamedTuple):
     in_reference: Flags  # by segment
 
 
-class _Changes(NamedTuple):
+class _ChangedBases(NamedTuple):
     """The bases that a walk inverts, repeats, adds and loses."""
 
     inverted: int
@@ -50,7 +50,7 @@ def allele_types(
     spelled: Spelled, bases: Texts, against: Int64, lengths: Int64, known: Flags
 ) -> Bytes:
     """Allele i, which has these plain `bases`, against allele `against[i]`."""
-    walks = _Walks(spelled.steps, spelled.step_offsets, lengths, known)
+    walks = _TypedWalks(spelled.steps, spelled.step_offsets, lengths, known)
     types = np.empty(len(against), np.uint8)
     columns = _Bases(bases.data, bases.begin, bases.end)
     _type_plain(walks, columns, against, types)
@@ -63,14 +63,17 @@ def allele_types(
 
 
 def types_by_length(lengths: Int64, against: Int64) -> Bytes:
-    """For alleles that are too bulky to compare."""
+    """Returns the types for alleles that are too bulky to compare."""
     rules = [against == np.arange(len(against)), lengths[against] == 0, lengths == 0]
     return np.select(rules, [REF, INS, DEL], COMPLEX).astype(np.uint8)
 
 
 def repeat_copies(steps: Int32, offsets: Int64, lengths: Int64) -> Int64 | None:
-    """For the alleles of one snarl, how often each passes the segments that some allele repeats:
-    the median, weighted by length. None if no allele repeats a segment."""
+    """Returns, for the alleles of one snarl, how often each passes the segments that some allele
+    repeats: the median, weighted by length.
+
+    None if no allele repeats a segment.
+    """
     segments, local = np.unique(steps >> 1, return_inverse=True)
     alleles = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
     cells, counts = np.unique(alleles * len(segments) + local, return_counts=True)
@@ -89,8 +92,8 @@ def repeat_copies(steps: Int32, offsets: Int64, lengths: Int64) -> Int64 | None:
     return copies
 
 
-def _compact(walks: _Walks) -> _Walks:
-    """The walks with their own few segments counted from 0."""
+def _compact(walks: _TypedWalks) -> _TypedWalks:
+    """Returns the walks with their own few segments counted from 0."""
     steps = walks.steps
     least = int(steps.min(initial=2**31 - 1)) >> 1
     most = int(steps.max(initial=0)) >> 1
@@ -100,12 +103,14 @@ def _compact(walks: _Walks) -> _Walks:
     else:
         segments = np.unique(steps >> 1)
         local = (2 * np.searchsorted(segments, steps >> 1) + (steps & 1)).astype(np.int32)
-    return _Walks(local, walks.offsets, walks.lengths[segments], walks.known[segments])
+    return _TypedWalks(local, walks.offsets, walks.lengths[segments], walks.known[segments])
 
 
 @inline
 def _trimmed(bases: _Bases, one: int, other: int) -> tuple[int, int, int]:
-    """The length of the prefix that two alleles share, and what each has besides shared ends."""
+    """Returns the length of the prefix that two alleles share, and what each has besides shared
+    ends.
+    """
     data, begin, end = bases
     left, right = end[one] - begin[one], end[other] - begin[other]
     prefix = suffix = 0
@@ -120,7 +125,7 @@ def _trimmed(bases: _Bases, one: int, other: int) -> tuple[int, int, int]:
 
 
 @kernel
-def _type_plain(walks: _Walks, bases: _Bases, against: Int64, types: Bytes) -> None:
+def _type_plain(walks: _TypedWalks, bases: _Bases, against: Int64, types: Bytes) -> None:
     """Type the SNPs and lone insertions and deletions, which are most."""
     for allele, reference in enumerate(against):
         steps = walks.offsets[allele + 1] - walks.offsets[allele]
@@ -139,14 +144,14 @@ def _type_plain(walks: _Walks, bases: _Bases, against: Int64, types: Bytes) -> N
 
 
 @inline
-def _is_snp(walks: _Walks, bases: _Bases, allele: int, reference: int) -> bool:
+def _is_snp(walks: _TypedWalks, bases: _Bases, allele: int, reference: int) -> bool:
     one, other = walks.steps[walks.offsets[allele]] >> 1, walks.steps[walks.offsets[reference]] >> 1
     differ = bases.data[bases.begin[allele]] != bases.data[bases.begin[reference]]
     return bool(differ and walks.known[one] and walks.known[other])
 
 
 @inline
-def _changes(walks: _Walks, uses: _Uses, allele: int, reference: int) -> _Changes:
+def _changes(walks: _TypedWalks, uses: _Uses, allele: int, reference: int) -> _ChangedBases:
     for step in walks.steps[walks.offsets[allele] : walks.offsets[allele + 1]]:
         uses.surplus[step] += 1
     for step in walks.steps[walks.offsets[reference] : walks.offsets[reference + 1]]:
@@ -171,7 +176,7 @@ def _changes(walks: _Walks, uses: _Uses, allele: int, reference: int) -> _Change
             known &= walks.known[segment]
             uses.surplus[2 * segment] = uses.surplus[2 * segment + 1] = 0  # it counts once
             uses.in_reference[segment] = False
-    return _Changes(inverted, repeated, added, lost, known)
+    return _ChangedBases(inverted, repeated, added, lost, known)
 
 
 @inline
@@ -183,7 +188,7 @@ def _is_reversed(bases: _Bases, one: int, other: int, size: int) -> bool:
 
 
 @inline
-def _type(walks: _Walks, uses: _Uses, bases: _Bases, allele: int, reference: int) -> int:
+def _type(walks: _TypedWalks, uses: _Uses, bases: _Bases, allele: int, reference: int) -> int:
     inverted, repeated, added, lost, known = _changes(walks, uses, allele, reference)
     prefix, old, new = _trimmed(bases, reference, allele) if known else (0, lost, repeated + added)
     changed = inverted + repeated + added + lost
@@ -208,7 +213,7 @@ def _type(walks: _Walks, uses: _Uses, bases: _Bases, allele: int, reference: int
 
 @kernel
 def _type_each(
-    walks: _Walks, uses: _Uses, bases: _Bases, against: Int64, alleles: Int64, types: Bytes
+    walks: _TypedWalks, uses: _Uses, bases: _Bases, against: Int64, alleles: Int64, types: Bytes
 ) -> None:
     for allele in alleles:
         types[allele] = _type(walks, uses, bases, allele, against[allele])

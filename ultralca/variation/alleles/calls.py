@@ -49,7 +49,7 @@ class CallTable:
     _cells: _Cells
 
     def most(self, columns: Integers) -> Int64:
-        """For each column, a bound on its number of calls."""
+        """Returns, for each column, a bound on its number of calls."""
         offsets = self._cells.listed_offsets
         return offsets[columns + 1] - offsets[columns] + len(self._cells.ranks)
 
@@ -96,7 +96,10 @@ def _room_to_list(calls: int) -> _Listed:
 
 
 def _merged(listed: _Listed) -> _Listed:
-    """Sorted by column and rank, with repeats counted. A haplotype's alleles keep their order."""
+    """Returns the calls sorted by column and rank, with repeats counted.
+
+    A haplotype's alleles keep their order.
+    """
     cell = listed.column.astype(np.int64) << 32 | listed.rank
     order = np.argsort(cell, kind="stable")
     crossings = listed.crossings[order]
@@ -150,7 +153,7 @@ def _record(
     alleles: Int32,
     listed: _Listed,
 ) -> int:
-    """Gives the number of calls that it has listed."""
+    """Returns the number of calls that it has listed."""
     count = wide(0)
     for owner, rank in enumerate(ranks):
         if rank == NONE:
@@ -173,7 +176,7 @@ def _record(
 
 @kernel
 def _gather(codes: Bytes, columns: Int64, gathered: Bytes) -> None:
-    """In tiles, as one of the two arrays is read against its grain."""
+    """Gathers the codes in tiles, as one of the two arrays is read against its grain."""
     for tile in range(0, len(columns), _TILE):
         for row in range(len(codes)):
             for item in range(np.uint64(tile), np.uint64(min(tile + _TILE, len(columns)))):
@@ -190,7 +193,7 @@ def _write_call(calls: Calls, count: int, haplotype: int, allele: int, crossings
 
 @inline
 def _write_coded(codes: Bytes, haplotypes: Int32, calls: Calls, count: int) -> int:
-    """The calls that these codes hold. Gives the new count."""
+    """Returns the calls that these codes hold. It returns the new count."""
     gaps = False
     for row in range(len(codes)):
         gaps |= not _is_allele(codes[row])

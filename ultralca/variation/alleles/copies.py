@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones
-from ultralca.arrays.bisection import first_not_below
 from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.searching import first_not_below
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
-from ultralca.variation.alleles.repeats import Genome
+from ultralca.variation.alleles.repeats import RepeatedSnarls
 
 WINDOW = 10_000  # bases on each side that vote, as in vg
 _LEAST_STEPS = 32  # on each side, however long they are
@@ -78,7 +78,7 @@ class _Chain(NamedTuple):
 
 
 def match_copies(
-    genome: Genome, route: Route, crossings: Crossings, start: Int32
+    genome: RepeatedSnarls, route: Route, crossings: Crossings, start: Int32
 ) -> tuple[Int64, Int64]:
     """The rows of `crossings` that belong to a copy, and those sites."""
     rows = _through_repeats(genome, route, crossings)
@@ -92,7 +92,7 @@ def match_copies(
     return rows[matched], genome.site[copies[matched]]
 
 
-def _through_repeats(genome: Genome, route: Route, crossings: Crossings) -> Int64:
+def _through_repeats(genome: RepeatedSnarls, route: Route, crossings: Crossings) -> Int64:
     """The rows that go through a repeated snarl, by path and then by snarl."""
     rows = np.empty(len(crossings.snarl), np.int64)
     count = _pick_repeated(genome.copy_offsets, crossings, rows)
@@ -120,7 +120,7 @@ def _passes(route: Route, crossings: Crossings, rows: Int64, start: Int32) -> _P
     )
 
 
-def _blank_ballot(genome: Genome, snarls: Int32) -> _Ballot:
+def _blank_ballot(genome: RepeatedSnarls, snarls: Int32) -> _Ballot:
     copies = genome.copy_offsets[snarls + 1] - genome.copy_offsets[snarls]
     return _Ballot(*(np.zeros(copies.max(initial=0), np.int64) for _ in _Ballot._fields))
 
@@ -146,17 +146,19 @@ def _pick_repeated(copy_offsets: Int64, crossings: Crossings, rows: Int64) -> in
 
 
 @inline
-def _length(genome: Genome, passes: _Passes, at: int) -> int:
+def _length(genome: RepeatedSnarls, passes: _Passes, at: int) -> int:
     return wide(genome.lengths[np.uint64(passes.steps[np.uint64(at)] >> 1)])
 
 
 @inline
-def _copies_of(genome: Genome, snarl: int) -> _Copies:
+def _copies_of(genome: RepeatedSnarls, snarl: int) -> _Copies:
     return _Copies(genome.copy_offsets[snarl], genome.copy_offsets[snarl + 1])
 
 
 @inline
-def _nearest(genome: Genome, copies: _Copies, edges: Int64, target: int, backward: bool) -> int:
+def _nearest(
+    genome: RepeatedSnarls, copies: _Copies, edges: Int64, target: int, backward: bool
+) -> int:
     """The copy in this direction whose edge is nearest to `target`, within the window; or NONE."""
     after = first_not_below(edges, copies.begin, copies.end, target)
     nearest = NONE
@@ -171,7 +173,7 @@ def _nearest(genome: Genome, copies: _Copies, edges: Int64, target: int, backwar
 
 @inline
 def _copy_beside(
-    genome: Genome, question: _Question, step: int, reach: int, occurrence: int
+    genome: RepeatedSnarls, question: _Question, step: int, reach: int, occurrence: int
 ) -> int:
     """The copy that is to this occurrence of the voter's segment as the pass is to the voter."""
     turned = (occurrence ^ step) & 1 == 1
@@ -199,7 +201,12 @@ def _mark(ballot: _Ballot, candidates: int, copy: int, voter: int) -> int:
 
 @inline
 def _vote(
-    genome: Genome, question: _Question, step: int, reach: int, ballot: _Ballot, turnout: _Turnout
+    genome: RepeatedSnarls,
+    question: _Question,
+    step: int,
+    reach: int,
+    ballot: _Ballot,
+    turnout: _Turnout,
 ) -> _Turnout:
     """A step votes, whose far end is `reach` bases from the crossing."""
     low = genome.occurrence_offsets[np.uint64(step >> 1)]
@@ -233,7 +240,7 @@ def _close_poll(ballot: _Ballot, turnout: _Turnout) -> int:
 
 
 @kernel
-def _poll(genome: Genome, passes: _Passes, row: int, ballot: _Ballot) -> int:
+def _poll(genome: RepeatedSnarls, passes: _Passes, row: int, ballot: _Ballot) -> int:
     """The copy that the steps around a crossing point to, or NONE if they do not agree."""
     copies = _copies_of(genome, wide(passes.snarl[row]))
     turnout = _Turnout(wide(0), wide(0))
@@ -255,7 +262,7 @@ def _poll(genome: Genome, passes: _Passes, row: int, ballot: _Ballot) -> int:
 
 
 @inline
-def _order_of_path(genome: Genome, passes: _Passes, row: int) -> int:
+def _order_of_path(genome: RepeatedSnarls, passes: _Passes, row: int) -> int:
     """Whether this crossing's path mostly reads the genome's unique bases forward or back."""
     offsets = genome.occurrence_offsets
     balance = 0
@@ -270,7 +277,7 @@ def _order_of_path(genome: Genome, passes: _Passes, row: int) -> int:
 
 
 @kernel
-def _order(genome: Genome, passes: _Passes, begin: int, end: int, ballot: _Ballot) -> int:
+def _order(genome: RepeatedSnarls, passes: _Passes, begin: int, end: int, ballot: _Ballot) -> int:
     """How these crossings, which are all that a path has of one snarl, lie against its copies."""
     snarl = passes.snarl[begin]
     first_copy = genome.copy_offsets[snarl]
@@ -307,7 +314,9 @@ def _group_end(passes: _Passes, begin: int) -> int:
 
 
 @kernel
-def _match_in_order(genome: Genome, passes: _Passes, ballot: _Ballot, copies: Int32) -> None:
+def _match_in_order(
+    genome: RepeatedSnarls, passes: _Passes, ballot: _Ballot, copies: Int32
+) -> None:
     known_path = NONE  # a path is read whole at most once
     order_of_path = _UNMATCHED
     begin = wide(0)
@@ -327,7 +336,9 @@ def _match_in_order(genome: Genome, passes: _Passes, ballot: _Ballot, copies: In
 
 
 @inline
-def _next_in_chain(genome: Genome, passes: _Passes, row: int, before: int, copy: int) -> int:
+def _next_in_chain(
+    genome: RepeatedSnarls, passes: _Passes, row: int, before: int, copy: int
+) -> int:
     """The copy that the reference crosses next to `copy`, which the crossing `before` is at."""
     between = _length(genome, passes, wide(passes.first[row]))
     turned = passes.backward[before] != genome.backward[copy]
@@ -339,7 +350,7 @@ def _next_in_chain(genome: Genome, passes: _Passes, row: int, before: int, copy:
 
 
 @inline
-def _bases_of(genome: Genome, passes: _Passes, row: int) -> int:
+def _bases_of(genome: RepeatedSnarls, passes: _Passes, row: int) -> int:
     """Counted only for as long as it can matter."""
     first = wide(passes.first[row])
     bases = 0
@@ -350,7 +361,7 @@ def _bases_of(genome: Genome, passes: _Passes, row: int) -> int:
 
 @kernel
 def _match_by_votes(
-    genome: Genome, passes: _Passes, chain: _Chain, ballot: _Ballot, copies: Int32
+    genome: RepeatedSnarls, passes: _Passes, chain: _Chain, ballot: _Ballot, copies: Int32
 ) -> None:
     """Soon after a poll, a pass follows the one before it, even where that has no copy."""
     for place, row in enumerate(chain.rows):

@@ -17,7 +17,7 @@ class Crossings(NamedTuple):
     last: Int32  # the step on the boundary by which it left
 
     def bounds(self, route: Route) -> Int64:
-        """The first row of each path, and the number of rows."""
+        """Returns the first row of each path, and the number of rows."""
         return np.searchsorted(self.last, route.offsets.astype(np.int32))
 
 

@@ -20,7 +20,7 @@ _FIRST_ROOM = 1 << 20  # steps
 _AT_THE_END = 1  # the time at which a search finishes the snarl's end
 
 
-class _Visits(NamedTuple):
+class _SearchSteps(NamedTuple):
     """The depth-first search, with one row a step."""
 
     stamp: Int64  # of the last search that came here
@@ -39,11 +39,11 @@ class _Onward(NamedTuple):
     via_longest: Int32
 
 
-class _Search(NamedTuple):
+class _WalkListing(NamedTuple):
     adjacency: Adjacency
     lengths: Int64
     overlaps: Int64
-    visits: _Visits
+    visits: _SearchSteps
     onward: _Onward
     stack: Int32
     cycles: Int32  # (k, 2): the steps on either side of some links that close a cycle
@@ -66,7 +66,7 @@ class _Found(NamedTuple):
 def list_walks(
     junctions: Junctions, reference: Reference, sites: Sites, traced: Alleles
 ) -> Alleles:
-    """All walks of a snarl if they are few, else the shortest and the longest.
+    """Returns all walks of a snarl if they are few, else the shortest and the longest.
 
     A cycle has no end of walks, so it gets one that goes round it.
     """
@@ -93,10 +93,10 @@ def list_walks(
     return replace(traced, rows=table.rows, tokens=table.tokens, incomplete=incomplete)
 
 
-def _blank_search(junctions: Junctions) -> _Search:
+def _blank_search(junctions: Junctions) -> _WalkListing:
     graph = junctions.graph
     sides = graph.adjacency.sides
-    visits = _Visits(
+    visits = _SearchSteps(
         stamp=np.full(sides, NONE, np.int64),
         next_link=nones(sides),
         before=nones(sides),
@@ -111,7 +111,7 @@ def _blank_search(junctions: Junctions) -> _Search:
     )
     stack = nones(sides + 2)
     cycles = np.empty((MOST_LISTED_WALKS, 2), np.int32)
-    return _Search(
+    return _WalkListing(
         graph.adjacency, graph.lengths, junctions.overlaps, visits, onward, stack, cycles
     )
 
@@ -126,7 +126,7 @@ def _number(table: WalkTable, junctions: Junctions, found: _Found, walks: int) -
 
 
 @inline
-def _offer(search: _Search, step: int, link: int) -> None:
+def _offer(search: _WalkListing, step: int, link: int) -> None:
     """Add the walks that go on from `step` by this entry of the adjacency."""
     onward = search.onward
     after = search.adjacency.neighbours[link]
@@ -144,17 +144,17 @@ def _offer(search: _Search, step: int, link: int) -> None:
 
 
 @inline
-def _rewind(search: _Search, step: int) -> None:
+def _rewind(search: _WalkListing, step: int) -> None:
     search.visits.next_link[step] = search.adjacency.first[step ^ 1]
 
 
 @inline
-def _has_link_left(search: _Search, step: int) -> bool:
+def _has_link_left(search: _WalkListing, step: int) -> bool:
     return bool(search.visits.next_link[step] < search.adjacency.first[(step ^ 1) + 1])
 
 
 @inline
-def _open(search: _Search, step: int, stamp: int, before: int) -> None:
+def _open(search: _WalkListing, step: int, stamp: int, before: int) -> None:
     _rewind(search, step)
     search.visits.stamp[step] = stamp
     search.visits.before[step] = before
@@ -163,7 +163,7 @@ def _open(search: _Search, step: int, stamp: int, before: int) -> None:
 
 
 @kernel
-def _explore(search: _Search, stamp: int, start: int, end: int) -> int:
+def _explore(search: _WalkListing, stamp: int, start: int, end: int) -> int:
     """Depth first from the snarl's start. Gives the number of links that close a cycle."""
     visits = search.visits
     _open(search, end, stamp, wide(NONE))
@@ -197,7 +197,7 @@ def _explore(search: _Search, stamp: int, start: int, end: int) -> int:
 
 
 @inline
-def _emit(search: _Search, depth: int, via: Int32, found: _Found, walks: int) -> int:
+def _emit(search: _WalkListing, depth: int, via: Int32, found: _Found, walks: int) -> int:
     """Add the walk that has the stack's first steps, and goes on by `via`.
 
     Like every emitter, it gives the new count of walks, and NONE once they do not fit.
@@ -216,7 +216,7 @@ def _emit(search: _Search, depth: int, via: Int32, found: _Found, walks: int) ->
 
 
 @kernel
-def _emit_all(search: _Search, start: int, end: int, found: _Found, walks: int) -> int:
+def _emit_all(search: _WalkListing, start: int, end: int, found: _Found, walks: int) -> int:
     visits = search.visits
     stack = search.stack
     stack[0] = start ^ 1
@@ -240,8 +240,10 @@ def _emit_all(search: _Search, start: int, end: int, found: _Found, walks: int) 
 
 
 @kernel
-def _emit_round(search: _Search, cycle: int, found: _Found, walks: int) -> int:
-    """The search's own way to a link that closes a cycle, and the shortest way on from there."""
+def _emit_round(search: _WalkListing, cycle: int, found: _Found, walks: int) -> int:
+    """Returns the search's own way to a link that closes a cycle, and the shortest way on from
+    there.
+    """
     last, after = search.cycles[cycle, 0], search.cycles[cycle, 1]
     if search.onward.walks[after] == 0:
         return walks
@@ -260,7 +262,7 @@ def _emit_round(search: _Search, cycle: int, found: _Found, walks: int) -> int:
 
 @inline
 def _emit_snarl(
-    search: _Search, start: int, end: int, cycles: int, found: _Found, walks: int
+    search: _WalkListing, start: int, end: int, cycles: int, found: _Found, walks: int
 ) -> int:
     ways = search.onward.walks[start ^ 1]
     if ways == 0:
@@ -277,7 +279,7 @@ def _emit_snarl(
 
 @kernel
 def _list_each(
-    search: _Search, todo: _Todo, first_stamp: int, found: _Found, incomplete: Flags
+    search: _WalkListing, todo: _Todo, first_stamp: int, found: _Found, incomplete: Flags
 ) -> tuple[int, int]:
     """Stops at the snarl whose walks do not fit. Gives how many snarls and walks are listed."""
     walks = wide(0)

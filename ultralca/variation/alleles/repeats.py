@@ -14,7 +14,7 @@ from ultralca.variation.paths.reference import Reference
 _PATH_GAP = 1 << 40  # bases, so that no vote reaches another path
 
 
-class Genome(NamedTuple):
+class RepeatedSnarls(NamedTuple):
     """The repeated snarls of one reference genome. Positions run on through all its paths."""
 
     lengths: Int64  # of each segment, and at least 1
@@ -41,8 +41,8 @@ class _Members:
         return bool(2 * shared < smaller)
 
 
-def repeated_genomes(reference: Reference, sites: Sites, lengths: Int64) -> list[Genome]:
-    """The reference genomes that cross some snarl more than once."""
+def repeated_genomes(reference: Reference, sites: Sites, lengths: Int64) -> list[RepeatedSnarls]:
+    """Returns the reference genomes that cross some snarl more than once."""
     if sites.copies.max(initial=0) < 2:
         return []
     lengths = np.maximum(lengths, 1)
@@ -74,13 +74,13 @@ def _segments_of(reference: Reference, haplotype: int) -> Int32:
     return np.concatenate([steps[offsets[path] : offsets[path + 1]] for path in paths]) >> 1
 
 
-def _index(route: Route, sites: Sites, lengths: Int64, own_paths: Flags) -> Genome:
+def _index(route: Route, sites: Sites, lengths: Int64, own_paths: Flags) -> RepeatedSnarls:
     positions = _positions(route, lengths)
     occurrence_offsets, occurrences = _occurrences(route, positions, own_paths, len(lengths))
     copy_offsets, site = _repeated_sites(sites, own_paths)
     first = sites.crossings.first[sites.crossing[site]]
     last = sites.crossings.last[sites.crossing[site]]
-    return Genome(
+    return RepeatedSnarls(
         lengths,
         occurrence_offsets,
         occurrences,
@@ -94,7 +94,7 @@ def _index(route: Route, sites: Sites, lengths: Int64, own_paths: Flags) -> Geno
 
 
 def _positions(route: Route, lengths: Int64) -> Int64:
-    """Where each step begins."""
+    """Returns where each step begins."""
     sizes = np.diff(route.offsets)
     positions = offsets_of(lengths[route.steps >> 1])[:-1]
     positions += np.repeat(np.arange(len(sizes)) * _PATH_GAP, sizes)

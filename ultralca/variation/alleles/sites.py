@@ -64,14 +64,14 @@ class Sites:
         return own
 
     def places(self, snarls: Integers) -> tuple[Int64, Int64]:
-        """The sites at which these snarls lie, and where each snarl's begin among them."""
+        """Returns the sites at which these snarls lie, and where each snarl's begin among them."""
         offsets, order = self.by_snarl
         placed_by = self.placed_by[snarls]
         counts = np.where(placed_by == NONE, 0, self.copies[placed_by])
         return order[runs(offsets[placed_by], counts)], offsets_of(counts)
 
     def first_places(self, snarls: Integers) -> Int64:
-        """NONE for a snarl with no place."""
+        """Returns each snarl's first site, or NONE if it has no place."""
         offsets, order = self.by_snarl
         placed_by = self.placed_by[snarls]
         first = np.full(len(snarls), NONE, np.int64)

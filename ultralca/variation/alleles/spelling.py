@@ -8,8 +8,7 @@ from ultralca.arrays import Flags, Int32, Int64, Integers, offsets_of
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.errors import InputError
 from ultralca.graph.junctions import Junctions
-from ultralca.graph.sequences import are_known, plain_bases
-from ultralca.graph.spelling import step_sequences
+from ultralca.graph.sequences import are_known, plain_bases, step_sequences
 from ultralca.variation.alleles import walk_table
 from ultralca.variation.alleles.traced import Alleles
 
@@ -25,7 +24,7 @@ class Spelled(NamedTuple):
 
 
 def refusal_to_spell(junctions: Junctions, *, alleles: bool) -> str | None:
-    """Why this graph's paths, or its alleles, have no one sequence; None if they have."""
+    """Returns why this graph's paths, or its alleles, have no one sequence; None if they have."""
     graph = junctions.graph
     sequences = junctions.graph.segment_text().sequences
     if not (known := are_known(sequences)).all():
@@ -44,7 +43,7 @@ def cannot_spell(refusal: str) -> InputError:
 
 
 def shortfalls(lengths: Int64, offsets: Int64) -> Int64:
-    """For each group of alleles, by how much its boundary segments overlap at most.
+    """Returns, for each group of alleles, by how much its boundary segments overlap at most.
 
     Every allele of the group is given so many more bases, from the segment after it.
     """
@@ -57,7 +56,7 @@ def shortfalls(lengths: Int64, offsets: Int64) -> Int64:
 def spell(
     junctions: Junctions, alleles: Alleles, keys: Int64, backward: Flags, more: Int64
 ) -> Spelled:
-    """The bases between the boundary segments, and so many `more`."""
+    """Returns the bases between the boundary segments, and so many `more`."""
     steps, offsets = alleles.steps(keys, backward)
     snarl = alleles.rows[keys, walk_table.SNARL]
     start = alleles.snarls.start[snarl]
@@ -87,7 +86,7 @@ def spell_walks(
 def _bases_onward(
     junctions: Junctions, steps: Int32, offsets: Int64, before: Int32, after: Int32
 ) -> Texts:
-    """What each walk adds to the segment before it, up to the end of the segment after it."""
+    """Returns what each walk adds to the segment before it, up to the end of the segment after it."""
     edges = np.repeat(offsets, 2)[1:-1]
     bounded = np.insert(steps, edges, np.column_stack((before, after)).ravel())
     bounds = offsets_of(np.diff(offsets) + 2)
@@ -99,7 +98,7 @@ def _bases_onward(
 
 
 def last_bases(sequences: Texts, steps: Integers) -> Texts:
-    """The last base that each step spells."""
+    """Returns the last base that each step spells."""
     whole = sequences.take(steps >> 1)
     strands = steps & 1
     last = np.where(strands, whole.begin, whole.end - 1)

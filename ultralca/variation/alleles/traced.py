@@ -42,16 +42,18 @@ class Alleles:
         return self._grouped[1]
 
     def keys_of(self, snarls: Integers) -> tuple[Int64, Int64]:
-        """Of all the alleles of these snarls, and where each snarl's begin among them."""
+        """Returns the keys of all the alleles of these snarls, and where each snarl's begin among
+        them.
+        """
         counts = self.offsets[snarls + 1] - self.offsets[snarls]
         return self.keys[runs(self.offsets[snarls], counts)], offsets_of(counts)
 
     def lengths(self, keys: Integers) -> Int64:
-        """The bases between the boundary segments."""
+        """Returns the bases between the boundary segments."""
         return np.asarray(self.rows[keys, walk_table.LENGTH])
 
     def steps(self, keys: Int64, backward: Flags) -> tuple[Int32, Int64]:
-        """The steps between the boundary segments, and where each allele's steps begin."""
+        """Returns the steps between the boundary segments, and where each allele's steps begin."""
         steps = walk_table.expand(self.rows, self.tokens, self.snarls.start, keys, backward)
         return steps, offsets_of(self.rows[keys, walk_table.STEPS])
 
@@ -80,7 +82,7 @@ class Alleles:
 
 
 def count_carriers(calls: Calls, offsets: Int64) -> Int64:
-    """For items that have the alleles `offsets[i]:offsets[i + 1]`, how many take each."""
+    """Returns, for items that have the alleles `offsets[i]:offsets[i + 1]`, how many take each."""
     counts = np.zeros(offsets[-1], np.int64)
     _count_carriers(calls.offsets, calls.allele, offsets, counts)
     return counts

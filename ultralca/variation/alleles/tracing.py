@@ -11,13 +11,13 @@ from ultralca.progress import stage
 from ultralca.variation.alleles.calls import CallRecorder
 from ultralca.variation.alleles.copies import match_copies
 from ultralca.variation.alleles.crossings import Crossings, find_crossings
-from ultralca.variation.alleles.repeats import Genome, repeated_genomes
+from ultralca.variation.alleles.repeats import RepeatedSnarls, repeated_genomes
 from ultralca.variation.alleles.sites import Sites
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.alleles.walk_table import Known, WalkTable
+from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
-from ultralca.variation.paths.roster import Roster
 
 
 class _Match(NamedTuple):
@@ -36,9 +36,11 @@ class _Batch(NamedTuple):
     turns: int
 
 
-def trace_paths(roster: Roster, reference: Reference, sites: Sites, frontier: Int32) -> Alleles:
+def trace_paths(
+    metadata: PathMetadata, reference: Reference, sites: Sites, frontier: Int32
+) -> Alleles:
     """Threads find the crossings. Numbering them in order keeps the numbers the same every time."""
-    tracer = _Tracer(roster, reference, sites, frontier)
+    tracer = _Tracer(metadata, reference, sites, frontier)
     with stage("Tracing haplotypes", int(tracer.paths.offsets[-1])) as advance:
         of_site = tracer.record(tracer.cross_reference())[sites.crossing]
         turns = 0
@@ -54,10 +56,12 @@ def trace_paths(roster: Roster, reference: Reference, sites: Sites, frontier: In
 class _Tracer:
     """Any thread may `cross`, and one must `record`."""
 
-    def __init__(self, roster: Roster, reference: Reference, sites: Sites, frontier: Int32) -> None:
-        graph = roster.junctions.graph
+    def __init__(
+        self, metadata: PathMetadata, reference: Reference, sites: Sites, frontier: Int32
+    ) -> None:
+        graph = metadata.junctions.graph
         snarls = len(sites.snarls)
-        self._junctions = roster.junctions
+        self._junctions = metadata.junctions
         self._reference = reference
         self._sites = sites
         self._frontier = frontier
@@ -66,11 +70,11 @@ class _Tracer:
         self.column = sites.snarl.copy()
         self.column[self._repeated] = snarls + np.arange(len(self._repeated))
 
-        haplotypes, rows = _tracing_order(roster)
+        haplotypes, rows = _tracing_order(metadata)
         self.paths = graph.paths.take(rows)
-        self._haplotype_of = roster.haplotype_of[rows]
+        self._haplotype_of = metadata.haplotype_of[rows]
         self.walks = WalkTable(sites.snarls.start, graph.lengths)
-        steps = _steps_by_haplotype(roster)[haplotypes]
+        steps = _steps_by_haplotype(metadata)[haplotypes]
         self.recorder = CallRecorder(snarls + len(self._repeated), haplotypes, steps)
 
     def cross_reference(self) -> _Batch:
@@ -90,7 +94,7 @@ class _Tracer:
         return _Batch(self._haplotype_of[paths], route, crossings, known, matches, turns)
 
     def record(self, batch: _Batch) -> Int32:
-        """Gives each crossing's allele."""
+        """Returns each crossing's allele."""
         alleles = self.walks.number(batch.route, batch.crossings, batch.known)
         bounds = batch.crossings.bounds(batch.route)
         self.recorder.add(batch.haplotypes, bounds, batch.crossings.snarl, alleles)
@@ -104,20 +108,22 @@ class _Tracer:
         return alleles
 
 
-def _sites_of(genomes: list[Genome]) -> Int64:
+def _sites_of(genomes: list[RepeatedSnarls]) -> Int64:
     return np.sort(np.concatenate([np.zeros(0, np.int64), *(genome.site for genome in genomes)]))
 
 
-def _steps_by_haplotype(roster: Roster) -> Int64:
-    owned = roster.haplotype_of != NONE
-    sizes = roster.junctions.graph.paths.sizes[owned]
-    return np.bincount(roster.haplotype_of[owned], sizes, len(roster.haplotypes)).astype(np.int64)
+def _steps_by_haplotype(metadata: PathMetadata) -> Int64:
+    owned = metadata.haplotype_of != NONE
+    sizes = metadata.junctions.graph.paths.sizes[owned]
+    return np.bincount(metadata.haplotype_of[owned], sizes, len(metadata.haplotypes)).astype(
+        np.int64
+    )
 
 
-def _tracing_order(roster: Roster) -> tuple[Int32, Int64]:
-    """The haplotypes, with the reference's first; and the samples' paths in that order."""
-    numbers = np.arange(len(roster.haplotypes), dtype=np.int32)
-    order = numbers[np.argsort(~np.isin(numbers, roster.reference_haplotypes), kind="stable")]
-    rows = np.array([row for row, role in enumerate(roster.roles) if role == SAMPLE], np.int64)
-    rank = np.append(np.argsort(order), NONE)[roster.haplotype_of[rows]]
+def _tracing_order(metadata: PathMetadata) -> tuple[Int32, Int64]:
+    """Returns the haplotypes, with the reference's first; and the samples' paths in that order."""
+    numbers = np.arange(len(metadata.haplotypes), dtype=np.int32)
+    order = numbers[np.argsort(~np.isin(numbers, metadata.reference_haplotypes), kind="stable")]
+    rows = np.array([row for row, role in enumerate(metadata.roles) if role == SAMPLE], np.int64)
+    rank = np.append(np.argsort(order), NONE)[metadata.haplotype_of[rows]]
     return order, rows[np.argsort(rank, kind="stable")]

@@ -71,7 +71,7 @@ class _Progress(NamedTuple):
 
 
 def frontier_map(sides: int, snarls: Snarls, rows: Integers) -> Int32:
-    """For each side, the one snarl among `rows` that it is a frontier of, or NONE."""
+    """Returns, for each side, the one snarl among `rows` that it is a frontier of, or NONE."""
     frontier = nones(sides)
     frontier[snarls.start[rows]] = frontier[snarls.end[rows]] = rows
     return frontier

@@ -90,7 +90,10 @@ class WalkTable:
         return Known(numbers, left[:count])
 
     def number(self, route: Route, crossings: Crossings, known: Known | None = None) -> Int32:
-        """Each crossing's walk, or NONE if it does not go through. Overwrites the route's steps."""
+        """Returns each crossing's walk, or NONE if it does not go through.
+
+        Overwrites the route's steps.
+        """
         numbers, left = known or self.glance(route, crossings)
         while True:
             done, self._used = _number(
@@ -219,7 +222,7 @@ def _find_in(table: _Table, bucket: int, snarl: int, tokens: Int32) -> int:
 
 @inline
 def _find(table: _Table, snarl: int, tokens: Int32) -> int:
-    """The key of the longer walk that has these tokens, or NONE."""
+    """Returns the key of the longer walk that has these tokens, or NONE."""
     key = _find_in(table, snarl, snarl, tokens)
     if key == NONE and table.counts[snarl] > _UNHASHED:
         key = _find_in(table, _hashed_bucket(table, snarl, tokens), snarl, tokens)
@@ -261,7 +264,7 @@ def _shared(route: Route, at: int) -> int:
 
 @inline
 def _length(table: _Table, lengths: Int64, route: Route, crossing: _Crossing) -> int:
-    """The bases between a crossing's boundary segments."""
+    """Returns the bases between a crossing's boundary segments."""
     length = 0
     at = crossing.first + 1
     while at < crossing.last:
@@ -351,7 +354,7 @@ class _Stack(NamedTuple):
 
 
 def expand(rows: Int64, tokens: Int32, start: Int32, keys: Int64, backward: Flags) -> Int32:
-    """The steps of each of these walks in full, one after another."""
+    """Returns the steps of each of these walks in full, one after another."""
     sizes = rows[keys, STEPS]
     deepest = int(sizes.max(initial=0)) + 2
     stack = _Stack(

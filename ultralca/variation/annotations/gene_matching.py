@@ -1,18 +1,26 @@
-"""Decides which of a graph's contigs each contig of a gene file is."""
+"""Matches a gene file's contigs to the graph's, and its genes to those of other files."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+import numpy as np
+
+from ultralca.arrays import Int64, runs
 from ultralca.errors import InputError
 from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.annotations.genes import Gene
 from ultralca.variation.paths.contigs import Contig, Contigs, only
 from ultralca.variation.paths.naming import REFERENCE
+from ultralca.variation.positions.lifting import Visits
+
+_SEGMENT_SHIFT = 32
+_PROBES = 16
 
 
 def joined_contigs(members: Sequence[Contigs]) -> Contigs:
-    """Those of several graphs, as if they were one."""
+    """Returns those of several graphs, as if they were one."""
     if len(members) == 1:
         return members[0]
     paths = (path for member in members for path in member.paths.values())
@@ -21,7 +29,7 @@ def joined_contigs(members: Sequence[Contigs]) -> Contigs:
 
 
 def length_of(contigs: Contigs, on: str | None, name: str) -> int | None:
-    """Where the graph's part of a file's contig ends."""
+    """Returns where the graph's part of a file's contig ends."""
     found = contigs.named(name, on) or contigs.elsewhere(name)
     return max((p.start + p.length for contig in found[:1] for p in contig.paths), default=None)
 
@@ -53,7 +61,7 @@ def match_contigs(contigs: Contigs, on: str | None, names: Iterable[str]) -> dic
 
 
 def genes_inside(genes: Sequence[Gene], matched: dict[str, Contig]) -> list[Gene]:
-    """Those with a base in the graph, on its own contigs."""
+    """Returns those with a base in the graph, on its own contigs."""
     return [
         gene._replace(contig=contig.name)
         for gene in genes
@@ -98,3 +106,70 @@ def no_feature_inside(
         f"{listed(contig.extent() for contig in ours)}"
         f"{advice if on is None and any(c.role != REFERENCE for c in ours) else ''}."
     )
+
+
+class Footprint(NamedTuple):
+    """A gene's bases as sorted ranges of numbers, one number for each base of the graph."""
+
+    begins: Int64
+    ends: Int64
+
+    @classmethod
+    def of(cls, parts: Sequence[Visits], ranges: Sequence[Sequence[int]]) -> "Footprint":
+        begins, ends = [], []
+        for visits, (begin, end) in zip(parts, ranges, strict=True):
+            before = np.maximum(begin - visits.begins, 0)
+            after = np.maximum(visits.ends - end, 0)
+            first = (visits.segments << _SEGMENT_SHIFT) + np.where(visits.steps & 1, after, before)
+            begins.append(first)
+            ends.append(first + visits.bases_in(begin, end))
+        firsts, rows = np.unique(np.concatenate(begins), return_index=True)
+        return cls(firsts, np.concatenate(ends)[rows])
+
+    @property
+    def size(self) -> int:
+        return int((self.ends - self.begins).sum())
+
+    def shared_with(self, other: "Footprint") -> int:
+        first = np.searchsorted(other.ends, self.begins, "right")
+        counts = np.maximum(np.searchsorted(other.begins, self.ends) - first, 0)
+        ours = np.repeat(np.arange(len(counts)), counts)
+        theirs = runs(first, counts)
+        ends = np.minimum(self.ends[ours], other.ends[theirs])
+        return int((ends - np.maximum(self.begins[ours], other.begins[theirs])).clip(0).sum())
+
+    def probes(self) -> set[int]:
+        """Returns the segments at evenly spaced bases.
+
+        Half of the bases will hardly miss them all.
+        """
+        totals = np.cumsum(self.ends - self.begins)
+        bases = np.linspace(0, self.size - 1, _PROBES if self.size else 0)
+        rows = np.searchsorted(totals, bases, "right")
+        return set((self.begins[rows] >> _SEGMENT_SHIFT).tolist())
+
+
+def first_of_family(haplotypes: Sequence[str], footprints: Sequence[Footprint]) -> list[int]:
+    """Returns, for each gene, the earliest of another haplotype with which it shares half of the
+    bases of both, or else itself.
+
+    Of several, it is the one with which it shares the most.
+    """
+    founders_on: dict[int, list[int]] = defaultdict(list)
+    sizes = [footprint.size for footprint in footprints]
+    firsts = []
+    for gene, own in enumerate(footprints):
+        near = {other for segment in own.probes() for other in founders_on.get(segment, ())}
+        likeness = {
+            other: own.shared_with(footprints[other]) / max(sizes[gene], sizes[other])
+            for other in sorted(near)
+            if haplotypes[other] != haplotypes[gene]
+        }
+        best = max(likeness, key=likeness.__getitem__, default=None)
+        if best is not None and likeness[best] >= 0.5:
+            firsts.append(best)
+            continue
+        firsts.append(gene)
+        for segment in np.unique(own.begins >> _SEGMENT_SHIFT).tolist():
+            founders_on[segment].append(gene)
+    return firsts

@@ -12,7 +12,7 @@ from ultralca.variation.positions.lifting import Visits
 BOTH_SIDES = 3  # as `inward` has them
 
 
-class Part(NamedTuple):
+class GenePart(NamedTuple):
     begin: int  # 0-based and half-open
     end: int
     strand: str | None
@@ -27,13 +27,13 @@ class Gene(NamedTuple):
     strand: str | None = None
     type: str | None = None
     exons: Sequence[Sequence[int]] = ()  # of all its transcripts, merged
-    parts: Sequence[Part] = ()  # if it has several
+    parts: Sequence[GenePart] = ()  # if it has several
     aliases: Sequence[str] = ()
 
     @classmethod
     def from_json(cls, fields: list[Any]) -> "Gene":
         gene = cls(*fields)
-        return gene._replace(parts=[Part(*part) for part in gene.parts])
+        return gene._replace(parts=[GenePart(*part) for part in gene.parts])
 
     @property
     def ranges(self) -> list[list[int]]:
@@ -44,12 +44,12 @@ class Gene(NamedTuple):
         return sum(end - begin for begin, end in self.ranges)
 
     def bases_on(self, contig: Contig) -> int:
-        """How many of them the graph has."""
+        """Returns how many of them the graph has."""
         return sum(contig.covered(begin, end) for begin, end in self.ranges)
 
 
 def merged(ranges: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """Sorted, with those that touch made one."""
+    """Returns the ranges sorted, with those that touch made one."""
     found: list[list[int]] = []
     for begin, end in sorted(ranges):
         if found and begin <= found[-1][1]:
@@ -87,8 +87,10 @@ class Weights(NamedTuple):
         return np.diff(offsets_of(values)[self.offsets])
 
     def medians(self, counts: Integers) -> Int64:
-        """For each range, the greatest count that half of its bases reach. `counts` go with
-        `segments`."""
+        """Returns, for each range, the greatest count that half of its bases reach.
+
+        `counts` go with `segments`.
+        """
         totals, low = self.sums(self.bases), np.zeros(len(self.offsets) - 1, np.int64)
         high, sizes = np.where(totals > 0, int(counts.max(initial=0)), 0), np.diff(self.offsets)
         while (low < high).any():
@@ -105,7 +107,10 @@ def weigh(visits: Visits, begin: int, end: int) -> Weighed:
 def weigh_parts(
     parts: Sequence[Visits], ranges: Sequence[Sequence[int]], exons: Sequence[Sequence[int]]
 ) -> Weighed:
-    """From the steps of each of the ranges. A segment that they have twice counts once."""
+    """Returns the weights from the steps of each of the ranges.
+
+    A segment that they have twice counts once.
+    """
     visits = Visits.joined(parts)
     segments, slots = np.unique(visits.segments, return_inverse=True)
     bases, exon_bases, inward = np.zeros((3, len(segments)), np.int64)

@@ -8,7 +8,9 @@ _ENSEMBL_VERSION = re.compile(r"(ENS[A-Z]*\d{6,})\.\d+(?:_\d+)?(_PAR_Y)?")
 
 
 def bare_name(text: str) -> str:
-    """Without the prefix that Ensembl's and NCBI's GFF3 give an id, and without its version."""
+    """Returns a gene's name without the prefix that Ensembl's and NCBI's GFF3 give an id, and
+    without its version.
+    """
     name = _PREFIX.sub("", text)
     versioned = _ENSEMBL_VERSION.fullmatch(name)
     return versioned[1] if versioned and not versioned[2] else name

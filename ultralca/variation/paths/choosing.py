@@ -26,7 +26,7 @@ class Basis(Enum):
     NOTHING = "the graph has no sample's path and no rGFA tags"
 
 
-class Choice(NamedTuple):
+class ReferenceChoice(NamedTuple):
     name: str | None
     basis: Basis
     rows: list[int]
@@ -41,36 +41,36 @@ class Choice(NamedTuple):
 
 def choose_reference(
     graph: Pangenome, names: list[PathName], roles: list[str], stated: list[str], naming: Naming
-) -> Choice:
+) -> ReferenceChoice:
     """`roles` tells the paths that are no one's, and `stated` what the path map says."""
     if naming.names_reference:
         return _asked_for(graph, names, naming)
     if rows := [row for row, role in enumerate(stated) if role == REFERENCE]:
-        return Choice(listed(names[row].haplotype for row in rows), Basis.MAP, rows)
+        return ReferenceChoice(listed(names[row].haplotype for row in rows), Basis.MAP, rows)
     for sample in header_references(graph.header):
         if rows := [row for row in _rows_named(names, sample) if roles[row] != NO_ROLE]:
-            return Choice(sample, Basis.HEADER, rows)
+            return ReferenceChoice(sample, Basis.HEADER, rows)
     if ranked := find_rank_zero(graph):
-        return Choice(RANK_ZERO, Basis.RANKS, [], ranked)
+        return ReferenceChoice(RANK_ZERO, Basis.RANKS, [], ranked)
     usable = [row for row, role in enumerate(roles) if role != NO_ROLE]
     if not usable:
-        return Choice(None, Basis.NOTHING, [])
+        return ReferenceChoice(None, Basis.NOTHING, [])
     generic = _generic(graph, names, usable)
     if rows := [row for row in generic if stated[row] != SAMPLE]:
-        return Choice(listed(names[row].haplotype for row in rows), Basis.GENERIC, rows)
+        return ReferenceChoice(listed(names[row].haplotype for row in rows), Basis.GENERIC, rows)
     first = names[usable[0]]
     rows = [row for row in usable if names[row].haplotype == first.haplotype]
-    return Choice(first.name if len(rows) == 1 else first.haplotype, Basis.FIRST, rows)
+    return ReferenceChoice(first.name if len(rows) == 1 else first.haplotype, Basis.FIRST, rows)
 
 
 def header_references(header: Sequence[str]) -> list[str]:
-    """The samples of the RS tags."""
+    """Returns the samples of the RS tags."""
     tags = [tag for line in header for tag in line.split("\t") if tag.startswith("RS:")]
     return [sample for tag in tags for sample in tag[3:].removeprefix("Z:").split()]
 
 
 def _generic(graph: Pangenome, names: list[PathName], usable: list[int]) -> list[int]:
-    """A GBZ's generic paths, which GFA has as P lines beside W lines."""
+    """Returns a GBZ's generic paths, which GFA has as P lines beside W lines."""
     kinds = [record.kind for record in graph.paths.records]
     if "W" not in kinds:
         return []
@@ -82,7 +82,7 @@ def _generic(graph: Pangenome, names: list[PathName], usable: list[int]) -> list
     return sorted({*lines, *(row for row in usable if names[row].sample == _GENERIC_SAMPLE)})
 
 
-def _asked_for(graph: Pangenome, names: list[PathName], naming: Naming) -> Choice:
+def _asked_for(graph: Pangenome, names: list[PathName], naming: Naming) -> ReferenceChoice:
     rows: list[int] = []
     ranked = None
     for wanted in naming.references:
@@ -100,7 +100,7 @@ def _asked_for(graph: Pangenome, names: list[PathName], naming: Naming) -> Choic
             )
         rows += found
     asked = [*naming.references, *(f"{prefix}*" for prefix in naming.prefixes)]
-    return Choice(", ".join(asked) or None, Basis.ASKED, rows, ranked)
+    return ReferenceChoice(", ".join(asked) or None, Basis.ASKED, rows, ranked)
 
 
 def _known(names: list[PathName]) -> str:

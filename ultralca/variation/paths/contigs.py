@@ -44,7 +44,10 @@ class Contig:
     paths: list[PlacedPath] = field(default_factory=list)  # none for rGFA's rank 0
 
     def covered(self, begin: int, end: int) -> int:
-        """How many of these bases the graph has. Without paths, they are taken to be there."""
+        """Returns how many of these bases the graph has.
+
+        Without paths, they are taken to be there.
+        """
         parts = (min(end, p.start + p.length) - max(begin, p.start) for p in self.paths)
         return sum(max(part, 0) for part in parts) if self.paths else end - begin
 
@@ -82,7 +85,7 @@ class Contigs:
         return self._by_name.get(name)
 
     def of_haplotype(self, owner: str) -> list[Contig]:
-        """Those of a haplotype or a sample."""
+        """Returns those of a haplotype or a sample."""
         if not (found := _owned(self.all, owner)):
             known = listed(contig.haplotype for contig in self.all)
             raise InputError(f"This graph has no haplotype {owner!r} (it has: {known}).")
@@ -102,7 +105,7 @@ class Contigs:
         return _closest(own, short) or ([exact] if exact else [])
 
     def elsewhere(self, name: str) -> list[Contig]:
-        """The contigs of that very name on any haplotype, as assemblies have unique ones."""
+        """Returns the contigs of that very name on any haplotype, as assemblies have unique ones."""
         alike = self._by_short.get(_plain(name), [])
         return [contig for contig in alike if contig.short == name and contig.role != NO_ROLE]
 
@@ -124,7 +127,7 @@ def only(name: str, found: Sequence[Contig], remedy: str) -> Contig | None:
 
 
 def _split(name: str) -> tuple[str, str]:
-    """The haplotype that a name spells, if any, and the rest."""
+    """Returns the haplotype that a name spells, if any, and the rest."""
     fields = name.split("#", 2)
     return "#".join(fields[:-1]), fields[-1]
 

@@ -22,7 +22,7 @@ _SHORTEST_FRAGMENT = 2
 
 
 def overlapping(sequences: Sequence[str], ranges: Sequence[tuple[int, int]]) -> set[str]:
-    """The sequences on which two of these ranges overlap."""
+    """Returns the sequences on which two of these ranges overlap."""
     found = set()
     reach = defaultdict[str, int](int)
     for sequence, (start, end) in sorted(zip(sequences, ranges, strict=True)):
@@ -33,8 +33,11 @@ def overlapping(sequences: Sequence[str], ranges: Sequence[tuple[int, int]]) -> 
 
 
 def placed(names: Sequence[PathName], lengths: Sequence[int]) -> list[PathName]:
-    """With `start` as the 0-based offset. Fragments that would overlap if their fourth fields
-    were starts have counters there, and each is a contig of its own."""
+    """Returns the names with `start` as the 0-based offset.
+
+    Fragments that would overlap if their fourth fields were starts have counters there, and each is
+    a contig of its own.
+    """
     starts = [name.offset(length) for name, length in zip(names, lengths, strict=True)]
     numbered = [at for at, name in enumerate(names) if name.fragment is not None]
     counted = overlapping(
@@ -56,7 +59,9 @@ def possible_contigs(name: PathName) -> list[PathName]:
 
 
 def needs_steps(records: Sequence[PathRecord]) -> bool:
-    """Whether it takes more than these names to tell a line that stands twice, or a counter."""
+    """Returns whether it takes more than these names to tell a line that stands twice, or a
+    counter.
+    """
     names = [parse_path_name(record) for record in records]
     if len({name.name for name in names}) < len(names):
         return True
@@ -66,7 +71,7 @@ def needs_steps(records: Sequence[PathRecord]) -> bool:
 def find_counted(
     names: Sequence[PathName], roles: Sequence[str], records: Sequence[PathRecord], known: set[str]
 ) -> list[str]:
-    """The further sequences whose fragments would overlap if their starts were offsets."""
+    """Returns the further sequences whose fragments would overlap if their starts were offsets."""
     counted = [
         names[row].sequence
         for row, gap in _close_starts(names)
@@ -94,7 +99,7 @@ def part_counted(names: list[PathName], counted: Collection[str]) -> list[PathNa
 
 
 def repeated_lines(paths: Paths, names: Sequence[PathName]) -> list[int]:
-    """The paths that have the name and the steps of an earlier one."""
+    """Returns the paths that have the name and the steps of an earlier one."""
     uses = Counter(name.name for name in names)
     rows = [row for row, name in enumerate(names) if uses[name.name] > 1]
     if not rows:
@@ -131,7 +136,7 @@ def part_same_starts(names: list[PathName], roles: list[str]) -> list[PathName]:
 
 
 def _close_starts(names: Sequence[PathName]) -> list[tuple[int, int]]:
-    """Each fragment after whose start the next begins suspiciously soon, and how soon."""
+    """Returns each fragment after whose start the next begins suspiciously soon, and how soon."""
     by_contig = defaultdict[tuple[str, str], list[tuple[int, int]]](list)
     for row, name in enumerate(names):
         if name.may_count:

@@ -19,7 +19,7 @@ _PART = re.compile(r"(#[0-9]+)?(~[0-9]+)?")  # what `fragments` adds to a contig
 
 
 def names_of(records: Iterable[PathRecord]) -> list[PathName]:
-    """Of the paths of one file."""
+    """Returns the names of the paths of one file."""
     names = [parse_path_name(record) for record in records]
     seen = Counter[str]()
     for row, name in enumerate(names):
@@ -30,7 +30,7 @@ def names_of(records: Iterable[PathRecord]) -> list[PathName]:
 
 
 def apply_map(names: list[PathName], naming: Naming) -> tuple[list[PathName], list[str]]:
-    """Also gives the role that the map states for each path, or an empty text."""
+    """Returns the mapped names, and the role that the map states for each path, or an empty text."""
     by_path = {row.path: row for row in naming.path_map}
     rows = [
         by_path.get(name.unique_name) or by_path.get(name.name) or by_path.get(name.sequence)

@@ -34,7 +34,7 @@ class Naming:
         return bool(self.references or self.prefixes)
 
     def overridden_by(self, own: "Naming") -> "Naming":
-        """These stored choices, with those of one export in their place."""
+        """Returns these stored choices, with those of one export in their place."""
         chosen = own if own.names_reference else self
         return replace(
             self,

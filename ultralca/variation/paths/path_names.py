@@ -50,7 +50,9 @@ class PathName:
         return self.sample.startswith(_HELPER_PREFIXES)
 
     def offset(self, length: int) -> int:
-        """The 0-based start. samtools writes 1-based closed ranges, which their length betrays."""
+        """Returns the 0-based start. samtools writes 1-based closed ranges, which their length
+        betrays.
+        """
         closed = self.start > 0 and self.end is not None and self.end - self.start + 1 == length
         return (self.fragment or 0) + self.start - closed
 
@@ -75,7 +77,7 @@ def rank_zero_name(contig: str, start: int = 0) -> PathName:
 
 
 def stated_length(record: PathRecord) -> int | None:
-    """The bases of a W line, if its start and end tell them."""
+    """Returns the bases of a W line, if its start and end tell them."""
     if record.kind != "W":
         return None
     start, end = map(_number, record.fields[3:5])

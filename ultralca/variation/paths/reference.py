@@ -11,8 +11,8 @@ from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.variation.paths.doubts import warn_of_doubts
 from ultralca.variation.paths.fragments import overlapping
+from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.path_names import PathName, rank_zero_name
-from ultralca.variation.paths.roster import Roster
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,26 +48,26 @@ class Reference:
         return np.array([numbers[name.sequence] for name in self.names], np.int32)
 
     def step_ends(self, lengths: Int64) -> Int64:
-        """Where on its contig each step of the route ends."""
+        """Returns where on its contig each step of the route ends."""
         offsets = self.route.offsets
         ends = self.route.ends(lengths)
         ends += np.repeat(self.begin - _bases_before(ends, offsets[:-1]), np.diff(offsets))
         return ends
 
 
-def lay_out_reference(roster: Roster) -> Reference:
-    junctions = roster.junctions
+def lay_out_reference(metadata: PathMetadata) -> Reference:
+    junctions = metadata.junctions
     graph = junctions.graph
-    rows = roster.reference_rows
+    rows = metadata.reference_rows
     route = junctions.follow(graph.paths, rows)
     sizes = path_lengths(route, graph.lengths)
-    names = roster.placed(rows, sizes.tolist())
-    _warn_of_counters(roster, names)
+    names = metadata.placed(rows, sizes.tolist())
+    _warn_of_counters(metadata, names)
     _warn_of_overlaps(names, sizes)
-    _warn_of_gaps(roster, route)
-    warn_of_doubts(roster, route)
-    haplotypes = roster.haplotype_of[rows]
-    if ranked := roster.rank_zero:
+    _warn_of_gaps(metadata, route)
+    warn_of_doubts(metadata, route)
+    haplotypes = metadata.haplotype_of[rows]
+    if ranked := metadata.rank_zero:
         runs = junctions.follow(ranked.paths, np.arange(len(ranked.begin)))
         for record, start in zip(ranked.paths.records, ranked.begin.tolist(), strict=True):
             names.append(rank_zero_name(record.fields[0], start))
@@ -78,7 +78,7 @@ def lay_out_reference(roster: Roster) -> Reference:
 
 
 def path_lengths(route: Route, lengths: Int64) -> Int64:
-    """The bases that each path spells."""
+    """Returns the bases that each path spells."""
     return np.diff(_bases_before(route.ends(lengths), route.offsets))
 
 
@@ -103,9 +103,9 @@ def _chained(one: Route, other: Route) -> Route:
     )
 
 
-def _warn_of_counters(roster: Roster, placed: list[PathName]) -> None:
-    pairs = zip(placed, roster.reference_rows.tolist(), strict=True)
-    if counted := [name.name for name, row in pairs if name.contig != roster.names[row].contig]:
+def _warn_of_counters(metadata: PathMetadata, placed: list[PathName]) -> None:
+    pairs = zip(placed, metadata.reference_rows.tolist(), strict=True)
+    if counted := [name.name for name, row in pairs if name.contig != metadata.names[row].contig]:
         log.warning(
             "The fourth field of these reference paths is a counter, not a start, so each is a "
             "contig of its own from position 1: %s. --path-map can give their starts.",
@@ -123,15 +123,15 @@ def _warn_of_overlaps(names: list[PathName], sizes: Int64) -> None:
         )
 
 
-def _warn_of_gaps(roster: Roster, route: Route) -> None:
-    records = roster.junctions.graph.paths.records
+def _warn_of_gaps(metadata: PathMetadata, route: Route) -> None:
+    records = metadata.junctions.graph.paths.records
     paths = zip(
-        roster.reference_rows.tolist(), np.split(route.steps, route.offsets[1:-1]), strict=False
+        metadata.reference_rows.tolist(), np.split(route.steps, route.offsets[1:-1]), strict=False
     )
     if unsure := [
-        roster.names[row].name
+        metadata.names[row].name
         for row, steps in paths
-        if None in roster.junctions.jump_distances(records[row], steps)
+        if None in metadata.junctions.jump_distances(records[row], steps)
     ]:
         log.warning(
             "The reference jumps a gap of unknown length in %s, so later positions are uncertain; "

@@ -6,17 +6,17 @@ import numpy as np
 
 from ultralca.arrays import Int64
 from ultralca.variation.paths.contigs import Contigs, PlacedPath
+from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.reference import Reference, all_path_lengths
-from ultralca.variation.paths.roster import Roster
 from ultralca.variation.positions.lifting import Visits
 
 
 class HeldPaths:
-    def __init__(self, roster: Roster, reference: Reference) -> None:
-        self._junctions, self._graph = roster.junctions, roster.junctions.graph
+    def __init__(self, metadata: PathMetadata, reference: Reference) -> None:
+        self._junctions, self._graph = metadata.junctions, metadata.junctions.graph
         lengths = all_path_lengths(self._junctions)
         placed = zip(
-            roster.placed(range(len(lengths)), lengths), lengths, roster.roles, strict=True
+            metadata.placed(range(len(lengths)), lengths), lengths, metadata.roles, strict=True
         )
         self.contigs = Contigs(
             (PlacedPath.of(row, *path) for row, path in enumerate(placed)),

@@ -1,4 +1,4 @@
-"""Carries a range of any haplotype over to the reference, by the segments that the two share."""
+"""Lifts a range of any haplotype over to the reference, by the segments that the two share."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
@@ -22,7 +22,7 @@ class Visits(NamedTuple):
 
     @classmethod
     def along(cls, path: PlacedPath, steps: Integers, begins: Int64, ends: Int64) -> "Visits":
-        """From ranges in the path's own bases."""
+        """Returns the visits of one path, from ranges in the path's own bases."""
         numbers = np.full(len(steps), path.number, np.int64)
         return cls(numbers, steps.astype(np.int64), path.start + begins, path.start + ends)
 
@@ -52,10 +52,10 @@ class PathReader(Protocol):
     def contigs(self) -> Contigs: ...
 
     def along(self, path: PlacedPath, begin: int, end: int) -> Visits:
-        """The steps that have some of these bases of the path's contig."""
+        """Returns the steps that have some of these bases of the path's contig."""
 
     def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
-        """Every step of these paths on these segments, by path and then in order."""
+        """Returns every step of these paths on these segments, by path and then in order."""
 
 
 def paths_in(contig: Contig, begin: int, end: int) -> list[PlacedPath]:
@@ -86,8 +86,11 @@ class Lift:
             self._parts.append((own, theirs))
 
     def ranges(self, begin: int, end: int) -> list[Range]:
-        """Where the reference has these bases. An end that the reference lacks reaches on to the
-        nearest base that it has, so that the site between them is inside."""
+        """Returns where the reference has these bases.
+
+        An end that the reference lacks reaches on to the nearest base that it has, so that the site
+        between them is inside.
+        """
         return merged_ranges(
             Range(self._paths[place.path].full_contig, place.begin, place.end)
             for own, theirs in self._parts
@@ -95,15 +98,15 @@ class Lift:
         )
 
 
-class Place(NamedTuple):
+class Passage(NamedTuple):
     path: int
     begin: int
     end: int
     forward: bool  # for most of its bases
 
 
-def places_of(own: Visits, theirs: Visits, begin: int, end: int) -> list[Place]:
-    """Each passage of other paths through a range of `own`, by path and then in order."""
+def places_of(own: Visits, theirs: Visits, begin: int, end: int) -> list[Passage]:
+    """Returns each passage of other paths through a range of `own`, by path and then in order."""
     before, after = own.ends[own.begins <= begin], own.begins[own.ends >= end]
     begin = min(begin, int(before.max()) - 1) if len(before) else begin
     end = max(end, int(after.min()) + 1) if len(after) else end
@@ -132,11 +135,13 @@ def places_of(own: Visits, theirs: Visits, begin: int, end: int) -> list[Place]:
         np.maximum.reduceat(ends, firsts),
         np.add.reduceat(np.where(forward, ends - begins, begins - ends), firsts) >= 0,
     )
-    return list(map(Place, *(column.tolist() for column in columns)))
+    return list(map(Passage, *(column.tolist() for column in columns)))
 
 
-def in_order(ours: list[Place], theirs: list[Place], begin: int, end: int) -> Place | None:
-    """The one of `theirs` that has the rank of our range among `ours`, if the two are alike."""
+def in_order(ours: list[Passage], theirs: list[Passage], begin: int, end: int) -> Passage | None:
+    """Returns the one of `theirs` that has the rank of our range among `ours`, if the two are
+    alike.
+    """
     strands = {(place.path, place.forward) for place in theirs}
     if len(ours) != len(theirs) or len(strands) > 1 or not all(place.forward for place in ours):
         return None
@@ -147,8 +152,9 @@ def in_order(ours: list[Place], theirs: list[Place], begin: int, end: int) -> Pl
 
 
 def same_base(own: Visits, position: int, others: Visits) -> tuple[Int64, Int64, Flags]:
-    """Where other visits have the base at a 0-based position of `own`: the path, the position,
-    and whether the strand is the same."""
+    """Returns where other visits have the base at a 0-based position of `own`: the path, the
+    position, and whether the strand is the same.
+    """
     counts = np.full(len(own.steps), len(others.steps))
     ours, theirs = np.repeat(np.arange(len(counts)), counts), runs(np.zeros_like(counts), counts)
     alike = own.segments[ours] == others.segments[theirs]
@@ -158,7 +164,9 @@ def same_base(own: Visits, position: int, others: Visits) -> tuple[Int64, Int64,
 
 
 def _anchored(paths: PathReader, path: PlacedPath, begin: int, end: int) -> tuple[Visits, Visits]:
-    """The path's steps that the reference shares, out to one on each side, and the reference's."""
+    """Returns the path's steps that the reference shares, out to one on each side, and the
+    reference's.
+    """
     flank = 0
     while True:
         own = paths.along(path, begin - flank, end + flank)

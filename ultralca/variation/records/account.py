@@ -1,4 +1,4 @@
-"""What a writer wrote and what it left out, as facts that add up over the pieces of a genome."""
+"""What a writer wrote and what it left out, as facts that add up over a dataset's members."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -12,8 +12,8 @@ UNASSIGNED = "unassigned"  # copies of a repeat that no crossing could be matche
 BROKEN = "broken"  # snarls that the reference begins, ends or turns back in
 LOOSE = "loose"  # forks and turns that lie in no site
 OFF_REFERENCE = "off reference"
-UNALIGNED = "unaligned"  # bases of the samples that line up with no part of the reference
-REARRANGED = "rearranged"  # times that a path goes on from one run to another
+UNALIGNED = "unaligned"  # bases of the samples that align to no part of the reference
+REARRANGED = "rearranged"  # times that a path goes on from one alignment block to another
 UNPLACED = "unplaced"  # snarls that a BED file has no position for
 REJECTED = "rejected"  # snarls that pass the filters, but are no ultrabubbles
 KINDLESS = "kindless"  # sites that --kind left out, as they are no ultrabubbles
@@ -26,14 +26,14 @@ HAPLOID = "haploid"  # calls of that panel that no haplotype fills
 Records = TypeVar("Records")
 
 
-class Gap(NamedTuple):
+class LeftOut(NamedTuple):
     """All that was left out for one cause."""
 
     number: int
-    size: int = 0  # of the largest piece, in bases
-    place: str = ""  # of that piece, if it is known
+    size: int = 0  # of the largest, in bases
+    place: str = ""  # of the largest, if it is known
 
-    def plus(self, other: "Gap") -> "Gap":
+    def plus(self, other: "LeftOut") -> "LeftOut":
         largest = max(self, other, key=lambda gap: (gap.size, bool(gap.place)))
         return largest._replace(number=self.number + other.number)
 
@@ -47,7 +47,7 @@ class AddedContig(NamedTuple):
 
 class Account(NamedTuple):
     written: int = 0  # records, rows or alleles
-    gaps: Mapping[str, Gap] = {}  # by cause
+    gaps: Mapping[str, LeftOut] = {}  # by cause
     contigs: Mapping[str, AddedContig] = {}  # in their order
 
     @classmethod
@@ -55,14 +55,14 @@ class Account(NamedTuple):
         written, gaps, contigs = value
         return cls(
             written,
-            {cause: Gap(*gap) for cause, gap in gaps.items()},
+            {cause: LeftOut(*gap) for cause, gap in gaps.items()},
             {name: AddedContig(*contig) for name, contig in contigs.items()},
         )
 
     @classmethod
     def total(cls, accounts: Iterable["Account"]) -> "Account":
         written = 0
-        gaps: dict[str, Gap] = {}
+        gaps: dict[str, LeftOut] = {}
         contigs: dict[str, AddedContig] = {}
         for account in accounts:
             contigs |= account.contigs
@@ -82,7 +82,10 @@ def added_contigs(
 
 
 def place_of(contig: str, begin: int, end: int) -> str:
-    """A 0-based, half-open range as `--region` takes it. An insertion is on the base before it."""
+    """Returns a 0-based, half-open range as `--region` takes it.
+
+    An insertion is on the base before it.
+    """
     return f"{contig}:{begin + 1}-{end}" if end > begin + 1 else f"{contig}:{max(end, 1)}"
 
 

@@ -11,7 +11,7 @@ and PanGenie's records each offer the measures that they have.
 | length | the bases of the longest walk, or those that a variant changes |
 | longest_allele | the bases of the longest allele, as it is written |
 | types | a bit for each of ALLELE_TYPES that some allele has |
-| genotypes | `Genotypes` |
+| genotypes | `GenotypeMatrix` |
 """
 
 from collections.abc import Callable, Iterator, Sequence

@@ -13,7 +13,7 @@ from ultralca.arrays import NONE, Flags, Int32, Int64
 from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
 from ultralca.variation.records import account as causes
-from ultralca.variation.records.account import Account, Gap, RecordStream
+from ultralca.variation.records.account import Account, LeftOut, RecordStream
 from ultralca.variation.records.filters import (
     ELSEWHERE,
     FILTERED,
@@ -33,7 +33,7 @@ from ultralca.variation.records.panel_spans import (
     reaches_of,
     spans_of,
 )
-from ultralca.variation.records.samples import Genotypes, Samples, in_slots
+from ultralca.variation.records.samples import GenotypeMatrix, Samples, in_slots
 from ultralca.variation.records.variants import VariantRecords, left_out_of
 from ultralca.variation.regions import contig_and_position, lie_in, on_one_line
 from ultralca.variation.request import Request
@@ -62,7 +62,7 @@ def panel_records(
         raise InputError("PanGenie needs a sample besides the reference, and none is chosen.")
     maker = _PanelMaker(found, sites, samples, request)
     batches = [partial(maker.records, group) for group in maker.groups()]
-    account = Account(gaps={causes.HAPLOID: Gap(int((samples.shown == NONE).sum()))})
+    account = Account(gaps={causes.HAPLOID: LeftOut(int((samples.shown == NONE).sum()))})
     return RecordStream(samples, account, len(batches), batches)
 
 
@@ -127,7 +127,7 @@ class _PanelMaker:
             self._filters,
             len(here),
             longest_allele=lambda: np.maximum.reduceat(panel.bases.sizes, panel.offsets[:-1]),
-            genotypes=lambda: Genotypes(panel.genotypes, self._samples),
+            genotypes=lambda: GenotypeMatrix(panel.genotypes, self._samples),
         )
         fates[~here] = ELSEWHERE
         written = (fates == WRITTEN) & (np.diff(panel.offsets) > 1)
@@ -156,18 +156,18 @@ class _PanelMaker:
         return self._sites.ids.take(sites).only(sites != NONE)
 
     def _spanning(self, spans: PanelSpans) -> Flags:
-        """Records by slots: whether the haplotype lines up with all of the record."""
+        """Records by slots: whether the haplotype aligns to all of the record."""
         called = np.zeros((len(self._covered), len(spans.begin)), np.bool_)
         for slot, (begin, end) in enumerate(self._covered):
             firsts = np.searchsorted(spans.begin, begin, "left")
             lasts = np.searchsorted(spans.end, end, "right")
-            for run in np.flatnonzero(firsts < lasts):
-                called[slot, firsts[run] : lasts[run]] = True
+            for block in np.flatnonzero(firsts < lasts):
+                called[slot, firsts[block] : lasts[block]] = True
         return np.ascontiguousarray(called.T)
 
 
 def _covered(coverage: Coverage, haplotype: int) -> tuple[Int64, Int64]:
-    """Where a haplotype lines up, with runs that touch as one."""
+    """Returns where a haplotype aligns, with blocks that touch as one."""
     if not NONE < haplotype < len(coverage.offsets) - 1:
         return coverage.begin[:0], coverage.end[:0]
     own = slice(*coverage.offsets[haplotype : haplotype + 2])

@@ -65,7 +65,7 @@ class Samples:
         return bool((self.shown != NONE).sum() > (self.haplotypes != NONE).sum())
 
 
-class Genotypes(NamedTuple):
+class GenotypeMatrix(NamedTuple):
     """A genotype matrix with its columns, as filters see it."""
 
     matrix: Int32
@@ -86,7 +86,7 @@ def _flattened(lists: list[list[int]]) -> tuple[Int64, Int64]:
 
 
 def _calls(sample: str, slots: list[int], options: VcfOptions) -> list[int]:
-    """The haplotype of each of a sample's calls, or NONE."""
+    """Returns the haplotype of each of a sample's calls, or NONE."""
     present = [haplotype for haplotype in slots if haplotype != NONE]
     if options.homozygous and len(present) == 1:
         return present * (options.ploidy or 2)
@@ -117,7 +117,7 @@ def _naturally(label: str) -> list[tuple[int, str]]:
 
 
 def in_slots(by_haplotype: Integers, samples: Samples) -> Int32:
-    """From a column a haplotype. A haplotype that the matrix lacks has no call."""
+    """Returns a column a slot, from a column a haplotype. One that the matrix lacks has no call."""
     known = (samples.haplotypes != NONE) & (samples.haplotypes < by_haplotype.shape[1])
     if known.all():
         return np.ascontiguousarray(by_haplotype.take(samples.haplotypes, axis=1), np.int32)

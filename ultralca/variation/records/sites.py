@@ -11,10 +11,16 @@ from ultralca.arrays import NONE, Flags
 from ultralca.arrays.table import Table, Values, values
 from ultralca.arrays.threads import in_parallel
 from ultralca.variation.records import account as causes
-from ultralca.variation.records.account import Account, Gap, RecordStream, added_contigs, place_of
+from ultralca.variation.records.account import (
+    Account,
+    LeftOut,
+    RecordStream,
+    added_contigs,
+    place_of,
+)
 from ultralca.variation.records.filters import FILTERED, UNASSIGNED, UNCALLED, UNCROSSED, WRITTEN
 from ultralca.variation.records.nesting import Levels, Nested, NestedStates, Stars, nested_states
-from ultralca.variation.records.samples import Genotypes, Samples
+from ultralca.variation.records.samples import GenotypeMatrix, Samples
 from ultralca.variation.records.site_genotypes import Genotyped, genotype, site_filters
 from ultralca.variation.regions import lie_in
 from ultralca.variation.request import Request
@@ -101,7 +107,7 @@ class _Steps:
 
     def _filter_genotypes(self, found: Genotyped) -> None:
         found.apply(
-            self._filters, genotypes=lambda: Genotypes(found.alleles.genotypes, self.samples)
+            self._filters, genotypes=lambda: GenotypeMatrix(found.alleles.genotypes, self.samples)
         )
 
     def _on_reference(self, number: int) -> SiteBatch:
@@ -134,25 +140,28 @@ def _account_of_batch(nested: Nested, contigs: Sequence[str]) -> Account:
 
 
 def _account_of_graph(omissions: Omissions, off_reference: bool) -> Account:
-    """What lies in no site. With `off_reference`, the snarls off the reference are sites too."""
+    """Returns what lies in no site.
+
+    With `off_reference`, the snarls off the reference are sites too.
+    """
     gaps = {
-        causes.BROKEN: Gap(omissions.broken, *_largest(omissions.largest_broken)),
-        causes.LOOSE: Gap(
+        causes.BROKEN: LeftOut(omissions.broken, *_largest(omissions.largest_broken)),
+        causes.LOOSE: LeftOut(
             omissions.loose_branches + omissions.turns, *_largest(omissions.first_branch)
         ),
-        causes.OFF_REFERENCE: Gap(0 if off_reference else omissions.off_reference),
+        causes.OFF_REFERENCE: LeftOut(0 if off_reference else omissions.off_reference),
     }
     return Account(0, gaps)
 
 
-def _gap_of(table: Table, sites: Flags, contigs: Sequence[str]) -> Gap:
+def _gap_of(table: Table, sites: Flags, contigs: Sequence[str]) -> LeftOut:
     if not len(rows := np.flatnonzero(sites)):
-        return Gap(0)
+        return LeftOut(0)
     begin = values(table, "ref_start")[rows]
     end = values(table, "ref_end")[rows]
     largest = int((end - begin).argmax())
     contig = contigs[values(table, "contig_number")[rows[largest]]]
-    return Gap(len(rows), *_largest((contig, int(begin[largest]), int(end[largest]))))
+    return LeftOut(len(rows), *_largest((contig, int(begin[largest]), int(end[largest]))))
 
 
 def _largest(place: tuple[str, int, int] | None) -> tuple[int, str]:

@@ -76,7 +76,7 @@ def with_rearrangements(selection: Selection) -> Selection:
 
 
 def with_rejected_matches(selection: Selection) -> Selection:
-    """Also the rejected snarls, where a filter asks for variation that they may have."""
+    """Returns a selection with the rejected snarls, if it asks for variation that they may have."""
     asks = selection.allele_types or selection.min_length or "structural" in selection.kinds
     if selection.ultrabubbles_only or not asks:
         return selection
@@ -84,7 +84,7 @@ def with_rejected_matches(selection: Selection) -> Selection:
 
 
 def every_place(*columns: Any) -> tuple[Int64, Texts, Int64, Int64]:
-    """From `PLACE_COLUMNS`, each place of each snarl: its row, contig, start and end."""
+    """Returns, from `PLACE_COLUMNS`, each place of each snarl: its row, contig, start and end."""
     contig, begin, end, *copies = columns
     single = np.flatnonzero(presence(contig) & ~presence(copies[0]))
     rows = np.append(single, np.repeat(np.arange(len(contig)), copies[0].end - copies[0].begin))
@@ -102,7 +102,10 @@ def in_region(region: Region, contigs: Texts, begin: Integers, end: Integers) ->
 
 
 def of_haplotypes(read: ReadRows, chosen: Flags) -> ReadRows:
-    """The same table with the calls of these haplotypes alone. Alleles keep their numbers."""
+    """Returns the same table with the calls of these haplotypes alone.
+
+    Alleles keep their numbers.
+    """
 
     def narrowed(rows: Integers, names: Sequence[str]) -> Table:
         if set(names).isdisjoint(("allele_counts", *CALL_COLUMNS)):

@@ -88,7 +88,7 @@ def _bars(places: Integers, kinds: Integers) -> Bars:
 def _greatest(
     read: ReadRows, rows: Int64, sizes: Integers, most: int, columns: tuple[str, ...]
 ) -> list[dict[str, Any]]:
-    """Of equals, those whose ids come first."""
+    """Returns the rows with the greatest sizes. Of equals, those whose ids come first win."""
     if len(rows) > most:
         rows = rows[sizes[rows] >= np.partition(sizes[rows], -most)[-most]]
     ids: Any = read(rows, ["id"])["id"]
@@ -97,7 +97,7 @@ def _greatest(
 
 
 def _carriers(read: ReadRows, rows: Int64, kinds: Integers, width: int) -> Bars:
-    """The alleles other than the reference's, by their number of carriers."""
+    """Returns the alleles other than the reference's, by their number of carriers."""
 
     def count(batch: slice) -> Bars:
         lists: Any = read(rows[batch], ["allele_counts"])["allele_counts"]

@@ -32,7 +32,7 @@ class AlleleCounts:
         ]
 
     def within(self, group: int) -> Floats:
-        """For two different haplotypes of the group. It is 0 where fewer are called."""
+        """Returns the chance that two haplotypes of a group differ, or 0 where fewer are called."""
         counts, called = self._counts[group], self.called[group]
         return _unlike(self._by_site(counts * (counts - 1)), called * (called - 1))
 
@@ -99,7 +99,7 @@ def _ratio(part: float, whole: float) -> float | None:
 
 
 def hudson_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
-    """Of two groups: a row for each of `HudsonTerms`, and a column a site."""
+    """Returns the terms of two groups: a row for each of `HudsonTerms`, and a column a site."""
     call_rate = np.minimum(*counts.call_rates)
     is_sound: Flags = call_rate >= least_call_rate
     ours = is_sound * counts.within(0)
@@ -120,7 +120,7 @@ def hudson_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
 
 
 def diversity_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
-    """The rows of `DiversityTerms`, for one group after another."""
+    """Returns the rows of `DiversityTerms`, for one group after another."""
     rows: list[Any] = []
     for group, call_rate in enumerate(counts.call_rates):
         within = counts.within(group) * (call_rate >= least_call_rate)
@@ -129,8 +129,9 @@ def diversity_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
 
 
 def sums_in(places: Int64, terms: Floats, begins: Int64, ends: Int64) -> tuple[Int64, Floats]:
-    """The half-open ranges that may have some of these sites, and a row for each with the sum of
-    every term over its sites."""
+    """Returns the half-open ranges that may have some of these sites, and a row for each with the
+    sum of every term over its sites.
+    """
     order = np.argsort(places, kind="stable")
     places = places[order]
     near = np.flatnonzero((begins <= places[-1]) & (ends > places[0]))

@@ -68,7 +68,7 @@ def _bars(listed: list[tuple[int, str, int]]) -> Bars:
 
 
 def window_width(first: int, last: int) -> int:
-    """The least of 1, 2, 5, 10, 20, ... that needs few enough windows."""
+    """Returns the least of 1, 2, 5, 10, 20, ... that needs few enough windows."""
     widths = (digit * 10**power for power in count() for digit in (1, 2, 5))
     return next(int(width) for width in widths if last // width - first // width < _MOST_WINDOWS)
 

@@ -98,8 +98,10 @@ def _around(intervals: Sequence[Interval]) -> Region:
 def _slots(
     haplotypes: list[Haplotype], groups: Sequence[set[str] | None]
 ) -> tuple[Samples, list[Int64]]:
-    """The columns of the genotypes, and those of each group. The reference has one if it is in a
-    group."""
+    """Returns the columns of the genotypes, and those of each group.
+
+    The reference has one if it is in a group.
+    """
     named = {sample for group in groups for sample in group or ()}
     shown = [h._replace(is_reference=False) if h.sample in named else h for h in haplotypes]
     samples = Samples.of(shown, Request())
@@ -111,7 +113,7 @@ def _slots(
 
 
 def _places(found: Genotyped) -> Int64:
-    """By POS. A record whose alleles differ in length begins on the base before its site."""
+    """Returns each record's POS, which is the base before its site if its alleles differ in length."""
     firsts = found.alleles.offsets[:-1]
     sizes = found.alleles.spelling.bases.sizes
     is_padded = np.minimum.reduceat(sizes, firsts) != np.maximum.reduceat(sizes, firsts)

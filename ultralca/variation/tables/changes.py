@@ -63,7 +63,7 @@ class Changes(NamedTuple):
 
 
 def kinds_of(replaced: Integers, growth: Integers, inverted: Flags) -> Int64:
-    """Of variants that take so many bases of the reference."""
+    """Returns the kinds of variants that take so many bases of the reference."""
     both_long = np.minimum(replaced, replaced + growth) >= STRUCTURAL_LENGTH
     return np.select(
         [inverted, both_long, growth < 0, growth > 0],
@@ -72,7 +72,7 @@ def kinds_of(replaced: Integers, growth: Integers, inverted: Flags) -> Int64:
     )
 
 
-class Spans(NamedTuple):
+class HaplotypeSpans(NamedTuple):
     """Stretches of the reference, each of which says something of one haplotype."""
 
     haplotype: Int64
@@ -80,17 +80,17 @@ class Spans(NamedTuple):
     end: Int64
     value: Int64
 
-    def take(self, rows: Integers | Flags | slice) -> "Spans":
-        return Spans(*(column[rows] for column in self))
+    def take(self, rows: Integers | Flags | slice) -> "HaplotypeSpans":
+        return HaplotypeSpans(*(column[rows] for column in self))
 
     def sums(self, edges: Int64, haplotypes: int) -> Int64:
-        """By haplotype and column, the values of the spans over the column's middle base."""
+        """Returns, by haplotype and column, the values of the spans over the column's middle base."""
         middles = (edges[:-1] + edges[1:] - 1) // 2
         first, last = np.searchsorted(middles, self.begin), np.searchsorted(middles, self.end)
         return self._added(first, last, (haplotypes, len(edges) - 1))
 
     def cover(self, edges: Int64, haplotypes: int) -> Flags:
-        """By haplotype and column, whether a span has any of the column's bases."""
+        """Returns, by haplotype and column, whether a span has any of the column's bases."""
         first = np.searchsorted(edges[1:], self.begin, "right")
         last = np.searchsorted(edges[:-1], self.end)
         return self._added(first, last, (haplotypes, len(edges) - 1)) > 0

@@ -14,7 +14,7 @@ from ultralca.variation.alleles.sites import Sites
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.path_names import PathName
 from ultralca.variation.paths.reference import Reference
-from ultralca.variation.tables.stretches import Stretches, choose_stretches, varying_off_reference
+from ultralca.variation.tables.cover_sources import Subpaths, choose_subpaths, varying_off_reference
 
 
 class Rank(NamedTuple):
@@ -34,8 +34,8 @@ class Cover:
     place: Int64  # for each site, the nearest site of the reference around it, or NONE
 
 
-class _Pieces(NamedTuple):
-    """Piece i is the steps `first[i]` to `last[i]` of the stretches."""
+class _CoverContigs(NamedTuple):
+    """Contig i is the steps `first[i]` to `last[i]` of the subpaths."""
 
     first: Int64
     last: Int64
@@ -45,34 +45,37 @@ class _Pieces(NamedTuple):
 def find_cover(analysis: Analysis) -> Cover:
     if not (wanted := varying_off_reference(analysis)).any():
         return _no_cover(analysis)
-    stretches, paths = choose_stretches(analysis, wanted)
-    pieces = _trim(analysis, stretches)
-    snarl = stretches.crossings.snarl
-    rows = stretches.path[stretches.stretch_of(pieces.first)]
-    haplotypes = analysis.roster.haplotype_of[rows]
+    subpaths, paths = choose_subpaths(analysis, wanted)
+    cuts = _trim(analysis, subpaths)
+    snarl = subpaths.crossings.snarl
+    rows = subpaths.path[subpaths.subpath_of(cuts.first)]
+    haplotypes = analysis.metadata.haplotype_of[rows]
     above = _nearest_above(analysis, wanted | (analysis.sites.copies > 0))
-    place = _places(analysis, snarl, above, haplotypes[pieces.of_crossing])
-    ranks = _ranks(analysis, snarl, place, pieces)
-    begin = stretches.begin[pieces.first]
-    end = stretches.begin[pieces.last] + analysis.graph.lengths[stretches.steps[pieces.last] >> 1]
+    place = _places(analysis, snarl, above, haplotypes[cuts.of_crossing])
+    ranks = _ranks(analysis, snarl, place, cuts)
+    begin = subpaths.begin[cuts.first]
+    end = subpaths.begin[cuts.last] + analysis.graph.lengths[subpaths.steps[cuts.last] >> 1]
     names = _names([paths[row] for row in rows.tolist()], begin, end)
-    order = np.array(sorted(range(len(names)), key=lambda piece: (ranks[piece], names[piece])))
+    order = np.array(sorted(range(len(names)), key=lambda cut: (ranks[cut], names[cut])))
     contigs = Reference(
-        _route(stretches, pieces, order),
+        _route(subpaths, cuts, order),
         [PathName(names[n], names[n], names[n], None, names[n]) for n in order.tolist()],
         haplotypes[order],
         (end - begin)[order],
     )
-    sites, crossings = _sites(analysis, stretches, pieces, order, contigs.route)
+    sites, crossings = _sites(analysis, subpaths, cuts, order, contigs.route)
     return Cover(contigs, [ranks[n] for n in order], sites, above[sites.snarl], place[crossings])
 
 
-def _trim(analysis: Analysis, stretches: Stretches) -> _Pieces:
-    """Beside its own snarls, a stretch keeps what neither the reference nor a better one has."""
-    _, first, last = stretches.crossings
-    segments = stretches.steps >> 1
-    ranks = np.argsort(np.lexsort((stretches.tie_break, -stretches.merit)))
-    rank_of_step = np.repeat(ranks, np.diff(stretches.offsets))
+def _trim(analysis: Analysis, subpaths: Subpaths) -> _CoverContigs:
+    """Returns the contigs.
+
+    Beside its snarls, each has what the reference and better subpaths lack.
+    """
+    _, first, last = subpaths.crossings
+    segments = subpaths.steps >> 1
+    ranks = np.argsort(np.lexsort((subpaths.tie_break, -subpaths.score)))
+    rank_of_step = np.repeat(ranks, np.diff(subpaths.offsets))
     owner = np.full(len(analysis.graph.lengths), len(ranks), np.int64)
     np.minimum.at(owner, segments, rank_of_step)
     owner[analysis.reference.route.steps >> 1] = NONE
@@ -84,11 +87,11 @@ def _trim(analysis: Analysis, stretches: Stretches) -> _Pieces:
     firsts = np.flatnonzero(kept & np.append(True, ~joins))
     lasts = np.flatnonzero(kept & np.append(~joins, True))
     used, of_crossing = np.unique(np.searchsorted(firsts, first, "right") - 1, return_inverse=True)
-    return _Pieces(firsts[used], lasts[used], of_crossing)
+    return _CoverContigs(firsts[used], lasts[used], of_crossing)
 
 
 def _nearest_above(analysis: Analysis, marked: Flags) -> Int32:
-    """For each snarl, the nearest marked one around it."""
+    """Returns, for each snarl, the nearest marked one around it."""
     nesting = analysis.search.snarls.nesting
     nearest = np.append(np.where(marked, np.arange(len(marked)), NONE), NONE).astype(np.int32)
     inherit(nesting.parent, nesting.top_down, nearest)
@@ -96,7 +99,7 @@ def _nearest_above(analysis: Analysis, marked: Flags) -> Int32:
 
 
 def _places(analysis: Analysis, snarls: Int32, above: Int32, haplotypes: Int32) -> Int64:
-    """For each of these snarls, as that haplotype has it, the reference's site around it."""
+    """Returns, for each of these snarls, as that haplotype has it, the reference's site around it."""
     sites = analysis.sites
     nesting = sites.snarls.nesting
     is_outermost = (above[snarls] != NONE) & (sites.copies[above[snarls]] > 0)
@@ -116,7 +119,9 @@ def _places(analysis: Analysis, snarls: Int32, above: Int32, haplotypes: Int32) 
 
 
 def _copies_with(analysis: Analysis, parent: int, children: Int32, owners: Int32) -> list[int]:
-    """The first copy of the parent in which the owner has each child, else in which anyone has."""
+    """Returns the first copy of the parent in which the owner has each child, else in which anyone
+    has.
+    """
     alleles = analysis.alleles
     copies, _ = analysis.sites.places(np.array([parent]))
     calls = alleles.calls.take(alleles.column[copies])
@@ -135,18 +140,18 @@ def _copies_with(analysis: Analysis, parent: int, children: Int32, owners: Int32
     return found
 
 
-def _ranks(analysis: Analysis, snarls: Int32, place: Int64, pieces: _Pieces) -> list[Rank]:
-    """The least of each piece's sites. It puts a site after the one around it."""
+def _ranks(analysis: Analysis, snarls: Int32, place: Int64, cuts: _CoverContigs) -> list[Rank]:
+    """Returns the least of each contig's sites. It puts a site after the one around it."""
     sites = analysis.sites
     contigs = [*analysis.reference.contigs, ""]
     contig = np.append(sites.contig, NONE)[place].tolist()
     start = np.append(sites.begin, 0)[place].tolist()
     depth = sites.snarls.nesting.depth[snarls].tolist()
     ranks: dict[int, Rank] = {}
-    for row, piece in enumerate(pieces.of_crossing.tolist()):
+    for row, cut in enumerate(cuts.of_crossing.tolist()):
         rank = Rank(contigs[contig[row]], start[row], depth[row])
-        ranks[piece] = min(rank, ranks.get(piece, rank))
-    return [ranks[piece] for piece in range(len(pieces.first))]
+        ranks[cut] = min(rank, ranks.get(cut, rank))
+    return [ranks[cut] for cut in range(len(cuts.first))]
 
 
 def _names(paths: list[PathName], begin: Int64, end: Int64) -> list[str]:
@@ -160,30 +165,30 @@ def _names(paths: list[PathName], begin: Int64, end: Int64) -> list[str]:
     return names
 
 
-def _route(stretches: Stretches, pieces: _Pieces, order: Integers) -> Route:
-    sizes = (pieces.last + 1 - pieces.first)[order]
+def _route(subpaths: Subpaths, cuts: _CoverContigs, order: Integers) -> Route:
+    sizes = (cuts.last + 1 - cuts.first)[order]
     offsets = offsets_of(sizes)
-    steps = runs(pieces.first[order], sizes)
-    shared = stretches.shared[steps]
+    steps = runs(cuts.first[order], sizes)
+    shared = subpaths.shared[steps]
     shared[offsets[:-1]] = 0
-    return Route(stretches.steps[steps], offsets, offsets, shared if shared.any() else shared[:0])
+    return Route(subpaths.steps[steps], offsets, offsets, shared if shared.any() else shared[:0])
 
 
 def _sites(
-    analysis: Analysis, stretches: Stretches, pieces: _Pieces, order: Integers, route: Route
+    analysis: Analysis, subpaths: Subpaths, cuts: _CoverContigs, order: Integers, route: Route
 ) -> tuple[Sites, Int64]:
-    """In the order of the contigs. Also gives the row of each among the stretches' crossings."""
-    contig_of_piece = np.argsort(order).astype(np.int32)
-    rows = np.lexsort((stretches.crossings.first, contig_of_piece[pieces.of_crossing]))
-    snarl, first, last = (column[rows] for column in stretches.crossings)
-    piece = pieces.of_crossing[rows]
-    contig = contig_of_piece[piece]
-    origin = stretches.begin[pieces.first[piece]]
-    begin = stretches.begin[first] + analysis.graph.lengths[stretches.steps[first] >> 1] - origin
-    end = stretches.begin[last] - origin
+    """Returns the sites in the order of the contigs, and the crossing that each one is."""
+    contig_of_cut = np.argsort(order).astype(np.int32)
+    rows = np.lexsort((subpaths.crossings.first, contig_of_cut[cuts.of_crossing]))
+    snarl, first, last = (column[rows] for column in subpaths.crossings)
+    cut = cuts.of_crossing[rows]
+    contig = contig_of_cut[cut]
+    origin = subpaths.begin[cuts.first[cut]]
+    begin = subpaths.begin[first] + analysis.graph.lengths[subpaths.steps[first] >> 1] - origin
+    end = subpaths.begin[last] - origin
     snarls = analysis.search.snarls
-    backward = stretches.steps[last] == snarls.start[snarl]
-    shift = (route.offsets[contig] - pieces.first[piece]).astype(np.int32)
+    backward = subpaths.steps[last] == snarls.start[snarl]
+    shift = (route.offsets[contig] - cuts.first[cut]).astype(np.int32)
     crossings = Crossings(snarl, first + shift, last + shift)
     numbers = np.arange(len(snarl))
     return Sites(snarls, crossings, numbers, snarl, contig, contig, begin, end, backward), rows

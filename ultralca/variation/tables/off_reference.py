@@ -81,7 +81,7 @@ def off_reference(analysis: Analysis, cover: Cover) -> OffReference:
 
 
 def _place_columns(analysis: Analysis, place: Int64) -> tuple[Int64, Int64, Int64]:
-    """The contig, start and end of these sites of the reference."""
+    """Returns the contig, start and end of these sites of the reference."""
     contig, start, end = np.zeros((3, len(place)), np.int64)
     placed = place != NONE
     contig[~placed] = NONE
@@ -91,7 +91,7 @@ def _place_columns(analysis: Analysis, place: Int64) -> tuple[Int64, Int64, Int6
 
 
 def _parents(analysis: Analysis, cover: Cover) -> Int64:
-    """The nearest site around each, passing over the rare one that is written after it."""
+    """Returns the nearest site around each, passing over the rare one that is written after it."""
     own = np.arange(len(cover.sites))
     site_of = nones(len(cover.sites.snarls) + 1)
     site_of[cover.sites.snarl] = own
@@ -103,7 +103,7 @@ def _parents(analysis: Analysis, cover: Cover) -> Int64:
 
 
 def _own_alleles(analysis: Analysis, cover: Cover) -> Int32:
-    """The number of the allele that the cover takes at each site."""
+    """Returns the number of the allele that the cover takes at each site."""
     alleles = analysis.alleles
     numbers = nones(len(cover.sites))
     costs = np.minimum(alleles.spelling_costs[cover.sites.snarl], BATCH_BYTES)

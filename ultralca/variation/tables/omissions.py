@@ -54,7 +54,7 @@ def count_omissions(analysis: Analysis) -> Omissions:
 
 
 def _longest_run(analysis: Analysis, held: Int64) -> Place | None:
-    """Of the reference's steps `held`, which ascend."""
+    """Returns the longest unbroken series of the reference's steps `held`, which ascend."""
     if not len(held):
         return None
     path, begin, end = _places(analysis, held)
@@ -77,7 +77,7 @@ def _first_fork(analysis: Analysis, at: Int64, forks: Flags) -> Place | None:
 
 
 def _places(analysis: Analysis, at: Int64) -> tuple[Int64, Int64, Int64]:
-    """The path, begin and end of these steps of the reference."""
+    """Returns the path, begin and end of these steps of the reference."""
     reference = analysis.reference
     route = reference.route
     lengths = analysis.graph.lengths

@@ -15,16 +15,15 @@ from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.table import Table, Values
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.arrays.threads import both
-from ultralca.graph.sequences import plain_bases
-from ultralca.graph.spelling import step_pieces
+from ultralca.graph.sequences import plain_bases, step_pieces
 from ultralca.variation.alleles.allele_types import allele_types
 from ultralca.variation.alleles.calls import Calls
 from ultralca.variation.alleles.sites import Sites
 from ultralca.variation.alleles.spelling import Spelled, last_bases, shortfalls, spell
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.paths.naming import Haplotype
-from ultralca.variation.paths.roster import haplotypes_of
 from ultralca.variation.regions import Region
 from ultralca.variation.tables.omissions import Omissions, count_omissions
 from ultralca.variation.tables.snarl_table import snarl_table
@@ -120,7 +119,7 @@ def site_set(analysis: Analysis, *, as_stored: bool = False) -> SiteSet:
         len(analysis.sites),
         analysis.reference.contigs,
         analysis.reference.short_names,
-        haplotypes_of(analysis.roster),
+        haplotypes_of(analysis.metadata),
         analysis.has_only_walks,
         omissions,
         directory,
@@ -131,7 +130,7 @@ def site_set(analysis: Analysis, *, as_stored: bool = False) -> SiteSet:
 def batched_sites(
     analysis: Analysis, sites: Sites, alleles: Alleles, batch_bytes: int
 ) -> tuple[Directory, Callable[[int], SiteBatch]]:
-    """What each batch of these sites covers, and how to make it. Threads may make them."""
+    """Returns what each batch of these sites covers, and how to make it. Threads may make them."""
     batches = _cut(sites, alleles, batch_bytes)
     has_children = np.zeros(len(sites) + 1, np.bool_)  # the spare entry stands for NONE
     has_children[sites.parent] = True
@@ -140,7 +139,7 @@ def batched_sites(
 
 
 def _cut(sites: Sites, alleles: Alleles, batch_bytes: int) -> list[Int64]:
-    """The sites of each batch.
+    """Returns the sites of each batch.
 
     Sites that begin together stay together, as padding decides which is written first.
     """
@@ -241,7 +240,7 @@ class _BatchMaker:
         listed = counts if self.analysis.has_only_walks else np.zeros_like(counts)
         offsets = np.zeros(len(rows) + 1, np.int64)
         most = np.minimum(counts, 1 + listed + np.diff(calls.offsets)).sum()
-        numbering = _Numbering(np.empty(most, np.int32), nones(int(counts.max())))
+        numbering = _AlleleNumbers(np.empty(most, np.int32), nones(int(counts.max())))
         _number_in_sites(calls, self.alleles.of_site[rows], listed, numbering, offsets)
         return offsets, numbering.in_snarl[: offsets[-1]]
 
@@ -269,13 +268,13 @@ def _walks(names: Texts, spelled: Spelled) -> Texts:
     return join([*step_pieces(names, spelled.before), inside, *step_pieces(names, spelled.after)])
 
 
-class _Numbering(NamedTuple):
+class _AlleleNumbers(NamedTuple):
     in_snarl: Int32  # of each site's alleles, one site after another
     in_site: Int32  # by number in the snarl, for the site at hand; NONE between sites
 
 
 @inline
-def _admit(numbering: _Numbering, allele: int, first: int, count: int) -> int:
+def _admit(numbering: _AlleleNumbers, allele: int, first: int, count: int) -> int:
     """Give an allele the site's next number, unless it has one. Gives the new count."""
     if numbering.in_site[np.uint64(allele)] != NONE:
         return count
@@ -286,7 +285,7 @@ def _admit(numbering: _Numbering, allele: int, first: int, count: int) -> int:
 
 @kernel
 def _number_in_sites(
-    calls: Calls, reference: Int32, listed: Int64, numbering: _Numbering, offsets: Int64
+    calls: Calls, reference: Int32, listed: Int64, numbering: _AlleleNumbers, offsets: Int64
 ) -> None:
     """A site has the reference's allele, the first `listed` of its snarl, and those called."""
     for site in range(len(reference)):

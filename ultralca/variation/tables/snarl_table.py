@@ -11,8 +11,7 @@ from ultralca.arrays.table import Column, Lists, Table, Values
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.engine.snarls import Nesting, Snarls
 from ultralca.engine.vocabulary import REASONS, TYPES
-from ultralca.graph.sequences import plain_bases
-from ultralca.graph.spelling import side_pieces, snarl_ids, step_pieces
+from ultralca.graph.sequences import plain_bases, side_pieces, snarl_ids, step_pieces
 from ultralca.variation.alleles import walk_table
 from ultralca.variation.alleles.allele_types import allele_types, repeat_copies, types_by_length
 from ultralca.variation.alleles.calls import Calls
@@ -27,13 +26,13 @@ _SPELLED_AT_ONCE = 1 << 24  # bytes
 
 
 def snarl_table(analysis: Analysis, rows: Integers, columns: Iterable[str]) -> Table:
-    """These columns, of those that `vocabulary.ALL_COLUMNS` names, for these snarls."""
+    """Returns these columns, of those that `vocabulary.ALL_COLUMNS` names, for these snarls."""
     batch = _Rows(analysis, rows)
     return {name: _BUILDERS[name](batch) for name in columns}
 
 
 def named(names: Iterable[str], numbers: Integers) -> Texts:
-    """NONE gives no text."""
+    """Returns the name of each number, and no text for NONE."""
     return Texts.of([*names, ""]).take(numbers)
 
 
@@ -88,7 +87,7 @@ class _Rows:
         return Values(values[self.rows], self.analysis.search.ultrabubble[self.rows])
 
     def placed(self, values: Integers) -> Values:
-        """A value for each of `places`."""
+        """Returns a value for each of `places`."""
         column = Values(np.full(len(self.rows), NONE, np.int64), np.zeros(len(self.rows), np.bool_))
         column.values[self.places[1]], column.present[self.places[1]] = values, True
         return column
@@ -97,12 +96,12 @@ class _Rows:
         return Lists.packed(values, self.alleles[1])
 
     def against_reference(self, values: Texts | Integers) -> Lists:
-        """A value for each allele, where allele 0 is the reference's."""
+        """Returns a value for each allele, where allele 0 is the reference's."""
         offsets, on_reference = self.alleles[1], self.analysis.sites.copies[self.rows] > 0
         return Lists(values, offsets[:-1], np.where(on_reference, offsets[1:], offsets[:-1]))
 
     def first_alleles(self) -> Int64:
-        """For each allele, its snarl's first."""
+        """Returns, for each allele, its snarl's first."""
         return np.repeat(self.alleles[1][:-1], np.diff(self.alleles[1]))
 
 
@@ -132,7 +131,7 @@ def _contigs(b: _Rows) -> Texts:
 
 
 def _on_reference(b: _Rows) -> Values:
-    known = np.full(len(b.rows), b.analysis.roster.reference is not None)
+    known = np.full(len(b.rows), b.analysis.metadata.reference is not None)
     return Values(b.analysis.sites.copies[b.rows] > 0, known)
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Int64, offsets_of, runs
 from ultralca.arrays.texts import Texts, concatenate_rows, join
-from ultralca.graph.sequences import plain_bases
-from ultralca.graph.spelling import snarl_ids, step_sequences
+from ultralca.graph.sequences import plain_bases, snarl_ids, step_sequences
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.regions import on_one_line
 
@@ -21,7 +20,7 @@ class TopSites(NamedTuple):
     bases: Texts
 
     def holding(self, begin: Int64, end: Int64) -> Int64:
-        """The site that has each of these ranges in it, or NONE."""
+        """Returns the site that has each of these ranges in it, or NONE."""
         site = np.searchsorted(self.begin, begin, "right") - 1
         return np.where(end <= np.append(self.end, NONE)[site], site, NONE)
 

@@ -30,7 +30,7 @@ class Unmatched(NamedTuple):
 def find_unmatched(analysis: Analysis) -> Unmatched:
     sites = analysis.sites
     alleles = analysis.written_alleles
-    width = max(len(analysis.roster.haplotypes), 1)
+    width = max(len(analysis.metadata.haplotypes), 1)
     copies = np.flatnonzero(alleles.column != sites.snarl)
     owner = analysis.reference.haplotypes[sites.path[copies]] - NONE
     labels = sites.snarl[copies].astype(np.int64) << 32 | owner
@@ -56,6 +56,6 @@ def find_unmatched(analysis: Analysis) -> Unmatched:
 
 
 def _cells(calls: Calls, width: int) -> Int64:
-    """Each call's place in a matrix of items by haplotypes."""
+    """Returns each call's place in a matrix of items by haplotypes."""
     items = np.repeat(np.arange(len(calls.offsets) - 1), np.diff(calls.offsets))
     return items * width + calls.haplotype

@@ -13,14 +13,14 @@ import numpy as np
 from ultralca.arrays import NONE, Int64, Integers, by_weight
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
-from ultralca.graph.spelling import snarl_ids
+from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.paths.naming import Haplotype
-from ultralca.variation.paths.roster import haplotypes_of
 from ultralca.variation.regions import on_one_line
 from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.variants.genotypes import Genotyper, Genotypes
-from ultralca.variation.variants.model import Coverage, Unlined, Variants
+from ultralca.variation.variants.model import Coverage, Unaligned, Variants
 from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
 BATCH_BYTES = 1 << 22
@@ -51,7 +51,9 @@ class VariantBatch(NamedTuple):
         )
 
     def ids(self, contigs: Sequence[str]) -> Texts:
-        """Such as `GRCh38#0#chr6-1000-DEL-1`. They have no character that parts lists in VCF."""
+        """Returns ids such as `GRCh38#0#chr6-1000-DEL-1`, with no character that parts lists in
+        VCF.
+        """
         variants = self.variants
         numbers, which = np.unique(variants.contig, return_inverse=True)
         names = Texts.of([quote(contigs[number], safe="#") for number in numbers.tolist()])
@@ -68,7 +70,7 @@ class VariantSet:
     short_names: list[str]
     haplotypes: list[Haplotype]
     coverage: Coverage
-    unlined: list[Unlined]  # of each haplotype
+    unaligned: list[Unaligned]  # of each haplotype
     directory: Directory
     batch: Callable[[int], VariantBatch]
 
@@ -76,7 +78,7 @@ class VariantSet:
 def variant_set(analysis: Analysis) -> VariantSet:
     decomposition = analysis.decomposition
     variants = decomposition.variants
-    haplotypes = haplotypes_of(analysis.roster)
+    haplotypes = haplotypes_of(analysis.metadata)
     genotyper = Genotyper(decomposition)
     places = on_one_line(variants.contig, variants.position)
     rank = 1 + np.arange(len(places)) - np.searchsorted(places, places)
@@ -93,7 +95,7 @@ def variant_set(analysis: Analysis) -> VariantSet:
         analysis.reference.short_names,
         haplotypes,
         decomposition.coverage,
-        decomposition.unlined,
+        decomposition.unaligned,
         _directory(variants, batches),
         batch,
     )
@@ -117,7 +119,7 @@ def _directory(variants: Variants, batches: Sequence[slice]) -> Directory:
 
 
 def structural_variants(found: VariantSet) -> Iterator[VariantBatch]:
-    """Those of 50 bp or more in each batch."""
+    """Returns those of 50 bp or more in each batch."""
 
     def of_batch(number: int) -> VariantBatch:
         batch = found.batch(number)

@@ -1,5 +1,5 @@
 """Variants: each difference between a haplotype and the reference, on its own.
 
-`lining.py` runs the steps for one haplotype, and `decomposition.py` for all. docs/variants.md has
-the method.
+`alignment.py` runs the steps for one haplotype, and `decomposition.py` for all. docs/variants.md
+has the method.
 """

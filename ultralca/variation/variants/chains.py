@@ -1,15 +1,107 @@
-"""Groups anchors into blocks, and finds the chain of blocks that keeps the most bases."""
+"""Anchors, which are the steps of a path that can be only one place, and their heaviest chain."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, nones
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.prefix_best import best_before, offer
-from ultralca.variation.variants.backbone import Backbone, Scratch
+from ultralca.arrays.searching import best_before, offer
+from ultralca.variation.variants.reference_path import REPEATED, ReferencePath, Scratch
+
+SOUND_LENGTH = 20  # bases; an anchor of this length is never doubted
+_MOST_COPIES = 16  # of a segment among which the one free place is still sought
 
 _LEAST_SHARE = 0.1  # of a chain's bases, for another part of a linear path to count against it
+
+
+def find_anchors(
+    reference_path: ReferencePath, scratch: Scratch, steps: Int32, anchors: Int32
+) -> None:
+    """Give each step its place, if these steps and the free places have its segment once each.
+
+    Otherwise REPEATED, or NONE if no free place has it.
+    """
+    _count_visits(steps, scratch.visits)
+    _place_steps(reference_path, scratch.taken, steps, scratch.visits, anchors)
+    _clear_visits(steps, scratch.visits)
+
+
+def keep_trusted(lengths: Int64, steps: Int32, anchors: Int32, kept: Int32) -> None:
+    """Copy the anchors, with REPEATED for each short anchor that the repeats beside it outweigh.
+
+    A SNP that the path has in one copy and the reference path in another is unique in both. To
+    trust it would turn two SNPs into an insertion and a deletion.
+    """
+    kept[:] = anchors
+    repeats = np.flatnonzero(anchors == REPEATED)
+    _doubt(lengths, steps, anchors, repeats, 1, kept)
+    _doubt(lengths, steps, anchors, repeats[::-1].copy(), -1, kept)
+
+
+@kernel
+def _count_visits(steps: Int32, visits: Bytes) -> None:
+    for step in steps:
+        segment = np.uint64(step >> 1)
+        visits[segment] = min(visits[segment] + 1, 2)
+
+
+@kernel
+def _clear_visits(steps: Int32, visits: Bytes) -> None:
+    for step in steps:
+        visits[np.uint64(step >> 1)] = 0
+
+
+@inline
+def _only_free_place(reference_path: ReferencePath, taken: Flags, segment: int) -> int:
+    begin = reference_path.first[2 * segment]
+    end = reference_path.first[2 * segment + 2]
+    if end - begin > _MOST_COPIES:
+        return REPEATED
+    found = NONE
+    for at in range(begin, end):
+        if not taken[reference_path.places[at]]:
+            found = reference_path.places[at] if found == NONE else REPEATED
+    return found
+
+
+@kernel
+def _place_steps(
+    reference_path: ReferencePath, taken: Flags, steps: Int32, visits: Bytes, anchors: Int32
+) -> None:
+    for at in range(len(steps)):
+        segment = wide(steps[at] >> 1)
+        place = wide(reference_path.only_place[np.uint64(segment)])
+        if place == REPEATED:
+            place = _only_free_place(reference_path, taken, segment)
+        elif taken[np.uint64(max(place, 0))]:
+            place = NONE
+        if visits[np.uint64(segment)] > 1 and place != NONE:
+            place = REPEATED
+        anchors[at] = place
+
+
+@kernel
+def _doubt(
+    lengths: Int64, steps: Int32, anchors: Int32, repeats: Int64, direction: int, kept: Int32
+) -> None:
+    """Go on from each repeat, up to a long anchor or until the anchors outweigh the repeats."""
+    at = NONE if direction > 0 else len(steps)
+    for repeat in repeats:
+        if (repeat - at) * direction < 0:
+            continue
+        at = repeat
+        surplus = 0
+        while 0 <= at < len(steps):
+            if anchors[at] == REPEATED:
+                surplus += lengths[steps[at] >> 1]
+            elif anchors[at] != NONE:
+                length = lengths[steps[at] >> 1]
+                surplus -= length
+                if surplus < 0 or length >= SOUND_LENGTH:
+                    break
+                kept[at] = REPEATED
+            at += direction
 
 
 class Piece(NamedTuple):
@@ -20,10 +112,10 @@ class Piece(NamedTuple):
     is_ring: bool  # its last step is linked to its first
 
 
-class Blocks(NamedTuple):
-    """Anchors that follow each other in the path and, on one strand, in the backbone.
+class Diagonals(NamedTuple):
+    """Anchors that follow each other in the path and, on one strand, in the reference path.
 
-    A chain has all of a block or none. Ranges are closed, and the rows are in the path's order.
+    A chain has all of a diagonal or none. Ranges are closed, and the rows are in the path's order.
     """
 
     first: Int64  # steps of the path
@@ -33,54 +125,62 @@ class Blocks(NamedTuple):
     bases: Int64
     backward: Int64
 
-    def take(self, rows: Integers | slice) -> "Blocks":
-        return Blocks(*(column[rows] for column in self))
+    def take(self, rows: Integers | slice) -> "Diagonals":
+        return Diagonals(*(column[rows] for column in self))
 
 
-def find_blocks(backbone: Backbone, scratch: Scratch, steps: Int32, anchors: Int32) -> Blocks:
+def find_diagonals(
+    reference_path: ReferencePath, scratch: Scratch, steps: Int32, anchors: Int32
+) -> Diagonals:
     """Anchors at places that are taken do not count."""
-    blocks = Blocks(*(np.empty(len(steps), np.int64) for _ in Blocks._fields))
-    count = _list_blocks(backbone, scratch.taken, scratch.visited_at, steps, anchors, blocks)
-    return Blocks(*(column[:count].copy() for column in blocks))
+    diagonals = Diagonals(*(np.empty(len(steps), np.int64) for _ in Diagonals._fields))
+    count = _list_diagonals(
+        reference_path, scratch.taken, scratch.visited_at, steps, anchors, diagonals
+    )
+    return Diagonals(*(column[:count].copy() for column in diagonals))
 
 
-def heaviest_chain(blocks: Blocks, rooms: Int64) -> Int64:
-    """The rows of blocks that are in order, on one strand and in one room."""
+def heaviest_chain(diagonals: Diagonals, rooms: Int64) -> Int64:
+    """Returns the rows of diagonals that are in order, on one strand and in one room."""
     count = len(rooms)
     if count == 1:
         return np.zeros(1, np.int64)
-    groups = 2 * rooms + blocks.backward
-    order = np.lexsort((np.where(blocks.backward, -blocks.low, blocks.low), groups))
+    groups = 2 * rooms + diagonals.backward
+    order = np.lexsort((np.where(diagonals.backward, -diagonals.low, diagonals.low), groups))
     slots = np.empty(count, np.int64)
     slots[order] = np.arange(count)
     begins = np.searchsorted(groups[order], groups, "left")
     ends = np.searchsorted(groups[order], groups, "right")
-    scores = blocks.bases.copy()
+    scores = diagonals.bases.copy()
     previous = np.empty(count, np.int64)
     _score_chains(slots, begins, ends, nones(count), scores, previous)
-    chain = [int(np.argmax(2 * scores - blocks.backward))]  # forward on a tie
+    chain = [int(np.argmax(2 * scores - diagonals.backward))]  # forward on a tie
     while previous[chain[-1]] != NONE:
         chain.append(int(previous[chain[-1]]))
     return np.array(chain[::-1], np.int64)
 
 
 def without_strays(
-    backbone: Backbone, scratch: Scratch, blocks: Blocks, chain: Int64, piece: Piece
+    reference_path: ReferencePath,
+    scratch: Scratch,
+    diagonals: Diagonals,
+    chain: Int64,
+    piece: Piece,
 ) -> Int64:
     """Cut off an end of the chain that is lighter than what it keeps from lining up elsewhere.
 
-    A segment that has moved can lie far along both the path and the backbone. To reach it, the
-    chain would pass over the other half of a ring, or over the haplotype's next contig.
-    The blocks count their steps within the haplotype.
+    A segment that has moved can lie far along both the path and the reference path. To reach it,
+    the chain would pass over the other half of a ring, or over the haplotype's next contig. The
+    diagonals count their steps within the haplotype.
     """
     if len(chain) == 1:
         return chain
-    own = blocks.take(chain)
-    outside = (blocks.high < own.low.min()) | (blocks.low > own.high.max())
-    inserted = np.diff(np.cumsum(blocks.bases * outside)[chain])
+    own = diagonals.take(chain)
+    outside = (diagonals.high < own.low.min()) | (diagonals.low > own.high.max())
+    inserted = np.diff(np.cumsum(diagonals.bases * outside)[chain])
     span = int(own.first[0]), int(own.last[-1]) + 1
-    deleted = _visited_outside(backbone, scratch, own, span)
-    in_other_pieces = _visited_outside(backbone, scratch, own, (piece.begin, piece.end))
+    deleted = _visited_outside(reference_path, scratch, own, span)
+    in_other_pieces = _visited_outside(reference_path, scratch, own, (piece.begin, piece.end))
     in_this_piece = inserted + deleted - in_other_pieces
     if not piece.is_ring:  # the two ends of a chromosome are often alike
         in_this_piece[in_this_piece < _LEAST_SHARE * own.bases.sum()] = 0
@@ -93,17 +193,19 @@ def without_strays(
 
 
 def _visited_outside(
-    backbone: Backbone, scratch: Scratch, chain: Blocks, steps: tuple[int, int]
+    reference_path: ReferencePath, scratch: Scratch, chain: Diagonals, steps: tuple[int, int]
 ) -> Int64:
-    """For each gap of a chain, its unique bases that the haplotype has outside these steps."""
+    """Returns, for each gap of a chain, its unique bases that the haplotype has outside these
+    steps.
+    """
     sums = np.zeros(len(chain.first) - 1, np.int64)
-    _sum_visited_outside(backbone, scratch.visited_at, chain, steps, sums)
+    _sum_visited_outside(reference_path, scratch.visited_at, chain, steps, sums)
     return sums
 
 
 @inline
 def _skips_a_visit(steps: Int32, visited_at: Int32, place: int, stop: int, direction: int) -> bool:
-    """Whether the haplotype has, somewhere else, a segment of these places."""
+    """Returns whether the haplotype has, somewhere else, a segment of these places."""
     while place != stop and visited_at[np.uint64(steps[np.uint64(place)] >> 1)] == NONE:
         place += direction
     return place != stop
@@ -111,49 +213,64 @@ def _skips_a_visit(steps: Int32, visited_at: Int32, place: int, stop: int, direc
 
 @inline
 def _extend(
-    backbone: Backbone, marks: tuple[Flags, Int32], steps: Int32, anchors: Int32, first: int
+    reference_path: ReferencePath,
+    marks: tuple[Flags, Int32],
+    steps: Int32,
+    anchors: Int32,
+    first: int,
 ) -> tuple[int, int]:
-    """The last step of the block that begins at an anchor, and the block's bases."""
+    """Returns the last step of the diagonal that begins at an anchor, and the diagonal's bases."""
     taken, visited_at = marks
     previous = wide(anchors[first])
-    strand = steps[first] ^ backbone.steps[previous]
+    strand = steps[first] ^ reference_path.steps[previous]
     direction = 1 - 2 * strand
-    stretch = np.searchsorted(backbone.breaks, previous, side="right")
-    floor = backbone.breaks[stretch - 1]
-    ceiling = backbone.breaks[stretch]
+    stretch = np.searchsorted(reference_path.breaks, previous, side="right")
+    floor = reference_path.breaks[stretch - 1]
+    ceiling = reference_path.breaks[stretch]
     last = first
-    bases = backbone.lengths[steps[first] >> 1]
+    bases = reference_path.lengths[steps[first] >> 1]
     for at in range(first + 1, len(steps)):
         place = wide(anchors[np.uint64(at)])
         if place < 0 or taken[np.uint64(place)]:
             continue
         step = steps[np.uint64(at)]
-        if (step ^ backbone.steps[np.uint64(place)]) != strand or not floor <= place < ceiling:
+        if (
+            step ^ reference_path.steps[np.uint64(place)]
+        ) != strand or not floor <= place < ceiling:
             break
         if place != previous + direction and (
             (place - previous) * direction < 0
-            or _skips_a_visit(backbone.steps, visited_at, previous + direction, place, direction)
+            or _skips_a_visit(
+                reference_path.steps, visited_at, previous + direction, place, direction
+            )
         ):
             break
-        bases += backbone.lengths[np.uint64(step >> 1)]
+        bases += reference_path.lengths[np.uint64(step >> 1)]
         previous = place
         last = at
     return last, bases
 
 
 @kernel
-def _list_blocks(
-    backbone: Backbone, taken: Flags, visited_at: Int32, steps: Int32, anchors: Int32, out: Blocks
+def _list_diagonals(
+    reference_path: ReferencePath,
+    taken: Flags,
+    visited_at: Int32,
+    steps: Int32,
+    anchors: Int32,
+    out: Diagonals,
 ) -> int:
     count = first = wide(0)
     while first < len(steps):
         if anchors[first] >= 0 and not taken[anchors[first]]:
-            last, out.bases[count] = _extend(backbone, (taken, visited_at), steps, anchors, first)
+            last, out.bases[count] = _extend(
+                reference_path, (taken, visited_at), steps, anchors, first
+            )
             out.first[count] = first
             out.last[count] = last
             out.low[count] = min(anchors[first], anchors[last])
             out.high[count] = max(anchors[first], anchors[last])
-            out.backward[count] = steps[first] != backbone.steps[anchors[first]]
+            out.backward[count] = steps[first] != reference_path.steps[anchors[first]]
             count += 1
             first = last
         first += 1
@@ -164,26 +281,30 @@ def _list_blocks(
 def _score_chains(
     slots: Int64, begins: Int64, ends: Int64, trees: Int32, scores: Int64, previous: Int64
 ) -> None:
-    """Each group of blocks has its own part of `trees`, from `begins` to `ends`."""
-    for block in range(len(slots)):
-        tree = trees[begins[block] : ends[block]]
-        slot = slots[block] - begins[block]
-        previous[block] = best_before(tree, scores, slot)
-        if previous[block] != NONE:
-            scores[block] += scores[previous[block]]
-        offer(tree, scores, slot, block)
+    """Each group of diagonals has its own part of `trees`, from `begins` to `ends`."""
+    for diagonal in range(len(slots)):
+        tree = trees[begins[diagonal] : ends[diagonal]]
+        slot = slots[diagonal] - begins[diagonal]
+        previous[diagonal] = best_before(tree, scores, slot)
+        if previous[diagonal] != NONE:
+            scores[diagonal] += scores[previous[diagonal]]
+        offer(tree, scores, slot, diagonal)
 
 
 @kernel
 def _sum_visited_outside(
-    backbone: Backbone, visited_at: Int32, chain: Blocks, span: tuple[int, int], sums: Int64
+    reference_path: ReferencePath,
+    visited_at: Int32,
+    chain: Diagonals,
+    span: tuple[int, int],
+    sums: Int64,
 ) -> None:
     for gap in range(len(sums)):
         begin = min(chain.high[gap], chain.high[gap + 1]) + 1
         end = max(chain.low[gap], chain.low[gap + 1])
         for place in range(begin, end):
-            segment = backbone.steps[place] >> 1
+            segment = reference_path.steps[place] >> 1
             visit = visited_at[segment]
             is_elsewhere = visit != NONE and not span[0] <= visit < span[1]
-            if is_elsewhere and backbone.only_place[segment] == place:
-                sums[gap] += backbone.lengths[segment]
+            if is_elsewhere and reference_path.only_place[segment] == place:
+                sums[gap] += reference_path.lengths[segment]

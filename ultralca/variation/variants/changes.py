@@ -1,4 +1,4 @@
-"""Numbers each distinct change: a walk that some haplotype has in place of the backbone's."""
+"""Numbers each distinct change: a walk that some haplotype has in place of the reference path's."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.variation.variants.gaps import Gaps
 
 
-class Changes(NamedTuple):
+class DistinctChanges(NamedTuple):
     """Change c has `steps[offsets[c]:offsets[c + 1]]` for the places `low[c]:high[c]`."""
 
     low: Int64
@@ -17,31 +17,33 @@ class Changes(NamedTuple):
     offsets: Int64
     steps: Int32
 
-    def take(self, rows: Integers) -> "Changes":
+    def take(self, rows: Integers) -> "DistinctChanges":
         sizes = self.offsets[rows + 1] - self.offsets[rows]
         steps = self.steps[runs(self.offsets[rows], sizes)]
-        return Changes(self.low[rows], self.high[rows], offsets_of(sizes), steps)
+        return DistinctChanges(self.low[rows], self.high[rows], offsets_of(sizes), steps)
 
 
 class ChangeTable:
     def __init__(self, places: int) -> None:
         self._count = 0
-        self._changes = Changes(*(np.zeros(1, kind) for kind in ("i8", "i8", "i8", "i4")))
+        self._changes = DistinctChanges(*(np.zeros(1, kind) for kind in ("i8", "i8", "i8", "i4")))
         self._latest = nones(places)  # the last change that begins at each place
         self._earlier = nones(1)  # for each change, the one before it that begins there
 
     @property
-    def changes(self) -> Changes:
+    def changes(self) -> DistinctChanges:
         low, high, offsets, steps = self._changes
         count = self._count
-        return Changes(low[:count], high[:count], offsets[: count + 1], steps[: offsets[count]])
+        return DistinctChanges(
+            low[:count], high[:count], offsets[: count + 1], steps[: offsets[count]]
+        )
 
     def number(self, steps: Int32, gaps: Gaps, backward: Flags) -> Int32:
-        """The change that each gap of these steps is."""
+        """Returns the change that each gap of these steps is."""
         low, high, offsets, kept_steps = self._changes
         count, more = self._count, len(backward) + 1
         self._earlier = with_room(self._earlier, count, more)
-        self._changes = Changes(
+        self._changes = DistinctChanges(
             with_room(low, count, more),
             with_room(high, count, more),
             with_room(offsets, count + 1, more),
@@ -54,7 +56,7 @@ class ChangeTable:
 
 
 @inline
-def _are_same(changes: Changes, one: int, other: int) -> bool:
+def _are_same(changes: DistinctChanges, one: int, other: int) -> bool:
     begin = changes.offsets[one]
     size = changes.offsets[one + 1] - begin
     theirs = changes.offsets[other]
@@ -68,7 +70,7 @@ def _are_same(changes: Changes, one: int, other: int) -> bool:
 
 @kernel
 def _number(
-    changes: Changes,
+    changes: DistinctChanges,
     index: tuple[Int32, Int32],
     count: int,
     steps: Int32,

@@ -12,56 +12,67 @@ from ultralca.engine.snarls import Nesting
 from ultralca.graph.adjacency import find_links
 from ultralca.graph.junctions import Route
 from ultralca.progress import stage
+from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
-from ultralca.variation.paths.roster import Roster
 from ultralca.variation.regions import on_one_line
-from ultralca.variation.variants.backbone import Backbone, Scratch, backbone_of
+from ultralca.variation.variants.alignment import align
+from ultralca.variation.variants.blocks import AlignmentBlock
 from ultralca.variation.variants.chains import Piece
-from ultralca.variation.variants.changes import Changes, ChangeTable
+from ultralca.variation.variants.changes import ChangeTable, DistinctChanges
 from ultralca.variation.variants.describing import Describer
 from ultralca.variation.variants.gaps import Gaps
-from ultralca.variation.variants.lining import line_up
-from ultralca.variation.variants.model import Coverage, Decomposition, Unlined, Variants
-from ultralca.variation.variants.runs import Run
+from ultralca.variation.variants.model import Coverage, Decomposition, Unaligned, Variants
+from ultralca.variation.variants.reference_path import ReferencePath, Scratch, reference_path_of
 
 _DESCRIBED_AT_ONCE = 1 << 24  # bytes
 _STEP_BYTES, _CHANGE_BYTES = 60, 300
 
 
-class _Lined(NamedTuple):
+class _Aligned(NamedTuple):
     """One haplotype."""
 
     steps: Int32
-    runs: list[Run]
-    unlined: Unlined
+    blocks: list[AlignmentBlock]
+    unaligned: Unaligned
 
 
 def decompose(
-    roster: Roster, reference: Reference, nesting: Nesting, frontier: Int32, has_sequence: Flags
+    metadata: PathMetadata,
+    reference: Reference,
+    nesting: Nesting,
+    frontier: Int32,
+    has_sequence: Flags,
 ) -> Decomposition:
     """`frontier` gives each side's snarl."""
-    junctions, route = roster.junctions, reference.route
-    backbone = backbone_of(route.steps, route.breaks, junctions.graph.lengths)
+    junctions, route = metadata.junctions, reference.route
+    reference_path = reference_path_of(route.steps, route.breaks, junctions.graph.lengths)
     table = ChangeTable(len(route.steps))
     changes_of: list[Int32] = []
     extents: list[list[tuple[int, int, bool]]] = []
-    unlined = []
-    paths = _paths_by_haplotype(roster)
+    unaligned = []
+    paths = _paths_by_haplotype(metadata)
     total = sum(int(junctions.graph.paths.sizes[rows].sum()) for rows in paths)
     with stage("Lining up haplotypes", total) as advance:
-        for lined in in_parallel(_Liner(roster, backbone).line_up, paths, ahead=1):
-            gaps = Gaps.joined([run.gaps for run in lined.runs])
-            backward = np.array([run.backward for run in lined.runs], np.bool_)
-            backward = np.repeat(backward, [len(run.gaps.begin) for run in lined.runs])
-            changes_of.append(table.number(lined.steps, gaps, backward))
-            extents.append([(run.low, run.high, run.backward) for run in lined.runs])
-            unlined.append(lined.unlined)
-            advance(len(lined.steps))
-    for haplotype in roster.reference_haplotypes:
+        for aligned in in_parallel(
+            _HaplotypeAligner(metadata, reference_path).align, paths, ahead=1
+        ):
+            gaps = Gaps.joined([block.gaps for block in aligned.blocks])
+            backward = np.array([block.backward for block in aligned.blocks], np.bool_)
+            backward = np.repeat(backward, [len(block.gaps.begin) for block in aligned.blocks])
+            changes_of.append(table.number(aligned.steps, gaps, backward))
+            extents.append([(block.low, block.high, block.backward) for block in aligned.blocks])
+            unaligned.append(aligned.unaligned)
+            advance(len(aligned.steps))
+    for haplotype in metadata.reference_haplotypes:
         extents[haplotype] = _own_stretches(reference, haplotype)
     describer = Describer(
-        junctions, backbone, *_positions(reference, backbone), nesting, frontier, has_sequence
+        junctions,
+        reference_path,
+        *_positions(reference, reference_path),
+        nesting,
+        frontier,
+        has_sequence,
     )
     with stage("Spelling variants"):
         variants, variant_of = _describe(describer, table.changes)
@@ -71,74 +82,74 @@ def decompose(
         offsets_of(np.array([len(own) for own in carried], np.int64)),
         np.concatenate([variant_of[:0], *carried]),
         _coverage(describer, extents),
-        unlined,
+        unaligned,
     )
 
 
-def _paths_by_haplotype(roster: Roster) -> list[Int64]:
-    """Each one's paths by name, so that ties do not depend on the order of the file."""
-    paths: list[list[int]] = [[] for _ in roster.haplotypes]
-    hidden = set(roster.reference_haplotypes)
-    for row in sorted(range(len(roster.names)), key=lambda row: roster.names[row].name):
-        if roster.roles[row] == SAMPLE and roster.haplotype_of[row] not in hidden:
-            paths[roster.haplotype_of[row]].append(row)
+def _paths_by_haplotype(metadata: PathMetadata) -> list[Int64]:
+    """Returns each one's paths by name, so that ties do not depend on the order of the file."""
+    paths: list[list[int]] = [[] for _ in metadata.haplotypes]
+    hidden = set(metadata.reference_haplotypes)
+    for row in sorted(range(len(metadata.names)), key=lambda row: metadata.names[row].name):
+        if metadata.roles[row] == SAMPLE and metadata.haplotype_of[row] not in hidden:
+            paths[metadata.haplotype_of[row]].append(row)
     return [np.array(rows, np.int64) for rows in paths]
 
 
 def _own_stretches(reference: Reference, haplotype: int) -> list[tuple[int, int, bool]]:
-    """A haplotype of the reference is not lined up, so it has no call on another's contigs."""
+    """A haplotype of the reference is not aligned, so it has no call on another's contigs."""
     route = reference.route
     paths = np.searchsorted(route.offsets, route.breaks[:-1], "right") - 1
     stretches = compress(pairwise(route.breaks.tolist()), reference.haplotypes[paths] == haplotype)
     return [(low, high, False) for low, high in stretches]
 
 
-class _Liner:
-    def __init__(self, roster: Roster, backbone: Backbone) -> None:
-        self._roster = roster
-        self._backbone = backbone
+class _HaplotypeAligner:
+    def __init__(self, metadata: PathMetadata, reference_path: ReferencePath) -> None:
+        self._metadata = metadata
+        self._reference_path = reference_path
         self._of_thread = threading.local()
 
-    def line_up(self, rows: Int64) -> _Lined:
-        junctions = self._roster.junctions
+    def align(self, rows: Int64) -> _Aligned:
+        junctions = self._metadata.junctions
         if not len(rows):
-            return _Lined(nones(0), [], Unlined())
+            return _Aligned(nones(0), [], Unaligned())
         if not hasattr(self._of_thread, "scratch"):
-            self._of_thread.scratch = Scratch(self._backbone)
+            self._of_thread.scratch = Scratch(self._reference_path)
         route = junctions.follow(junctions.graph.paths, rows)
-        runs = []
-        if len(self._backbone.steps):
+        blocks = []
+        if len(self._reference_path.steps):
             scratch = self._of_thread.scratch
-            runs = line_up(self._backbone, scratch, route.steps, self._pieces(route))
-        return _Lined(route.steps, runs, self._unlined(rows, route, runs))
+            blocks = align(self._reference_path, scratch, route.steps, self._pieces(route))
+        return _Aligned(route.steps, blocks, self._unaligned(rows, route, blocks))
 
     def _pieces(self, route: Route) -> list[Piece]:
         begins, ends = route.breaks[:-1], route.breaks[1:]
-        adjacency = self._roster.junctions.graph.adjacency
+        adjacency = self._metadata.junctions.graph.adjacency
         closing = find_links(adjacency, route.steps[ends - 1] ^ 1, route.steps[begins])
         return list(map(Piece, begins.tolist(), ends.tolist(), (closing != NONE).tolist()))
 
-    def _unlined(self, rows: Int64, route: Route, runs: list[Run]) -> Unlined:
-        unlined = Unlined(rearrangements=len(runs) - len({run.piece for run in runs}))
-        ends = {run.begin: run.end for run in runs}
+    def _unaligned(self, rows: Int64, route: Route, blocks: list[AlignmentBlock]) -> Unaligned:
+        unaligned = Unaligned(rearrangements=len(blocks) - len({block.piece for block in blocks}))
+        ends = {block.begin: block.end for block in blocks}
         edges = sorted({*route.breaks.tolist(), *ends, *ends.values()})
         for begin, end in pairwise(edges):
             if begin not in ends:
-                bases = int(self._backbone.lengths[route.steps[begin:end] >> 1].sum())
+                bases = int(self._reference_path.lengths[route.steps[begin:end] >> 1].sum())
                 bases -= int(route.shared[begin:end].clip(0).sum())
                 path = rows[np.searchsorted(route.offsets, begin, "right") - 1]
-                unlined = unlined.plus(Unlined(bases, bases, self._roster.names[path].name))
-        return unlined
+                unaligned = unaligned.plus(Unaligned(bases, bases, self._metadata.names[path].name))
+        return unaligned
 
 
-def _positions(reference: Reference, backbone: Backbone) -> tuple[Int32, Int64]:
-    """Each place's contig, and where on it the step ends."""
+def _positions(reference: Reference, reference_path: ReferencePath) -> tuple[Int32, Int64]:
+    """Returns each place's contig, and where on it the step ends."""
     contigs = np.repeat(reference.contig_numbers, np.diff(reference.route.offsets))
-    return contigs, reference.step_ends(backbone.lengths)
+    return contigs, reference.step_ends(reference_path.lengths)
 
 
-def _describe(describer: Describer, changes: Changes) -> tuple[Variants, Int32]:
-    """The variants, and which each change is. Changes at one position stay in one batch."""
+def _describe(describer: Describer, changes: DistinctChanges) -> tuple[Variants, Int32]:
+    """Returns the variants, and which each change is. Changes at one position stay in one batch."""
     placed = describer.place(changes)
     keys = on_one_line(placed.contig, placed.position)
     order = np.argsort(keys, kind="stable")
@@ -168,11 +179,11 @@ def _ascending(variants: Int32) -> Int32:
 def _coverage(describer: Describer, extents: list[list[tuple[int, int, bool]]]) -> Coverage:
     counts = np.array([len(own) for own in extents], np.int64)
     low, high, backward = (
-        np.array([run for own in extents for run in own], np.int64).reshape(-1, 3).T
+        np.array([block for own in extents for block in own], np.int64).reshape(-1, 3).T
     )
-    backbone = describer.backbone
+    reference_path = describer.reference_path
     contig = describer.contig_of[low]
-    begin = describer.end_of[low] - backbone.lengths[backbone.steps[low] >> 1]
+    begin = describer.end_of[low] - reference_path.lengths[reference_path.steps[low] >> 1]
     end = describer.end_of[high - 1]
     order = np.lexsort((begin, contig, np.repeat(np.arange(len(counts)), counts)))
     return Coverage(

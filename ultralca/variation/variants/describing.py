@@ -16,9 +16,9 @@ from ultralca.graph.junctions import Junctions
 from ultralca.graph.sequences import plain_bases
 from ultralca.variation.alleles import allele_types as typing
 from ultralca.variation.alleles.spelling import last_bases, spell_walks
-from ultralca.variation.variants.backbone import Backbone
-from ultralca.variation.variants.changes import Changes
+from ultralca.variation.variants.changes import DistinctChanges
 from ultralca.variation.variants.model import Variants
+from ultralca.variation.variants.reference_path import ReferencePath
 
 
 class Placed(NamedTuple):
@@ -49,16 +49,16 @@ class _Tree(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Describer:
     junctions: Junctions
-    backbone: Backbone
+    reference_path: ReferencePath
     contig_of: Int32  # each place
     end_of: Int64  # each place, on its contig
     nesting: Nesting
     frontier: Int32
     has_sequence: Flags
 
-    def place(self, changes: Changes) -> Placed:
-        lengths = self.backbone.lengths
-        after = self.backbone.steps[changes.high]
+    def place(self, changes: DistinctChanges) -> Placed:
+        lengths = self.reference_path.lengths
+        after = self.reference_path.steps[changes.high]
         begin = self.end_of[changes.low - 1]
         end = self.end_of[changes.high] - lengths[after >> 1]
         alt_size = np.diff(offsets_of(lengths[changes.steps >> 1])[changes.offsets])
@@ -68,8 +68,8 @@ class Describer:
         more = -np.minimum(np.minimum(end - begin, alt_size), 0)
         return Placed(self.contig_of[changes.low], begin, end + more, alt_size + more)
 
-    def describe(self, changes: Changes, placed: Placed) -> tuple[Variants, Int32]:
-        """The variants, sorted; and which each change is, or NONE."""
+    def describe(self, changes: DistinctChanges, placed: Placed) -> tuple[Variants, Int32]:
+        """Returns the variants, sorted; and which each change is, or NONE."""
         every = self._as_variants(changes, placed)
         rows = np.flatnonzero(every.type != typing.REF)
         checksums = np.empty(len(every.type), np.int64)
@@ -93,14 +93,14 @@ class Describer:
         numbers[order] = np.cumsum(is_first) - 1
         return every.take(order[is_first]), numbers
 
-    def _as_variants(self, changes: Changes, placed: Placed) -> Variants:
-        backbone, count = self.backbone, len(changes.low)
-        before = backbone.steps[changes.low - 1]
-        after = backbone.steps[changes.high]
+    def _as_variants(self, changes: DistinctChanges, placed: Placed) -> Variants:
+        reference_path, count = self.reference_path, len(changes.low)
+        before = reference_path.steps[changes.low - 1]
+        after = reference_path.steps[changes.high]
         sizes = changes.high - changes.low
         spelled = spell_walks(  # the reference's alleles, and then the others
             self.junctions,
-            np.append(backbone.steps[runs(changes.low, sizes)], changes.steps),
+            np.append(reference_path.steps[runs(changes.low, sizes)], changes.steps),
             offsets_of(np.append(sizes, np.diff(changes.offsets))),
             np.tile(before, 2),
             np.tile(after, 2),
@@ -108,15 +108,17 @@ class Describer:
         )
         bases = plain_bases(spelled.sequences)
         against = np.tile(np.arange(count), 2)
-        types = typing.allele_types(spelled, bases, against, backbone.lengths, self.has_sequence)
+        types = typing.allele_types(
+            spelled, bases, against, reference_path.lengths, self.has_sequence
+        )
         types = np.where(types == typing.DUP, np.uint8(typing.INS), types)[count:]
         size = np.empty(count, np.int64)
         _measure(bases.data, bases.begin, bases.end, types, size)
         tandem = np.zeros(count, np.bool_)
-        _mark_tandem(backbone, changes, np.flatnonzero(types == typing.INS), tandem)
+        _mark_tandem(reference_path, changes, np.flatnonzero(types == typing.INS), tandem)
         snarl = np.empty(count, np.int32)
         tree = _Tree(self.frontier, self.nesting.holder, self.nesting.parent, self.nesting.depth)
-        _find_snarls(tree, backbone.steps, changes, snarl)
+        _find_snarls(tree, reference_path.steps, changes, snarl)
         return Variants(
             contig=placed.contig,
             begin=placed.begin,
@@ -130,9 +132,9 @@ class Describer:
             snarl=snarl,
         )
 
-    def _overlaps(self, changes: Changes) -> Int64:
-        """Of all the links of each change, from anchor to anchor."""
-        steps = self.backbone.steps
+    def _overlaps(self, changes: DistinctChanges) -> Int64:
+        """Returns the overlap of all the links of each change, from anchor to anchor."""
+        steps = self.reference_path.steps
         anchors = np.column_stack((steps[changes.low - 1], steps[changes.high])).ravel()
         bounded = np.insert(changes.steps, np.repeat(changes.offsets, 2)[1:-1], anchors)
         bounds = offsets_of(np.diff(changes.offsets) + 2)
@@ -173,33 +175,41 @@ def _measure(data: Bytes, begin: Int64, end: Int64, types: Bytes, sizes: Int64) 
 
 
 @kernel
-def _mark_tandem(backbone: Backbone, changes: Changes, rows: Int64, tandem: Flags) -> None:
-    """An insertion is tandem if the backbone has most of it no farther away than it is long."""
+def _mark_tandem(
+    reference_path: ReferencePath, changes: DistinctChanges, rows: Int64, tandem: Flags
+) -> None:
+    """An insertion is tandem if the reference has most of it no farther away than it is long."""
     for row in rows:
         steps = changes.steps[changes.offsets[row] : changes.offsets[row + 1]]
-        here = backbone.bases_before[changes.low[row]]
+        here = reference_path.bases_before[changes.low[row]]
         size = near = 0
         for step in steps:
-            size += backbone.lengths[step >> 1]
+            size += reference_path.lengths[step >> 1]
         for step in steps:
-            places = backbone.places[backbone.first[step] : backbone.first[step + 1]]
+            places = reference_path.places[
+                reference_path.first[step] : reference_path.first[step + 1]
+            ]
             at = np.searchsorted(places, changes.low[row])
-            is_near = at > 0 and here - backbone.bases_before[places[at - 1] + 1] < size
-            if is_near or (at < len(places) and backbone.bases_before[places[at]] - here < size):
-                near += backbone.lengths[step >> 1]
+            is_near = at > 0 and here - reference_path.bases_before[places[at - 1] + 1] < size
+            if is_near or (
+                at < len(places) and reference_path.bases_before[places[at]] - here < size
+            ):
+                near += reference_path.lengths[step >> 1]
         tandem[row] = 2 * near > size
 
 
 @kernel
-def _find_snarls(tree: _Tree, backbone_steps: Int32, changes: Changes, snarls: Int32) -> None:
+def _find_snarls(
+    tree: _Tree, reference_path_steps: Int32, changes: DistinctChanges, snarls: Int32
+) -> None:
     """The innermost snarl that holds both alleles.
 
     It is the one that they begin in, unless they pass a boundary: a segment that lies less deep.
     """
     for row in range(len(snarls)):
-        side = backbone_steps[changes.low[row] - 1] ^ 1
+        side = reference_path_steps[changes.low[row] - 1] ^ 1
         snarl = tree.frontier[side] if tree.frontier[side] != NONE else tree.holder[side >> 1]
-        old = backbone_steps[changes.low[row] : changes.high[row]]
+        old = reference_path_steps[changes.low[row] : changes.high[row]]
         new = changes.steps[changes.offsets[row] : changes.offsets[row + 1]]
         for steps in (old, new):
             for step in steps:

@@ -1,11 +1,11 @@
-"""From a chain of anchors to every step that lines up, and the gaps that are left."""
+"""From a chain of anchors to every step that aligns, and the gaps that are left."""
 
 from typing import NamedTuple
 
 from ultralca.arrays import NONE, Flags, Int32
 from ultralca.arrays.kernel import kernel
-from ultralca.variation.variants.backbone import REPEATED, Backbone, Scratch
 from ultralca.variation.variants.gaps import Gaps, could_match, gaps_within, shift_left
+from ultralca.variation.variants.reference_path import REPEATED, ReferencePath, Scratch
 from ultralca.variation.variants.repeats import match_repeats
 
 
@@ -20,41 +20,41 @@ class Filled(NamedTuple):
 
 
 def fill(
-    backbone: Backbone,
+    reference_path: ReferencePath,
     scratch: Scratch,
     steps: Int32,
     anchors: Int32,
     matches: Int32,
     room: tuple[int, int],
 ) -> Filled:
-    """`steps` run in the backbone's direction, and may match the places in `room`.
+    """`steps` run in the reference path's direction, and may match the places in `room`.
 
     `matches` has the places that are settled. If it has none, some step must be able to match.
     """
     usable = anchors != NONE
     gaps = gaps_within(Gaps.one(0, len(steps), *room), matches)
     if len((hopeful := could_match(gaps, usable)).begin):
-        _spare_inversions(backbone, steps, anchors, hopeful, usable)
-        match_repeats(backbone, scratch, steps, usable, hopeful, matches, priced=True)
+        _spare_inversions(reference_path, steps, anchors, hopeful, usable)
+        match_repeats(reference_path, scratch, steps, usable, hopeful, matches, priced=True)
         # What was not worth a gap's price is still an anchor, if it lies in order.
         rest = could_match(_closed(gaps_within(hopeful, matches), len(steps)), usable)
-        match_repeats(backbone, scratch, steps, usable, rest, matches, priced=False)
+        match_repeats(reference_path, scratch, steps, usable, rest, matches, priced=False)
         gaps = gaps_within(gaps, matches)
     begin = int(gaps.end[0]) if matches[0] == NONE else 0
     end = int(gaps.begin[-1]) if matches[-1] == NONE else len(steps)
     gaps = _closed(gaps, len(steps))
-    shift_left(gaps, steps, backbone.steps, begin)
+    shift_left(gaps, steps, reference_path.steps, begin)
     return Filled(begin, end, int(matches[begin]), int(matches[end - 1]) + 1, gaps)
 
 
 def _closed(gaps: Gaps, steps: int) -> Gaps:
-    """Those that have a matched step on each side."""
+    """Returns those that have a matched step on each side."""
     return gaps.take((gaps.begin > 0) & (gaps.end < steps))
 
 
 @kernel
 def _spare_inversions(
-    backbone: Backbone, steps: Int32, anchors: Int32, gaps: Gaps, usable: Flags
+    reference_path: ReferencePath, steps: Int32, anchors: Int32, gaps: Gaps, usable: Flags
 ) -> None:
     """A repeat among anchors of the other strand is no anchor, as it would cut their inversion."""
     for gap in range(len(gaps.begin)):
@@ -62,17 +62,17 @@ def _spare_inversions(
         surplus = repeated = 0  # the anchors' bases less the repeats'; repeats since the last
         for at in range(gaps.begin[gap], gaps.end[gap] + 1):
             is_end = at == gaps.end[gap]
-            if is_end or (anchors[at] >= 0 and backbone.steps[anchors[at]] == steps[at]):
+            if is_end or (anchors[at] >= 0 and reference_path.steps[anchors[at]] == steps[at]):
                 if surplus > 0:
                     usable[first:last] = False
                 first = NONE
                 surplus = 0
             elif anchors[at] == REPEATED:
-                repeated += backbone.lengths[steps[at] >> 1]
+                repeated += reference_path.lengths[steps[at] >> 1]
             elif anchors[at] != NONE:
                 if first == NONE:
                     first = at
                     repeated = 0
-                surplus += backbone.lengths[steps[at] >> 1] - repeated
+                surplus += reference_path.lengths[steps[at] >> 1] - repeated
                 repeated = 0
                 last = at

@@ -1,4 +1,4 @@
-"""Gaps: what a path and the backbone have between two steps that are matched."""
+"""Gaps: what a path and the reference path have between two steps that are matched."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from ultralca.arrays.kernel import inline, kernel, wide
 
 
 class Gaps(NamedTuple):
-    """The path has the steps `begin:end` where the backbone has the places `low:high`."""
+    """The path has the steps `begin:end` where the reference path has the places `low:high`."""
 
     begin: Int64
     end: Int64
@@ -33,7 +33,7 @@ class Gaps(NamedTuple):
 
 
 def gaps_within(outer: Gaps, matches: Int32) -> Gaps:
-    """What is left of these gaps by `matches`, which has each step's place or NONE."""
+    """Returns what is left of these gaps by `matches`, which has each step's place or NONE."""
     most = int((outer.end - outer.begin + 1).sum())
     found = Gaps(*(np.empty(most, np.int64) for _ in Gaps._fields))
     count = _list_gaps(outer, matches, found)
@@ -41,7 +41,7 @@ def gaps_within(outer: Gaps, matches: Int32) -> Gaps:
 
 
 def could_match(gaps: Gaps, usable: Flags) -> Gaps:
-    """Those that have a place, and a step that is usable."""
+    """Returns those that have a place, and a step that is usable."""
     found = np.zeros(len(gaps.begin), np.bool_)
     _mark_hopeful(gaps, usable, found)
     return gaps.take(found)
@@ -49,7 +49,7 @@ def could_match(gaps: Gaps, usable: Flags) -> Gaps:
 
 @inline
 def _put(gaps: Gaps, row: int, begin: int, end: int, low: int, high: int) -> int:
-    """Gives the next row. An empty gap takes none."""
+    """Returns the next row. An empty gap takes none."""
     if begin == end and low == high:
         return row
     own = np.uint64(row)
@@ -83,7 +83,7 @@ def _mark_hopeful(gaps: Gaps, usable: Flags, found: Flags) -> None:
 
 
 @kernel
-def shift_left(gaps: Gaps, steps: Int32, backbone_steps: Int32, first: int) -> None:
+def shift_left(gaps: Gaps, steps: Int32, reference_path_steps: Int32, first: int) -> None:
     """Move each insertion and deletion as far left as its steps allow.
 
     So it has one place in every haplotype. A matched step stays between it and the gap before, and
@@ -94,7 +94,7 @@ def shift_left(gaps: Gaps, steps: Int32, backbone_steps: Int32, first: int) -> N
             if gaps.low[gap] == gaps.high[gap]:
                 last = steps[gaps.end[gap] - 1]
             elif gaps.begin[gap] == gaps.end[gap]:
-                last = backbone_steps[gaps.high[gap] - 1]
+                last = reference_path_steps[gaps.high[gap] - 1]
             else:
                 break
             if last != steps[gaps.begin[gap] - 1]:

@@ -16,25 +16,25 @@ CARRIES, LACKS, UNASSEMBLED, TAKEN = 1, 0, -1, -2
 """TAKEN says that a larger variant of the haplotype has those bases."""
 
 
-class _Spans(NamedTuple):
+class _VariantRanges(NamedTuple):
     position: Int64  # ascending, and `begin` or 1 more
     begin: Int64
     end: Int64
     change: Int64  # of length, without its sign
 
 
-class _Runs(NamedTuple):
+class _CoveredBlocks(NamedTuple):
     offsets: Int64
     begin: Int64
     end: Int64
-    reach: Int64  # the end of the last run that follows with no gap
+    reach: Int64  # the end of the last block that follows with no gap
 
 
 class Genotyper:
     def __init__(self, decomposition: Decomposition) -> None:
         variants, coverage = decomposition.variants, decomposition.coverage
         self._carried = decomposition.offsets, decomposition.carried
-        self._spans = _Spans(
+        self._spans = _VariantRanges(
             on_one_line(variants.contig, variants.position),
             on_one_line(variants.contig, variants.begin),
             on_one_line(variants.contig, variants.end),
@@ -46,30 +46,34 @@ class Genotyper:
         is_last[1:-1] = begin[1:] > end[:-1]
         is_last[coverage.offsets] = True
         is_last = is_last[1:]
-        self._runs = _Runs(coverage.offsets, begin, end, end[is_last][offsets_of(is_last)[:-1]])
+        self._blocks = _CoveredBlocks(
+            coverage.offsets, begin, end, end[is_last][offsets_of(is_last)[:-1]]
+        )
 
     def of(self, rows: slice) -> Genotypes:
         """Variants by haplotypes."""
-        shape = len(self._runs.offsets) - 1, rows.stop - rows.start
+        shape = len(self._blocks.offsets) - 1, rows.stop - rows.start
         genotypes = np.full(shape, UNASSEMBLED, np.int8)
         if genotypes.size:
-            _mark_covered(self._spans, rows.start, self._runs, genotypes)
+            _mark_covered(self._spans, rows.start, self._blocks, genotypes)
             reach = self._spans.end[rows].max()
             _mark_carried(self._spans, rows.start, reach, *self._carried, genotypes)
         return np.ascontiguousarray(genotypes.T)
 
 
 @kernel
-def _mark_covered(spans: _Spans, first: int, runs: _Runs, genotypes: Genotypes) -> None:
-    """An insertion needs a run that has both of its neighbours."""
+def _mark_covered(
+    spans: _VariantRanges, first: int, blocks: _CoveredBlocks, genotypes: Genotypes
+) -> None:
+    """An insertion needs a block that has both of its neighbours."""
     last = first + genotypes.shape[1]
     position = spans.position[first:last]
     begins = spans.begin[first:last]
     ends = spans.end[first:last]
     for haplotype in range(len(genotypes)):
         own = genotypes[haplotype]
-        for run in range(runs.offsets[haplotype], runs.offsets[haplotype + 1]):
-            begin, end, reach = runs.begin[run], runs.end[run], runs.reach[run]
+        for block in range(blocks.offsets[haplotype], blocks.offsets[haplotype + 1]):
+            begin, end, reach = blocks.begin[block], blocks.end[block], blocks.reach[block]
             if end < position[0] or begin > position[-1]:
                 continue
             low = np.uint64(np.searchsorted(position, begin))
@@ -81,8 +85,8 @@ def _mark_covered(spans: _Spans, first: int, runs: _Runs, genotypes: Genotypes) 
 
 
 @inline
-def _takes(spans: _Spans, carried: int, other: int) -> bool:
-    """Whether a variant has some of the other's bases, and is the larger."""
+def _takes(spans: _VariantRanges, carried: int, other: int) -> bool:
+    """Returns whether a variant has some of the other's bases, and is the larger."""
     if spans.begin[carried] >= spans.end[other] or spans.begin[other] >= spans.end[carried]:
         return False
     if spans.begin[carried] == spans.begin[other] and spans.end[carried] == spans.end[other]:
@@ -91,7 +95,7 @@ def _takes(spans: _Spans, carried: int, other: int) -> bool:
 
 
 @inline
-def _mark_taken(spans: _Spans, first: int, variant: int, own: Genotypes) -> None:
+def _mark_taken(spans: _VariantRanges, first: int, variant: int, own: Genotypes) -> None:
     last = first + len(own)
     earliest = 2 * spans.begin[variant] - spans.end[variant]  # of one that is no larger
     other = min(max(variant, first), last)
@@ -105,7 +109,12 @@ def _mark_taken(spans: _Spans, first: int, variant: int, own: Genotypes) -> None
 
 @kernel
 def _mark_carried(
-    spans: _Spans, first: int, reach: int, offsets: Int64, carried: Int32, genotypes: Genotypes
+    spans: _VariantRanges,
+    first: int,
+    reach: int,
+    offsets: Int64,
+    carried: Int32,
+    genotypes: Genotypes,
 ) -> None:
     """The variants from `first` on, none of which ends after `reach`."""
     for haplotype in range(len(genotypes)):

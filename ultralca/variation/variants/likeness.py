@@ -15,7 +15,7 @@ _AGREEING_BASES = 16  # show that two sequences are in step again
 _FARTHEST_BASES = 200  # are tried for that
 
 
-class _Walks(NamedTuple):
+class _ComparedWalks(NamedTuple):
     steps: Int32
     offsets: Int64
     lengths: Int64  # of each segment
@@ -25,35 +25,40 @@ class _Walks(NamedTuple):
 
 
 class _Groups(NamedTuple):
-    leader: Int32  # of each walk
+    representative: Int32  # of each walk
     distance: Int64  # from it
-    next_member: Int32  # a group's walks are a list that begins at its leader
-    leaders: Int32  # of the set in hand
+    next_member: Int32  # a group's walks are a list that begins at its representative
+    representatives: Int32  # of the set in hand
 
 
 def group_alike(
     steps: Int32, offsets: Int64, lengths: Int64, bases: Texts, sets: Int64, size: int
 ) -> Int32:
-    """For each walk, the first of its group. Only the walks `sets[i]:sets[i + 1]` are compared.
+    """Returns, for each walk, the first of its group.
+
+    Only the walks `sets[i]:sets[i + 1]` are compared.
 
     A walk joins the first group that it fits, so callers put the commonest walks first.
     """
     count = len(offsets) - 1
-    walks = _Walks(steps, offsets, lengths, bases.data, bases.begin, bases.end)
+    walks = _ComparedWalks(steps, offsets, lengths, bases.data, bases.begin, bases.end)
     groups = _Groups(
-        leader=np.empty(count, np.int32),
+        representative=np.empty(count, np.int32),
         distance=np.zeros(count, np.int64),
         next_member=np.full(count, NONE, np.int32),
-        leaders=np.empty(count, np.int32),
+        representatives=np.empty(count, np.int32),
     )
     _group(walks, sets, min(size, 2**60), groups)
-    return groups.leader
+    return groups.representative
 
 
 @inline
 def _meeting(one: Int32, other: Int32, lengths: Int64, size: int) -> tuple[int, int, int]:
-    """The nearest step that two walks share, or their ends: where it is in each, and the bases
-    before it in the longer. Those are `size` if it is no nearer than that."""
+    """Returns the nearest step that two walks share, or their ends: where it is in each, and the
+    bases before it in the longer.
+
+    Those are `size` if it is no nearer than that.
+    """
     nearest, at_one, at_other = size, 0, 0
     in_one = 0
     for first in range(len(one) + 1):
@@ -76,7 +81,7 @@ def _meeting(one: Int32, other: Int32, lengths: Int64, size: int) -> tuple[int, 
 
 @inline
 def _distance_by_steps(one: Int32, other: Int32, lengths: Int64, size: int) -> int:
-    """The longest stretch in which two walks differ, up to `size`."""
+    """Returns the longest stretch in which two walks differ, up to `size`."""
     longest = first = second = 0
     while longest < size and (first < len(one) or second < len(other)):
         if first < len(one) and second < len(other) and one[first] == other[second]:
@@ -104,7 +109,10 @@ def _are_in_step(one: Bytes, other: Bytes, first: int, second: int) -> bool:
 
 @inline
 def _meeting_of_bases(one: Bytes, other: Bytes, farthest: int) -> tuple[int, int]:
-    """How many bases each must skip to be in step again. NONE if it is `farthest` or more."""
+    """Returns how many bases each must skip to be in step again.
+
+    NONE if it is `farthest` or more.
+    """
     for longer in range(1, farthest):
         for shorter in range(longer, -1, -1):
             if _are_in_step(one, other, longer, shorter):
@@ -116,7 +124,9 @@ def _meeting_of_bases(one: Bytes, other: Bytes, farthest: int) -> tuple[int, int
 
 @inline
 def _distance_by_bases(one: Bytes, other: Bytes, size: int) -> int:
-    """For what the graph has not aligned, such as two long segments that differ by a SNP."""
+    """Returns the distance for what the graph has not aligned, such as two long segments that
+    differ by a SNP.
+    """
     longest = abs(len(one) - len(other))
     first = second = 0
     while longest < size and (first < len(one) or second < len(other)):
@@ -133,7 +143,7 @@ def _distance_by_bases(one: Bytes, other: Bytes, size: int) -> int:
 
 
 @inline
-def _distance(walks: _Walks, one: int, other: int, size: int) -> int:
+def _distance(walks: _ComparedWalks, one: int, other: int, size: int) -> int:
     steps, offsets = walks.steps, walks.offsets
     distance = _distance_by_steps(
         steps[offsets[one] : offsets[one + 1]],
@@ -149,10 +159,12 @@ def _distance(walks: _Walks, one: int, other: int, size: int) -> int:
 
 
 @inline
-def _fits(walks: _Walks, groups: _Groups, walk: int, leader: int, size: int) -> bool:
-    """Two walks whose distances from the leader add up to less than `size` need no comparing."""
-    own = groups.distance[walk] = _distance(walks, leader, walk, size)
-    member = wide(groups.next_member[leader])
+def _fits(
+    walks: _ComparedWalks, groups: _Groups, walk: int, representative: int, size: int
+) -> bool:
+    """Two walks need no comparing if their distances to the representative sum to under `size`."""
+    own = groups.distance[walk] = _distance(walks, representative, walk, size)
+    member = wide(groups.next_member[representative])
     while own < size and member != NONE:
         if own + groups.distance[member] >= size and _distance(walks, member, walk, size) >= size:
             return False
@@ -161,23 +173,25 @@ def _fits(walks: _Walks, groups: _Groups, walk: int, leader: int, size: int) -> 
 
 
 @kernel
-def _group(walks: _Walks, sets: Int64, size: int, groups: _Groups) -> None:
+def _group(walks: _ComparedWalks, sets: Int64, size: int, groups: _Groups) -> None:
     for number in range(len(sets) - 1):
         count = 0
         for walk in range(sets[number], sets[number + 1]):
             at = 0
-            while at < count and not _fits(walks, groups, walk, wide(groups.leaders[at]), size):
+            while at < count and not _fits(
+                walks, groups, walk, wide(groups.representatives[at]), size
+            ):
                 at += 1
             if at == count:
-                groups.leaders[count] = walk
+                groups.representatives[count] = walk
                 count += 1
-            leader = groups.leader[walk] = groups.leaders[at]
-            if leader != walk:
-                groups.next_member[walk] = groups.next_member[leader]
-                groups.next_member[leader] = walk
+            representative = groups.representative[walk] = groups.representatives[at]
+            if representative != walk:
+                groups.next_member[walk] = groups.next_member[representative]
+                groups.next_member[representative] = walk
 
 
 @kernel
 def are_alike(one: Bytes, other: Bytes, size: int) -> bool:
-    """Of two sequences."""
+    """Returns whether two sequences differ nowhere by `size` bases at a stretch."""
     return _distance_by_bases(one, other, size) < size

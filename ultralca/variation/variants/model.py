@@ -1,4 +1,4 @@
-"""The variants of a graph, who carries them, and where each haplotype lines up."""
+"""The variants of a graph, who carries them, and where each haplotype aligns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -74,7 +74,7 @@ class Structural(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """Haplotype h has the runs `offsets[h]:offsets[h + 1]`, in the reference's order."""
+    """Haplotype h has the blocks `offsets[h]:offsets[h + 1]`, in the reference's order."""
 
     offsets: Int64
     contig: Int32
@@ -83,16 +83,16 @@ class Coverage(NamedTuple):
     backward: Flags
 
 
-class Unlined(NamedTuple):
+class Unaligned(NamedTuple):
     """What of the samples no variant holds."""
 
-    bases: int = 0  # in no run
+    bases: int = 0  # in no block
     largest: int = 0  # the most of those in one stretch
     largest_in: str = ""  # its path
-    rearrangements: int = 0  # times that a path goes from one run on to another
+    rearrangements: int = 0  # times that a path goes from one block on to another
 
-    def plus(self, other: "Unlined") -> "Unlined":
-        larger = max(self, other, key=lambda unlined: (unlined.largest, unlined.largest_in))
+    def plus(self, other: "Unaligned") -> "Unaligned":
+        larger = max(self, other, key=lambda unaligned: (unaligned.largest, unaligned.largest_in))
         return larger._replace(
             bases=self.bases + other.bases,
             rearrangements=self.rearrangements + other.rearrangements,
@@ -107,4 +107,4 @@ class Decomposition:
     offsets: Int64
     carried: Int32
     coverage: Coverage
-    unlined: list[Unlined]  # of each haplotype
+    unaligned: list[Unaligned]  # of each haplotype

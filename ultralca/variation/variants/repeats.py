@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64
-from ultralca.arrays.bisection import first_not_below
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.prefix_best import best_before, offer
-from ultralca.variation.variants.backbone import Backbone, Scratch
+from ultralca.arrays.searching import best_before, first_not_below, offer
 from ultralca.variation.variants.gaps import Gaps
+from ultralca.variation.variants.reference_path import ReferencePath, Scratch
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 MOST_PAIRS = 1 << 21  # in one gap; beyond that, a step is paired only with copies of its own rank
@@ -55,7 +54,7 @@ class _Pairs(NamedTuple):
 
 
 def match_repeats(
-    backbone: Backbone,
+    reference_path: ReferencePath,
     scratch: Scratch,
     steps: Int32,
     usable: Flags,
@@ -83,22 +82,29 @@ def match_repeats(
         step_counts=scratch.step_counts,
     )
     path = _Path(steps, usable, matches)
-    _match_each(backbone, path, gaps, pairs, MOST_PAIRS, _HIGHEST_PRICE if priced else 0)
+    _match_each(reference_path, path, gaps, pairs, MOST_PAIRS, _HIGHEST_PRICE if priced else 0)
 
 
 @kernel
 def _match_each(
-    backbone: Backbone, path: _Path, gaps: Gaps, pairs: _Pairs, most_pairs: int, highest_price: int
+    reference_path: ReferencePath,
+    path: _Path,
+    gaps: Gaps,
+    pairs: _Pairs,
+    most_pairs: int,
+    highest_price: int,
 ) -> None:
     for number in range(len(gaps.begin)):
         gap = _Gap(gaps.begin[number], gaps.end[number], gaps.low[number], gaps.high[number])
         rows = gap.end - gap.begin
-        _list_pairs(backbone, path, gap, pairs, max(most_pairs // (2 * rows), _LEAST_WIDTH))
-        in_backbone = backbone.bases_before[gap.high] - backbone.bases_before[gap.low]
-        shorter = min(pairs.bases_before[rows], in_backbone)
+        _list_pairs(reference_path, path, gap, pairs, max(most_pairs // (2 * rows), _LEAST_WIDTH))
+        in_reference_path = (
+            reference_path.bases_before[gap.high] - reference_path.bases_before[gap.low]
+        )
+        shorter = min(pairs.bases_before[rows], in_reference_path)
         price = _BASE * min(shorter // _PRICE_SHARE, highest_price)
-        _score_pairs(backbone, gap, pairs, price)
-        pair = _best_last_pair(backbone, gap, pairs, price, gap.end == len(path.steps))
+        _score_pairs(reference_path, gap, pairs, price)
+        pair = _best_last_pair(reference_path, gap, pairs, price, gap.end == len(path.steps))
         while pair != NONE:
             path.matches[gap.begin + pairs.row[pair]] = pairs.place[pair]
             pair = wide(pairs.previous[pair])
@@ -115,7 +121,9 @@ def _add_pairs(pairs: _Pairs, row: int, places: Int64) -> None:
 
 @inline
 def _pair_by_rank(pairs: _Pairs, row: int, step: int, places: Int64, width: int) -> None:
-    """With the copies of about the same rank, counted from the left and from the right."""
+    """Pairs a step with the copies of about the same rank, counted from the left and from the
+    right.
+    """
     from_left = wide(pairs.step_counts[step, _PASSED])
     from_right = len(places) - pairs.step_counts[step, _TO_COME]
     begin = max(min(from_left, from_right) - width // 2, 0)
@@ -125,7 +133,9 @@ def _pair_by_rank(pairs: _Pairs, row: int, step: int, places: Int64, width: int)
 
 
 @inline
-def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width: int) -> None:
+def _list_pairs(
+    reference_path: ReferencePath, path: _Path, gap: _Gap, pairs: _Pairs, width: int
+) -> None:
     steps = path.steps[gap.begin : gap.end]
     for step in steps:
         pairs.step_counts[step, _TO_COME] += 1
@@ -133,11 +143,13 @@ def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width
     for row in range(len(steps)):
         step = wide(steps[row])
         pairs.first[row + 1] = pairs.first[row]
-        pairs.bases_before[row + 1] = pairs.bases_before[row] + backbone.lengths[step >> 1]
+        pairs.bases_before[row + 1] = pairs.bases_before[row] + reference_path.lengths[step >> 1]
         if path.usable[gap.begin + row]:
-            end = backbone.first[step + 1]
-            begin = first_not_below(backbone.places, backbone.first[step], end, gap.low)
-            places = backbone.places[begin : first_not_below(backbone.places, begin, end, gap.high)]
+            end = reference_path.first[step + 1]
+            begin = first_not_below(reference_path.places, reference_path.first[step], end, gap.low)
+            places = reference_path.places[
+                begin : first_not_below(reference_path.places, begin, end, gap.high)
+            ]
             if len(places) <= 2 * width:
                 _add_pairs(pairs, row, places)
             else:
@@ -150,7 +162,7 @@ def _list_pairs(backbone: Backbone, path: _Path, gap: _Gap, pairs: _Pairs, width
 
 @inline
 def _large_cost(shorter: int, price: int) -> int:
-    """Of a large gap with so many bases on its shorter side.
+    """Returns the cost of a large gap with so many bases on its shorter side.
 
     One that swallows a small variant costs a little more than the two apart, and so does one that
     is an insertion and a deletion at once.
@@ -161,15 +173,20 @@ def _large_cost(shorter: int, price: int) -> int:
 
 
 @inline
-def _cost(backbone: Backbone, pairs: _Pairs, skipped: _Gap, price: int) -> int:
-    """Of skipping some rows and places. Several small indels cost no less than one large one."""
+def _cost(reference_path: ReferencePath, pairs: _Pairs, skipped: _Gap, price: int) -> int:
+    """Returns the cost of skipping some rows and places.
+
+    Several small indels cost no less than one large one.
+    """
     if skipped.begin == skipped.end and skipped.low == skipped.high:
         return 0
     in_path = pairs.bases_before[skipped.end] - pairs.bases_before[skipped.begin]
-    in_backbone = backbone.bases_before[skipped.high] - backbone.bases_before[skipped.low]
-    if max(in_path, in_backbone) >= STRUCTURAL_LENGTH:
-        return _large_cost(wide(min(in_path, in_backbone)), price)
-    return wide(1 + price // STRUCTURAL_LENGTH * abs(in_path - in_backbone))
+    in_reference_path = (
+        reference_path.bases_before[skipped.high] - reference_path.bases_before[skipped.low]
+    )
+    if max(in_path, in_reference_path) >= STRUCTURAL_LENGTH:
+        return _large_cost(wide(min(in_path, in_reference_path)), price)
+    return wide(1 + price // STRUCTURAL_LENGTH * abs(in_path - in_reference_path))
 
 
 @inline
@@ -180,7 +197,9 @@ def _consider(pairs: _Pairs, pair: int, previous: int, cost: int) -> None:
 
 
 @inline
-def _consider_recent_rows(backbone: Backbone, pairs: _Pairs, pair: int, price: int) -> bool:
+def _consider_recent_rows(
+    reference_path: ReferencePath, pairs: _Pairs, pair: int, price: int
+) -> bool:
     """Reach a pair with no gap, a small one or a deletion. Tells whether it needs no gap."""
     row = wide(pairs.row[pair])
     place = wide(pairs.place[pair])
@@ -189,7 +208,7 @@ def _consider_recent_rows(backbone: Backbone, pairs: _Pairs, pair: int, price: i
         nearest = first_not_below(pairs.place, first, pairs.first[earlier + 1], place) - 1
         if nearest >= first:
             skipped = _Gap(earlier + 1, row, wide(pairs.place[nearest]) + 1, place)
-            cost = _cost(backbone, pairs, skipped, price)
+            cost = _cost(reference_path, pairs, skipped, price)
             _consider(pairs, pair, nearest, cost)
             in_path = pairs.bases_before[row] - pairs.bases_before[earlier + 1]
             _consider(pairs, pair, wide(pairs.best_so_far[nearest]), _large_cost(in_path, price))
@@ -200,26 +219,32 @@ def _consider_recent_rows(backbone: Backbone, pairs: _Pairs, pair: int, price: i
 
 @inline
 def _consider_recent_places(
-    backbone: Backbone, gap: _Gap, pairs: _Pairs, pair: int, count: int, price: int
+    reference_path: ReferencePath, gap: _Gap, pairs: _Pairs, pair: int, count: int, price: int
 ) -> None:
     """Reach a pair by an insertion."""
     place = wide(pairs.place[pair])
     for earlier in range(place - 1, max(place - count, gap.low) - 1, -1):
-        in_backbone = backbone.bases_before[place] - backbone.bases_before[earlier + 1]
+        in_reference_path = (
+            reference_path.bases_before[place] - reference_path.bases_before[earlier + 1]
+        )
         best = wide(pairs.best_at[earlier - gap.low])
-        _consider(pairs, pair, best, _large_cost(in_backbone, price))
+        _consider(pairs, pair, best, _large_cost(in_reference_path, price))
 
 
 @inline
-def _score_pair(backbone: Backbone, gap: _Gap, pairs: _Pairs, pair: int, price: int) -> None:
+def _score_pair(
+    reference_path: ReferencePath, gap: _Gap, pairs: _Pairs, pair: int, price: int
+) -> None:
     row = wide(pairs.row[pair])
     place = wide(pairs.place[pair])
-    opening = _cost(backbone, pairs, _Gap(wide(0), row, gap.low, place), price)
+    opening = _cost(reference_path, pairs, _Gap(wide(0), row, gap.low, place), price)
     pairs.score[pair] = -opening if gap.begin else 0
     pairs.previous[pair] = NONE
     # A gap on both sides would do better to end at the pair that this one goes on from.
-    goes_on = _consider_recent_rows(backbone, pairs, pair, price)
-    _consider_recent_places(backbone, gap, pairs, pair, wide(1 if goes_on else _NEAR_STEPS), price)
+    goes_on = _consider_recent_rows(reference_path, pairs, pair, price)
+    _consider_recent_places(
+        reference_path, gap, pairs, pair, wide(1 if goes_on else _NEAR_STEPS), price
+    )
     if not goes_on:
         far = best_before(pairs.tree, pairs.score, place - gap.low)
         _consider(pairs, pair, far, _large_cost(wide(STRUCTURAL_LENGTH), price))
@@ -233,13 +258,13 @@ def _better(pairs: _Pairs, pair: int, other: int) -> int:
 
 
 @inline
-def _score_pairs(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int) -> None:
+def _score_pairs(reference_path: ReferencePath, gap: _Gap, pairs: _Pairs, price: int) -> None:
     tree = pairs.tree[: gap.high - gap.low]
     tree[:] = NONE
     pairs.best_at[: len(tree)] = NONE
     for row in range(gap.end - gap.begin):
         for pair in range(pairs.first[row], pairs.first[row + 1]):
-            _score_pair(backbone, gap, pairs, pair, price)
+            _score_pair(reference_path, gap, pairs, pair, price)
         best = wide(NONE)
         for pair in range(pairs.first[row], pairs.first[row + 1]):
             slot = pairs.place[pair] - gap.low
@@ -249,15 +274,17 @@ def _score_pairs(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int) -> No
 
 
 @inline
-def _best_last_pair(backbone: Backbone, gap: _Gap, pairs: _Pairs, price: int, is_open: bool) -> int:
-    """NONE if it is best to match nothing."""
+def _best_last_pair(
+    reference_path: ReferencePath, gap: _Gap, pairs: _Pairs, price: int, is_open: bool
+) -> int:
+    """Returns the pair that ends the best matching, or NONE if it is best to match nothing."""
     rows = gap.end - gap.begin
     best = NONE
     is_closed = gap.begin > 0 and not is_open
     best_score = -_large_cost(wide(STRUCTURAL_LENGTH), price) if is_closed else 0
     for pair in range(pairs.first[rows]):
         rest = _Gap(wide(pairs.row[pair]) + 1, rows, wide(pairs.place[pair]) + 1, gap.high)
-        score = pairs.score[pair] - (0 if is_open else _cost(backbone, pairs, rest, price))
+        score = pairs.score[pair] - (0 if is_open else _cost(reference_path, pairs, rest, price))
         if score > best_score:
             best = pair
             best_score = score

@@ -18,7 +18,7 @@ _MOST_STEPS = 1 << 27  # of one snarl's alleles together
 
 
 def find_structures(junctions: Junctions, alleles: Alleles, size: int, can_spell: bool) -> Int32:
-    """For each allele, by key, its structure's number in the snarl.
+    """Returns, for each allele, by key, its structure's number in the snarl.
 
     That of allele 0 is 0, and the others follow by their commonest allele. In a snarl that is too
     large to compare, each allele is a structure of its own.
@@ -48,7 +48,7 @@ def find_structures(junctions: Junctions, alleles: Alleles, size: int, can_spell
 def _group(
     junctions: Junctions, alleles: Alleles, snarls: Int64, size: int, with_bases: bool
 ) -> tuple[Int64, Int64]:
-    """The keys of these snarls' alleles, and the structure of each."""
+    """Returns the keys of these snarls' alleles, and the structure of each."""
     keys, sets = alleles.keys_of(snarls)
     set_of = np.repeat(np.arange(len(snarls)), np.diff(sets))
     forward = np.zeros(len(keys), np.bool_)
@@ -60,9 +60,9 @@ def _group(
     else:
         steps, offsets = alleles.steps(keys, forward)
         bases = Texts.blank(len(keys))
-    leaders = group_alike(steps, offsets, junctions.graph.lengths, bases, sets, size)
-    rank = offsets_of(leaders == np.arange(len(keys)))
-    numbers = rank[leaders] - rank[sets[set_of]]
+    representatives = group_alike(steps, offsets, junctions.graph.lengths, bases, sets, size)
+    rank = offsets_of(representatives == np.arange(len(keys)))
+    numbers = rank[representatives] - rank[sets[set_of]]
     of_first = numbers[alleles.rows[keys, walk_table.NUMBER] == 0][set_of]
     return keys, np.where(numbers == of_first, 0, numbers + (numbers < of_first))
 

@@ -18,7 +18,7 @@ _REFERENCE_COLOUR = "#c3cbd4"
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#3e4c59")
 
 
-class Choice(NamedTuple):
+class Alternative(NamedTuple):
     """An allele, a structure, or a number of copies."""
 
     label: str
@@ -34,19 +34,19 @@ class Choice(NamedTuple):
         return 0.3 * red + 0.6 * green + 0.1 * blue < 130
 
 
-class Bar(NamedTuple):
+class GroupBar(NamedTuple):
     group: str
     called: int  # its haplotypes that have exactly one choice
-    counts: list[tuple[Choice, int]]
+    counts: list[tuple[Alternative, int]]
 
 
 class Breakdown(NamedTuple):
     title: str
-    choices: list[Choice]  # no haplotype is in two
-    others: list[Choice]  # those that have none of them, or several
+    choices: list[Alternative]  # no haplotype is in two
+    others: list[Alternative]  # those that have none of them, or several
 
-    def bars(self, groups: Sequence[str | None]) -> list[Bar]:
-        """One for all, and one for each group."""
+    def bars(self, groups: Sequence[str | None]) -> list[GroupBar]:
+        """Returns one for all, and one for each group."""
         counts: dict[str, Counter[int]] = defaultdict(Counter)
         for at, choice in enumerate(self.choices):
             for haplotype in choice.haplotypes:
@@ -54,7 +54,7 @@ class Breakdown(NamedTuple):
         everyone = sum(counts.values(), Counter[int]())
         named = [(group, counts[group]) for group in sorted(set(filter(None, groups)))]
         return [
-            Bar(group, own.total(), [(self.choices[at], own[at]) for at in sorted(own)])
+            GroupBar(group, own.total(), [(self.choices[at], own[at]) for at in sorted(own)])
             for group, own in [("all", everyone), *named]
         ]
 
@@ -65,21 +65,21 @@ def of_variant(genotypes: Integers, name: str, colour: str) -> Breakdown:
 
     unknown = np.flatnonzero(~np.isin(genotypes, (CARRIES, LACKS, TAKEN))).tolist()
     choices = [
-        Choice(f"With the {name}", "", having(CARRIES), False, colour),
-        Choice("Without it", "", having(LACKS), False, _REFERENCE_COLOUR),
+        Alternative(f"With the {name}", "", having(CARRIES), False, colour),
+        Alternative("Without it", "", having(LACKS), False, _REFERENCE_COLOUR),
     ]
     others = [
-        Choice("A larger variant takes these bases", "", having(TAKEN)),
-        Choice("Not assembled here", "", unknown),
+        Alternative("A larger variant takes these bases", "", having(TAKEN)),
+        Alternative("Not assembled here", "", unknown),
     ]
     return Breakdown("Carriers", choices, [other for other in others if other.haplotypes])
 
 
 def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Breakdown:
-    """From the library's `structures`."""
+    """Returns the breakdown from the library's `structures`."""
     numbers = {name: number for number, name in enumerate(names)}
     choices = [
-        Choice(
+        Alternative(
             bases(row["length"]),
             row["difference"] or "",
             [numbers[name] for name in row["haplotypes"]],
@@ -93,7 +93,7 @@ def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Br
 
 def of_copies(variation: Variation, on_reference: bool, haplotypes: int) -> Breakdown:
     choices = [
-        Choice(
+        Alternative(
             "1 copy" if group.copies == 1 else f"{group.copies:,} copies",
             "",
             group.haplotypes,
@@ -117,7 +117,7 @@ def of_alleles(
         if allele != ENDS_INSIDE:
             carriers[allele].append(haplotype)
     choices = [
-        Choice(
+        Alternative(
             _sequence(allele),
             _allele_detail(allele, allele.number == reference),
             carriers.pop(allele.number),
@@ -129,11 +129,11 @@ def of_alleles(
     choices.sort(key=_reference_and_commonest_first)
     if carriers:
         rare = sorted({haplotype for own in carriers.values() for haplotype in own})
-        choices.append(Choice(counted(len(carriers), "rarer allele"), "", rare))
+        choices.append(Alternative(counted(len(carriers), "rarer allele"), "", rare))
     return _sorted_out(title, choices, haplotypes)
 
 
-def _reference_and_commonest_first(choice: Choice) -> tuple[bool, int]:
+def _reference_and_commonest_first(choice: Alternative) -> tuple[bool, int]:
     return not choice.is_reference, -len(choice.haplotypes)
 
 
@@ -148,7 +148,7 @@ def _sequence(allele: Allele) -> str:
     return shorten(allele.sequence, 15) or "(no bases)"
 
 
-def _sorted_out(title: str, choices: Sequence[Choice], haplotypes: int) -> Breakdown:
+def _sorted_out(title: str, choices: Sequence[Alternative], haplotypes: int) -> Breakdown:
     """Colours the choices, and takes out of them the haplotypes that have several."""
     times = Counter(haplotype for choice in choices for haplotype in choice.haplotypes)
     colours = iter(_COLOURS)
@@ -160,7 +160,7 @@ def _sorted_out(title: str, choices: Sequence[Choice], haplotypes: int) -> Break
         for choice in choices
     ]
     others = [
-        Choice("Several of these", "", [at for at in range(haplotypes) if times[at] > 1]),
-        Choice("No call", "", [at for at in range(haplotypes) if not times[at]]),
+        Alternative("Several of these", "", [at for at in range(haplotypes) if times[at] > 1]),
+        Alternative("No call", "", [at for at in range(haplotypes) if not times[at]]),
     ]
     return Breakdown(title, coloured, [other for other in others if other.haplotypes])

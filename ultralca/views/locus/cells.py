@@ -25,7 +25,7 @@ class Layer(NamedTuple):
 
 
 def column_spans(window: Window, first: Integers, end: Integers) -> tuple[Int64, Int64]:
-    """The columns that have these ranges of bases, half-open. Each gets one at least."""
+    """Returns the columns that have these ranges of bases, half-open. Each gets one at least."""
     edges = window.edges
     left = (np.searchsorted(edges, first, "right") - 1).clip(0, window.columns - 1)
     return left, np.searchsorted(edges, end).clip(left + 1, window.columns)
@@ -71,7 +71,7 @@ def _kinds(window: Window, changes: Changes) -> Int64:
 
 
 def _counts(window: Window, changes: Changes) -> Int64:
-    """By haplotype and column, how many of these begin there."""
+    """Returns, by haplotype and column, how many of these begin there."""
     left, _ = column_spans(window, changes.first, changes.end)
     rows, haplotypes = np.nonzero(changes.carriers)
     shape = changes.carriers.shape[1], window.columns
@@ -97,7 +97,10 @@ def _crowd_layers(counts: Int64) -> list[Layer]:
 
 
 def outline(cells: Flags) -> str:
-    """An SVG path over these cells, each 1 by 1. Runs that lie under each other are one box."""
+    """Returns an SVG path over these cells, each 1 by 1.
+
+    Runs that lie under each other are one box.
+    """
     if not cells.any():
         return ""
     rows, edges = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))

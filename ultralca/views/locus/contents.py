@@ -11,8 +11,7 @@ from ultralca.errors import InputError, as_argument
 from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.packed import locus_tables as tables
-from ultralca.store.packed.blocks import read_block, read_blocks
-from ultralca.store.packed.packing import Parts
+from ultralca.store.packed.blocks import Parts, read_block, read_blocks
 from ultralca.store.packed.stored_paths import StoredPaths
 from ultralca.store.packed.variants import stored_variants
 from ultralca.variation.annotations.genes import Weights, weigh
@@ -20,7 +19,7 @@ from ultralca.variation.paths.contigs import Contig
 from ultralca.variation.paths.naming import REFERENCE
 from ultralca.variation.positions.lifting import visits_in
 from ultralca.variation.regions import Region
-from ultralca.variation.tables.changes import Changes, Spans
+from ultralca.variation.tables.changes import Changes, HaplotypeSpans
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
@@ -43,7 +42,10 @@ def source_of(connection: Connection, record: Row) -> "FromVariants | FromSites"
 
 
 def smallest_drawn(window: Window) -> int:
-    """A round size. Variants that are far narrower than a column would only blur a wide view."""
+    """Returns a round size.
+
+    Variants that are far narrower than a column would only blur a wide view.
+    """
     if window.bases <= WIDEST_DETAILED:
         return 0
     return next(s for s in round_sizes() if s >= STRUCTURAL_LENGTH and 8000 * s >= window.bases)
@@ -82,7 +84,7 @@ class FromVariants:
         return self._wide(window) if smallest_drawn(window) else self._detailed(window)
 
     def near(self, contig: str, begin: int, end: int) -> Nearby | None:
-        """None where no batch reaches."""
+        """Returns the variants that touch a range, or None where no batch reaches."""
         keys = self._variants.directory.touching(Region([contig], begin, end + 1), self._contigs)
         found = []
         for batch in map(self._variants.batch, keys.tolist()):
@@ -96,7 +98,7 @@ class FromVariants:
         return Nearby(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
 
     def with_id(self, variant_id: str) -> Nearby:
-        """The one that the decomposed VCF calls so."""
+        """Returns the one that the decomposed VCF calls so."""
         contig, position = place_in_id(variant_id)
         near = self.near(contig, position - 1, position + 1) if contig in self._contigs else None
         ids = near.batch.ids(self._contigs).to_list() if near else []
@@ -155,16 +157,16 @@ class FromVariants:
 
 
 def place_in_id(variant_id: str) -> tuple[str, int]:
-    """The contig and position of an id such as `chr6-1000-DEL-1`."""
+    """Returns the contig and position of an id such as `chr6-1000-DEL-1`."""
     contig, *rest = variant_id.rsplit("-", 3)
     if len(rest) < 3 or not (rest[0].isascii() and rest[0].isdigit() and len(rest[0]) < 19):
         raise InputError(f"{variant_id!r} is no variant's id, which is like chr6-1000-DEL-1.")
     return unquote(contig), int(rest[0])
 
 
-def _spans(tiles: list[Parts], name: str) -> Spans:
+def _spans(tiles: list[Parts], name: str) -> HaplotypeSpans:
     tables_of_tiles = (tile[name].reshape(4, -1) for tile in tiles)
-    return Spans(*np.hstack([np.zeros((4, 0), np.int64), *tables_of_tiles]))
+    return HaplotypeSpans(*np.hstack([np.zeros((4, 0), np.int64), *tables_of_tiles]))
 
 
 def _bases(window: Window, tiles: list[Parts]) -> str:

@@ -44,7 +44,7 @@ class Contents:
 
     changes: Changes
     passes: Int64  # by haplotype and column: how often it has the reference's sequence there
-    assembled: Flags  # by haplotype and column: it lines up with the reference there
+    assembled: Flags  # by haplotype and column: it aligns to the reference there
     positions: Int64  # of every variant, in order, even of those that are too small to be drawn
     smallest: int = 0  # the changes of fewer bases are left out
     bases: str = ""  # the reference's, if the window is narrow

@@ -8,13 +8,12 @@ import numpy as np
 
 from ultralca.phrases import bases, counted
 from ultralca.variation.tables.changes import INSERTION
-from ultralca.views.locus import cells, row_labels, rows
-from ultralca.views.locus.gene_track import gene_track
+from ultralca.views import templates_of
+from ultralca.views.locus import cells, rows
 from ultralca.views.locus.model import MOST_COUNTED_GENES, Locus
 from ultralca.views.locus.scale import LETTER, Scale
-from ultralca.views.locus.variant_track import density, variant_track
+from ultralca.views.locus.tracks import density, gene_track, variant_track
 from ultralca.views.phrases import shorten
-from ultralca.views.templates import templates_of
 
 _LEFT, _MARGIN, _PLOT = 184, 16, 840
 _BAR, _BAR_GAP, _BARS_HEADING = 30, 9, 104
@@ -49,7 +48,7 @@ class _Tracks(NamedTuple):
     rows: float
 
 
-class _Key(NamedTuple):
+class _LegendKey(NamedTuple):
     x: float
     line: int
     text: str
@@ -99,9 +98,9 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
         layers=copies + changes,
         outline=cells.outline,
         insertion_colour=cells.COLOURS[INSERTION],
-        insertion_bars=partial(row_labels.insertion_bars, locus, scale),
-        labels=partial(row_labels.labels, locus, scale),
-        letters=partial(row_labels.letters, locus, scale),
+        insertion_bars=partial(rows.insertion_bars, locus, scale),
+        labels=partial(rows.labels, locus, scale),
+        letters=partial(rows.letters, locus, scale),
         bars=[
             (bars_left + at * (_BAR + _BAR_GAP), shorten(name, 14), counts.tolist())
             for at, (name, counts) in enumerate(locus.copies)
@@ -168,21 +167,21 @@ def _notes(locus: Locus, genes_left_out: int, variants_left_out: int) -> Iterato
 
 def _legend(
     copies: Sequence[cells.Layer], changes: Sequence[cells.Layer], width: float
-) -> list[_Key]:
+) -> list[_LegendKey]:
     shades = [("not assembled here", "url(#hatch)"), *((c.label, c.colour) for c in copies)]
     lines = {"Copies in the haplotype": shades}
     if changes:
         lines["Against the reference"] = [(layer.label, layer.colour) for layer in changes]
-    keys: list[_Key] = []
+    keys: list[_LegendKey] = []
     for heading, entries in lines.items():
         line = keys[-1].line + 1 if keys else 0
-        keys.append(_Key(_LEFT - 8, line, heading, None))
+        keys.append(_LegendKey(_LEFT - 8, line, heading, None))
         x: float = _LEFT
         for text, colour in entries:
             needed = 22 + 10.5 * LETTER * len(text) * 0.9 + 16
             if x + needed > width:
                 x = _LEFT
                 line += 1
-            keys.append(_Key(round(x, 1), line, text, colour))
+            keys.append(_LegendKey(round(x, 1), line, text, colour))
             x += needed
     return keys

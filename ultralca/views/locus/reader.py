@@ -16,8 +16,8 @@ from ultralca.store.results.result_lookups import find_snarl
 from ultralca.variation.regions import Range
 from ultralca.variation.tables.changes import NO_CALL
 from ultralca.views.locus.contents import FromSites, FromVariants, source_of
-from ultralca.views.locus.gene_track import MOST_GENES
 from ultralca.views.locus.model import MOST_COUNTED_GENES, Locus, Window
+from ultralca.views.locus.tracks import MOST_GENES
 
 _POSITION = re.compile(r"[0-9][0-9,]{0,20}")
 
@@ -97,7 +97,7 @@ class LocusReader:
         return np.isin(own, own if haplotypes is None else list(haplotypes))
 
     def _genes(self, window: Window, chosen: str | None) -> tuple[list[Row], int]:
-        """The chosen one and the longest, and how many there are."""
+        """Returns the chosen one and the longest, and how many there are."""
         if "genes" not in self.record:
             return [], 0
         (found,) = self.connection.read(
@@ -121,8 +121,10 @@ class LocusReader:
         return [(gene["name"], copies[gene["id"]]) for gene in genes if haplotypes]
 
     def _ranks(self, contig: str, sort_at: str | None) -> Int64:
-        """Those with the same allele get the same rank: the commonest first, then the reference's,
-        then those with none."""
+        """Returns a rank for each haplotype, which those with the same allele share.
+
+        The commonest allele comes first, then the reference's, then the haplotypes with none.
+        """
         alleles: dict[int, tuple[int, ...]] = {}
         if sort_at is not None and _POSITION.fullmatch(sort_at):
             alleles = self._alleles_at(contig, int(sort_at.replace(",", "")))
@@ -149,7 +151,7 @@ class LocusReader:
 
 
 def _alleles_of(snarl: Row) -> dict[int, tuple[int, ...]]:
-    """By haplotype. In a large snarl every SNP makes an allele, so there it is the structure."""
+    """Returns each haplotype's alleles, or in a large snarl, where every SNP makes one, structures."""
     structures = snarl.get("allele_structures") or ()
     taken = defaultdict(list)
     calls = zip(snarl.get("call_haplotypes", ()), snarl.get("call_alleles", ()), strict=True)

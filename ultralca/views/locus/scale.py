@@ -28,11 +28,13 @@ class Scale(NamedTuple):
         return self.width / self.window.bases
 
     def spells(self, locus: Locus) -> bool:
-        """Whether bases are written out."""
+        """Returns whether bases are written out."""
         return bool(locus.contents.bases) and self.base >= _NARROWEST_BASE
 
     def x(self, position: float) -> float:
-        """Of the edge before a 0-based position, or else of the window's nearer edge."""
+        """Returns the place of the edge before a 0-based position, or else of the window's nearer
+        edge.
+        """
         inside = min(max(position, self.window.begin), self.window.end)
         return round(self.left + self.base * (inside - self.window.begin), 2)
 
@@ -50,7 +52,7 @@ def round_sizes() -> Iterator[int]:
 
 
 def change_text(kind: int, replaced: int, growth: int, spelled: str = "") -> str:
-    """Such as `+6.4 kb`, or for a short one whose bases are `spelled`, `+TTA`."""
+    """Returns a label such as `+6.4 kb`, or for a short one whose bases are `spelled`, `+TTA`."""
     if kind == SUBSTITUTION and 0 < len(spelled) <= _MOST_SPELLED:
         return spelled
     if kind == INSERTION and len(spelled) == growth <= _MOST_SPELLED:
@@ -69,7 +71,7 @@ class Lanes:
         self._taken: list[list[tuple[float, float]]] = [[] for _ in range(most)]
 
     def place(self, left: float, right: float) -> int | None:
-        """The first lane in which this fits, if any."""
+        """Returns the first lane in which this fits, if any."""
         for lane, taken in enumerate(self._taken):
             if all(end <= left or right <= begin for begin, end in taken):
                 taken.append((left, right))

@@ -83,7 +83,7 @@ def _growth(site: Site, own: Int64) -> Int64:
 
 
 def _alleles(site: Site, haplotypes: int) -> Int64:
-    """NONE for a haplotype that has not exactly one."""
+    """Returns each haplotype's allele, or NONE if it has not exactly one."""
     called = np.array(site["haplotypes"], np.int64)
     alleles = np.full(haplotypes, NONE, np.int64)
     alleles[called] = site["alleles"]
@@ -92,7 +92,10 @@ def _alleles(site: Site, haplotypes: int) -> Int64:
 
 
 def _children(sites: Sequence[Site]) -> Iterator[list[int]]:
-    """For each site, those directly in it. A repeat has its children once for each place."""
+    """Yields, for each site, those directly in it.
+
+    A repeat has its children once for each place.
+    """
     by_parent = defaultdict(list)
     for at, site in enumerate(sites):
         by_parent[site["parent"]].append(at)

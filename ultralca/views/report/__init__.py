@@ -1,24 +1,31 @@
 """One HTML page that needs no network and no script."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from math import lcm
+from typing import Any, TypeVar
 
 from ultralca.phrases import counted
 from ultralca.variation.statistics.totals import (
     DEPTH_BOUNDS,
     LENGTH_BOUNDS,
+    MOST_CONTIGS,
+    MOST_LARGEST,
+    MOST_REJECTED,
     Bars,
     Totals,
     class_names,
 )
 from ultralca.version import __version__
-from ultralca.views import phrases
+from ultralca.views import phrases, templates_of
 from ultralca.views.report import charts
 from ultralca.views.report.genes import Annotated
-from ultralca.views.templates import templates_of
 
 _TEMPLATES = templates_of(__name__)
+
+Key = TypeVar("Key")
+_COUNTS = ("segments", "links", "bases", "paths", "components", "snarls", "ultrabubbles", "trivial")
 _TEMPLATES.filters.update(
     number=lambda value: "" if value is None else f"{value:,}",
     name=lambda text: phrases.shorten(text or "", 200),
@@ -52,6 +59,69 @@ def page(graph: Mapping[str, Any], totals: Totals, annotated: Annotated) -> str:
 
 
 def _rows(kinds: list[str], bars: Bars, names: list[str]) -> list[tuple[str, list[int]]]:
-    """A chart's numbers as a table."""
+    """Returns a chart's numbers as a table."""
     places = sorted({place for place, _ in bars})
     return [(names[place], [bars[place, kind] for kind in kinds]) for place in places]
+
+
+def joined_graph(name: str, members: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    def distinct(key: str) -> list[str]:
+        return list(dict.fromkeys(item for member in members for item in member[key]))
+
+    references = dict.fromkeys(m["reference"] for m in members if m.get("reference"))
+    return {
+        **{key: sum(member[key] for member in members) for key in _COUNTS},
+        "name": name,
+        "members": members,
+        "reference": ", ".join(references),
+        "regions": [region for member in members for region in member.get("regions", ())],
+        "contigs": distinct("contigs"),
+        "haplotypes": distinct("haplotypes"),
+    }
+
+
+def joined_totals(members: Mapping[str, Totals]) -> Totals:
+    parts = members.values()
+    # Classes of carriers can be joined but not split, so the width is a multiple of each.
+    width = lcm(*(part.carrier_width for part in parts))
+    carriers: Bars = Counter()
+    for part in parts:
+        for (place, kind), count in part.carriers.items():
+            carriers[place * part.carrier_width // width, kind] += count
+    reasons = _added(part.reasons for part in parts)
+    densities = [density for part in parts for density in part.densities]
+    shown = sorted(densities, key=lambda density: -density.bars.total())[:MOST_CONTIGS]
+    largest = {name: part.largest for name, part in members.items()}
+    return Totals(
+        kinds=_added(part.kinds for part in parts),
+        reasons=reasons,
+        lengths=_added(part.lengths for part in parts),
+        depths=_added(part.depths for part in parts),
+        deepest=max(part.deepest for part in parts),
+        on_reference=sum(part.on_reference for part in parts),
+        carriers=carriers,
+        carrier_width=width,
+        densities=[density for density in densities if density in shown],
+        largest=_greatest(largest, "max_length", MOST_LARGEST),
+        rejected={
+            reason: _greatest(
+                {name: part.rejected.get(reason, []) for name, part in members.items()},
+                "segments",
+                MOST_REJECTED,
+            )
+            for reason, _ in reasons.most_common()
+        },
+    )
+
+
+def _added(counters: Iterable[Counter[Key]]) -> Counter[Key]:
+    return sum(counters, Counter())
+
+
+def _greatest(
+    snarls: Mapping[str, list[dict[str, Any]]], size: str, most: int
+) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = [
+        snarl | {"member": member} for member, own in snarls.items() for snarl in own
+    ]
+    return sorted(rows, key=lambda snarl: -(snarl[size] or 0))[:most]

@@ -14,7 +14,7 @@ _MOST_GROUPS = 30
 _MOST_COMPARED = 8
 
 
-class Group(NamedTuple):
+class GroupGenes(NamedTuple):
     name: str
     samples: int
     haplotypes: int
@@ -39,7 +39,7 @@ class GeneSection(NamedTuple):
 
 class Annotated(NamedTuple):
     genes: GeneSection | None
-    groups: dict[str, list[Group]]  # by column
+    groups: dict[str, list[GroupGenes]]  # by column
 
 
 def annotated(
@@ -70,13 +70,13 @@ def _makes_groups(cells: Mapping[str, str]) -> bool:
     return 1 < values <= _MOST_GROUPS and 3 * values <= 2 * len(cells)
 
 
-def _group(name: str, members: Flags, samples: list[str], presence: Presence | None) -> Group:
+def _group(name: str, members: Flags, samples: list[str], presence: Presence | None) -> GroupGenes:
     sizes = len({samples[at] for at in np.flatnonzero(members)}), int(members.sum())
     if presence is None:
-        return Group(name, *sizes, None, None)
+        return GroupGenes(name, *sizes, None, None)
     inside = (presence.copies[:, members] > 0).sum(axis=1)
     own = (inside > 0) & (inside == presence.present)
-    return Group(name, *sizes, float(inside.sum() / members.sum()), int(own.sum()))
+    return GroupGenes(name, *sizes, float(inside.sum() / members.sum()), int(own.sum()))
 
 
 def _genes(presence: Presence, compared: Mapping[str, Flags]) -> GeneSection:

@@ -59,7 +59,7 @@ def _variation(snarl: Mapping[str, Any], haplotypes: int) -> str:
 
 
 def legend(used: list[set[str]], width: float) -> list[Key]:
-    """A key for each look that is in the drawing, in as many rows as it takes."""
+    """Returns a key for each look that is in the drawing, in as many rows as it takes."""
     keys, x, y = [], 0.0, 0.0
     for classes, text in _KEYS.items():
         if any(set(classes.split()) <= look for look in used):

@@ -1,23 +1,23 @@
 """Gives each box a column, so that wires are short and run from left to right."""
 
 from ultralca.views.diagram import Box, Diagram, Wire
-from ultralca.views.svg.spacing import Gap, cheapest_places
+from ultralca.views.svg.spacing import LeastGap, cheapest_places
 
 _STEP = 2  # the column between two of boxes is for labels
 
 
 def importance(wire: Wire) -> int:
-    """How much it matters that a wire is short and straight."""
+    """Returns how much it matters that a wire is short and straight."""
     return 1 if wire.course != "onward" else 20 if wire.use.reference else 3
 
 
 def box_columns(diagram: Diagram) -> dict[Box, int]:
-    gaps: list[Gap] = []
+    gaps: list[LeastGap] = []
     downstream = {box: {box} for box in diagram.boxes}
 
     def put_before(left: Box, right: Box, weight: int) -> None:
         if left not in downstream[right]:
-            gaps.append(Gap(left, right, _STEP, weight))
+            gaps.append(LeastGap(left, right, _STEP, weight))
             for reached in downstream.values():
                 if left in reached:
                     reached |= downstream[right]

@@ -22,12 +22,12 @@ class Rectangle(NamedTuple):
 
 
 def glide(start: Point, end: Point) -> list[Point]:
-    """A piece that leaves and arrives level. It is straight if its ends are."""
+    """Returns a piece that leaves and arrives level. It is straight if its ends are."""
     middle = (start[0] + end[0]) / 2
     return [(middle, start[1]), (middle, end[1]), end] if start != end else []
 
 
 def turn(start: Point, end: Point, reach: float) -> list[Point]:
-    """A piece that goes out by `reach`, to the left if that is negative, and comes back."""
+    """Returns a piece that goes out by `reach`, to the left if that is negative, and comes back."""
     spread = _LOOP_HEIGHT if start == end else 0
     return [(start[0] + reach, start[1] - spread), (end[0] + reach, end[1] + spread), end]

@@ -29,7 +29,7 @@ class Bar:
         return range(self.first, self.last + 1)
 
     def lineage(self) -> list["Bar"]:
-        """From the whole drawing down to this bar."""
+        """Returns the bars from the whole drawing down to this bar."""
         return [*self.holder.lineage(), self] if self.holder else [self]
 
 
@@ -76,7 +76,10 @@ class Grid:
         return End(self.boxes[port.box], port.east)
 
     def _route(self, wire: Wire) -> list[Bend]:
-        """In each column, a wire runs in the innermost shade there that holds one of its ends."""
+        """Returns a wire's bends.
+
+        In each column it runs in the innermost shade that holds an end of it.
+        """
         tail, head = self._end(wire.tail), self._end(wire.head)
         shades = sorted(
             (shade for end in (tail, head) for shade in end.bar.lineage()[:-1]),

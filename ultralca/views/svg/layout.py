@@ -102,7 +102,9 @@ class _Page:
 
     @staticmethod
     def _seat(stretches: list[Bar]) -> tuple[Bar, int] | None:
-        """Where a label sits: midway along its wire, in a column that has no boxes if it can."""
+        """Returns where a label sits: midway along its wire, in a column that has no boxes if it
+        can.
+        """
         passed = [(bar, column) for bar in stretches for column in bar.columns]
         seats = [seat for seat in passed if seat[1] % 2] or passed
         return seats[(len(seats) - 1) // 2] if seats else None
@@ -118,7 +120,7 @@ class _Page:
         return widths
 
     def _shade_margins(self) -> dict[tuple[int, bool], float]:
-        """The room for the edges of shades, on the left and on the right of each gutter."""
+        """Returns the room for the edges of shades, on the left and on the right of each gutter."""
         margins: dict[tuple[int, bool], float] = {}
         for shade in self._grid.shades.values():
             for end in (End(shade, False), End(shade, True)):
@@ -150,6 +152,6 @@ class _Page:
 
 
 def _margin(end: End) -> float:
-    """How far a shade reaches beyond its columns: a step more than those inside it do."""
+    """Returns how far a shade reaches beyond its columns: a step more than those inside it do."""
     inner = (End(bar, end.east) for bar in end.bar.members if bar.members)
     return _SHADE_MARGIN + max((_margin(e) for e in inner if e.gutter == end.gutter), default=0)

@@ -10,7 +10,7 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 
-class Gap(NamedTuple):
+class LeastGap(NamedTuple):
     """`high` lies at least `least` above `low`, and each unit between them costs `weight`."""
 
     low: Hashable
@@ -19,13 +19,13 @@ class Gap(NamedTuple):
     weight: int = 0
 
 
-def attraction(one: Hashable, other: Hashable, weight: int) -> list[Gap]:
+def attraction(one: Hashable, other: Hashable, weight: int) -> list[LeastGap]:
     """Costs `weight` for each unit between two points, whichever is the higher."""
     below_both = object()
-    return [Gap(below_both, one, 0, weight), Gap(below_both, other, 0, weight)]
+    return [LeastGap(below_both, one, 0, weight), LeastGap(below_both, other, 0, weight)]
 
 
-def cheapest_places(gaps: Iterable[Gap]) -> dict[Hashable, int]:
+def cheapest_places(gaps: Iterable[LeastGap]) -> dict[Hashable, int]:
     """The gaps must form no cycle. The lowest place is 0."""
     network = _Network(list(gaps))
     for source in network.places:
@@ -36,7 +36,7 @@ def cheapest_places(gaps: Iterable[Gap]) -> dict[Hashable, int]:
 
 
 class _Network:
-    def __init__(self, gaps: list[Gap]) -> None:
+    def __init__(self, gaps: list[LeastGap]) -> None:
         points = dict.fromkeys(point for gap in gaps for point in gap[:2])
         self.numbers = {point: number for number, point in enumerate(points)}
         self.supply: Counter[int] = Counter()

@@ -137,5 +137,5 @@ def _parallels(grid: Grid) -> Iterator[tuple[Pair, Pair]]:
 
 
 def _siblings(one: Bar, other: Bar) -> Pair:
-    """The two members of one shade whose order decides that of these bars."""
+    """Returns the two members of one shade whose order decides that of these bars."""
     return next((a, b) for a, b in zip(one.lineage(), other.lineage(), strict=False) if a is not b)

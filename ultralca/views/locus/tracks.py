@@ -1,4 +1,4 @@
-"""Above the rows: how dense the variants are, and the structural ones at their place and size."""
+"""The tracks above the rows: the genes in lanes, and the variants."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -18,8 +18,12 @@ _BIN_WIDTH = 3  # at least, in the picture's units
 _MOST_TRIED = 200
 _ALIKE = 0.02  # the share of their size by which variants that get one mark may differ
 
+MOST_GENES = 150  # that are worth reading
 
-class Density(NamedTuple):
+_ARROWS = {"+": " →", "-": " ←"}
+
+
+class DensityTrack(NamedTuple):
     outline: str  # an SVG path, in which the highest bin rises from 0 to -1
     most: int
     bases: int  # of a bin
@@ -39,7 +43,7 @@ class Mark(NamedTuple):
     carrier: str  # one of them, by which the variant can be found again
 
 
-def density(locus: Locus, scale: Scale) -> Density:
+def density(locus: Locus, scale: Scale) -> DensityTrack:
     """Bins are round and fixed on the contig, so that they stay as they are when the view moves."""
     window = locus.window
     size = next(size for size in round_sizes() if size * scale.base >= _BIN_WIDTH)
@@ -51,7 +55,7 @@ def density(locus: Locus, scale: Scale) -> Density:
         f"V{-count / max(most, 1):.3f}H{scale.x(edge)}"
         for count, edge in zip(counts.tolist(), edges[1:].tolist(), strict=True)
     )
-    return Density(f"M{scale.left} 0{''.join(steps)}V0z", most, size)
+    return DensityTrack(f"M{scale.left} 0{''.join(steps)}V0z", most, size)
 
 
 def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mark], int]:
@@ -85,7 +89,7 @@ def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mar
 
 
 def _alike(changes: Changes, rows: Int64) -> Iterator[Int64]:
-    """These rows in order, each with the later ones that would look the same."""
+    """Yields these rows in order, each with the later ones that would look the same."""
     places = np.column_stack((changes.begin, changes.end, changes.growth))
     tolerance = _ALIKE * changes.size * changes.structural
     while len(rows):
@@ -147,3 +151,51 @@ def _label_left(scale: Scale, left: float, right: float, width: float) -> float:
     if right - left >= width + 8:
         return round((left + right - width) / 2, 2)
     return round(right + 3 if right + 3 + width <= scale.right else left - 3 - width, 2)
+
+
+class Glyph(NamedTuple):
+    id: str
+    label: str
+    left: float
+    right: float
+    label_left: float
+    lane: int
+    exons: list[tuple[float, float]] | None  # None where the file gave none
+    chosen: bool
+
+
+def gene_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Glyph], int]:
+    """Returns the glyphs, and how many of the shorter genes have no room."""
+    lanes = Lanes(most_lanes)
+    glyphs = []
+    genes = sorted(locus.genes, key=lambda gene: (gene["id"] != locus.chosen, -_length(gene)))
+    left_out = locus.more_genes
+    for gene in genes:
+        # On another haplotype, the strand is not known to be the reference's.
+        arrow = _ARROWS.get(gene.get("strand", ""), "") * (gene["contig"] == locus.window.contig)
+        label = shorten(gene["name"], 24) + arrow
+        width = 11 * LETTER * len(label)
+        exons = list(_visible(scale, gene, "ref_exon"))
+        for left, right in _visible(scale, gene, "ref"):
+            label_left = min(left, scale.right - width)
+            lane = lanes.place(label_left - 6, max(right, label_left + width) + 6)
+            if lane is None:
+                left_out += 1
+                continue
+            own = [exon for exon in exons if left <= exon[0] <= right]
+            known = own if "exon_starts" in gene else None
+            is_chosen = gene["id"] == locus.chosen
+            glyphs.append(Glyph(gene["id"], label, left, right, label_left, lane, known, is_chosen))
+    return glyphs, left_out
+
+
+def _length(gene: Mapping[str, Any]) -> int:
+    return int(sum(gene["ref_ends"]) - sum(gene["ref_starts"]))
+
+
+def _visible(scale: Scale, gene: Mapping[str, Any], prefix: str) -> Iterator[tuple[float, float]]:
+    window = scale.window
+    columns = (gene.get(f"{prefix}_{key}", ()) for key in ("contigs", "starts", "ends"))
+    for contig, begin, end in zip(*columns, strict=True):
+        if contig == window.contig and begin < window.end and end > window.begin:
+            yield scale.x(begin), scale.x(end)

@@ -1,7 +1,7 @@
-"""One roster for graphs that are analysed apart, made as if they were one graph."""
+"""One set of path metadata for graphs that are analysed apart, made as if they were one graph."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -14,19 +14,19 @@ from ultralca.arrays.texts import Texts
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.pangenome import LinkText, Pangenome, PathRecord, Paths, SegmentText, Whole
 from ultralca.phrases import listed
-from ultralca.progress import log
+from ultralca.progress import holding_messages, log
 from ultralca.variation.paths import fragments
 from ultralca.variation.paths.choosing import Basis, header_references
 from ultralca.variation.paths.fragments import repeated_lines
 from ultralca.variation.paths.mapping import is_anonymous_sample, names_of
-from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, Naming
+from ultralca.variation.paths.metadata import PathMetadata, metadata_from, takes_walks
+from ultralca.variation.paths.naming import NO_ROLE, RANK_ZERO, REFERENCE, Naming, PathRow
 from ultralca.variation.paths.path_names import PathName, parse_path_name
 from ultralca.variation.paths.rank_zero import find_rank_zero
-from ultralca.variation.paths.roster import Roster, roster_from, takes_walks
 
 
 class Outline(NamedTuple):
-    """All that a roster needs of a graph."""
+    """All that the path metadata needs of a graph."""
 
     header: list[str]
     paths: list[list[str]]  # each one's kind, then its fields
@@ -58,11 +58,11 @@ class Outline(NamedTuple):
 
 
 class Share(NamedTuple):
-    """What the joint roster says to one piece."""
+    """What the joint metadata says to one shard."""
 
     names: list[PathName]
     roles: list[str]
-    haplotypes: list[PathName]  # some of which the piece may lack
+    haplotypes: list[PathName]  # some of which the shard may lack
     reference_haplotypes: list[int]
     reference: str | None
     on_rank_zero: bool
@@ -71,7 +71,7 @@ class Share(NamedTuple):
     naming: Naming  # without its path map, which `names` and `roles` have taken in
 
 
-class JointRoster:
+class JointMetadata:
     def __init__(self, outlines: Sequence[Outline], naming: Naming) -> None:
         self._outlines = outlines
         self._firsts = [0, *accumulate(len(outline.paths) for outline in outlines)]
@@ -81,7 +81,7 @@ class JointRoster:
             for outline, first in zip(outlines, self._firsts, strict=False)
             for row in outline.repeated
         ]
-        self.whole = roster_from(Junctions(_skeleton(outlines)), names, repeated, naming)
+        self.whole = metadata_from(Junctions(_skeleton(outlines)), names, repeated, naming)
         self._warn_of_headers()
         self._warn_of_anonymous()
 
@@ -105,13 +105,15 @@ class JointRoster:
         return self.whole.basis in (Basis.FIRST, Basis.RANKS)
 
     def counted_in(self, graph: int) -> tuple[str, ...]:
-        """Its contigs with counters for starts, which its own fragments may be too few to show."""
+        """Returns its contigs with counters for starts, which its own fragments may be too few to
+        show.
+        """
         names, _ = self.paths_of(graph)
         parted = {name.sequence.rpartition("#")[0] for name in names}
         return tuple(sequence for sequence in self.whole.naming.counted if sequence in parted)
 
-    def shares(self, graph: int, pieces: Sequence[Sequence[int]], everyone: bool) -> list[Share]:
-        """For pieces with these paths. `everyone` adds the haplotypes of the other graphs.
+    def shares(self, graph: int, shards: Sequence[Sequence[int]], everyone: bool) -> list[Share]:
+        """Returns one for each shard's paths. `everyone` adds the haplotypes of other graphs.
 
         Alleles are numbered in the order of the haplotypes, so a graph's own keep their order.
         """
@@ -138,7 +140,7 @@ class JointRoster:
         )
         return [
             common._replace(names=[names[row] for row in rows], roles=[roles[row] for row in rows])
-            for rows in pieces
+            for rows in shards
         ]
 
     def _warn_of_headers(self) -> None:
@@ -165,7 +167,7 @@ class JointRoster:
 
 
 @dataclass(frozen=True, eq=False)
-class _PieceRoster(Roster):
+class _ShardMetadata(PathMetadata):
     share: Share
 
     @cached_property
@@ -177,19 +179,19 @@ class _PieceRoster(Roster):
         return self.share.reference_haplotypes
 
 
-def roster_of_piece(junctions: Junctions, share: Share) -> Roster:
+def metadata_of_shard(junctions: Junctions, share: Share) -> PathMetadata:
     graph = junctions.graph
     # The outline of a GBZ may lack the ends of its paths, which their full names have.
     pairs = zip(share.names, graph.paths.records, strict=True)
     names = [replace(name, name=parse_path_name(record).name) for name, record in pairs]
     ranked = find_rank_zero(graph) if share.on_rank_zero else None
-    return _PieceRoster(
+    return _ShardMetadata(
         junctions, names, share.roles, share.reference, share.basis, ranked, share.naming, share
     )
 
 
 def _skeleton(outlines: Sequence[Outline]) -> Pangenome:
-    """Every path's name, and a segment for each run of rank 0, with a gap after it."""
+    """Returns every path's name, and a segment for each run of rank 0, with a gap after it."""
     runs = [contig for outline in outlines for contig in outline.runs]
     firsts = accumulate((len(outline.runs) for outline in outlines), initial=0)
     spells = np.array(
@@ -220,8 +222,8 @@ def outline_of(whole: Whole) -> Outline:
     return Outline(**whole.outline)
 
 
-def share_of(whole: Whole, joint: JointRoster, file: int = 0, *, everyone: bool = False) -> Share:
-    """The graph was cut from that `file` of the joint roster."""
+def share_of(whole: Whole, joint: JointMetadata, file: int = 0, *, everyone: bool = False) -> Share:
+    """The graph was cut from that `file` of the joint metadata."""
     rows = [row for row, _ in whole.pieces]
     share = joint.shares(file, [rows], everyone)[0]
     if not whole.lengths:
@@ -230,3 +232,55 @@ def share_of(whole: Whole, joint: JointRoster, file: int = 0, *, everyone: bool 
     placed = fragments.placed(joint.paths_of(file)[0], whole.lengths)
     names = [replace(placed[row], start=placed[row].start + base) for row, base in whole.pieces]
     return share._replace(names=names)
+
+
+def still_meant(naming: Naming, outlines: Sequence[Outline]) -> Naming:
+    """Returns the choices without the names that only a former member had."""
+    if naming == Naming():
+        return naming
+    mapped = replace(naming, references=(), prefixes=(), path_map=_mapped_in(outlines, naming))
+    with holding_messages():
+        names = JointMetadata(outlines, mapped).whole.names
+    known = _narrowed(naming, names, any(outline.runs for outline in outlines))
+    return replace(known, path_map=mapped.path_map)
+
+
+def own_naming(
+    file: str, outline: Outline, naming: Naming, joint: JointMetadata, at: int
+) -> Naming:
+    """Each graph keeps choices that hold for it alone, since `verify` goes by them."""
+    wanted = joint.reference_names(at)
+    own = _narrowed(naming, wanted, bool(joint.reference_runs(at)))
+    own = replace(own, path_map=_mapped_in([outline], naming), counted=joint.counted_in(at))
+    with holding_messages():
+        alone = JointMetadata([outline], own)
+    if not joint.has_reference(at):
+        if joint.whole.reference is not None:
+            log.warning(
+                "The reference, %s, has no path in %s, whose own is %s.",
+                joint.whole.reference,
+                file,
+                alone.whole.reference or "none",
+            )
+    elif alone.paths_of(0)[1] != joint.paths_of(at)[1]:
+        return replace(own, references=tuple(dict.fromkeys(name.haplotype for name in wanted)))
+    return own
+
+
+def _narrowed(naming: Naming, paths: Sequence[PathName], has_rank_zero: bool) -> Naming:
+    """Returns the choices, narrowed to the references and prefixes that name some of these paths."""
+    known = {text for n in paths for text in (n.sample, n.haplotype, n.sequence, n.name)}
+    known |= {RANK_ZERO} if has_rank_zero else set()
+    return replace(
+        naming,
+        references=tuple(name for name in naming.references if name in known),
+        prefixes=tuple(p for p in naming.prefixes if any(n.name.startswith(p) for n in paths)),
+    )
+
+
+def _mapped_in(outlines: Iterable[Outline], naming: Naming) -> tuple[PathRow, ...]:
+    if not naming.path_map:
+        return ()
+    written = (name for outline in outlines for name in names_of(outline.records))
+    paths = {text for name in written for text in (name.unique_name, name.name, name.sequence)}
+    return tuple(row for row in naming.path_map if row.path in paths)

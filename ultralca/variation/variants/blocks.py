@@ -1,4 +1,4 @@
-"""Runs: the stretches of a haplotype that line up with the backbone, each on one strand."""
+"""Alignment blocks: the parts of a haplotype that align to the reference path on one strand."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ _MOST_OUTWEIGHED = 4  # times
 _MOST_HIDDEN = 20  # gaps
 
 
-class Run(NamedTuple):
+class AlignmentBlock(NamedTuple):
     """Ranges are half-open, and begin and end with a matched step."""
 
     low: int  # places
@@ -19,7 +19,7 @@ class Run(NamedTuple):
     end: int
     backward: bool
     piece: int  # the unbroken part of a path that it lies in
-    gaps: Gaps  # by place; in a backward run, each one's steps are to be read from their end
+    gaps: Gaps  # by place; in a backward block, each one's steps are to be read from their end
 
 
 class Ranges:
@@ -50,7 +50,7 @@ class Ranges:
         return [(begin, end) for begin, end in between if begin < end]
 
     def room_around(self, point: int, floor: int, ceiling: int) -> tuple[int, int]:
-        """All that is free on both sides of a free point, within these bounds."""
+        """Returns all that is free on both sides of a free point, within these bounds."""
         at = self.count_before(point)
         if at > 0:
             floor = max(floor, self._ends[at - 1])
@@ -59,69 +59,75 @@ class Ranges:
         return int(floor), int(ceiling)
 
 
-def join_runs(runs: Sequence[Run], stretches: Sequence[int]) -> list[Run]:
-    """Join two runs of a path that go on from each other, if all between them is in place.
+def join_runs(blocks: Sequence[AlignmentBlock], stretches: Sequence[int]) -> list[AlignmentBlock]:
+    """Join two blocks of a path that go on from each other, if all between them is in place.
 
-    So an inversion is a variant even where it outweighs its flanks. `runs` are sorted by place, and
-    `stretches` says which unbroken stretch of the backbone each is in.
+    So an inversion is a variant even where it outweighs its flanks. `blocks` are sorted by place,
+    and `stretches` says which unbroken stretch of the reference path each is in.
     """
     turn_of = {
-        row: turn for turn, row in enumerate(sorted(range(len(runs)), key=lambda r: runs[r].begin))
+        row: turn
+        for turn, row in enumerate(sorted(range(len(blocks)), key=lambda r: blocks[r].begin))
     }
     joined = []
     row = 0
-    while row < len(runs):
-        run = runs[row]
-        while (sequel := _sequel(runs, stretches, turn_of, row)) is not None:
-            if _are_mere_tips(run, runs[row + 1 : sequel], runs[sequel]):
+    while row < len(blocks):
+        block = blocks[row]
+        while (sequel := _sequel(blocks, stretches, turn_of, row)) is not None:
+            if _are_mere_tips(block, blocks[row + 1 : sequel], blocks[sequel]):
                 break
-            run = _bridged(run, runs[sequel])
+            block = _bridged(block, blocks[sequel])
             row = sequel
-        joined.append(run)
+        joined.append(block)
         row += 1
     return joined
 
 
-def wrapping_point(runs: Sequence[Run]) -> int | None:
-    """The step at which a path with these runs, sorted by place, crosses the backbone's origin."""
-    lowest, highest = runs[0], runs[-1]
+def wrapping_point(blocks: Sequence[AlignmentBlock]) -> int | None:
+    """Returns the step at which a path with these blocks, sorted by place, crosses the reference
+    path's origin.
+    """
+    lowest, highest = blocks[0], blocks[-1]
     before, after = (lowest, highest) if lowest.backward else (highest, lowest)
     if lowest.backward != highest.backward or before.end > after.begin:
         return None
-    if any(before.end <= run.begin < after.begin for run in runs):
+    if any(before.end <= block.begin < after.begin for block in blocks):
         return None
     return after.begin
 
 
 def _sequel(
-    runs: Sequence[Run], stretches: Sequence[int], turn_of: dict[int, int], row: int
+    blocks: Sequence[AlignmentBlock], stretches: Sequence[int], turn_of: dict[int, int], row: int
 ) -> int | None:
-    """The nearest run on the same strand before which the path and the backbone have the same
-    runs."""
-    run = runs[row]
-    direction = -1 if run.backward else 1
+    """Returns the nearest block on the same strand before which the path and the reference path
+    have the same blocks.
+    """
+    block = blocks[row]
+    direction = -1 if block.backward else 1
     farthest = 0
-    for later in range(row + 1, len(runs)):
+    for later in range(row + 1, len(blocks)):
         distance = direction * (turn_of[later] - turn_of[row])
-        if distance < 0 or runs[later].piece != run.piece or stretches[later] != stretches[row]:
+        if distance < 0 or blocks[later].piece != block.piece or stretches[later] != stretches[row]:
             return None
         farthest = max(farthest, distance)
-        if distance == farthest == later - row and runs[later].backward == run.backward:
+        if distance == farthest == later - row and blocks[later].backward == block.backward:
             return later
     return None
 
 
-def _are_mere_tips(left: Run, between: Sequence[Run], right: Run) -> bool:
-    """The two ends of a chromosome can be alike. A path on the other strand then has a short run
+def _are_mere_tips(
+    left: AlignmentBlock, between: Sequence[AlignmentBlock], right: AlignmentBlock
+) -> bool:
+    """The two ends of a chromosome can be alike. A path on the other strand then has a short block
     at each, and one inversion of all between would hide its variants."""
     flanks = left.high - left.low + right.high - right.low
     return (
-        sum(run.high - run.low for run in between) > _MOST_OUTWEIGHED * flanks
-        and sum(len(run.gaps.begin) for run in between) > _MOST_HIDDEN
+        sum(block.high - block.low for block in between) > _MOST_OUTWEIGHED * flanks
+        and sum(len(block.gaps.begin) for block in between) > _MOST_HIDDEN
     )
 
 
-def _bridged(left: Run, right: Run) -> Run:
+def _bridged(left: AlignmentBlock, right: AlignmentBlock) -> AlignmentBlock:
     earlier, later = (right, left) if left.backward else (left, right)
     between = Gaps.one(earlier.end, later.begin, left.high, right.low)
     return left._replace(

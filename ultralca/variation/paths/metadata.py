@@ -19,7 +19,7 @@ from ultralca.variation.paths.rank_zero import RankZero, paths_that_spell
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class PathMetadata:
     """One row a path. Calls name a haplotype by its place in `haplotypes`."""
 
     junctions: Junctions
@@ -56,11 +56,13 @@ class Roster:
         return sorted(set(self.haplotype_of[self.reference_rows].tolist()))
 
     def placed(self, rows: Iterable[int], lengths: Iterable[int]) -> list[PathName]:
-        """These paths with `start` as their 0-based offset, given the bases that each spells."""
+        """Returns these paths with `start` as their 0-based offset, given the bases that each
+        spells.
+        """
         return fragments.placed([self.names[row] for row in rows], list(lengths))
 
     def path_rows(self, lengths: Iterable[int]) -> list[PathRow]:
-        """How every path was understood, given the bases that each spells."""
+        """Returns how every path was understood, given the bases that each spells."""
         placed = self.placed(range(len(self.names)), lengths)
         return [
             PathRow(name.unique_name, name.sample, name.label or "", name.contig, name.start, role)
@@ -68,16 +70,16 @@ class Roster:
         ]
 
 
-def make_roster(junctions: Junctions, naming: Naming) -> Roster:
+def path_metadata(junctions: Junctions, naming: Naming) -> PathMetadata:
     paths = junctions.graph.paths
     names = names_of(paths.records)
     repeated = fragments.repeated_lines(paths, names)
-    return roster_from(junctions, names, repeated, naming)
+    return metadata_from(junctions, names, repeated, naming)
 
 
-def roster_from(
+def metadata_from(
     junctions: Junctions, names: list[PathName], repeated: Sequence[int], naming: Naming
-) -> Roster:
+) -> PathMetadata:
     """`repeated` are the lines that stand in their file for a second time."""
     graph = junctions.graph
     names, stated = apply_map(names, naming)
@@ -99,11 +101,13 @@ def roster_from(
     counted = fragments.find_counted(names, roles, graph.paths.records, set(naming.counted))
     naming = replace(naming, counted=(*naming.counted, *counted))
     names = fragments.part_same_starts(fragments.part_counted(names, naming.counted), roles)
-    return Roster(junctions, names, roles, choice.name, choice.basis, choice.rank_zero, naming)
+    return PathMetadata(
+        junctions, names, roles, choice.name, choice.basis, choice.rank_zero, naming
+    )
 
 
 def takes_walks(roles: Sequence[str], ranked: bool) -> bool:
-    """Whether a graph with these paths has its walks as alleles, for want of a sample's."""
+    """Returns whether a graph with these paths has its walks as alleles, for want of a sample's."""
     return SAMPLE not in roles and (set(roles) != {REFERENCE} or ranked)
 
 
@@ -116,7 +120,7 @@ def _unclaimed(
 
 
 def _first_role(name: PathName, stated: str, naming: Naming) -> str:
-    """Until the reference is chosen."""
+    """Returns the role that a path has until the reference is chosen."""
     is_left_out = name.is_helper and not name.mapped and not naming.all_paths
     return NO_ROLE if stated == NO_ROLE or is_left_out else SAMPLE
 
@@ -152,6 +156,6 @@ def _report_no_role(names: list[PathName], roles: list[str], dropped: set[int]) 
         )
 
 
-def haplotypes_of(roster: Roster) -> list[Haplotype]:
-    hidden = set(roster.reference_haplotypes)
-    return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(roster.haplotypes)]
+def haplotypes_of(metadata: PathMetadata) -> list[Haplotype]:
+    hidden = set(metadata.reference_haplotypes)
+    return [Haplotype(h.sample, h.label, n in hidden) for n, h in enumerate(metadata.haplotypes)]
