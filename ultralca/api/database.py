@@ -200,7 +200,7 @@ class Database:
         return listing.statistics(self._connect(), name)
 
     def paths(self, name: str) -> list[dict[str, Any]]:
-        """Returns each path's sample, haplotype, contig, start and role, as they were classified."""
+        """Returns each path's sample, haplotype, contig, start and role, as classified."""
 
         with using_threads(self._threads):
             return listing.paths(self._connect(), name)
@@ -349,7 +349,7 @@ class Database:
         region: str | None = None,
         gene: str | None = None,
     ) -> Subgraph:
-        """Returns a copy of one snarl, or of those in a gene or in a region such as `chr6:100-200`."""
+        """Returns a copy of one snarl, or of those in a gene or a region such as `chr6:100-200`."""
         from ultralca.store.asking import subgraphs
 
         if [bubble, region, gene].count(None) != 2:

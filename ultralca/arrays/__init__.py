@@ -21,7 +21,7 @@ def nones(size: int) -> Int32:
 
 
 def with_room(array: NDArray[Any], used: int, wanted: int) -> NDArray[Any]:
-    """Returns the array if it has `wanted` rows after the `used` ones, else a larger copy of those."""
+    """Returns the array if `wanted` rows fit after the `used` ones, else a larger copy of those."""
     if used + wanted <= len(array):
         return array
     larger = np.empty((2 * (used + wanted), *array.shape[1:]), array.dtype)

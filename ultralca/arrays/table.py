@@ -151,7 +151,7 @@ def to_records(table: Table) -> list[dict[str, Any]]:
 
 
 def as_texts(column: Column) -> Texts:
-    """Returns each cell as text: `true` or `false`, digits, or a list's items with commas between."""
+    """Returns each cell as text: `true` or `false`, digits, or a list joined by commas."""
     if isinstance(column, Texts):
         return column
     if isinstance(column, Lists):

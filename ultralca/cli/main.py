@@ -6,7 +6,7 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -23,7 +23,7 @@ _CLOSED_PIPE = 141  # what a shell reports of a tool that SIGPIPE ended
 _MANAGING = "Manage what is stored"
 
 # Under the headings of --help.
-_COMMANDS: Mapping[str, Mapping[str, Callable[..., None]]] = {
+_COMMANDS: dict[str, dict[str, Any]] = {
     "Work on a file, with no database": {
         "find": exporting.find,
         "paths": files.paths,
@@ -120,9 +120,7 @@ def _subcommand(arguments: list[str]) -> str | None:
 
 
 def app_for(arguments: list[str]) -> typer.Typer:
-    """Returns an app with only the subcommand that is asked for, if any: setting all of them up
-    takes time.
-    """
+    """Returns an app with only the subcommand that is asked for: setting all up takes time."""
     only = _subcommand(arguments)
     app = typer.Typer(
         cls=CommandsByPurpose,

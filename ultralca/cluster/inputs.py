@@ -68,7 +68,7 @@ def inputs_of(files: Sequence[PathLike], *, named: bool) -> list[Input]:
 
 
 def is_file(path: PathLike) -> bool:
-    """Returns False for a pipe, and for a name such as /dev/stdin that differs between processes."""
+    """Returns False for a pipe, and for a name like /dev/stdin that differs between processes."""
     try:
         regular = path != "-" and stat.S_ISREG(Path(path).stat().st_mode)
     except OSError:

@@ -78,7 +78,7 @@ def _flanks(longest: int) -> Iterator[int]:
 
 
 def _has_same_snarls(analysis: Analysis, kept: Flags) -> bool:
-    """Returns whether the kept segments have the same snarls, with the same parents and verdicts."""
+    """Returns whether the kept segments have the same snarls, parents and verdicts."""
     part = induced(analysis.graph, kept, gather_paths([]))
     ours, theirs = search(part.adjacency, part.lengths), analysis.search
     sides = np.flatnonzero(np.repeat(kept, 2))

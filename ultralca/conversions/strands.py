@@ -24,7 +24,7 @@ _TAGS_OF_BOTH_STRANDS = ["LN", "RC", "FC", "KC", "DP", "dp", "km", "rd", "MQ", "
 
 
 def forward(graph: Pangenome) -> Pangenome:
-    """Returns the same walks and paths, with reverse-complement copies in place of reverse steps."""
+    """Returns the same walks and paths, with reverse-complement copies for reverse steps."""
     needed = _needed_steps(graph)
     steps = np.flatnonzero(needed)  # each becomes a segment
     renumbered = np.where(needed, 2 * np.cumsum(needed) - 2, NONE).astype(np.int32)
@@ -61,7 +61,7 @@ def forward(graph: Pangenome) -> Pangenome:
 
 
 def _needed_steps(graph: Pangenome) -> Flags:
-    """Returns one strand of each component, and both where a link or a path turns onto the other."""
+    """Returns one strand of each component, or both where a link or a path turns around."""
     orientation = orient(graph.adjacency)
     is_right = orientation.is_right(np.arange(graph.adjacency.sides, dtype=np.int32))
     turning = np.zeros(len(is_right), np.bool_)

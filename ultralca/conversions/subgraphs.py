@@ -120,7 +120,7 @@ def _joined_paths(pieces: Sequence[Paths], rows: Sequence[Sequence[int]], shifts
 
 
 def fresh_names(taken: NameIndex, stems: Texts, suffix: str) -> Texts:
-    """Returns each stem with the suffix, and one number after it if some name would else be taken."""
+    """Returns each stem with the suffix, and a number after it if a name would else be taken."""
     tries = (join([stems, suffix + (str(number) if number > 1 else "")]) for number in count(1))
     return next(names for names in tries if (taken.find(names) == NONE).all())
 

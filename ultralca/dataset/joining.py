@@ -163,7 +163,7 @@ def _warn_of_shared_names(members: Sequence[WrittenPart]) -> None:
 def _find_overlap(
     members: Sequence[tuple[FileName, Sequence[ReferenceSpan]]],
 ) -> tuple[FileName, FileName, str] | None:
-    """Returns the files of two members that have the same place of the reference, and its contig."""
+    """Returns the files of two members that overlap on the reference, and the contig."""
     rows = sorted(
         (span.contig, span.begin, span.end, number)
         for number, (_, spans) in enumerate(members)

@@ -94,13 +94,13 @@ def two_node_test(table: LcaTable, tour: Tour, one: Int32, other: Int32, found: 
 
 @inline
 def _is_in_snarl(table: LcaTable, t: int, sn1: int, sn2: int) -> bool:
-    """Returns the condition of Algorithm 1, on times. sn2 itself counts, as it may close a cycle."""
+    """Returns the condition of Algorithm 1, on times. sn2 counts, as it may close a cycle."""
     return _lca(table, t, sn1) == sn1 and (t == sn2 or _lca(table, t, sn2) != sn2)
 
 
 @inline
 def _as_r_l(table: LcaTable, tour: Tour, one: int, other: int) -> tuple[int, int]:
-    """Returns the sides sn1 and sn2; or NONE, unless one is an R side above the other, an L side."""
+    """Returns the sides sn1 and sn2; or NONE, unless one is an R side above an L side."""
     sn1, sn2 = (other, one) if one & 1 == tour.flipped[one >> 1] else (one, other)
     r_l = sn1 & 1 != tour.flipped[sn1 >> 1] and sn2 & 1 == tour.flipped[sn2 >> 1]
     above = r_l and _lca(table, tour.enter[sn1], tour.enter[sn2]) == tour.enter[sn1]

@@ -20,7 +20,7 @@ class _WalkSearch(NamedTuple):
 
 
 def safe_sides(adjacency: Adjacency, origins: Int32) -> Int32:
-    """Returns, for one side of each tipless component, a side of a safe segment of that component."""
+    """Returns, for one side of each tipless component, a side of a safe segment in it."""
     safe = origins.copy()
     scratch = _WalkSearch(*(nones(adjacency.sides) for _ in _WalkSearch._fields))
     _move_to_safe_steps(adjacency, safe, scratch)
@@ -48,7 +48,7 @@ def _closed_walk(adjacency: Adjacency, step: int, walk: Int32, place: Int32) -> 
 
 @inline
 def _last_unavoidable(adjacency: Adjacency, length: int, scratch: _WalkSearch) -> int:
-    """Returns the place on the walk of the last step that no detour from an earlier step passes by."""
+    """Returns the place on the walk of the last step that no earlier detour passes by."""
     first, neighbours = adjacency
     walk, place, found_from, stack = scratch
     unavoidable = furthest = 0

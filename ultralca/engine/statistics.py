@@ -59,7 +59,7 @@ def component_table(search: Search) -> Table:
 
 
 def closing_edge_table(search: Search, names: Texts) -> Table:
-    """Returns each grey edge that closes a cycle: `side`, where it ends, is the cycle-closing node."""
+    """Returns each grey edge that closes a cycle; it ends at `side`, the cycle-closing node."""
     leaves, enters = search.tree.roots.closing_edges.T
     return {
         "component": Values.full(search.tree.orientation.components[enters >> 1] + 1),

@@ -79,7 +79,7 @@ class Junctions:
         return shared
 
     def jump_distances(self, record: PathRecord, steps: Int32) -> list[int | None]:
-        """Returns, for each of a path's jumps: from the P line's own overlaps, else from a J line."""
+        """Returns each jump's distance: from the P line's own overlaps, else from a J line."""
         listed = listed_overlaps(record, len(steps)) if record.jumps else None
         return [
             int(listed[jump - 1][:-1][:18])

@@ -42,7 +42,7 @@ _KNOWN_FAILURES = (
 
 
 def failure(action: str, output: str, home: Home, otherwise: str) -> DatabaseError:
-    """Returns the error for a failed `action`, which ends in `otherwise` if the cause is unknown."""
+    """Returns the error for a failed `action`; it ends in `otherwise` if the cause is unknown."""
     return DatabaseError(f"Neo4j could not {action}: {_explain(output, home) or otherwise}.")
 
 

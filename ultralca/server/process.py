@@ -203,7 +203,7 @@ else:
 
 
 def shares_locks(folder: Path) -> bool:
-    """Returns whether a lock taken in `folder` shows on other machines, going by how it is mounted."""
+    """Returns whether a lock taken in `folder` shows on other machines, going by its mount."""
     above = [m for m in psutil.disk_partitions(all=True) if folder.is_relative_to(m.mountpoint)]
     if not above:
         return False

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import psutil
 
 from ultralca.errors import InputError
-from ultralca.server import settings
 
 # Defaults that the user's settings file overrides. Dropping the relationship look-up index, turning
 # off memory tracking and huge pages for the page cache make no bulk write faster.
@@ -109,10 +108,10 @@ class Memory:
     def choose(cls, heap: str | None, page_cache: str | None, total: int) -> "Memory":
         """Take the sizes that are given, and fit the others to a machine of `total` MiB."""
         return cls(
-            parse_size(heap, "heap") if heap else _share(total, *settings.HEAP_BOUNDS),
+            parse_size(heap, "heap") if heap else _share(total, *HEAP_BOUNDS),
             parse_size(page_cache, "page cache")
             if page_cache
-            else _share(total, *settings.PAGE_CACHE_BOUNDS),
+            else _share(total, *PAGE_CACHE_BOUNDS),
         )
 
 
@@ -134,7 +133,7 @@ def machine_memory(root: Path = Path("/")) -> int:
 
 
 def _share(total: int, least: int, most: int) -> int:
-    return max(least, min(most, int(total * settings.MEMORY_SHARE)))
+    return max(least, min(most, int(total * MEMORY_SHARE)))
 
 
 def _cgroup_limit_files(root: Path) -> Iterator[Path]:

@@ -143,7 +143,7 @@ def _write(job: _Ingest, provenance: Row, wanted: Flags) -> Int64:
 
 
 def _write_segments(job: _Ingest, needed: Flags) -> tuple[Int64, Int64]:
-    """Returns the node ids of the sides that are `needed` or have links left to write, and those."""
+    """Returns the node ids of the sides that are `needed` or have links to write, and those."""
     writer, name, graph, grey, snarls = job
     text, order = graph.segment_text(), compact_order(graph.adjacency, grey.ends)
     place = np.empty_like(order)

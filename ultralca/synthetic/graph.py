@@ -107,7 +107,7 @@ class _Population:
         return np.where(carries | (self._founders == haplotype), alternatives, 0)
 
     def _skipped(self, empty: Flags) -> Flags:
-        """Returns the sites of the brackets that a walk bypasses, but for the CLOSE where it lands."""
+        """Returns the sites of the brackets that a walk bypasses, but for the CLOSE it lands on."""
         opens, closes = self._layout.brackets
         change = np.zeros(len(empty), np.int64)
         change[opens[empty[opens]]], change[closes[empty[opens]]] = 1, -1

@@ -24,7 +24,7 @@ def shorten(text: str, most: int) -> str:
 
 
 def position(snarl: Mapping[str, Any]) -> str | None:
-    """Returns a snarl's place, 1-based and closed as in a genome browser, or None if it has none."""
+    """Returns a snarl's place, 1-based and closed as in a genome browser, or None."""
     if snarl.get("contig") is None:
         return None
     contig, begin, end = snarl["contig"], snarl["ref_start"], snarl["ref_end"]

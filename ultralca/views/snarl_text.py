@@ -72,7 +72,7 @@ def allele_paragraphs(
 def class_paragraphs(
     classes: Sequence[AlleleClass], found: SnarlGenotypes, haplotypes: Sequence[str]
 ) -> Iterator[Paragraph]:
-    """Yields the paragraphs for a snarl in which nearly every haplotype has an allele of its own."""
+    """Yields the paragraphs for a snarl where nearly every haplotype has its own allele."""
     for group in classes:
         title = next(iter(group.changes)) if group.copies is None else _copies(group.copies)
         title += f"{' (reference)' if group.has_reference else ''}: "

@@ -61,7 +61,7 @@ def _own_recipes(connection: Connection, genome: Genome, recipe: Recipe) -> dict
 
 
 def _mark_if_outdated(connection: Connection, graph: str, recipe: Recipe) -> None:
-    """Marks results that will change, so that a half-done genome never answers on two references."""
+    """Marks results that will change, so that a genome never answers on two references."""
     with writing(connection, graph) as writer:
         record = catalog.get(connection, graph)
         if record["state"] != catalog.CLASSIFIED:

@@ -45,7 +45,7 @@ class Snarls:
 
 
 def spell(one: Integers, other: Integers) -> tuple[Int32, Int32]:
-    """Returns each pair as (start, end): forward in the file where it can be, else in file order."""
+    """Returns each pair as (start, end): forward in the file if it can be, else in file order."""
     kept = np.where((one ^ other) & 1, one & 1, one < other)
     start = np.where(kept, one, other).astype(np.int32, copy=False)
     return start, (one ^ other ^ start).astype(np.int32, copy=False)

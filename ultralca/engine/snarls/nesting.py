@@ -27,7 +27,7 @@ def describe_nesting(
 
 
 def select_nesting(whole: Nesting, rows: Int32) -> Nesting:
-    """Returns the nesting of the snarls `rows` of a decomposition; NONE stands for one outside it."""
+    """Returns the nesting of the snarls `rows` of a decomposition; NONE is one outside it."""
     inside = np.flatnonzero(rows != NONE)
     own = nones(len(whole.parent) + 1)  # the spare last entry maps NONE to NONE
     own[rows[inside]] = inside

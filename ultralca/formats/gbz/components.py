@@ -9,7 +9,7 @@ from ultralca import progress
 from ultralca.arrays import NONE, Int32, Int64, evenly, nones, runs
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.errors import InputError
-from ultralca.formats.gbz.content import reading, require
+from ultralca.formats.gbz.damage import reading, require
 from ultralca.formats.gbz.layout import Gbz
 from ultralca.formats.gbz.reader import WRONG_NODE_COUNT, read_part
 from ultralca.formats.gbz.records import Edges, first_strands, read_edges, records_of, used_nodes

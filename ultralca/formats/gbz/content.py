@@ -4,7 +4,6 @@ Of a long row of bytes, only the part that is asked for comes into memory.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from ultralca.arrays import Bytes, Int64, offsets_of
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import once
 from ultralca.errors import InputError
+from ultralca.formats.gbz.damage import DamageError, require
 from ultralca.formats.gbz.vectors import Packed, Partition, Words
 from ultralca.formats.source import Source
 from ultralca.formats.source.archives import members
@@ -26,25 +26,6 @@ _WRONG_SIZE = "a compressed part has a wrong size"
 
 _WRONG_LENGTH = "a vector has a wrong length"
 _LARGEST = 1 << 62  # leaves room to add in 64 bits
-
-
-class DamageError(Exception):
-    """The file contradicts the format or itself."""
-
-
-def require(holds: object, cause: str) -> None:
-    if not holds:
-        raise DamageError(cause)
-
-
-@contextmanager
-def reading(name: str) -> Iterator[None]:
-    try:
-        yield
-    except DamageError as cause:
-        raise InputError(
-            f"{name} is a truncated or damaged GBZ file ({cause}); copy or download it again."
-        ) from None
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ultralca.errors import InputError
-from ultralca.formats.gbz.content import Cursor, Strings, reading, require
+from ultralca.formats.gbz.content import Cursor, Strings
+from ultralca.formats.gbz.damage import reading, require
 from ultralca.formats.gbz.vectors import Partition
 from ultralca.formats.source import Source
 from ultralca.formats.source.spooling import check_size

@@ -11,7 +11,7 @@ from ultralca.arrays.kernel import kernel, wide
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel, once
 from ultralca.errors import InputError
-from ultralca.formats.gbz.content import reading, require
+from ultralca.formats.gbz.damage import reading, require
 from ultralca.formats.gbz.layout import Gbz, open_gbz
 from ultralca.formats.gbz.records import Edges, first_strands, used_nodes
 from ultralca.formats.gbz.run_table import build_table, follow, keep_rows, measure

@@ -7,7 +7,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int64, evenly
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.formats.gbz.content import require
+from ultralca.formats.gbz.damage import require
 from ultralca.formats.gbz.layout import Gbwt
 from ultralca.formats.gbz.vectors import CHUNK
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.formats.gbz.content import require
+from ultralca.formats.gbz.damage import require
 from ultralca.formats.gbz.records import MAX_VISITS, Edges, RunLengths, read_runs
 from ultralca.formats.gbz.segments import NodeSegments
 

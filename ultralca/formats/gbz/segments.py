@@ -9,7 +9,7 @@ from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.kernel import kernel
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts, join
-from ultralca.formats.gbz.content import DamageError, require
+from ultralca.formats.gbz.damage import DamageError, require
 from ultralca.formats.gbz.layout import Gbz
 from ultralca.formats.gbz.records import Edges, Records, read_edges, records_of
 from ultralca.formats.gbz.vectors import chunks
@@ -48,7 +48,7 @@ class NodeSegments:
     first_node: Int32  # of each segment, and then the number of nodes
 
     def steps(self) -> Int32:
-        """Returns the step that a path makes by entering each strand; `~strand` inside a segment."""
+        """Returns the step that a path makes as it enters each strand; `~strand` in a segment."""
         steps = ~np.arange(2 * len(self.nodes), dtype=np.int32)
         forward = np.arange(0, 2 * len(self.names), 2, dtype=np.int32)
         steps[2 * self.first_node[:-1]], steps[2 * self.first_node[1:] - 1] = forward, forward + 1

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ultralca.arrays import Int64, evenly, offsets_of
 from ultralca.arrays.kernel import kernel
-from ultralca.formats.gbz.content import require
+from ultralca.formats.gbz.damage import require
 
 Words = NDArray[np.uint64]
 
@@ -60,7 +60,7 @@ class Partition:
         return begin, end
 
     def find(self, points: Int64) -> Int64:
-        """Returns the row that holds each of these points, which ascend; negative where none does."""
+        """Returns the row that holds each of these ascending points; negative where none does."""
         rows = np.full_like(points, -1)
         for part in evenly(len(self), CHUNK):
             edges = self._edges(part.start, part.stop)

@@ -21,7 +21,7 @@ _VECTOR = ir.VectorType(_BYTE, WIDTH)
 
 
 def _load(builder: Any, data: Any, size: Any, at: Any) -> Any:
-    """Returns the bytes from `at`, with newlines for those outside the array, which are never read."""
+    """Returns the bytes from `at`, with newlines in place of those outside the array."""
     with builder.goto_entry_block():
         spare = builder.alloca(_VECTOR)
     left = builder.sub(size, at)

@@ -45,7 +45,7 @@ def all_starts(windows: list[TextWindow], kinds: bytes) -> Int64:
 def rows_by_window(
     windows: list[TextWindow], kind: bytes
 ) -> tuple[list[tuple[TextWindow, slice]], int]:
-    """Returns the windows that have lines of this kind, with those lines' numbers; and the total."""
+    """Returns the windows with lines of this kind, with those lines' numbers; and the total."""
     found = []
     total = 0
     for window in windows:

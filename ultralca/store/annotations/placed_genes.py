@@ -228,7 +228,7 @@ class PathEnds:
         return visited
 
     def _first_side_on(self, segments: Flags, end: End) -> int | None:
-        """Returns the side by which a path, read from this end, first enters one of the segments."""
+        """Returns the side by which a path, read from this end, first enters the segments."""
         steps = self._tips[end]
         while not (met := segments[steps >> 1]).any():
             if len(steps) == self._paths.step_count(end[0]):

@@ -86,7 +86,7 @@ def spell_walks(
 def _bases_onward(
     junctions: Junctions, steps: Int32, offsets: Int64, before: Int32, after: Int32
 ) -> Texts:
-    """Returns what each walk adds to the segment before it, up to the end of the segment after it."""
+    """Returns what each walk adds to the segment before it, up to the end of the one after it."""
     edges = np.repeat(offsets, 2)[1:-1]
     bounded = np.insert(steps, edges, np.column_stack((before, after)).ravel())
     bounds = offsets_of(np.diff(offsets) + 2)

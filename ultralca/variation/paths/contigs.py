@@ -105,7 +105,7 @@ class Contigs:
         return _closest(own, short) or ([exact] if exact else [])
 
     def elsewhere(self, name: str) -> list[Contig]:
-        """Returns the contigs of that very name on any haplotype, as assemblies have unique ones."""
+        """Returns the contigs of that very name on any haplotype: assemblies have unique ones."""
         alike = self._by_short.get(_plain(name), [])
         return [contig for contig in alike if contig.short == name and contig.role != NO_ROLE]
 

@@ -268,7 +268,7 @@ def own_naming(
 
 
 def _narrowed(naming: Naming, paths: Sequence[PathName], has_rank_zero: bool) -> Naming:
-    """Returns the choices, narrowed to the references and prefixes that name some of these paths."""
+    """Returns the choices, narrowed to the references and prefixes that these paths have."""
     known = {text for n in paths for text in (n.sample, n.haplotype, n.sequence, n.name)}
     known |= {RANK_ZERO} if has_rank_zero else set()
     return replace(

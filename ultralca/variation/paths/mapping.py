@@ -30,7 +30,7 @@ def names_of(records: Iterable[PathRecord]) -> list[PathName]:
 
 
 def apply_map(names: list[PathName], naming: Naming) -> tuple[list[PathName], list[str]]:
-    """Returns the mapped names, and the role that the map states for each path, or an empty text."""
+    """Returns the mapped names, and the role that the map gives each path, or an empty text."""
     by_path = {row.path: row for row in naming.path_map}
     rows = [
         by_path.get(name.unique_name) or by_path.get(name.name) or by_path.get(name.sequence)

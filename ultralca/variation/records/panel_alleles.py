@@ -65,7 +65,7 @@ def make_panel(variants: Variants, carried: Int32, spans: PanelSpans, called: Fl
 def _members(
     variants: Variants, carried: Int32, spans: PanelSpans, sets: _Sets
 ) -> tuple[Int64, Int64]:
-    """Returns the variants of each set along the reference, and where each set's begin among them."""
+    """Returns each set's variants along the reference, and where each set's begin."""
     bounds = np.zeros(len(sets.slot) + 1, np.int64)
     _list_members(carried, spans.offsets, sets, bounds, bounds[:0])
     members = np.empty(bounds[-1], np.int64)
@@ -77,7 +77,7 @@ def _members(
 def _applied(
     variants: Variants, spans: PanelSpans, record: Int64, members: Int64, bounds: Int64
 ) -> Texts:
-    """Returns, for each set: the reference up to a variant, then its bases, and at last the rest."""
+    """Returns, for each set: the reference up to a variant, its bases, and at last the rest."""
     reference = spans.bases
     shift = (reference.begin - spans.begin)[record]
     origin = on_one_line(variants.contig[members], np.repeat(shift, np.diff(bounds)))

@@ -113,7 +113,7 @@ def _slots(
 
 
 def _places(found: Genotyped) -> Int64:
-    """Returns each record's POS, which is the base before its site if its alleles differ in length."""
+    """Returns each record's POS: the base before its site if its alleles differ in length."""
     firsts = found.alleles.offsets[:-1]
     sizes = found.alleles.spelling.bases.sizes
     is_padded = np.minimum.reduceat(sizes, firsts) != np.maximum.reduceat(sizes, firsts)

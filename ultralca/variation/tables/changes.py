@@ -84,7 +84,7 @@ class HaplotypeSpans(NamedTuple):
         return HaplotypeSpans(*(column[rows] for column in self))
 
     def sums(self, edges: Int64, haplotypes: int) -> Int64:
-        """Returns, by haplotype and column, the values of the spans over the column's middle base."""
+        """Returns, by haplotype and column, the values of the spans over the column's middle."""
         middles = (edges[:-1] + edges[1:] - 1) // 2
         first, last = np.searchsorted(middles, self.begin), np.searchsorted(middles, self.end)
         return self._added(first, last, (haplotypes, len(edges) - 1))

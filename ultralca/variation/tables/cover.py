@@ -99,7 +99,7 @@ def _nearest_above(analysis: Analysis, marked: Flags) -> Int32:
 
 
 def _places(analysis: Analysis, snarls: Int32, above: Int32, haplotypes: Int32) -> Int64:
-    """Returns, for each of these snarls, as that haplotype has it, the reference's site around it."""
+    """Returns the reference's site around each of these snarls, as that haplotype has it."""
     sites = analysis.sites
     nesting = sites.snarls.nesting
     is_outermost = (above[snarls] != NONE) & (sites.copies[above[snarls]] > 0)

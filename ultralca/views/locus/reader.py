@@ -151,7 +151,7 @@ class LocusReader:
 
 
 def _alleles_of(snarl: Row) -> dict[int, tuple[int, ...]]:
-    """Returns each haplotype's alleles, or in a large snarl, where every SNP makes one, structures."""
+    """Returns each haplotype's alleles; or structures, where every SNP would make an allele."""
     structures = snarl.get("allele_structures") or ()
     taken = defaultdict(list)
     calls = zip(snarl.get("call_haplotypes", ()), snarl.get("call_alleles", ()), strict=True)

@@ -139,7 +139,7 @@ def labels(locus: Locus, scale: Scale, group: RowGroup) -> list[Label]:
 
 
 def letters(locus: Locus, scale: Scale, group: RowGroup) -> Iterator[Letter]:
-    """Yields the bases of substitutions: in each row, or once for a block of rows that are too low."""
+    """Yields the bases of substitutions: in each row, or once for a block of very low rows."""
     contents, window = locus.contents, locus.window
     if not scale.spells(locus):
         return
