@@ -39,7 +39,7 @@ def test_the_tutorial(cli, pinned_server, in_a_clone, tmp_path):
     }
 
 
-@pytest.mark.parametrize("page", ["queries", "method", "convert", "input"])
+@pytest.mark.parametrize("page", ["queries", "method", "input"])
 def test_opening_examples(cli, pinned_server, in_a_clone, page):
     steps = list(transcript(f"docs/{page}.md"))
     assert steps

@@ -169,7 +169,7 @@ def generate(
 ) -> None:
     """Write a synthetic graph as GFA, and its ultrabubbles to `truth` as pairs.
 
-    docs/generate.md explains the options. The same ones always give the same bytes.
+    docs/method.md explains the options. The same ones always give the same bytes.
     """
     design = Design(
         segments=segments,

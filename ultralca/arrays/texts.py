@@ -67,7 +67,7 @@ class Texts:
 
     @classmethod
     def stack_packed(cls, parts: Sequence[Texts]) -> Texts:
-        """Returns the same, of columns that `join` made."""
+        """Returns the rows of columns that `join` made, one column after another."""
         offsets = np.zeros(sum(map(len, parts)) + 1, np.int64)
         done = 0
         for part in parts:

@@ -1,4 +1,4 @@
-"""Makes one graph from another. docs/convert.md says what each conversion keeps."""
+"""Makes one graph from another. docs/method.md says what each conversion keeps."""
 
 from ultralca.conversions.root_and_sink import add_ends, add_root, add_sink
 from ultralca.conversions.strands import forward

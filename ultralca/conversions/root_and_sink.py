@@ -65,7 +65,7 @@ def _add_end(graph: Pangenome, sides: Int32, is_sink: bool) -> Pangenome:
 
 
 def add_spacers(graph: Pangenome, sides: Int32, suffix: str) -> Pangenome:
-    """Returns the sides belong to different segments.
+    """Returns the graph with a spacer at each of these sides, which belong to different segments.
 
     Each spacer has its segment's name and strand.
     """

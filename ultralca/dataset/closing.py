@@ -135,7 +135,7 @@ def _asks_for_everything(request: Request) -> bool:
 
 
 def _is_of_whole_graph(request: Request) -> bool:
-    """Returns what lies in no site is counted only for the whole."""
+    """Returns whether no place is chosen. Only then is what lies in no site counted."""
     return request.selection.region is None and request.selection.gene is None
 
 

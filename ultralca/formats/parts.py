@@ -69,7 +69,7 @@ class Section(NamedTuple):
 def part_writers(
     file: BinaryIO, format: str
 ) -> Iterator[tuple[list[BinaryIO], dict[str, list[int]]]]:
-    """Yields one for each file of the format, and the sections, which are all there at the end."""
+    """Yields a stream for each file of the format, and the sections, once all are written."""
     if format != "pangenie":
         only = PartWriter(file, format)
         yield [cast(BinaryIO, only)], only.sections

@@ -45,7 +45,7 @@ def _annotations(dataset: StoredDataset, records: list[Row]) -> Annotated:
 
 
 def _totals(connection: Connection, graph: Row) -> Totals:
-    """Returns those that were counted while classifying, and else counts them now."""
+    """Returns the totals that were counted while classifying, or else counts them now."""
     for block in read_blocks(connection, graph["name"], "totals"):
         try:
             return Totals.from_json(block["json"])

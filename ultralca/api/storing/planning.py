@@ -47,7 +47,7 @@ class PlannedShard:
     def store(
         self, database: Callable[[], Connection] | Address, reader: ShardReader, replacing: bool
     ) -> bool:
-        """Returns false if it is stored already."""
+        """Stores the graph, and returns False if it was stored already."""
         with ExitStack() as stack:
             if isinstance(database, Address):
                 connection = stack.enter_context(closing(database.connect()))
@@ -74,7 +74,7 @@ class PlannedShard:
         return catalog.is_from(record, self._identity())
 
     def in_components(self, survey: Survey) -> list["PlannedShard"]:
-        """Returns one for each shard of a GBZ, named after the contig that it has."""
+        """Returns a plan for each shard of a GBZ, named after the contig that it has."""
         if len(survey.spans) < 2:
             return [self]
         return [

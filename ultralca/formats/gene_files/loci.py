@@ -72,7 +72,7 @@ def type_of(attributes: Attributes) -> str | None:
 
 
 def display_name(attributes: Attributes) -> str | None:
-    """Returns the symbol if there is one.
+    """Returns a gene's symbol if it has one.
 
     Bakta's `Name` is the product, which thousands may share.
     """
@@ -142,7 +142,7 @@ def genes_of(loci: Iterable[GeneFeature], contigs: Mapping[str, DeclaredContig])
 
 
 def _joined(namesakes: list[GeneFeature], contig: DeclaredContig) -> list[GeneFeature]:
-    """Returns those that overlap are transcripts of one gene.
+    """Returns the genes of these features. Those that overlap are transcripts of one gene.
 
     Those that lie apart are parts of one only if the file says so, or if they meet at the origin.
     """

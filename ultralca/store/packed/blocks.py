@@ -51,7 +51,7 @@ class BlockTable(NamedTuple):
 def read_blocks(
     connection: Connection, name: str, table: str, keys: Iterable[int]
 ) -> dict[int, Parts]:
-    """Returns those of these keys that there are."""
+    """Returns the stored blocks that have these keys."""
     found = {}
     for row in connection.read("packed/read", graph=name, keys=[[table, int(key)] for key in keys]):
         if (data := decompress(row["data"])) is None:
@@ -74,7 +74,7 @@ def check_blocks(connection: Connection, name: str) -> None:
 
 
 def stale_blocks(connection: Connection, name: str, tables: Mapping[str, BlockTable]) -> list[Key]:
-    """Returns those that are missing, differ, or should not be there."""
+    """Returns the blocks that are missing, differ, or should not be there."""
     rows = connection.read("packed/keys", graph=name)
     stored = [(row["table"], key) for row in rows for key in row["keys"]]
     fresh = {(table, key) for table, blocks in tables.items() for key in blocks.keys}

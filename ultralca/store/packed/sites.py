@@ -76,7 +76,7 @@ def site_tables(analysis: Analysis) -> dict[str, BlockTable]:
 def _tables_of_samples(
     analysis: Analysis, representatives: FindRepresentatives
 ) -> dict[str, BlockTable]:
-    """Returns those that a graph with no sample's path lacks."""
+    """Returns the tables that a graph with no sample's path lacks."""
     off = off_reference(analysis, find_cover(analysis))
     index = {
         "count": off.count,

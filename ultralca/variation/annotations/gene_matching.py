@@ -20,7 +20,7 @@ _PROBES = 16
 
 
 def joined_contigs(members: Sequence[Contigs]) -> Contigs:
-    """Returns those of several graphs, as if they were one."""
+    """Returns the contigs of several graphs, as if they were one."""
     if len(members) == 1:
         return members[0]
     paths = (path for member in members for path in member.paths.values())
@@ -61,7 +61,7 @@ def match_contigs(contigs: Contigs, on: str | None, names: Iterable[str]) -> dic
 
 
 def genes_inside(genes: Sequence[Gene], matched: dict[str, Contig]) -> list[Gene]:
-    """Returns those with a base in the graph, on its own contigs."""
+    """Returns the genes with a base in the graph, on its own contigs."""
     return [
         gene._replace(contig=contig.name)
         for gene in genes

@@ -85,7 +85,7 @@ class Contigs:
         return self._by_name.get(name)
 
     def of_haplotype(self, owner: str) -> list[Contig]:
-        """Returns those of a haplotype or a sample."""
+        """Returns the contigs of a haplotype or a sample."""
         if not (found := _owned(self.all, owner)):
             known = listed(contig.haplotype for contig in self.all)
             raise InputError(f"This graph has no haplotype {owner!r} (it has: {known}).")

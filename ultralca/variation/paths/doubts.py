@@ -256,7 +256,7 @@ def covers_twice(metadata: PathMetadata, rows: list[int], owners: Int32) -> bool
 
 
 def parts_of_others(metadata: PathMetadata, rows: list[int]) -> set[int]:
-    """Returns those whose steps are a stretch of a longer path."""
+    """Returns the paths whose steps are a stretch of a longer path."""
     sizes = metadata.junctions.graph.paths.sizes
     longest = _PART * sizes.max()
     rows = sorted((row for row in rows if sizes[row] < longest), key=lambda row: sizes[row])

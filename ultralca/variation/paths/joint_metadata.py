@@ -113,7 +113,7 @@ class JointMetadata:
         return tuple(sequence for sequence in self.whole.naming.counted if sequence in parted)
 
     def shares(self, graph: int, shards: Sequence[Sequence[int]], everyone: bool) -> list[Share]:
-        """Returns one for each shard's paths. `everyone` adds the haplotypes of other graphs.
+        """Returns each shard's share of the metadata. `everyone` adds other graphs' haplotypes.
 
         Alleles are numbered in the order of the haplotypes, so a graph's own keep their order.
         """

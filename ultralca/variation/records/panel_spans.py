@@ -61,7 +61,7 @@ def batch_groups(directory: Directory, sites: TopSites) -> list[BatchGroup]:
 
 
 def reaches_of(variants: Variants, sites: TopSites, usable: Flags) -> Reaches:
-    """Returns the variants of a site that is not `usable` go by themselves."""
+    """Returns what each variant's record must span: its site if `usable`, and else itself."""
     end = on_one_line(variants.contig, variants.end)
     site = sites.holding(on_one_line(variants.contig, variants.begin), end)
     site[site != NONE] = np.where(usable[site[site != NONE]], site[site != NONE], NONE)

@@ -191,7 +191,7 @@ class _BestSoFar:
         self._tie_break = np.full(snarls, _LAST, np.int64)
 
     def improved_by(self, found: Subpaths) -> Subpaths:
-        """Returns those of these subpaths, one for each snarl, that beat all earlier ones."""
+        """Returns the subpaths, one for each snarl, that beat all earlier ones."""
         snarl = found.crossings.snarl
         subpath = found.subpath_of(found.crossings.first)
         score = found.score[subpath]

@@ -119,7 +119,7 @@ def _directory(variants: Variants, batches: Sequence[slice]) -> Directory:
 
 
 def structural_variants(found: VariantSet) -> Iterator[VariantBatch]:
-    """Returns those of 50 bp or more in each batch."""
+    """Yields the variants of 50 bp or more in each batch."""
 
     def of_batch(number: int) -> VariantBatch:
         batch = found.batch(number)

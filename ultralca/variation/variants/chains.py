@@ -167,7 +167,7 @@ def without_strays(
     chain: Int64,
     piece: Piece,
 ) -> Int64:
-    """Cut off an end of the chain that is lighter than what it keeps from lining up elsewhere.
+    """Cut off an end of the chain that is lighter than what it keeps from aligning elsewhere.
 
     A segment that has moved can lie far along both the path and the reference path. To reach it,
     the chain would pass over the other half of a ring, or over the haplotype's next contig. The

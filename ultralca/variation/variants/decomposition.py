@@ -53,7 +53,7 @@ def decompose(
     unaligned = []
     paths = _paths_by_haplotype(metadata)
     total = sum(int(junctions.graph.paths.sizes[rows].sum()) for rows in paths)
-    with stage("Lining up haplotypes", total) as advance:
+    with stage("Aligning haplotypes", total) as advance:
         for aligned in in_parallel(
             _HaplotypeAligner(metadata, reference_path).align, paths, ahead=1
         ):

@@ -48,7 +48,7 @@ def fill(
 
 
 def _closed(gaps: Gaps, steps: int) -> Gaps:
-    """Returns those that have a matched step on each side."""
+    """Returns the gaps that have a matched step on each side."""
     return gaps.take((gaps.begin > 0) & (gaps.end < steps))
 
 

@@ -41,7 +41,7 @@ def gaps_within(outer: Gaps, matches: Int32) -> Gaps:
 
 
 def could_match(gaps: Gaps, usable: Flags) -> Gaps:
-    """Returns those that have a place, and a step that is usable."""
+    """Returns the gaps that have a place, and a step that is usable."""
     found = np.zeros(len(gaps.begin), np.bool_)
     _mark_hopeful(gaps, usable, found)
     return gaps.take(found)

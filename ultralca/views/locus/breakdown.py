@@ -46,7 +46,7 @@ class Breakdown(NamedTuple):
     others: list[Alternative]  # those that have none of them, or several
 
     def bars(self, groups: Sequence[str | None]) -> list[GroupBar]:
-        """Returns one for all, and one for each group."""
+        """Returns a bar for all, and one for each group."""
         counts: dict[str, Counter[int]] = defaultdict(Counter)
         for at, choice in enumerate(self.choices):
             for haplotype in choice.haplotypes:

@@ -98,7 +98,7 @@ class FromVariants:
         return Nearby(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
 
     def with_id(self, variant_id: str) -> Nearby:
-        """Returns the one that the decomposed VCF calls so."""
+        """Returns the variant that has this id in the decomposed VCF."""
         contig, position = place_in_id(variant_id)
         near = self.near(contig, position - 1, position + 1) if contig in self._contigs else None
         ids = near.batch.ids(self._contigs).to_list() if near else []

@@ -119,7 +119,7 @@ def insertion_bars(locus: Locus, scale: Scale, group: RowGroup) -> str:
 
 
 def labels(locus: Locus, scale: Scale, group: RowGroup) -> list[Label]:
-    """Returns one for each block of neighbours with the same change, while there is room."""
+    """Returns a label for each block of neighbours with the same change, while there is room."""
     placed: list[Label] = []
     for (left, right, text, is_insertion), carriers in _labelled(locus, scale, group).items():
         width = _FONT * LETTER * len(text) + 6
