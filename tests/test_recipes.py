@@ -97,8 +97,8 @@ def test_scikit_allel(follow):
 
 
 @needs_bcftools
-def test_the_page_of_options(follow):
-    text = follow("vcf-options.md")
+def test_the_options_of_the_vcf(follow):
+    text = follow("exports.md", "VCF options")
     site = next(r for r in records(Path("all.vcf").read_text()) if r[2] == ">148>151")
     assert f"`CHROM` `{site[0]}`" in text
     assert f"`POS` {site[1]} " in text
