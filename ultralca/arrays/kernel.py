@@ -1,15 +1,13 @@
 """The one way in which loops are compiled.
 
-Numba renews a cached kernel only when the kernel's own file changes, so a kernel calls no kernel
-of another file. The exceptions are `prefetch`, searching.py and formats/gfa/vectors.py:
- after editing one, delete the __pycache__ of its users. Callers allocate the
-large arrays with numpy, which asks for huge pages.
+Callers allocate the large arrays with numpy, which asks for huge pages.
 
 Numba has no public way to change its cache or to skip reference counting, so pyproject.toml bounds
 its version.
 """
 
 import hashlib
+import os
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
@@ -19,6 +17,7 @@ import numba
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
@@ -51,7 +50,7 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
+        stamp = self._impl.locator.get_source_stamp(), _stamps_of_callees(function)
         self._cache_file = _SharedCacheFile(self._cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -70,6 +69,21 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
             self._save_overload(signature, compiled)
+
+
+def _stamps_of_callees(function: Callable[..., Any]) -> list[tuple[float, int]]:
+    """Returns the time and size of each other file whose kernels this one may call.
+
+    Numba would renew a cached kernel only when its own file changes.
+    """
+    files = [function.__code__.co_filename]
+    callers = [function]
+    while callers:
+        for value in callers.pop().__globals__.values():
+            if isinstance(value, Dispatcher) and value.py_func.__code__.co_filename not in files:
+                files.append(value.py_func.__code__.co_filename)
+                callers.append(value.py_func)
+    return [(stat.st_mtime, stat.st_size) for stat in map(os.stat, files[1:])]
 
 
 def kernel(function: Function) -> Function:
