@@ -91,8 +91,9 @@ def test_structural_variants_have_their_place_and_size(
     monkeypatch.setattr(locus_contents, "WIDEST_DETAILED", widest_detailed)
     picture = drawn(pinned, rearranged, region="chr1")
     rows = {name: layers for (_, name), layers in cells(picture).items()}
-    assert rows["lost#1"]["deletion"] == rows["swapped#1"]["replacement"] == set(range(101, 201))
-    assert rows["turned#1"]["inversion"] == set(range(301, 401))
+    assert rows["lost#1"]["deletion"] == set(range(100, 200))  # left-aligned by one base
+    assert rows["swapped#1"]["replacement"] == set(range(101, 201))
+    assert rows["turned#1"]["inversion"] == set(range(302, 400))  # its end bases are unchanged
     assert rows["gained#1"]["insertion"] == {300}
     assert "+120 bp" in texts(picture, "length")
     insertion = picture.find(f".//{SVG}g[@class='variant insertion']/{SVG}rect")
@@ -150,7 +151,7 @@ def test_bases_across_tiles_strands_and_overlaps(pinned, file, monkeypatch):
     text = "".join(line.replace(" ", "\t") + "\n" for line in lines)
     pinned.run(file(text, ".gfa"), name="spelled", reference="ref")
     whole = "ACGTTGA" + "GATCC" + "CA" + "GGTAC"
-    assert "".join(texts(drawn(pinned, "spelled", region="c"), "base")) == whole + "CT"
+    assert "".join(texts(drawn(pinned, "spelled", region="c"), "base")) == whole + "T"
     assert "".join(texts(drawn(pinned, "spelled", region="c:16-20"), "base")) == whole[5:10]
 
 

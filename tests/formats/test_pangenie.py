@@ -81,10 +81,10 @@ def reference_of(cli, text):
 def test_a_snp_under_a_deletion(files):
     panel, biallelic, said = files(graph_of(BASES, NESTED))
     assert [[*site[:5], fields(site)["ID"], *site[9:]] for site in records(panel)] == [
-        ["ref", "4", ">a>z", "TCCATT", "T,TCCGTT", "ref-4-DEL-1,ref-7-SNP-1", "1|2", "0|."]
+        ["ref", "3", ">a>z", "GTCCATT", "GT,GTCCGTT", "ref-3-DEL-1,ref-7-SNP-1", "1|2", "0|."]
     ]
     assert [[*site[1:5], *site[9:]] for site in records(biallelic)] == [
-        ["4", "ref-4-DEL-1", "TCCATT", "T", "1|0", "0|."],
+        ["3", "ref-3-DEL-1", "GTCCAT", "G", "1|0", "0|."],
         ["7", "ref-7-SNP-1", "A", "G", "0|1", "0|."],
     ]
     assert "--homozygous writes it twice" in said
@@ -97,18 +97,19 @@ def test_a_long_site_is_replaced_by_what_is_in_it(files):
     assert [[*site[1:5], *site[9:]] for site in records(panel)] == [
         ["7", ".", "A", "G", ".|1", "0|."]
     ]
-    assert "It lacks 1 variant in overlong alleles (5 bp at ref:5-9)" in said
+    assert "It lacks 1 variant in overlong alleles (5 bp at ref:4-8)" in said
 
 
 def test_a_haplotype_with_an_n_has_no_call(files):
-    panel, _, said = files(graph_of(BASES, NESTED | {"t": "a i N j z"}), "--homozygous")
-    assert [[site[4], *site[9:]] for site in records(panel)] == [["T,TCCGTT", "1|2", ".|."]]
-    assert "It lacks 1 variant with an N (1 bp at ref:7), as PanGenie takes none." in said
+    for path in ("a i N j z", "a i A y N y j z"):  # a gap, and an insertion with one inside
+        panel, _, said = files(graph_of(BASES, NESTED | {"t": path}), "--homozygous")
+        assert [[site[4], *site[9:]] for site in records(panel)] == [["GT,GTCCGTT", "1|2", ".|."]]
+    assert "It lacks 1 variant with an N (5 bp at ref:7), as PanGenie takes none." in said
 
 
 def test_a_haplotype_that_spans_part_of_a_site_has_no_call(files):
     panel, _, said = files(graph_of(BASES, NESTED | {"s#2#c": "i G j z"}))
-    assert [[site[4], site[9]] for site in records(panel)] == [["T", "1|."]]
+    assert [[site[4], site[9]] for site in records(panel)] == [["GT", "1|."]]
     assert "It lacks 1 variant of haplotypes that span only part of a site" in said
 
 

@@ -58,19 +58,20 @@ def variants_of(results):
     return out.getvalue().decode().partition("#CHROM")[2]
 
 
-def check_additions_of_version_3(database, name, folder):
+def check_additions_of_version_3(database, name, folder, version):
+    genome = f"genome {version}"
     expected = (folder / "variants.vcf").read_text().partition("#CHROM")[2]
     assert variants_of(database.results(name)) == expected
     (deletion,) = database.query("structural_variants", {"graph": name, "gene": "LOST"}).records()
     assert (deletion["type"], deletion["length"], deletion["carriers"]) == ("DEL", 61, ["a#1"])
-    assert database.info("genome 3").members == ("part 3",)
-    assert database.verify("genome 3") == []
-    for graph in (name, "genome 3"):
+    assert database.info(genome).members == (f"part {version}",)
+    assert database.verify(genome) == []
+    for graph in (name, genome):
         rows = database.query("structures", {"graph": graph, "id": ">p>s"}).records()
         assert [row["haplotypes"] for row in rows] == [["a#2", "ref#0"], ["a#1"]]
     with pytest.raises(ultralca.InputError, match="Only a part"):
-        database.query("in_region", {"graph": "genome 3", "contig": "chr1"})
-    database.drop("genome 3")
+        database.query("in_region", {"graph": genome, "contig": "chr1"})
+    database.drop(genome)
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -108,11 +109,12 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     if version > 1:
         check_additions_of_version_2(database, name, folder)
     if version > 2:
-        check_additions_of_version_3(database, name, folder)
+        check_additions_of_version_3(database, name, folder, version)
     else:
         with pytest.raises(ultralca.GraphStateError, match="classify"):
             database.query("structures", {"graph": name, "id": ">1>4"})
-    if version > 1:  # the first has a segment with no sequence
+    # The first has a segment with no sequence, and the third keeps the variants of its method.
+    if version not in (1, 3):
         assert variants_of(database.results(name)) == variants_of(found)
     assert database.classify(name, **naming).format_version == FORMAT_VERSION
     assert database.verify(name, folder / "source.gfa") == []

@@ -7,6 +7,10 @@ from tests.formats.vcf.reading import graph_of
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 
 
+def reverse_complement(bases):
+    return bases.translate(_COMPLEMENT)[::-1]
+
+
 def turn(steps):
     return [step[1:] if step[0] == "-" else f"-{step}" for step in reversed(steps)]
 
@@ -27,8 +31,7 @@ class Segments(dict):
 
     def spell(self, steps):
         return "".join(
-            self[step[1:]].translate(_COMPLEMENT)[::-1] if step[0] == "-" else self[step]
-            for step in steps
+            reverse_complement(self[step[1:]]) if step[0] == "-" else self[step] for step in steps
         )
 
     def graph(self, paths, *, rings=False):
@@ -37,6 +40,19 @@ class Segments(dict):
             sides = [(s.lstrip("-"), "-" if s[0] == "-" else "+") for s in (steps[-1], steps[0])]
             text += "L\t{}\t{}\t{}\t{}\t0M\n".format(*sides[0], *sides[1])
         return text
+
+
+def _normalised(before, ref, alt):
+    """(begin, REF, ALT), trimmed and left-aligned."""
+    while ref and alt and ref[-1] == alt[-1]:
+        ref, alt = ref[:-1], alt[:-1]
+    while ref and alt and ref[0] == alt[0]:
+        before, ref, alt = before + ref[0], ref[1:], alt[1:]
+    begin = len(before)
+    while not (ref and alt) and before[begin - 1] == (ref or alt)[-1]:
+        begin -= 1
+        ref, alt = (own and own[-1] + own[:-1] for own in (ref, alt))
+    return begin, ref, alt
 
 
 def simulate(seed, *, loci=25, strains=6):
@@ -80,8 +96,8 @@ def simulate(seed, *, loci=25, strains=6):
         old, new, kind, after, before = (*rng.choice(makers)(), [], [])[:5]
         before = unique() + before
         carriers = sorted(rng.sample(list(paths)[1:], rng.randint(1, strains)))
-        begin = len(segments.spell(paths["ref"] + before))
-        expected[begin, segments.spell(old), segments.spell(new), kind] = carriers
+        alleles = (segments.spell(steps) for steps in (paths["ref"] + before, old, new))
+        expected[*_normalised(*alleles), kind] = carriers
         for name, steps in paths.items():
             steps += before + (new if name in carriers else old) + after
     last, rings = unique(), rng.random() < 0.7

@@ -4,7 +4,7 @@ import io
 import re
 from bisect import bisect_left
 from collections import Counter
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import ultralca
@@ -47,6 +47,10 @@ def read(vcf):
     return records
 
 
+def briefly(records):
+    return [(r.info["TYPE"], len(r.ref), len(r.alt), "".join(r.calls.values())) for r in records]
+
+
 def written(results, selection=None, **options):
     out = io.BytesIO()
     shape = ultralca.VcfOptions(decompose=True, **options)
@@ -74,7 +78,7 @@ def rebuilt(reference, records, begin, end):
     pieces, at = [], begin
     for record in records:
         if begin <= record.begin and record.end <= end:
-            assert record.begin >= at + bool(pieces), "a base is left between two variants"
+            assert record.begin >= at, "a haplotype's variants do not overlap"
             assert reference[record.begin : record.end] == record.ref
             pieces += [reference[at : record.begin], record.alt]
             at = record.end
@@ -82,14 +86,11 @@ def rebuilt(reference, records, begin, end):
 
 
 def between_anchors(gfa, reference, steps):
-    """(begin, end, bases) wherever a path differs between two neighbours in the heaviest chain of
-    the segments of 20 bp or more that both have once."""
-    ends = list(accumulate(len(gfa.sequences[step[1:]]) for step in reference))
+    """What a path spells along the heaviest chain of the segments of 20 bp or more that both it and
+    the reference have once."""
     strands = [(_heaviest_chain(gfa, reference, own), own) for own in (steps, turned(steps))]
     (_, chain), steps = max(strands, key=lambda strand: strand[0][0])
-    for (at, place), (next_at, next_place) in pairwise(chain):
-        if steps[at + 1 : next_at] != reference[place + 1 : next_place]:
-            yield ends[place], ends[next_place - 1], plain(gfa.spell(steps[at + 1 : next_at]))
+    return plain(gfa.spell(steps[chain[0][0] : chain[-1][0] + 1]))
 
 
 def _heaviest_chain(gfa, reference, steps):

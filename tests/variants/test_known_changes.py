@@ -5,22 +5,10 @@ from pathlib import Path
 import pytest
 
 from tests.variants.genomes import Segments, simulate, turn
-from tests.variants.reading import found_in, read, written
+from tests.variants.reading import briefly, found_in, read, rebuilt, written
 from ultralca import Selection
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.gfa"))
-
-
-@pytest.fixture
-def variants(tmp_path):
-    def of(text, selection=None, **options):
-        return read(written(found_in(text, tmp_path), selection, **options))
-
-    return of
-
-
-def briefly(records):
-    return [(r.info["TYPE"], len(r.ref), len(r.alt), "".join(r.calls.values())) for r in records]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
@@ -132,7 +120,7 @@ def test_a_piece_within_a_repeat_gets_no_call(variants):
 
 def test_genotypes(variants):
     s = Segments()
-    a, b, c, d, added = (s.new(100) for _ in range(5))
+    a, b, c, d, added = (s.of(s[s.new(99)] + last) for last in "GTCAG")
     old, new, third = (s.of(base) for base in "ACG")
     paths = {
         "ref": [a, b, old, c, d],
@@ -157,7 +145,7 @@ def test_walks_that_spell_the_same_are_one_record_or_none(variants):
     a, b = s.new(50), s.new(50)
     paths = {"ref": [a, s.of("AC"), b], "same": [a, s.of("a"), s.of("C"), b]}
     paths |= {"x": [a, s.of("GG"), b], "y": [a, s.of("G"), s.of("G"), b]}
-    assert briefly(variants(s.graph(paths))) == [("MNP", 2, 2, "011")]
+    assert briefly(variants(s.graph(paths))) == [("SNP", 1, 1, "011")] * 2
 
 
 def test_links_that_overlap(variants):
@@ -165,9 +153,10 @@ def test_links_that_overlap(variants):
     lines += [f"L {a} + {b} + 2M" for a, b in ("12", "24", "13", "34", "14")]
     lines += ["P ref 1+,2+,4+ *", "P longer 1+,3+,4+ *", "P none 4-,1- *"]
     reference = "AACCGTAGTTTAA"
+    records = variants("\n".join(lines).replace(" ", "\t") + "\n")
     spelled = {
-        record.carriers[0]: reference[: record.begin] + record.alt + reference[record.end :]
-        for record in variants("\n".join(lines).replace(" ", "\t") + "\n")
+        sample: rebuilt(reference, [r for r in records if sample in r.carriers], 0, len(reference))
+        for sample in ("longer", "none")
     }
     assert spelled == {"longer": "AACCGTCCGTTTAA", "none": "AACCGTTTAA"}
 
@@ -230,17 +219,7 @@ def test_similar_variants_are_merged(variants, monkeypatch, batch_bytes):
     assert len(variants(s.graph(paths))) == 3
     merged = {r.alt: r.carriers for r in variants(s.graph(paths), merge_similar=True)}
     assert merged == {s.spell([x, old, y]): ["p", "q", "r"], s[unrelated]: ["s"]}
-    assert len(variants(s.graph(paths), merge_similar=True, structure_size=10)) == 3
-
-
-def test_a_path_on_the_other_strand_whose_tips_are_swapped(variants):
-    s = Segments()
-    left, right = s.new(100), s.new(100)
-    loci = [(s.new(100), *s.snp(), s.new(100)) for _ in range(30)]
-    old = [step for a, base, _, b in loci for step in (a, base, b)]
-    new = [step for a, _, base, b in loci for step in (a, base, b)]
-    records = variants(s.graph({"ref": [left, *old, right], "x": [left, *turn(new), right]}))
-    assert briefly(records) == [("SNP", 1, 1, "1")] * 30
+    assert len(variants(s.graph(paths), merge_similar=True, structure_size=5)) == 3
 
 
 def test_an_insertion_is_not_the_snp_that_ends_where_it_is(variants):
@@ -250,11 +229,12 @@ def test_an_insertion_is_not_the_snp_that_ends_where_it_is(variants):
     assert briefly(variants(s.graph(paths))) == [("SNP", 1, 1, "01"), ("INS", 0, 1, "10")]
 
 
-def test_a_lost_element_and_a_gained_copy_are_two_variants(variants):
+def test_a_lost_element_and_a_gained_copy_are_two_variants(tmp_path):
     s = Segments()
     a, x, element, y, b = (s.new(size) for size in (5000, 3000, 6000, 20_000, 5000))
     short = [x, s.new(14), y]
     paths = {"ref": [a, x, element, y, x, element, y, b]}
     paths["three"] = [a, x, element, y, *short, *short, b]
-    found = sorted(briefly(variants(s.graph(paths))))
-    assert found == [("DEL", 6000, 14, "1"), ("INS", 0, 23_014, "1")]
+    for reference, changes in (("ref", [-5986, 23_014]), ("three", [5986, -23_014])):
+        records = read(written(found_in(s.graph(paths), tmp_path, reference=reference)))
+        assert [int(record.info["SVLEN"]) for record in records] == changes

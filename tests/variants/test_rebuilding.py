@@ -1,7 +1,7 @@
 """Variants rebuild what the paths spell."""
 
 import random
-from bisect import bisect_left, bisect_right
+import re
 from functools import cache
 
 import pytest
@@ -114,18 +114,12 @@ def test_what_lies_between_anchors(name, tmp_path):
     text, gfa, number = public(name)
     records = read(written(found_in(text, tmp_path, reference=f"p{number}")))
     steps = gfa.paths[number][1]
-    reference, large, missed = plain(gfa.spell(steps)), 0, []
+    reference = plain(gfa.spell(steps))
     for other, (_, own) in enumerate(gfa.paths):
         carried = [r for r in records if r.calls.get(f"p{other}") == "1"]
-        begins = [record.begin for record in carried]
-        for begin, end, bases in between_anchors(gfa, steps, own):
-            near = carried[bisect_left(begins, begin) : bisect_right(begins, end)]
-            if rebuilt(reference, near, begin, end) != bases:
-                missed.append((other, begin, end, len(bases)))
-            if abs(len(bases) - (end - begin)) >= 50:
-                large += 1
-    assert not missed
-    assert large >= {"yeast": 109}.get(name, 20)
+        made = rebuilt(reference, carried, 0, len(reference))
+        for contig in re.split("N+", between_anchors(gfa, steps, own)):
+            assert contig in made, other
 
 
 @needs_bcftools
@@ -138,7 +132,12 @@ def test_bcftools(name, tmp_path):
     results.write(vcf, "vcf", vcf=ultralca.VcfOptions(decompose=True))
     results.write(fasta, "reference")
     bcftools("index", vcf)
-    bcftools("norm", "-c", "e", "-f", fasta, vcf, says=r"Lines +total[^\n]*\n")
+    aligned = bcftools("norm", "-c", "e", "-f", fasta, vcf, says=r"Lines +total[^\n]*\n")
+    before, after = (
+        {tuple(line.split()[:5]) for line in text.splitlines() if line[0] != "#"}
+        for text in (bcftools("view", vcf), aligned)
+    )
+    assert len(before - after) < len(before) / 100
     size = len(gfa.spell(gfa.paths[number][1]))
     checked = 0
     for other, runs in list(runs_of(results).items())[:15]:

@@ -78,7 +78,7 @@ PathMap = Annotated[
 ]
 AllPaths = Annotated[
     bool,
-    typer.Option("--all-paths", help="Count Consensus_*, _MINIGRAPH_ and such paths as samples."),
+    typer.Option("--all-paths", help="Count Consensus, _MINIGRAPH_ and such paths as samples."),
 ]
 TableFormatOption = Annotated[TableFormat, typer.Option("--format", help="How to print.")]
 Cycles = Annotated[bool, typer.Option("--cycles", help="List the cycle-closing edges instead.")]

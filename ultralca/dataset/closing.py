@@ -93,6 +93,8 @@ def _of_variants(account: Account, request: Request) -> Iterator[str]:
     if gap := gaps.get(causes.REARRANGED):
         jumps = counted(gap.number, "jump")
         yield f"No record holds {jumps} of a path to another place, as in a translocation."
+    if gap := gaps.get(causes.GAPS):
+        yield f"Gaps are no variants: {counted(gap.number, 'base')} of N got no record."
     yield from _left_out(account, "variant")
 
 

@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
 
-from ultralca.arrays import Integers
+from ultralca.arrays import Flags, Integers
 from ultralca.arrays.table import ReadRows, values
 from ultralca.arrays.threads import once
 from ultralca.dataset.origin import NoSamplesError, Origin, SnarlRows, no_reference
@@ -135,16 +135,37 @@ def _write_vcf(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Ac
         off = None
         if request.vcf.off_reference:
             off = _if_it_has_samples(request, lambda: origin.off_reference(merging))
-        stream = site_records(SiteSources(sites, off, once(origin.unmatched)), request)
+        has_contig = _has_contig(origin, sites, request)
+        stream = site_records(SiteSources(sites, off, once(origin.unmatched), has_contig), request)
         added = list(off.contigs) if off else []
         return write_vcf(stream, VcfLines.of_sites, request, lengths, outs, added)
     if (found := _if_it_has_samples(request, origin.variants)) is None:
         return Account()
     lengths = _lengths_by_chrom(found, request)
+    has_contig = _has_contig(origin, found, request)
     if request.format == "pangenie":
-        panel = panel_records(found, origin.top_sites(), request)
+        panel = panel_records(found, origin.top_sites(), has_contig, request)
         return write_vcf(panel, VcfLines.of_panel, request, lengths, outs)
-    return write_vcf(variant_records(found, request), VcfLines.of_variants, request, lengths, outs)
+    records = variant_records(found, has_contig, request)
+    return write_vcf(records, VcfLines.of_variants, request, lengths, outs)
+
+
+def _has_contig(origin: Origin, found: SiteSet | VariantSet, request: Request) -> Flags:
+    """Returns, by contig and haplotype, whether --max-missing expects a call there.
+
+    It does if any of the haplotype is aligned to the contig. A stored part cannot tell.
+    """
+    has_contig = np.ones((len(found.contigs), len(found.haplotypes)), np.bool_)
+    if request.vcf.max_missing is None or origin.is_part:
+        return has_contig
+    if isinstance(found, SiteSet):
+        if found.only_walks:
+            return has_contig
+        found = origin.variants()
+    offsets, contigs, *_ = found.coverage
+    has_contig.fill(False)
+    has_contig[contigs, np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))] = True
+    return has_contig
 
 
 def _lengths_by_chrom(found: SiteSet | VariantSet, request: Request) -> dict[str, int]:

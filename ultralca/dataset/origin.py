@@ -33,7 +33,7 @@ from ultralca.variation.tables.site_batches import SiteBatch, SiteSet, site_set
 from ultralca.variation.tables.snarl_table import snarl_table
 from ultralca.variation.tables.top_sites import TopSites, top_sites
 from ultralca.variation.tables.unmatched import Unmatched, find_unmatched
-from ultralca.variation.tables.variant_batches import VariantSet, variant_set
+from ultralca.variation.tables.variant_batches import VariantMaker, VariantSet
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ class Origin:
 
     _cuts_as_stored = False  # its batches must be those of the database, to stand in for some
 
-    def __init__(self, analyse: Callable[[], Analysis]) -> None:
+    def __init__(self, analyse: Callable[[], Analysis], *, is_part: bool = False) -> None:
+        self.is_part = is_part  # it has only some regions of its file
         self._analyse = once(analyse)
 
     @property
@@ -124,7 +125,7 @@ class Origin:
     def variants(self) -> VariantSet:
         self._check_for_vcf()
         self._check_for_samples()
-        return variant_set(self.found)
+        return VariantMaker(self.found).every()
 
     def top_sites(self) -> TopSites:
         return top_sites(self.found)

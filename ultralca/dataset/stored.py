@@ -102,7 +102,8 @@ class StoredMember(Member):
         if self.is_as_stored:
             return StoredOrigin(connection, record)
         share = self.among.share if self.among else None
-        return Origin(partial(read_and_analyse, connection, record, self.naming, share))
+        read = partial(read_and_analyse, connection, record, self.naming, share)
+        return Origin(read, is_part=self.part is not None)
 
     @property
     def _is_looked_up(self) -> bool:

@@ -44,14 +44,14 @@ class StoredOrigin(Origin):
     _cuts_as_stored = True
 
     def __init__(self, connection: Connection, record: Row) -> None:
-        super().__init__(partial(read_and_analyse, connection, record, Naming()))
+        read = partial(read_and_analyse, connection, record, Naming())
+        super().__init__(read, is_part=bool(record.get("regions")))
         self._connection = connection
         self._record = record
         self._name: str = record["name"]
         self._packed = StoredSites(connection, self._name)
-        analyse = (
-            self._analyse
-        )  # a closure over `self` would keep the graph until Python collects it
+        # A closure over `self` would keep the graph until Python collects it.
+        analyse = self._analyse
         self._complete = once(lambda: analyse().complete())
 
     @property
@@ -94,7 +94,12 @@ class StoredOrigin(Origin):
 
     def variants(self) -> VariantSet:
         anew = once(super().variants)
-        return stored_variants(self._connection, self._name, anew) or anew()
+
+        def in_place_of_a_block() -> VariantSet:
+            older_formats.require_this_method(self._record)
+            return anew()
+
+        return stored_variants(self._connection, self._name, in_place_of_a_block) or anew()
 
     def top_sites(self) -> TopSites:
         return self._packed.top_sites() or super().top_sites()

@@ -51,6 +51,12 @@ def are_known(sequences: Texts) -> Flags:
     return known
 
 
+def have_unknown_bases(sequences: Texts) -> Flags:
+    """Returns which plain sequences have an N."""
+    unknown = np.flatnonzero(sequences.data == ord("N"))
+    return np.searchsorted(unknown, sequences.end) > np.searchsorted(unknown, sequences.begin)
+
+
 def overlap_lengths(overlaps: Texts) -> OverlapLengths:
     on_from, on_to = np.zeros((2, len(overlaps)), np.int64)
     plain = np.ones(len(overlaps), np.bool_)

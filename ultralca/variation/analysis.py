@@ -113,13 +113,11 @@ class Analysis:
 
     @cached_property
     def decomposition(self) -> Decomposition:
-        """The variants. Their bases are wrong if there is a `refusal`."""
+        """The variants, of a graph with no `refusal`."""
         from ultralca.variation.variants.decomposition import decompose
 
         nesting = self.search.snarls.nesting
-        found = decompose(
-            self.metadata, self.reference, nesting, self._frontier(), self.has_sequence
-        )
+        found = decompose(self.metadata, self.reference, nesting, self._frontier())
         return_freed_memory()
         return found
 

@@ -47,12 +47,13 @@ PANEL_FIELDS = (
 BIALLELIC_FIELDS = (("ID", "A", "String", "The variant's id, by which the panel lists it"),)
 
 VARIANT_FIELDS = (
-    ("TYPE", "1", "String", "SNP, MNP, INS, DEL, INV or complex"),
+    ("TYPE", "A", "String", "SNP, INS, DEL, INV or complex"),
     ("PS", "1", "String", "ID of the innermost snarl around the variant"),
-    ("SVTYPE", "1", "String", "From 50 bp: INS, DEL, INV, or CPX for a replacement of like length"),
-    ("SVLEN", "1", "Integer", "Change of length; for INV and CPX, the bases affected"),
-    ("TANDEM", "0", "Flag", "The insertion repeats the reference beside it"),
+    ("SVTYPE", "A", "String", "From 50 bp: INS, DEL, INV, or CPX for a replacement"),
+    ("SVLEN", "A", "Integer", "Change of length; for INV and CPX, the bases affected"),
+    ("TANDEM", "0", "Flag", "The insertion nearly repeats the reference beside it"),
 )
+_GAP_FILTER = '##FILTER=<ID=GAP,Description="An allele has N in it, so its length is not known">'
 
 _UNSAFE_IN_CONTIG = re.compile(r"^[*=#]|[^0-9A-Za-z!#$&*+./:;=?@^_|~-]")
 _UNSAFE_IN_INFO = re.compile(r'[\x00-\x20\x7f%,;="]')
@@ -69,7 +70,7 @@ def headers(contigs: Mapping[str, int], samples: Samples, request: Request) -> l
     own: Sequence[Field] = VARIANT_FIELDS if options.decompose else SITE_FIELDS
     if options.off_reference:
         own = [*own, *OFF_REFERENCE_FIELDS]
-    notes = []
+    notes = [_GAP_FILTER] if options.decompose else []
     if options.merge_similar:
         notes.append(
             f"##merged=Alleles that differ nowhere by {options.structure_size} bp at a stretch are "

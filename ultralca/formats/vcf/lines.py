@@ -82,15 +82,18 @@ class VcfLines:
         columns = sample_columns(genotypes, np.full(len(genotypes), 2, np.int64), self.samples)
         before = variants.before.only(variants.change != 0)
         is_structural, sv_types, sv_lengths = variants.structural
+        unknown = columns.if_star(",.")
         pieces: Pieces = [
             *(self.contigs.take(variants.contig), "\t", Texts.decimal(variants.position), "\t"),
             *(ids, "\t", before, variants.ref, "\t"),
-            *(before, variants.alt, columns.if_star(",*"), "\t.\t.\t"),
+            *(before, variants.alt, columns.if_star(",*"), "\t.\t"),
+            *(Texts.of([".", "GAP"]).take(variants.has_gap.astype(np.int64)), "\t"),
             *columns.counts,
             *info,
-            *("TYPE=", Texts.of(ALLELE_TYPES).take(variants.type)),
+            *("TYPE=", Texts.of(ALLELE_TYPES).take(variants.type), unknown),
             _optional(";PS=", info_texts(batch.snarl_ids)),
-            join([";SVTYPE=", sv_types, ";SVLEN=", signed_decimal(sv_lengths)]).only(is_structural),
+            join([";SVTYPE=", sv_types, unknown]).only(is_structural),
+            join([";SVLEN=", signed_decimal(sv_lengths), unknown]).only(is_structural),
             text_where(";TANDEM", variants.tandem),
             *columns.genotypes,
         ]

@@ -13,7 +13,7 @@ from ultralca.errors import (
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MAX_NAME_LENGTH = 200
 
 LOADING, LOADED, CLASSIFYING, CLASSIFIED = "loading", "loaded", "classifying", "classified"

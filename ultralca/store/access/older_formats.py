@@ -12,7 +12,7 @@ from ultralca.errors import GraphStateError, as_argument
 from ultralca.store.access.connection import Row
 from ultralca.variation.paths.naming import NO_ROLE, SAMPLE, Naming, PathRow
 
-METHOD_VERSION = 3
+METHOD_VERSION = 4
 """Raise this with any change that gives other results for the same graph."""
 
 PLACED_PATHS = "places for its paths"
@@ -63,6 +63,17 @@ def renewal(name: str) -> str:
         f"The results of {name!r} come from an older method or format, and stay usable; "
         f"`ultralca classify {as_argument(name)}` would renew them."
     )
+
+
+def with_replacements(variants: Row) -> Row:
+    """Returns a block of variants. In format 3, a large change of length was never a CPX."""
+    return {"is_replacement": variants["size"] < 0} | variants
+
+
+def require_this_method(graph: Row) -> None:
+    """Fails where a part of the results is not stored, and today's method would give another."""
+    if not is_of_this_method(graph):
+        raise GraphStateError(lack(graph, "bases for its largest variants"))
 
 
 def with_first_reference(graph: Row, naming: Naming) -> Naming:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection
 from ultralca.store.packed.blocks import BlockTable, Parts, read_block, read_blocks
 from ultralca.variation.paths.naming import Haplotype
@@ -41,6 +42,7 @@ def stored_variants(
     def batch(key: int) -> VariantBatch:
         if not (parts := read_block(connection, name, "variants", key)):
             return anew().batch(key)
+        parts = older_formats.with_replacements(parts)
         variants = Variants(*(parts[field] for field in Variants._fields))
         return VariantBatch(variants, parts["rank"], parts["snarl_ids"], parts["genotypes"])
 

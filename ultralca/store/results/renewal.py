@@ -38,7 +38,7 @@ from ultralca.store.results.snarl_writer import SnarlWriter, update_snarls
 from ultralca.store.results.snarls import EXACT_COLUMNS, Difference, compare_snarls
 from ultralca.store.results.variant_nodes import VariantNodes
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.tables.variant_batches import VariantSet, variant_set
+from ultralca.variation.tables.variant_batches import VariantMaker
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +58,16 @@ class Fresh:
         return_freed_memory()
         tables |= site_tables(self.analysis)
         if self.variants:
-            tables |= variant_tables(self.variants) | locus_tables(self.analysis)
+            tables |= variant_tables(self.variants.every()) | locus_tables(self.analysis)
         return tables
 
     @cached_property
-    def variants(self) -> VariantSet | None:
+    def variants(self) -> VariantMaker | None:
         """None for a graph with no reference, no bases or no samples."""
         analysis = self.analysis
         if analysis.metadata.reference is None or analysis.refusal or analysis.has_only_walks:
             return None
-        return variant_set(analysis)
+        return VariantMaker(analysis)
 
     @cached_property
     def variant_nodes(self) -> VariantNodes:

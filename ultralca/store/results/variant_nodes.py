@@ -12,13 +12,13 @@ from ultralca.progress import stage
 from ultralca.store.access.batches import concurrently, cut, size_classes
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
-from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet, structural_variants
+from ultralca.variation.tables.variant_batches import VariantBatch, VariantMaker, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES, LACKS
 
 
 class VariantNodes:
-    def __init__(self, found: VariantSet | None) -> None:
-        self._found = found
+    def __init__(self, maker: VariantMaker | None) -> None:
+        self._maker = maker
 
     def are_stored(self, connection: Connection, name: str) -> bool:
         def same(table: Table) -> bool:
@@ -44,10 +44,9 @@ class VariantNodes:
 
     @cached_property
     def _batches(self) -> list[Table]:
-        if (found := self._found) is None or not len(found.directory.start):
+        if self._maker is None or not len((batch := self._maker.structural()).rank):
             return []
-        batch = VariantBatch.joined(list(structural_variants(found)))
-        table = _table(found, batch)
+        table = _table(self._maker.every(), batch)
         weights = 400 + 16 * (batch.genotypes != LACKS).sum(axis=1)
         return [take_rows(table, rows) for rows in cut(weights)]
 

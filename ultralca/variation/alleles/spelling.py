@@ -8,6 +8,7 @@ from ultralca.arrays import Flags, Int32, Int64, Integers, offsets_of
 from ultralca.arrays.texts import Texts, concatenate_rows, join
 from ultralca.errors import InputError
 from ultralca.graph.junctions import Junctions
+from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import are_known, plain_bases, step_sequences
 from ultralca.variation.alleles import walk_table
 from ultralca.variation.alleles.traced import Alleles
@@ -27,8 +28,8 @@ def refusal_to_spell(junctions: Junctions, *, alleles: bool) -> str | None:
     """Returns why this graph's paths, or its alleles, have no one sequence; None if they have."""
     graph = junctions.graph
     sequences = junctions.graph.segment_text().sequences
-    if not (known := are_known(sequences)).all():
-        return f"Segment {graph.names[int(known.argmin())]!r} has no sequence"
+    if len(lacking := _used(graph, np.flatnonzero(~are_known(sequences)))):
+        return f"Segment {graph.names[int(lacking[0])]!r} has no sequence"
     if alleles and (sides := junctions.first_inexact(sequences)):
         one, other = (graph.names[side >> 1] for side in sides)
         return (
@@ -36,6 +37,19 @@ def refusal_to_spell(junctions: Junctions, *, alleles: bool) -> str | None:
             "(GetBlunted removes overlaps)"
         )
     return None
+
+
+def _used(graph: Pangenome, segments: Int64) -> Int64:
+    """Returns some of these segments that a link, a path or an rGFA's reference uses, if any."""
+    first = graph.adjacency.first
+    if len(linked := segments[first[2 * segments + 2] > first[2 * segments]]):
+        return linked
+    if graph.ranked or not len(segments):
+        return segments
+    for rows in graph.paths.batches():
+        if len(visited := segments[np.isin(segments, graph.paths.read(rows) >> 1)]):
+            return visited
+    return segments[:0]
 
 
 def cannot_spell(refusal: str) -> InputError:
@@ -74,7 +88,7 @@ def spell_walks(
     Where links overlap, it spells the `sizes[i]` bases that follow the segment before it.
     """
     if len(junctions.overlaps):
-        onward = _bases_onward(junctions, steps, offsets, before, after)
+        onward = bases_onward(junctions, steps, offsets, before, after)
         stop = (onward.begin + sizes).clip(onward.begin, onward.end)
         bases = join([Texts(onward.data, onward.begin, stop)])
     else:
@@ -83,7 +97,7 @@ def spell_walks(
     return Spelled(bases, steps, offsets, before, after)
 
 
-def _bases_onward(
+def bases_onward(
     junctions: Junctions, steps: Int32, offsets: Int64, before: Int32, after: Int32
 ) -> Texts:
     """Returns what each walk adds to the segment before it, up to the end of the one after it."""

@@ -47,7 +47,7 @@ class PathName:
     @property
     def is_helper(self) -> bool:
         """A graph builder made the path up, so it is no one's genome."""
-        return self.sample.startswith(_HELPER_PREFIXES)
+        return self.sample == "Consensus" or self.sample.startswith(_HELPER_PREFIXES)
 
     def offset(self, length: int) -> int:
         """Returns the 0-based start. samtools writes 1-based closed ranges, which their length

@@ -14,6 +14,7 @@ LOOSE = "loose"  # forks and turns that lie in no site
 OFF_REFERENCE = "off reference"
 UNALIGNED = "unaligned"  # bases of the samples that align to no part of the reference
 REARRANGED = "rearranged"  # times that a path goes on from one alignment block to another
+GAPS = "gaps"  # N that a sample or the reference has where the two differ
 UNPLACED = "unplaced"  # snarls that a BED file has no position for
 REJECTED = "rejected"  # snarls that pass the filters, but are no ultrabubbles
 KINDLESS = "kindless"  # sites that --kind left out, as they are no ultrabubbles

@@ -12,6 +12,7 @@ import numpy as np
 from ultralca.arrays import NONE, Flags, Int32, Int64
 from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError
+from ultralca.graph.sequences import have_unknown_bases
 from ultralca.variation.records import account as causes
 from ultralca.variation.records.account import Account, LeftOut, RecordStream
 from ultralca.variation.records.filters import (
@@ -28,7 +29,6 @@ from ultralca.variation.records.panel_spans import (
     PanelSpans,
     Reaches,
     batch_groups,
-    have_unknown_bases,
     padded,
     reaches_of,
     spans_of,
@@ -55,12 +55,12 @@ class PanelRecords(NamedTuple):
 
 
 def panel_records(
-    found: VariantSet, sites: TopSites, request: Request
+    found: VariantSet, sites: TopSites, has_contig: Flags, request: Request
 ) -> RecordStream[PanelRecords | None]:
     samples = Samples.of(found.haplotypes, request)
     if not samples.names:
         raise InputError("PanGenie needs a sample besides the reference, and none is chosen.")
-    maker = _PanelMaker(found, sites, samples, request)
+    maker = _PanelMaker(found, sites, has_contig, samples, request)
     batches = [partial(maker.records, group) for group in maker.groups()]
     account = Account(gaps={causes.HAPLOID: LeftOut(int((samples.shown == NONE).sum()))})
     return RecordStream(samples, account, len(batches), batches)
@@ -68,10 +68,16 @@ def panel_records(
 
 class _PanelMaker:
     def __init__(
-        self, found: VariantSet, sites: TopSites, samples: Samples, request: Request
+        self,
+        found: VariantSet,
+        sites: TopSites,
+        has_contig: Flags,
+        samples: Samples,
+        request: Request,
     ) -> None:
         self._found = found
         self._sites = sites
+        self._has_contig = has_contig
         self._samples = samples
         self._region = request.region
         self._filters = list(filters_of(request.selection, request.vcf))
@@ -127,7 +133,9 @@ class _PanelMaker:
             self._filters,
             len(here),
             longest_allele=lambda: np.maximum.reduceat(panel.bases.sizes, panel.offsets[:-1]),
-            genotypes=lambda: GenotypeMatrix(panel.genotypes, self._samples),
+            genotypes=lambda: GenotypeMatrix(
+                panel.genotypes, self._samples, contig, self._has_contig
+            ),
         )
         fates[~here] = ELSEWHERE
         written = (fates == WRITTEN) & (np.diff(panel.offsets) > 1)

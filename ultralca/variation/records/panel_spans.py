@@ -93,11 +93,6 @@ def padded(variants: Variants, alleles: Texts) -> Texts:
     return join([variants.before.only(variants.change != 0), alleles])
 
 
-def have_unknown_bases(texts: Texts) -> Flags:
-    unknown = np.flatnonzero(texts.data == ord("N"))
-    return np.searchsorted(unknown, texts.end) > np.searchsorted(unknown, texts.begin)
-
-
 def _widened(places: Int64, site: Int64, edges: Int64) -> Int64:
     widened = places.copy()
     widened[site != NONE] = edges[site[site != NONE]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ultralca.arrays import NONE, Int32, Int64, Integers, nones, offsets_of
+from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of
 from ultralca.arrays.kernel import kernel
 from ultralca.errors import InputError
 from ultralca.variation.paths.naming import Haplotype
@@ -70,14 +70,19 @@ class GenotypeMatrix(NamedTuple):
 
     matrix: Int32
     samples: Samples
+    contigs: Integers  # of each record on the reference, or NONE
+    has_contig: Flags  # contigs by haplotypes
 
     @property
     def missing_share(self) -> NDArray[np.float64]:
-        """Each record's share of haplotypes with no call. A gap that ploidy fills is none."""
-        haplotypes = int((self.samples.haplotypes != NONE).sum())
+        """Each record's share of haplotypes with no call, among those that have its contig."""
+        has_contig = in_slots(self.has_contig.view(np.int8), self.samples) == 1
+        everyone = (self.samples.haplotypes != NONE).sum()
+        haplotypes = np.append(has_contig.sum(axis=1), everyone)[self.contigs]
         called = np.empty(len(self.matrix), np.int64)
         _count_called(self.matrix, called)
-        return (haplotypes - called) / max(haplotypes, 1)
+        share: NDArray[np.float64] = (haplotypes - called) / np.maximum(haplotypes, 1)
+        return share
 
 
 def _flattened(lists: list[list[int]]) -> tuple[Int64, Int64]:

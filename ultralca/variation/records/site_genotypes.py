@@ -52,9 +52,8 @@ class Genotyped:
     def apply(self, filters: Sequence[Filter], **measures: Callable[[], Any]) -> None:
         """Leaves out the records that fail on these measures, which are of `rows`."""
         is_record = self.fates[self.rows] == WRITTEN
-        self.fates[self.rows[is_record]] = fates_under(filters, len(self.rows), **measures)[
-            is_record
-        ]
+        fates = fates_under(filters, len(self.rows), **measures)
+        self.fates[self.rows[is_record]] = fates[is_record]
 
 
 def site_filters(selection: Selection, options: VcfOptions) -> list[Filter]:

@@ -40,6 +40,7 @@ class SiteSources(NamedTuple):
     sites: SiteSet
     off_reference: OffReference | None
     unmatched: Callable[[], Unmatched]
+    has_contig: Flags  # contigs by haplotypes
 
 
 def site_records(sources: SiteSources, request: Request) -> RecordStream[Nested]:
@@ -54,7 +55,7 @@ class _Steps:
     """What is done to each batch. Only `nest` needs them in order."""
 
     def __init__(self, sources: SiteSources, request: Request) -> None:
-        sites, off, _ = sources
+        sites, off = sources.sites, sources.off_reference
         self.samples = Samples.of(sites.haplotypes, request)
         self._sources = sources
         self._region = request.region
@@ -65,7 +66,7 @@ class _Steps:
         self._stars = Stars() if request.vcf.star_alleles else None
 
     def account_of_graph(self) -> Account:
-        sites, off, _ = self._sources
+        sites, off, *_ = self._sources
         account = Account()
         if self._region is None:
             account = _account_of_graph(sites.omissions, off is not None)
@@ -75,7 +76,7 @@ class _Steps:
         return account._replace(contigs=added_contigs(off.contigs, off.ranks, listed))
 
     def batches(self) -> list[Callable[[], SiteBatch]]:
-        sites, off, _ = self._sources
+        sites, off, *_ = self._sources
         numbers = sites.directory.touching(self._region, self._contigs).tolist()
         batches = [partial(self._on_reference, number) for number in numbers]
         if off:
@@ -85,7 +86,7 @@ class _Steps:
 
     def genotype(self, make: Callable[[], SiteBatch]) -> tuple[Genotyped, NestedStates | None]:
         batch = make()
-        place = _PLACE_AROUND if _PLACE_AROUND[0] in batch.table else _OWN_PLACE
+        place = _place_columns(batch.table)
         here = lie_in(self._region, self._contigs, *(values(batch.table, name) for name in place))
         found = genotype(batch, here, self.samples, self._filters, self._sources.sites.only_walks)
         if self._stars:
@@ -106,18 +107,26 @@ class _Steps:
         return nested, _account_of_batch(nested, self._contigs + self._added)
 
     def _filter_genotypes(self, found: Genotyped) -> None:
-        found.apply(
-            self._filters, genotypes=lambda: GenotypeMatrix(found.alleles.genotypes, self.samples)
-        )
+        def matrix() -> GenotypeMatrix:
+            contigs = values(found.table, _place_columns(found.table)[0])[found.rows]
+            has_contig = self._sources.has_contig
+            return GenotypeMatrix(found.alleles.genotypes, self.samples, contigs, has_contig)
+
+        found.apply(self._filters, genotypes=matrix)
 
     def _on_reference(self, number: int) -> SiteBatch:
-        sites, off, _ = self._sources
+        sites, off, *_ = self._sources
         batch = sites.batch(number)
         if off is None:
             return batch
         is_around = np.isin(values(batch.table, "site"), off.parents)
         has_children = Values.full(values(batch.table, "has_children") | is_around)
         return replace(batch, table=batch.table | {"has_children": has_children})
+
+
+def _place_columns(table: Table) -> tuple[str, str, str]:
+    """Returns the columns that have each site's place on the reference."""
+    return _PLACE_AROUND if _PLACE_AROUND[0] in table else _OWN_PLACE
 
 
 def _account_of_batch(nested: Nested, contigs: Sequence[str]) -> Account:

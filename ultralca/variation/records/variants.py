@@ -25,7 +25,7 @@ from ultralca.variation.regions import Region, lie_in
 from ultralca.variation.request import Request
 from ultralca.variation.selection import VcfOptions
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
-from ultralca.variation.variants.genotypes import CARRIES, TAKEN
+from ultralca.variation.variants.genotypes import CARRIES, DELETED
 from ultralca.variation.variants.likeness import are_alike
 from ultralca.variation.variants.model import Unaligned, Variants
 from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
@@ -39,15 +39,19 @@ class VariantRecords(NamedTuple):
     genotypes: Int32  # by the slots of `Samples`
 
 
-def variant_records(found: VariantSet, request: Request) -> RecordStream[VariantRecords]:
+def variant_records(
+    found: VariantSet, has_contig: Flags, request: Request
+) -> RecordStream[VariantRecords]:
     contigs = list(found.contigs)
     samples = Samples.of(found.haplotypes, request)
     filters = list(filters_of(request.selection, request.vcf))
-    taken = np.int8(STAR if request.vcf.star_alleles else NONE)
 
     def records_of(batch: VariantBatch) -> tuple[VariantRecords, Account]:
         variants = batch.variants
-        genotypes = in_slots(np.where(batch.genotypes == TAKEN, taken, batch.genotypes), samples)
+        calls = np.maximum(batch.genotypes, NONE)
+        if request.vcf.star_alleles:
+            calls[batch.genotypes == DELETED] = STAR
+        genotypes = in_slots(calls, samples)
         here = lie_in(request.region, contigs, variants.contig, variants.begin, variants.end)
         here &= (genotypes == CARRIES).any(axis=1)
         fates = fates_under(
@@ -57,7 +61,7 @@ def variant_records(found: VariantSet, request: Request) -> RecordStream[Variant
             length=lambda: variants.size,
             longest_allele=lambda: _longest_alleles(variants),
             types=lambda: _types(variants),
-            genotypes=lambda: GenotypeMatrix(genotypes, samples),
+            genotypes=lambda: GenotypeMatrix(genotypes, samples, variants.contig, has_contig),
         )
         gaps = {
             causes.FILTERED: left_out_of(variants, here & (fates == FILTERED), contigs),
@@ -122,6 +126,7 @@ def _account_of_haplotypes(unaligned: Sequence[Unaligned], samples: Samples) -> 
     gaps = {
         causes.UNALIGNED: LeftOut(total.bases, total.largest, total.largest_in),
         causes.REARRANGED: LeftOut(total.rearrangements),
+        causes.GAPS: LeftOut(total.unknown),
     }
     return Account(0, gaps)
 

@@ -3,7 +3,7 @@
 A batch is the same whether it was made just now or stored, so both give the same bytes.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote
@@ -12,7 +12,6 @@ import numpy as np
 
 from ultralca.arrays import NONE, Int64, Integers, by_weight
 from ultralca.arrays.texts import Texts, join
-from ultralca.arrays.threads import in_parallel
 from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.metadata import haplotypes_of
@@ -75,30 +74,39 @@ class VariantSet:
     batch: Callable[[int], VariantBatch]
 
 
-def variant_set(analysis: Analysis) -> VariantSet:
-    decomposition = analysis.decomposition
-    variants = decomposition.variants
-    haplotypes = haplotypes_of(analysis.metadata)
-    genotyper = Genotyper(decomposition)
-    places = on_one_line(variants.contig, variants.position)
-    rank = 1 + np.arange(len(places)) - np.searchsorted(places, places)
-    costs = variants.ref.sizes + variants.alt.sizes + len(haplotypes) + _VARIANT_BYTES
-    batches = by_weight(costs, BATCH_BYTES)
+class VariantMaker:
+    """Makes batches of the variants of an analysis."""
 
-    def batch(number: int) -> VariantBatch:
-        rows = batches[number]
-        own = variants.take(rows)
-        return VariantBatch(own, rank[rows], _snarl_ids(analysis, own.snarl), genotyper.of(rows))
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis = analysis
+        self._variants = variants = analysis.decomposition.variants
+        self._genotyper = Genotyper(analysis.decomposition)
+        places = on_one_line(variants.contig, variants.position)
+        self._rank = 1 + np.arange(len(places)) - np.searchsorted(places, places)
 
-    return VariantSet(
-        analysis.reference.contigs,
-        analysis.reference.short_names,
-        haplotypes,
-        decomposition.coverage,
-        decomposition.unaligned,
-        _directory(variants, batches),
-        batch,
-    )
+    def every(self) -> VariantSet:
+        analysis, variants = self._analysis, self._variants
+        haplotypes = haplotypes_of(analysis.metadata)
+        costs = variants.ref.sizes + variants.alt.sizes + len(haplotypes) + _VARIANT_BYTES
+        batches = by_weight(costs, BATCH_BYTES)
+        return VariantSet(
+            analysis.reference.contigs,
+            analysis.reference.short_names,
+            haplotypes,
+            analysis.decomposition.coverage,
+            analysis.decomposition.unaligned,
+            _directory(variants, batches),
+            lambda number: self._batch(np.arange(batches[number].start, batches[number].stop)),
+        )
+
+    def structural(self) -> VariantBatch:
+        """Returns the variants of 50 bp or more. No other is genotyped."""
+        return self._batch(np.flatnonzero(self._variants.size >= STRUCTURAL_LENGTH))
+
+    def _batch(self, rows: Int64) -> VariantBatch:
+        own = self._variants.take(rows)
+        snarls = _snarl_ids(self._analysis, own.snarl)
+        return VariantBatch(own, self._rank[rows], snarls, self._genotyper.of(rows))
 
 
 def _snarl_ids(analysis: Analysis, rows: Integers) -> Texts:
@@ -116,13 +124,3 @@ def _directory(variants: Variants, batches: Sequence[slice]) -> Directory:
         reach = variants.end[rows][contig == contig[-1]].max()
         entries.append((contig[0], start, contig[-1], reach))
     return Directory(*np.array(entries, np.int64).reshape(-1, 4).T.copy())
-
-
-def structural_variants(found: VariantSet) -> Iterator[VariantBatch]:
-    """Yields the variants of 50 bp or more in each batch."""
-
-    def of_batch(number: int) -> VariantBatch:
-        batch = found.batch(number)
-        return batch.take(np.flatnonzero(batch.variants.size >= STRUCTURAL_LENGTH))
-
-    return in_parallel(of_batch, range(len(found.directory.start)))

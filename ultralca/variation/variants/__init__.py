@@ -1,5 +1,5 @@
 """Variants: each difference between a haplotype and the reference, on its own.
 
-`alignment.py` runs the steps for one haplotype, and `decomposition.py` for all. docs/variants.md
-has the method.
+`alignment.py` aligns one haplotype by its segments, `windows.py` says where its bases must be
+compared, and `decomposition.py` runs the steps for all. docs/variants.md has the method.
 """

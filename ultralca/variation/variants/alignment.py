@@ -16,7 +16,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.kernel import kernel
-from ultralca.variation.variants.blocks import AlignmentBlock, Ranges, join_runs, wrapping_point
+from ultralca.variation.variants.blocks import AlignmentBlock, Ranges, join_blocks, wrapping_point
 from ultralca.variation.variants.chains import (
     Diagonals,
     Piece,
@@ -27,7 +27,7 @@ from ultralca.variation.variants.chains import (
     without_strays,
 )
 from ultralca.variation.variants.filling import Filled, fill
-from ultralca.variation.variants.reference_path import ReferencePath, Scratch
+from ultralca.variation.variants.reference_path import ReferenceBases, ReferencePath, Scratch
 
 _RING_SHARE = 0.9
 _SLACK = 100  # bases that a block may grow by, besides twice what the other side has left
@@ -46,19 +46,17 @@ class _Seed(NamedTuple):
 
 
 def align(
-    reference_path: ReferencePath,
-    scratch: Scratch,
-    steps: Int32,
-    pieces: Sequence[Piece],
+    reference: ReferenceBases, scratch: Scratch, steps: Int32, pieces: Sequence[Piece]
 ) -> list[AlignmentBlock]:
     """Returns the blocks, by place.
 
     The `steps` of a ring are turned, to open it where the reference path is.
     """
+    reference_path = reference.path
     blocks = _Alignment(reference_path, scratch, steps, pieces).blocks()
     if _reopen_rings(reference_path, steps, pieces, blocks):
         blocks = _Alignment(reference_path, scratch, steps, pieces).blocks()
-    return join_runs(blocks, _stretches(reference_path, blocks))
+    return join_blocks(blocks, _stretches(reference_path, blocks), reference)
 
 
 def _stretches(reference_path: ReferencePath, blocks: list[AlignmentBlock]) -> list[int]:

@@ -4,10 +4,15 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from ultralca.arrays.texts import Texts
+from ultralca.graph.sequences import reverse_complement
+from ultralca.variation.pairwise.tandem import is_mostly_in
 from ultralca.variation.variants.gaps import Gaps
+from ultralca.variation.variants.reference_path import ReferenceBases
 
 _MOST_OUTWEIGHED = 4  # times
-_MOST_HIDDEN = 20  # gaps
 
 
 class AlignmentBlock(NamedTuple):
@@ -59,7 +64,9 @@ class Ranges:
         return int(floor), int(ceiling)
 
 
-def join_runs(blocks: Sequence[AlignmentBlock], stretches: Sequence[int]) -> list[AlignmentBlock]:
+def join_blocks(
+    blocks: Sequence[AlignmentBlock], stretches: Sequence[int], reference: ReferenceBases
+) -> list[AlignmentBlock]:
     """Join two blocks of a path that go on from each other, if all between them is in place.
 
     So an inversion is a variant even where it outweighs its flanks. `blocks` are sorted by place,
@@ -74,7 +81,7 @@ def join_runs(blocks: Sequence[AlignmentBlock], stretches: Sequence[int]) -> lis
     while row < len(blocks):
         block = blocks[row]
         while (sequel := _sequel(blocks, stretches, turn_of, row)) is not None:
-            if _are_mere_tips(block, blocks[row + 1 : sequel], blocks[sequel]):
+            if _are_mere_tips(reference, block, blocks[row + 1 : sequel], blocks[sequel]):
                 break
             block = _bridged(block, blocks[sequel])
             row = sequel
@@ -116,15 +123,25 @@ def _sequel(
 
 
 def _are_mere_tips(
-    left: AlignmentBlock, between: Sequence[AlignmentBlock], right: AlignmentBlock
+    reference: ReferenceBases,
+    left: AlignmentBlock,
+    between: Sequence[AlignmentBlock],
+    right: AlignmentBlock,
 ) -> bool:
-    """The two ends of a chromosome can be alike. A path on the other strand then has a short block
-    at each, and one inversion of all between would hide its variants."""
-    flanks = left.high - left.low + right.high - right.low
-    return (
-        sum(block.high - block.low for block in between) > _MOST_OUTWEIGHED * flanks
-        and sum(len(block.gaps.begin) for block in between) > _MOST_HIDDEN
+    """Returns whether two short flanks are alike, as the two ends of a chromosome can be.
+
+    A path on the other strand then has a block at each, and yet no inversion.
+    """
+    one, other = (
+        reference.of_places(left.low, left.high),
+        reference.of_places(right.low, right.high),
     )
+    inverted = sum(len(reference.of_places(block.low, block.high)) for block in between)
+    if inverted <= _MOST_OUTWEIGHED * (len(one) + len(other)):
+        return False
+    one, other = sorted((one, other), key=len)
+    turned = reverse_complement(Texts.packed(one, np.array([0, len(one)])))
+    return is_mostly_in(turned.data, other)
 
 
 def _bridged(left: AlignmentBlock, right: AlignmentBlock) -> AlignmentBlock:

@@ -1,4 +1,4 @@
-"""Lines every haplotype up with the reference, and makes variants of the gaps."""
+"""Aligns every haplotype to the reference, by its segments and then by its bases."""
 
 import threading
 from itertools import compress, pairwise
@@ -6,83 +6,88 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, by_weight, nones, offsets_of
+from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of, runs
 from ultralca.arrays.threads import in_parallel
 from ultralca.engine.snarls import Nesting
 from ultralca.graph.adjacency import find_links
 from ultralca.graph.junctions import Route
 from ultralca.progress import stage
+from ultralca.variation.pairwise.tidying import GAP_IN_SAMPLE
 from ultralca.variation.paths.metadata import PathMetadata
 from ultralca.variation.paths.naming import SAMPLE
 from ultralca.variation.paths.reference import Reference
-from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.alignment import align
 from ultralca.variation.variants.blocks import AlignmentBlock
 from ultralca.variation.variants.chains import Piece
-from ultralca.variation.variants.changes import ChangeTable, DistinctChanges
-from ultralca.variation.variants.describing import Describer
-from ultralca.variation.variants.gaps import Gaps
-from ultralca.variation.variants.model import Coverage, Decomposition, Unaligned, Variants
-from ultralca.variation.variants.reference_path import ReferencePath, Scratch, reference_path_of
+from ultralca.variation.variants.comparing import Comparer
+from ultralca.variation.variants.describing import Describer, SnarlTree
+from ultralca.variation.variants.model import Coverage, Decomposition, Unaligned
+from ultralca.variation.variants.reference_path import ReferenceBases, Scratch, reference_bases
+from ultralca.variation.variants.windows import (
+    OwnWindows,
+    WindowTable,
+    windows_of,
+)
 
-_DESCRIBED_AT_ONCE = 1 << 24  # bytes
-_STEP_BYTES, _CHANGE_BYTES = 60, 300
+_Extent = tuple[int, int, bool]  # of a block: its places, and whether it goes backward
 
 
 class _Aligned(NamedTuple):
     """One haplotype."""
 
     steps: Int32
-    blocks: list[AlignmentBlock]
+    extents: list[_Extent]
+    windows: OwnWindows
     unaligned: Unaligned
 
 
 def decompose(
-    metadata: PathMetadata,
-    reference: Reference,
-    nesting: Nesting,
-    frontier: Int32,
-    has_sequence: Flags,
+    metadata: PathMetadata, reference: Reference, nesting: Nesting, frontier: Int32
 ) -> Decomposition:
     """`frontier` gives each side's snarl."""
-    junctions, route = metadata.junctions, reference.route
-    reference_path = reference_path_of(route.steps, route.breaks, junctions.graph.lengths)
-    table = ChangeTable(len(route.steps))
-    changes_of: list[Int32] = []
-    extents: list[list[tuple[int, int, bool]]] = []
-    unaligned = []
+    junctions = metadata.junctions
+    with stage("Spelling the reference"):
+        bases = reference_bases(junctions, reference)
+    table = WindowTable(len(bases.ends))
+    own_windows, extents, unaligned = [], [], []
     paths = _paths_by_haplotype(metadata)
     total = sum(int(junctions.graph.paths.sizes[rows].sum()) for rows in paths)
     with stage("Aligning haplotypes", total) as advance:
-        for aligned in in_parallel(
-            _HaplotypeAligner(metadata, reference_path).align, paths, ahead=1
-        ):
-            gaps = Gaps.joined([block.gaps for block in aligned.blocks])
-            backward = np.array([block.backward for block in aligned.blocks], np.bool_)
-            backward = np.repeat(backward, [len(block.gaps.begin) for block in aligned.blocks])
-            changes_of.append(table.number(aligned.steps, gaps, backward))
-            extents.append([(block.low, block.high, block.backward) for block in aligned.blocks])
+        for aligned in in_parallel(_HaplotypeAligner(metadata, bases).align, paths, ahead=1):
+            own_windows.append(table.number(aligned.steps, aligned.windows))
+            extents.append(aligned.extents)
             unaligned.append(aligned.unaligned)
             advance(len(aligned.steps))
     for haplotype in metadata.reference_haplotypes:
         extents[haplotype] = _own_stretches(reference, haplotype)
-    describer = Describer(
-        junctions,
-        reference_path,
-        *_positions(reference, reference_path),
-        nesting,
-        frontier,
-        has_sequence,
-    )
+
+    edits = Comparer(junctions, bases, table.windows).edits()
+    del table
+    first_link = junctions.graph.adjacency.first
+    tree = SnarlTree(frontier, nesting.holder, nesting.parent, nesting.depth, first_link)
     with stage("Spelling variants"):
-        variants, variant_of = _describe(describer, table.changes)
-    carried = [_ascending(variant_of[numbers]) for numbers in changes_of]
+        variants, variant_of = Describer(bases, tree).variants_of(edits)
+
+    def of_haplotype(haplotype: int) -> tuple[Int32, Int64]:
+        windows = own_windows[haplotype]
+        rows = runs(edits.offsets[windows], edits.offsets[windows + 1] - edits.offsets[windows])
+        own = variant_of[rows]
+        gaps = rows[own == NONE]
+        gaps = gaps[edits.type[gaps] == GAP_IN_SAMPLE]
+        blocks = _assembled(bases, extents[haplotype], edits.begin[gaps], edits.end[gaps])
+        return np.sort(own[own != NONE], kind="stable"), blocks
+
+    found = list(in_parallel(of_haplotype, range(len(paths))))
+    carried = [own for own, _ in found]
     return Decomposition(
         variants,
         offsets_of(np.array([len(own) for own in carried], np.int64)),
         np.concatenate([variant_of[:0], *carried]),
-        _coverage(describer, extents),
-        unaligned,
+        _coverage(bases, [blocks for _, blocks in found]),
+        [
+            own._replace(unknown=int(edits.unknown[windows].sum()))
+            for own, windows in zip(unaligned, own_windows, strict=True)
+        ],
     )
 
 
@@ -96,7 +101,7 @@ def _paths_by_haplotype(metadata: PathMetadata) -> list[Int64]:
     return [np.array(rows, np.int64) for rows in paths]
 
 
-def _own_stretches(reference: Reference, haplotype: int) -> list[tuple[int, int, bool]]:
+def _own_stretches(reference: Reference, haplotype: int) -> list[_Extent]:
     """A haplotype of the reference is not aligned, so it has no call on another's contigs."""
     route = reference.route
     paths = np.searchsorted(route.offsets, route.breaks[:-1], "right") - 1
@@ -105,23 +110,29 @@ def _own_stretches(reference: Reference, haplotype: int) -> list[tuple[int, int,
 
 
 class _HaplotypeAligner:
-    def __init__(self, metadata: PathMetadata, reference_path: ReferencePath) -> None:
+    def __init__(self, metadata: PathMetadata, reference: ReferenceBases) -> None:
         self._metadata = metadata
-        self._reference_path = reference_path
+        self._reference = reference
+        self._reference_path = reference.path
         self._of_thread = threading.local()
 
     def align(self, rows: Int64) -> _Aligned:
         junctions = self._metadata.junctions
         if not len(rows):
-            return _Aligned(nones(0), [], Unaligned())
+            return _Aligned(nones(0), [], windows_of(self._reference, nones(0), []), Unaligned())
         if not hasattr(self._of_thread, "scratch"):
             self._of_thread.scratch = Scratch(self._reference_path)
         route = junctions.follow(junctions.graph.paths, rows)
         blocks = []
         if len(self._reference_path.steps):
             scratch = self._of_thread.scratch
-            blocks = align(self._reference_path, scratch, route.steps, self._pieces(route))
-        return _Aligned(route.steps, blocks, self._unaligned(rows, route, blocks))
+            blocks = align(self._reference, scratch, route.steps, self._pieces(route))
+        return _Aligned(
+            route.steps,
+            [(block.low, block.high, block.backward) for block in blocks],
+            windows_of(self._reference, route.steps, blocks),
+            self._unaligned(rows, route, blocks),
+        )
 
     def _pieces(self, route: Route) -> list[Piece]:
         begins, ends = route.breaks[:-1], route.breaks[1:]
@@ -142,50 +153,24 @@ class _HaplotypeAligner:
         return unaligned
 
 
-def _positions(reference: Reference, reference_path: ReferencePath) -> tuple[Int32, Int64]:
-    """Returns each place's contig, and where on it the step ends."""
-    contigs = np.repeat(reference.contig_numbers, np.diff(reference.route.offsets))
-    return contigs, reference.step_ends(reference_path.lengths)
+def _assembled(
+    reference: ReferenceBases, extents: list[_Extent], gap_begins: Int64, gap_ends: Int64
+) -> Int64:
+    """Returns a haplotype's blocks, cut at its gaps: a row for each, with begin, end and strand."""
+    low, high, backward = np.array(extents, np.int64).reshape(-1, 3).T
+    starts = np.where(low > 0, reference.ends[low - 1], 0)
+    begin = np.sort(np.append(starts, gap_ends))
+    end = np.sort(np.append(reference.ends[high - 1], gap_begins))
+    strands = backward[np.searchsorted(starts, begin, "right") - 1]
+    return np.column_stack((begin, end, strands))[begin < end]
 
 
-def _describe(describer: Describer, changes: DistinctChanges) -> tuple[Variants, Int32]:
-    """Returns the variants, and which each change is. Changes at one position stay in one batch."""
-    placed = describer.place(changes)
-    keys = on_one_line(placed.contig, placed.position)
-    order = np.argsort(keys, kind="stable")
-    steps = changes.high - changes.low + np.diff(changes.offsets)
-    costs = _CHANGE_BYTES + _STEP_BYTES * steps + placed.end - placed.begin + placed.alt_size
-    cuts = [rows.start for rows in by_weight(costs[order], _DESCRIBED_AT_ONCE)]
-    firsts = np.unique(np.searchsorted(keys[order], keys[order[cuts]]))
-    batches = np.split(order, firsts[1:])
-
-    def describe(rows: Int64) -> tuple[Variants, Int32]:
-        return describer.describe(changes.take(rows), placed.take(rows))
-
-    parts = []
-    count = 0
-    variant_of = nones(len(order))
-    for rows, (variants, numbers) in zip(batches, in_parallel(describe, batches), strict=True):
-        variant_of[rows] = np.where(numbers == NONE, NONE, count + numbers)
-        count += len(variants.contig)
-        parts.append(variants)
-    return Variants.joined(parts), variant_of
-
-
-def _ascending(variants: Int32) -> Int32:
-    return np.sort(variants[variants != NONE], kind="stable")
-
-
-def _coverage(describer: Describer, extents: list[list[tuple[int, int, bool]]]) -> Coverage:
-    counts = np.array([len(own) for own in extents], np.int64)
-    low, high, backward = (
-        np.array([block for own in extents for block in own], np.int64).reshape(-1, 3).T
-    )
-    reference_path = describer.reference_path
-    contig = describer.contig_of[low]
-    begin = describer.end_of[low] - reference_path.lengths[reference_path.steps[low] >> 1]
-    end = describer.end_of[high - 1]
+def _coverage(reference: ReferenceBases, blocks: list[Int64]) -> Coverage:
+    counts = np.array([len(own) for own in blocks], np.int64)
+    begin, end, backward = np.concatenate([np.zeros((0, 3), np.int64), *blocks]).T
+    sizes = end - begin
+    contig, begin = reference.on_contigs(begin)
     order = np.lexsort((begin, contig, np.repeat(np.arange(len(counts)), counts)))
     return Coverage(
-        offsets_of(counts), contig[order], begin[order], end[order], backward[order] > 0
+        offsets_of(counts), contig[order], begin[order], (begin + sizes)[order], backward[order] > 0
     )

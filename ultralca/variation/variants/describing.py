@@ -1,146 +1,114 @@
-"""Gives changes their positions, bases, types and snarls, and makes variants of them.
-
-Changes that spell the same bases are one variant, and one that spells the reference's is none.
-"""
+"""Makes variants of edits: each distinct one once, with its position, type and snarl."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, nones, offsets_of, runs
-from ultralca.arrays.kernel import kernel, wide
+from ultralca.arrays import NONE, Bytes, Int32, Int64, by_weight, nones
+from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.name_index import same_texts
-from ultralca.engine.snarls import Nesting
-from ultralca.graph.junctions import Junctions
-from ultralca.graph.sequences import plain_bases
-from ultralca.variation.alleles import allele_types as typing
-from ultralca.variation.alleles.spelling import last_bases, spell_walks
-from ultralca.variation.variants.changes import DistinctChanges
+from ultralca.arrays.searching import first_not_below
+from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import in_parallel
+from ultralca.variation.pairwise.tandem import are_tandem
+from ultralca.variation.pairwise.tidying import COMPLEX, DEL, GAP_IN_SAMPLE, INS, INV
+from ultralca.variation.pairwise.windows import Edits
+from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.model import Variants
-from ultralca.variation.variants.reference_path import ReferencePath
+from ultralca.variation.variants.reference_path import ReferenceBases
+
+_AT_ONCE = 1 << 24  # bytes
+_EDIT_BYTES = 300
+_MOST_PLACES = 256  # of an indel in a repeat, at which its snarl is sought
+_EXACT_FIT = 1 << 32  # outranks any depth
 
 
-class Placed(NamedTuple):
-    """One row a change. Its range is 0-based and half-open."""
-
-    contig: Int32
-    begin: Int64
-    end: Int64
-    alt_size: Int64
-
-    def take(self, rows: Int64) -> "Placed":
-        return Placed(self.contig[rows], self.begin[rows], self.end[rows], self.alt_size[rows])
-
-    @property
-    def position(self) -> Int64:
-        """As in VCF, where alleles of different lengths get the base before them."""
-        position: Int64 = self.begin + (self.end - self.begin == self.alt_size)
-        return position
-
-
-class _Tree(NamedTuple):
-    frontier: Int32
+class SnarlTree(NamedTuple):
+    frontier: Int32  # each side's snarl
     holder: Int32
     parent: Int32
     depth: Int32
+    first_link: Int32  # of each side, as in the adjacency
+
+
+class _Path(NamedTuple):
+    steps: Int32
+    ends: Int64
+    bases: Bytes
 
 
 @dataclass(frozen=True, eq=False)
 class Describer:
-    junctions: Junctions
-    reference_path: ReferencePath
-    contig_of: Int32  # each place
-    end_of: Int64  # each place, on its contig
-    nesting: Nesting
-    frontier: Int32
-    has_sequence: Flags
+    reference: ReferenceBases
+    tree: SnarlTree
 
-    def place(self, changes: DistinctChanges) -> Placed:
-        lengths = self.reference_path.lengths
-        after = self.reference_path.steps[changes.high]
-        begin = self.end_of[changes.low - 1]
-        end = self.end_of[changes.high] - lengths[after >> 1]
-        alt_size = np.diff(offsets_of(lengths[changes.steps >> 1])[changes.offsets])
-        if len(self.junctions.overlaps):
-            alt_size -= self._overlaps(changes)
-        # Where the two anchors overlap, both alleles get bases from the second.
-        more = -np.minimum(np.minimum(end - begin, alt_size), 0)
-        return Placed(self.contig_of[changes.low], begin, end + more, alt_size + more)
+    def variants_of(self, edits: Edits) -> tuple[Variants, Int32]:
+        """Returns the variants, sorted; and which each edit is, or NONE for a gap."""
+        rows = np.flatnonzero(edits.type < GAP_IN_SAMPLE)
+        contig, begin = self.reference.on_contigs(edits.begin[rows])
+        alt_sizes, ref_sizes = edits.alt.sizes[rows], (edits.end - edits.begin)[rows]
+        keys = on_one_line(contig, begin + (alt_sizes == ref_sizes))
+        order = np.argsort(keys, kind="stable")
+        keys, costs = keys[order], (_EDIT_BYTES + alt_sizes + ref_sizes)[order]
+        cuts = [batch.start for batch in by_weight(costs, _AT_ONCE)]
+        firsts = np.unique(np.searchsorted(keys, keys[cuts]))  # a position stays in one batch
+        batches = np.split(rows[order], firsts[1:])
 
-    def describe(self, changes: DistinctChanges, placed: Placed) -> tuple[Variants, Int32]:
-        """Returns the variants, sorted; and which each change is, or NONE."""
-        every = self._as_variants(changes, placed)
-        rows = np.flatnonzero(every.type != typing.REF)
-        checksums = np.empty(len(every.type), np.int64)
-        _sum_bases(every.alt.data, every.alt.begin, every.alt.end, checksums)
-        same_change = (
-            checksums,
-            placed.alt_size,
-            placed.end,
-            placed.begin,
-            placed.position,
-            placed.contig,
-        )
-        # Which of several walks stands for a variant must not depend on the order of the paths.
-        keys = [key[rows] for key in (every.snarl, ~every.tandem, every.type, *same_change)]
-        order = rows[np.lexsort(keys)]
-        repeats = np.logical_and.reduce([np.diff(key[order]) == 0 for key in same_change])
+        parts = []
+        count = 0
+        variant_of = nones(len(edits.type))
+        described = in_parallel(lambda batch: self._distinct(edits, batch), batches)
+        for batch, (variants, numbers) in zip(batches, described, strict=True):
+            variant_of[batch] = count + numbers
+            count += len(variants.contig)
+            parts.append(variants)
+        return Variants.joined(parts), variant_of
+
+    def _distinct(self, edits: Edits, rows: Int64) -> tuple[Variants, Int64]:
+        alt = edits.alt.take(rows)
+        contig, begin = self.reference.on_contigs(edits.begin[rows])
+        size = edits.end[rows] - edits.begin[rows]
+        checksums = np.empty(len(rows), np.int64)
+        _sum_bases(alt.data, alt.begin, alt.end, checksums)
+        position = on_one_line(contig, begin + (size == alt.sizes))
+        keys = checksums, alt.sizes, size, begin, position
+
+        order = np.lexsort((edits.type[rows], *keys))
+        repeats = np.logical_and.reduce([np.diff(key[order]) == 0 for key in keys])
         twins = np.flatnonzero(repeats)
-        repeats[twins] = same_texts(every.alt.take(order[twins]), every.alt.take(order[twins + 1]))
+        repeats[twins] = same_texts(alt.take(order[twins]), alt.take(order[twins + 1]))
         is_first = np.append(True, ~repeats)[: len(order)]
-        numbers = nones(len(every.type))
+        numbers = np.empty(len(rows), np.int64)
         numbers[order] = np.cumsum(is_first) - 1
-        return every.take(order[is_first]), numbers
+        return self._described(edits, rows[order[is_first]]), numbers
 
-    def _as_variants(self, changes: DistinctChanges, placed: Placed) -> Variants:
-        reference_path, count = self.reference_path, len(changes.low)
-        before = reference_path.steps[changes.low - 1]
-        after = reference_path.steps[changes.high]
-        sizes = changes.high - changes.low
-        spelled = spell_walks(  # the reference's alleles, and then the others
-            self.junctions,
-            np.append(reference_path.steps[runs(changes.low, sizes)], changes.steps),
-            offsets_of(np.append(sizes, np.diff(changes.offsets))),
-            np.tile(before, 2),
-            np.tile(after, 2),
-            np.append(placed.end - placed.begin, placed.alt_size),
-        )
-        bases = plain_bases(spelled.sequences)
-        against = np.tile(np.arange(count), 2)
-        types = typing.allele_types(
-            spelled, bases, against, reference_path.lengths, self.has_sequence
-        )
-        types = np.where(types == typing.DUP, np.uint8(typing.INS), types)[count:]
-        size = np.empty(count, np.int64)
-        _measure(bases.data, bases.begin, bases.end, types, size)
-        tandem = np.zeros(count, np.bool_)
-        _mark_tandem(reference_path, changes, np.flatnonzero(types == typing.INS), tandem)
-        snarl = np.empty(count, np.int32)
-        tree = _Tree(self.frontier, self.nesting.holder, self.nesting.parent, self.nesting.depth)
-        _find_snarls(tree, reference_path.steps, changes, snarl)
+    def _described(self, edits: Edits, rows: Int64) -> Variants:
+        bases = self.reference.bases
+        begin, end, types = edits.begin[rows], edits.end[rows], edits.type[rows]
+        ref, alt = join([Texts(bases, begin, end)]), join([edits.alt.take(rows)])
+        contig, on_contig = self.reference.on_contigs(begin)
+        is_indel = (types == INS) | (types == DEL)
+        sizes = [abs(alt.sizes - ref.sizes), ref.sizes]
+
+        tandem = types == INS
+        tandem[tandem] = are_tandem(bases, begin[tandem], alt.take(tandem))
+        snarl = np.empty(len(rows), np.int32)
+        path = _Path(self.reference.path.steps, self.reference.ends, bases)
+        _find_snarls(self.tree, path, begin, end, alt.data, alt.begin, alt.end, snarl)
         return Variants(
-            contig=placed.contig,
-            begin=placed.begin,
-            end=placed.end,
-            before=last_bases(self.junctions.graph.segment_text().sequences, before),
-            ref=bases.take(slice(count)),
-            alt=bases.take(slice(count, None)),
+            contig=contig,
+            begin=on_contig,
+            end=on_contig + ref.sizes,
+            before=join([Texts(bases, begin - 1, begin)]),
+            ref=ref,
+            alt=alt,
             type=types,
-            size=size,
+            size=np.select([is_indel, types == INV], sizes, np.maximum(ref.sizes, alt.sizes)),
             tandem=tandem,
             snarl=snarl,
+            is_replacement=types == COMPLEX,
         )
-
-    def _overlaps(self, changes: DistinctChanges) -> Int64:
-        """Returns the overlap of all the links of each change, from anchor to anchor."""
-        steps = self.reference_path.steps
-        anchors = np.column_stack((steps[changes.low - 1], steps[changes.high])).ravel()
-        bounded = np.insert(changes.steps, np.repeat(changes.offsets, 2)[1:-1], anchors)
-        bounds = offsets_of(np.diff(changes.offsets) + 2)
-        shared = self.junctions.shared_along(bounded)
-        shared[bounds[:-1]] = 0
-        return np.diff(offsets_of(shared)[bounds])
 
 
 @kernel
@@ -154,67 +122,69 @@ def _sum_bases(data: Bytes, begin: Int64, end: Int64, checksums: Int64) -> None:
 
 
 @kernel
-def _measure(data: Bytes, begin: Int64, end: Int64, types: Bytes, sizes: Int64) -> None:
-    """The bases gained, lost or inverted; else the longer allele less the ends that both have."""
-    for ref in range(len(sizes)):
-        alt = len(sizes) + ref
-        old = end[ref] - begin[ref]
-        new = end[alt] - begin[alt]
-        if types[ref] == typing.INS or types[ref] == typing.DEL:
-            sizes[ref] = abs(new - old)
-        elif types[ref] == typing.INV:
-            sizes[ref] = old
-        else:
-            left = right = 0
-            while left < min(old, new) and data[begin[ref] + left] == data[begin[alt] + left]:
-                left += 1
-            rest = min(old, new) - left
-            while right < rest and data[end[ref] - 1 - right] == data[end[alt] - 1 - right]:
-                right += 1
-            sizes[ref] = max(old, new) - left - right
-
-
-@kernel
-def _mark_tandem(
-    reference_path: ReferencePath, changes: DistinctChanges, rows: Int64, tandem: Flags
-) -> None:
-    """An insertion is tandem if the reference has most of it no farther away than it is long."""
-    for row in rows:
-        steps = changes.steps[changes.offsets[row] : changes.offsets[row + 1]]
-        here = reference_path.bases_before[changes.low[row]]
-        size = near = 0
-        for step in steps:
-            size += reference_path.lengths[step >> 1]
-        for step in steps:
-            places = reference_path.places[
-                reference_path.first[step] : reference_path.first[step + 1]
-            ]
-            at = np.searchsorted(places, changes.low[row])
-            is_near = at > 0 and here - reference_path.bases_before[places[at - 1] + 1] < size
-            if is_near or (
-                at < len(places) and reference_path.bases_before[places[at]] - here < size
-            ):
-                near += reference_path.lengths[step >> 1]
-        tandem[row] = 2 * near > size
-
-
-@kernel
 def _find_snarls(
-    tree: _Tree, reference_path_steps: Int32, changes: DistinctChanges, snarls: Int32
+    tree: SnarlTree,
+    path: _Path,
+    begins: Int64,
+    ends: Int64,
+    alt: Bytes,
+    alt_begins: Int64,
+    alt_ends: Int64,
+    snarls: Int32,
 ) -> None:
-    """The innermost snarl that holds both alleles.
-
-    It is the one that they begin in, unless they pass a boundary: a segment that lies less deep.
-    """
+    """An indel was moved left, and may belong to a snarl at any place that it could have."""
     for row in range(len(snarls)):
-        side = reference_path_steps[changes.low[row] - 1] ^ 1
-        snarl = tree.frontier[side] if tree.frontier[side] != NONE else tree.holder[side >> 1]
-        old = reference_path_steps[changes.low[row] : changes.high[row]]
-        new = changes.steps[changes.offsets[row] : changes.offsets[row + 1]]
-        for steps in (old, new):
-            for step in steps:
-                holder = tree.holder[step >> 1]
-                depth = NONE if holder == NONE else tree.depth[holder]
-                while snarl != NONE and tree.depth[snarl] > depth:
-                    snarl = tree.parent[snarl]
-        snarls[row] = snarl
+        begin, end = begins[row], ends[row]
+        last = begin + _slide(path.bases, begin, end, alt[alt_begins[row] : alt_ends[row]])
+        first = first_not_below(path.ends, wide(0), len(path.ends), begin + 1)
+        snarls[row], best = _snarl_around(tree, path, first, begin, end)
+        for place in range(first + 1, min(first + _MOST_PLACES, len(path.ends))):
+            start = path.ends[place - 1]
+            if start > last or start + end - begin >= len(path.bases):
+                break
+            snarl, fit = _snarl_around(tree, path, place, start, start + end - begin)
+            if fit > best:
+                snarls[row], best = snarl, fit
+
+
+@inline
+def _slide(bases: Bytes, begin: int, end: int, alt: Bytes) -> int:
+    """Returns how far right an indel could move, and 0 for any other edit."""
+    if len(alt) and end > begin:
+        return wide(0)
+    unit = alt if len(alt) else bases[begin:end]
+    moved = wide(0)
+    while end + moved < len(bases) and bases[end + moved] == unit[moved % len(unit)]:
+        moved += 1
+    return moved
+
+
+@inline
+def _snarl_around(
+    tree: SnarlTree, path: _Path, place: int, begin: int, end: int
+) -> tuple[int, int]:
+    """Returns the innermost snarl around a range that begins in a place, and how well it fits."""
+    side = path.steps[place - 1] ^ 1
+    is_at_link = place > 0 and path.ends[place - 1] == begin
+    snarl = wide(tree.holder[path.steps[place] >> 1])
+    if is_at_link:
+        snarl = wide(tree.frontier[side] if tree.frontier[side] != NONE else tree.holder[side >> 1])
+
+    reached = begin
+    while reached < end:
+        holder = tree.holder[path.steps[place] >> 1]
+        depth = NONE if holder == NONE else tree.depth[holder]
+        while snarl != NONE and tree.depth[snarl] > depth:  # the range passes its boundary
+            snarl = wide(tree.parent[snarl])
+        reached = path.ends[place]
+        place += 1
+    if snarl == NONE:
+        return snarl, wide(NONE)
+
+    forks = is_at_link and tree.first_link[side + 1] - tree.first_link[side] > 1
+    fits = forks and reached == end and place < len(path.steps)
+    if fits and begin == end:  # an insertion is not in the bubble of the next base
+        fits = tree.holder[path.steps[place] >> 1] != tree.frontier[side] or (
+            tree.frontier[side] == NONE
+        )
+    return snarl, tree.depth[snarl] + _EXACT_FIT * fits

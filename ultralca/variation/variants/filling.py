@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ultralca.arrays import NONE, Flags, Int32
 from ultralca.arrays.kernel import kernel
-from ultralca.variation.variants.gaps import Gaps, could_match, gaps_within, shift_left
+from ultralca.variation.variants.gaps import Gaps, could_match, gaps_within
 from ultralca.variation.variants.reference_path import REPEATED, ReferencePath, Scratch
 from ultralca.variation.variants.repeats import match_repeats
 
@@ -43,7 +43,7 @@ def fill(
     begin = int(gaps.end[0]) if matches[0] == NONE else 0
     end = int(gaps.begin[-1]) if matches[-1] == NONE else len(steps)
     gaps = _closed(gaps, len(steps))
-    shift_left(gaps, steps, reference_path.steps, begin)
+
     return Filled(begin, end, int(matches[begin]), int(matches[end - 1]) + 1, gaps)
 
 

@@ -80,27 +80,3 @@ def _mark_hopeful(gaps: Gaps, usable: Flags, found: Flags) -> None:
         if gaps.low[gap] < gaps.high[gap]:
             for at in range(gaps.begin[gap], gaps.end[gap]):
                 found[gap] |= usable[at]
-
-
-@kernel
-def shift_left(gaps: Gaps, steps: Int32, reference_path_steps: Int32, first: int) -> None:
-    """Move each insertion and deletion as far left as its steps allow.
-
-    So it has one place in every haplotype. A matched step stays between it and the gap before, and
-    `first` is the first one.
-    """
-    for gap in range(len(gaps.begin)):
-        while gaps.begin[gap] - 1 > first:
-            if gaps.low[gap] == gaps.high[gap]:
-                last = steps[gaps.end[gap] - 1]
-            elif gaps.begin[gap] == gaps.end[gap]:
-                last = reference_path_steps[gaps.high[gap] - 1]
-            else:
-                break
-            if last != steps[gaps.begin[gap] - 1]:
-                break
-            gaps.begin[gap] -= 1
-            gaps.end[gap] -= 1
-            gaps.low[gap] -= 1
-            gaps.high[gap] -= 1
-        first = gaps.end[gap]

@@ -5,22 +5,26 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ultralca.arrays import Int32, Int64, offsets_of
-from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays import Bytes, Int32, Int64, offsets_of
+from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.searching import first_not_below
+from ultralca.variation.pairwise.tidying import DEL, SNP
 from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.model import Decomposition
 
 Genotypes = NDArray[np.int8]
 
-CARRIES, LACKS, UNASSEMBLED, TAKEN = 1, 0, -1, -2
-"""TAKEN says that a larger variant of the haplotype has those bases."""
+CARRIES, LACKS, UNASSEMBLED, DELETED, REPLACED = 1, 0, -1, -2, -3
+"""The last two say that the haplotype lacks the place: a SNP's base, or both bases that flank any
+other variant. It has a deletion there, or else an inversion or a replacement.
+"""
 
 
 class _VariantRanges(NamedTuple):
     position: Int64  # ascending, and `begin` or 1 more
     begin: Int64
     end: Int64
-    change: Int64  # of length, without its sign
+    type: Bytes
 
 
 class _CoveredBlocks(NamedTuple):
@@ -38,7 +42,7 @@ class Genotyper:
             on_one_line(variants.contig, variants.position),
             on_one_line(variants.contig, variants.begin),
             on_one_line(variants.contig, variants.end),
-            np.abs(variants.change),
+            variants.type,
         )
         begin = on_one_line(coverage.contig, coverage.begin)
         end = on_one_line(coverage.contig, coverage.end)
@@ -50,26 +54,20 @@ class Genotyper:
             coverage.offsets, begin, end, end[is_last][offsets_of(is_last)[:-1]]
         )
 
-    def of(self, rows: slice) -> Genotypes:
-        """Variants by haplotypes."""
-        shape = len(self._blocks.offsets) - 1, rows.stop - rows.start
-        genotypes = np.full(shape, UNASSEMBLED, np.int8)
+    def of(self, rows: Int64) -> Genotypes:
+        """Returns these variants, which ascend, by haplotypes."""
+        genotypes = np.full((len(self._blocks.offsets) - 1, len(rows)), UNASSEMBLED, np.int8)
         if genotypes.size:
-            _mark_covered(self._spans, rows.start, self._blocks, genotypes)
-            reach = self._spans.end[rows].max()
-            _mark_carried(self._spans, rows.start, reach, *self._carried, genotypes)
+            asked = _VariantRanges._make(column[rows] for column in self._spans)
+            _mark_covered(asked, self._blocks, genotypes)
+            _mark_carried(self._spans, rows, asked, *self._carried, genotypes)
         return np.ascontiguousarray(genotypes.T)
 
 
 @kernel
-def _mark_covered(
-    spans: _VariantRanges, first: int, blocks: _CoveredBlocks, genotypes: Genotypes
-) -> None:
+def _mark_covered(asked: _VariantRanges, blocks: _CoveredBlocks, genotypes: Genotypes) -> None:
     """An insertion needs a block that has both of its neighbours."""
-    last = first + genotypes.shape[1]
-    position = spans.position[first:last]
-    begins = spans.begin[first:last]
-    ends = spans.end[first:last]
+    position, begins, ends, _ = asked
     for haplotype in range(len(genotypes)):
         own = genotypes[haplotype]
         for block in range(blocks.offsets[haplotype], blocks.offsets[haplotype + 1]):
@@ -85,45 +83,54 @@ def _mark_covered(
 
 
 @inline
-def _takes(spans: _VariantRanges, carried: int, other: int) -> bool:
-    """Returns whether a variant has some of the other's bases, and is the larger."""
-    if spans.begin[carried] >= spans.end[other] or spans.begin[other] >= spans.end[carried]:
-        return False
-    if spans.begin[carried] == spans.begin[other] and spans.end[carried] == spans.end[other]:
-        return bool(spans.change[carried] > spans.change[other])
-    return bool(spans.end[carried] - spans.begin[carried] >= spans.end[other] - spans.begin[other])
+def _lacks_base(spans: _VariantRanges, variants: Int32, base: int) -> bool:
+    """Returns whether one of a haplotype's variants takes this base away."""
+    for variant in variants:
+        if spans.begin[variant] > base:
+            break
+        if base < spans.end[variant]:
+            return bool(spans.type[variant] != SNP)
+    return False
 
 
 @inline
-def _mark_taken(spans: _VariantRanges, first: int, variant: int, own: Genotypes) -> None:
-    last = first + len(own)
-    earliest = 2 * spans.begin[variant] - spans.end[variant]  # of one that is no larger
-    other = min(max(variant, first), last)
-    while other > first and spans.position[other - 1] >= earliest:
-        other -= 1
-    while other < last and spans.position[other] <= spans.end[variant]:
-        if own[other - first] != CARRIES and _takes(spans, variant, other):
-            own[other - first] = TAKEN
-        other += 1
+def _mark_lacking(
+    spans: _VariantRanges, variants: Int32, asked: _VariantRanges, row: int, own: Genotypes
+) -> None:
+    """Marks the places that the first of a haplotype's variants takes away, from this row on."""
+    begin, end = spans.begin[variants[0]], spans.end[variants[0]]
+    while row < len(own) and asked.position[row] <= end + 1:
+        if asked.type[row] == SNP:
+            lacks = begin <= asked.begin[row] < end
+        else:
+            lacks = begin < asked.begin[row] <= end and _lacks_base(spans, variants, asked.end[row])
+        if lacks:
+            own[row] = DELETED if spans.type[variants[0]] == DEL else REPLACED
+        row += 1
 
 
 @kernel
 def _mark_carried(
     spans: _VariantRanges,
-    first: int,
-    reach: int,
+    rows: Int64,
+    asked: _VariantRanges,
     offsets: Int64,
     carried: Int32,
     genotypes: Genotypes,
 ) -> None:
-    """The variants from `first` on, none of which ends after `reach`."""
     for haplotype in range(len(genotypes)):
         own = genotypes[haplotype]
         variants = carried[offsets[haplotype] : offsets[haplotype + 1]]
-        # A haplotype's variants do not overlap, so only one earlier one can reach in.
-        for variant in variants[max(np.searchsorted(variants, first) - 1, 0) :]:
-            if spans.begin[variant] > reach:
+        row = wide(0)
+        # A haplotype's variants do not overlap, so only the last two earlier ones can reach in.
+        for at in range(max(np.searchsorted(variants, rows[0]) - 2, 0), len(variants)):
+            variant = variants[at]
+            if spans.position[variant] > asked.position[-1]:
                 break
-            _mark_taken(spans, first, variant, own)
-            if first <= variant < first + len(own):
-                own[variant - first] = CARRIES
+            while row < len(rows) - 1 and rows[row] < variant:
+                row += 1
+            if rows[row] == variant:
+                own[row] = CARRIES
+            if spans.type[variant] != SNP and spans.end[variant] > spans.begin[variant]:
+                first = first_not_below(asked.position, wide(0), len(own), spans.begin[variant] + 1)
+                _mark_lacking(spans, variants[at:], asked, first, own)

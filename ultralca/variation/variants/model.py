@@ -8,6 +8,7 @@ import numpy as np
 
 from ultralca.arrays import Bytes, Flags, Int32, Int64, Integers
 from ultralca.arrays.texts import Texts
+from ultralca.graph.sequences import have_unknown_bases
 from ultralca.variation.alleles.allele_types import INV
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
@@ -27,6 +28,7 @@ class Variants(NamedTuple):
     size: Int64  # the bases gained, lost, inverted or replaced
     tandem: Flags  # an insertion that repeats the reference beside it
     snarl: Int32  # the innermost around it, or NONE
+    is_replacement: Flags  # it is no insertion or deletion, however its length changes
 
     @classmethod
     def joined(cls, parts: Sequence["Variants"]) -> "Variants":
@@ -53,10 +55,15 @@ class Variants(NamedTuple):
         return position
 
     @property
+    def has_gap(self) -> Flags:
+        """Whether an allele has an N, so that its length is not known."""
+        return have_unknown_bases(self.ref) | have_unknown_bases(self.alt)
+
+    @property
     def structural(self) -> "Structural":
-        """A replacement that changes the length by 50 bp or more is an insertion or a deletion."""
         change = self.change
-        rules = [self.type == INV, change >= STRUCTURAL_LENGTH, change <= -STRUCTURAL_LENGTH]
+        grows = np.where(self.is_replacement, 0, change)
+        rules = [self.type == INV, grows >= STRUCTURAL_LENGTH, grows <= -STRUCTURAL_LENGTH]
         types = np.select(rules, range(3), 3)
         lengths = np.select(rules, [self.size, change, change], self.size)
         is_structural = self.size >= STRUCTURAL_LENGTH
@@ -74,7 +81,10 @@ class Structural(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """Haplotype h has the blocks `offsets[h]:offsets[h + 1]`, in the reference's order."""
+    """Haplotype h has the blocks `offsets[h]:offsets[h + 1]`, in the reference's order.
+
+    They are cut where it has a gap of N.
+    """
 
     offsets: Int64
     contig: Int32
@@ -90,12 +100,14 @@ class Unaligned(NamedTuple):
     largest: int = 0  # the most of those in one stretch
     largest_in: str = ""  # its path
     rearrangements: int = 0  # times that a path goes from one block on to another
+    unknown: int = 0  # N that a sample or the reference has where the two differ
 
     def plus(self, other: "Unaligned") -> "Unaligned":
         larger = max(self, other, key=lambda unaligned: (unaligned.largest, unaligned.largest_in))
         return larger._replace(
             bases=self.bases + other.bases,
             rearrangements=self.rearrangements + other.rearrangements,
+            unknown=self.unknown + other.unknown,
         )
 
 

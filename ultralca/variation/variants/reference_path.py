@@ -1,14 +1,23 @@
-"""The steps that paths are aligned to, and where each segment is among them."""
+"""The steps that paths are aligned to, where each segment is among them, and their bases."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int32, Int64, nones, offsets_of
+from ultralca.arrays import NONE, Bytes, Int32, Int64, evenly, nones, offsets_of
 from ultralca.arrays.grouping import group_by
+from ultralca.arrays.texts import Texts, join
+from ultralca.graph.junctions import Junctions
+from ultralca.graph.sequences import plain_bases, step_sequences
+from ultralca.variation.pairwise.tandem import Repeats, find_repeats
+from ultralca.variation.paths.reference import Reference
 
 REPEATED = -2
 """Stands for a segment that the reference path has, where it is not plain which visit is meant."""
+
+
+_SPELLED_AT_ONCE = 1 << 18  # steps
 
 
 class ReferencePath(NamedTuple):
@@ -33,6 +42,63 @@ def reference_path_of(steps: Int32, breaks: Int64, lengths: Int64) -> ReferenceP
     return ReferencePath(steps, breaks, bases_before, lengths, only_place, first, places)
 
 
+@dataclass(frozen=True, eq=False)
+class ReferenceBases:
+    """What the reference path spells, each unbroken stretch after the one before."""
+
+    path: ReferencePath
+    bases: Bytes
+    ends: Int64  # of each place
+    repeats: Repeats
+    has_overlaps: bool
+    # Of each stretch.
+    starts: Int64
+    contigs: Int32
+    shifts: Int64  # from a base here to its position on the contig
+
+    def of_places(self, low: int, high: int) -> Bytes:
+        return self.bases[self.ends[low - 1] if low else 0 : self.ends[high - 1]]
+
+    def last_place(self, high: Int64) -> Int64:
+        """Returns the last place of a window that ends before the anchor `high`.
+
+        Where links overlap, that is the anchor, since two walks may share other parts of it.
+        """
+        return high if self.has_overlaps else high - 1
+
+    def on_contigs(self, bases: Int64) -> tuple[Int32, Int64]:
+        """Returns the contig and the 0-based position of these bases."""
+        stretch = np.searchsorted(self.starts, bases, "right") - 1
+        return self.contigs[stretch], bases + self.shifts[stretch]
+
+
+def reference_bases(junctions: Junctions, reference: Reference) -> ReferenceBases:
+    route, lengths = reference.route, junctions.graph.lengths
+    sequences = junctions.graph.segment_text().sequences
+    sizes = lengths[route.steps >> 1]
+    if len(route.shared):
+        sizes -= route.shared.clip(0, sizes)
+    edges = offsets_of(sizes)
+    bases = np.empty(edges[-1], np.uint8)
+    for places in evenly(len(sizes), _SPELLED_AT_ONCE):
+        spelled = plain_bases(step_sequences(sequences, route.steps[places]))
+        if len(route.shared):
+            spelled = join([Texts(spelled.data, spelled.end - sizes[places], spelled.end)])
+        bases[edges[places.start] : edges[places.stop]] = spelled.data
+
+    firsts = route.breaks[:-1]
+    return ReferenceBases(
+        path=reference_path_of(route.steps, route.breaks, lengths),
+        bases=bases,
+        ends=edges[1:],
+        repeats=find_repeats(bases),
+        has_overlaps=len(junctions.overlaps) > 0,
+        starts=edges[firsts],
+        contigs=reference.contig_numbers[np.searchsorted(route.offsets, firsts, "right") - 1],
+        shifts=reference.step_ends(lengths)[firsts] - edges[firsts + 1],
+    )
+
+
 class Scratch:
     """Working arrays as large as the graph. Whoever marks one clears it again."""
 
@@ -41,9 +107,7 @@ class Scratch:
         self.visits = np.zeros(segments, np.uint8)
         self.step_counts = np.zeros((2 * segments, 2), np.int32)
         self.visited_at = nones(segments)  # a step of the haplotype on each segment
-        self.taken = np.zeros(
-            len(reference_path.steps), np.bool_
-        )  # the places in the haplotype's blocks
+        self.taken = np.zeros(len(reference_path.steps), np.bool_)  # by the haplotype's blocks
         self._by_step = np.empty((3, 0), np.int32)
 
     def for_steps(self, count: int) -> list[Int32]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ultralca.arrays import Integers
 from ultralca.phrases import bases, counted
-from ultralca.variation.variants.genotypes import CARRIES, LACKS, TAKEN
+from ultralca.variation.variants.genotypes import CARRIES, DELETED, LACKS, REPLACED, UNASSEMBLED
 from ultralca.views.alleles import Allele, allele_classes
 from ultralca.views.model import ENDS_INSIDE, Variation
 from ultralca.views.phrases import shorten
@@ -60,17 +60,16 @@ class Breakdown(NamedTuple):
 
 
 def of_variant(genotypes: Integers, name: str, colour: str) -> Breakdown:
-    def having(genotype: int) -> list[int]:
-        return list(map(int, np.flatnonzero(genotypes == genotype)))
+    def having(*wanted: int) -> list[int]:
+        return list(map(int, np.flatnonzero(np.isin(genotypes, wanted))))
 
-    unknown = np.flatnonzero(~np.isin(genotypes, (CARRIES, LACKS, TAKEN))).tolist()
     choices = [
         Alternative(f"With the {name}", "", having(CARRIES), False, colour),
         Alternative("Without it", "", having(LACKS), False, _REFERENCE_COLOUR),
     ]
     others = [
-        Alternative("A larger variant takes these bases", "", having(TAKEN)),
-        Alternative("Not assembled here", "", unknown),
+        Alternative("A larger variant takes these bases", "", having(DELETED, REPLACED)),
+        Alternative("Not assembled here", "", having(UNASSEMBLED)),
     ]
     return Breakdown("Carriers", choices, [other for other in others if other.haplotypes])
 

@@ -1,0 +1,109 @@
+"""The base-level aligner, beside a plain twin and beside parasail."""
+
+import random
+
+import numpy as np
+import pytest
+
+from ultralca.variation.pairwise import model
+from ultralca.variation.pairwise.exact import align_exactly, new_matrix
+from ultralca.variation.pairwise.model import Pair, Span, empty_rows
+from ultralca.variation.pairwise.tandem import ANCHOR, find_repeats
+
+PIECES = (model.SHORT_OPEN, model.SHORT_EXTEND), (model.LONG_OPEN, model.LONG_EXTEND)
+
+
+def as_array(bases):
+    return np.frombuffer(bases.encode(), np.uint8).copy()
+
+
+def random_bases(rng, size, alphabet="ACGT"):
+    return "".join(rng.choices(alphabet, k=size))
+
+
+def related_pair(seed, size, longest_gap):
+    rng = random.Random(seed)
+    alphabet = rng.choice(["ACGT", "AC"])
+    ref = alt = random_bases(rng, rng.randint(1, size), alphabet)
+    for _ in range(rng.randint(1, 8)):
+        at = rng.randrange(len(alt) + 1)
+        lost, gained = (rng.choice([0, 1, rng.randint(0, longest_gap)]) for _ in range(2))
+        alt = alt[:at] + random_bases(rng, gained, alphabet) + alt[at + lost :]
+    return ref, alt or "A"
+
+
+def edits_of(ref, alt):
+    rows = empty_rows(len(ref) + len(alt))
+    pair, span = Pair(as_array(ref), as_array(alt)), Span(0, len(ref), 0, len(alt))
+    count = align_exactly(pair, span, new_matrix(len(alt)), rows, 0)
+    edits = [(begin, end, alt[first:last]) for begin, end, first, last, _ in rows[:count].tolist()]
+    rebuilt = ref
+    for begin, end, bases in reversed(edits):
+        rebuilt = rebuilt[:begin] + bases + rebuilt[end:]
+    assert rebuilt == alt
+    return edits
+
+
+def gap_cost(size):
+    return min(opening + size * extension for opening, extension in PIECES)
+
+
+def cost_of(edits):
+    changes = [abs(end - begin - len(bases)) for begin, end, bases in edits]
+    return sum(gap_cost(change) if change else model.MISMATCH for change in changes)
+
+
+def least_cost(ref, alt):
+    """Tries every gap at every cell."""
+    gaps = np.array([gap_cost(size) for size in range(max(len(ref), len(alt)), 0, -1)])
+    cost = np.zeros((len(ref) + 1, len(alt) + 1), np.int64)
+    for row, column in list(np.ndindex(cost.shape))[1:]:
+        ways = [cost[:row, column] + gaps[len(gaps) - row :]]
+        ways.append(cost[row, :column] + gaps[len(gaps) - column :])
+        if row and column:
+            differs = ref[row - 1] != alt[column - 1]
+            ways.append([cost[row - 1, column - 1] + model.MISMATCH * differs])
+        cost[row, column] = np.concatenate(ways).min()
+    return cost[-1, -1]
+
+
+def test_it_is_as_cheap_as_its_plain_twin():
+    for seed in range(60):
+        ref, alt = related_pair(seed, 90, 50)
+        assert cost_of(edits_of(ref, alt)) == least_cost(ref, alt), seed
+
+
+def test_it_is_as_cheap_as_parasail():
+    """parasail has one price for gaps, which is ours for the short ones."""
+    parasail = pytest.importorskip("parasail")
+    scores = parasail.matrix_create("ACGT", 0, -model.MISMATCH)
+    opening, extension = PIECES[0]
+    equal = 0
+    for seed in range(500):
+        ref, alt = related_pair(seed, 1500, 20)
+        edits = edits_of(ref, alt)
+        theirs = -parasail.nw(ref, alt, opening + extension, extension, scores).score
+        longest = max((abs(end - begin - len(bases)) for begin, end, bases in edits), default=0)
+        if gap_cost(longest) == opening + longest * extension:
+            assert cost_of(edits) == theirs, seed
+            equal += 1
+        assert cost_of(edits) <= theirs, seed
+    assert equal > 400
+
+
+def test_a_gap_lies_as_far_left_as_it_can():
+    assert edits_of("GTAAAACT", "CTAAACG") == [(0, 1, "C"), (2, 3, ""), (7, 8, "G")]
+
+
+@pytest.mark.parametrize(("unit", "copies"), [(1, 25), (3, 12), (40, 3), (170, 9), (6000, 2)])
+def test_a_tandem_repeat_is_found_though_its_copies_differ(unit, copies):
+    rng = random.Random(unit)
+    array = list(random_bases(rng, unit) * copies)
+    for at in range(100, len(array) - 100, 97):
+        array[at] = rng.choice("ACGT")
+    element = random_bases(rng, 300)
+    unique = element + random_bases(rng, 5000) + element + random_bases(rng, 4400)
+    repeats = find_repeats(as_array(unique + "".join(array) + random_bases(rng, 5000)))
+    of_any_unit = slice(repeats.offsets[-2], None)
+    assert repeats.begin[of_any_unit].tolist() == pytest.approx([10_000], abs=ANCHOR)
+    assert repeats.end[of_any_unit].tolist() == pytest.approx([10_000 + len(array)], abs=ANCHOR)

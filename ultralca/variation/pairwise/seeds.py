@@ -1,0 +1,310 @@
+"""Cuts a large span at shared k-mers: finds its exact matches, and their cheapest chain.
+
+A **seed** is an exact match that cannot be extended. Long ones are sought first, which is quick,
+and short ones only where those cover too little.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ultralca.arrays import NONE, Bytes, Int32, Int64
+from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.name_index import whole_word
+from ultralca.variation.pairwise.model import (
+    LONG_OPEN,
+    MISMATCH,
+    Pair,
+    Rows,
+    Span,
+    alt_size,
+    between,
+    empty_rows,
+    gap_cost,
+    longer,
+    put,
+    ref_size,
+    same_ahead,
+    same_behind,
+    shorter,
+    span_at,
+)
+
+MOST_SEEDS = 512  # are chained; the longest are kept, and the gaps between them are cut again
+_K = 16
+_SCATTER = 0x2545F4914F6CDD1D
+
+# Every s-th k-mer of `ref` meets every (s - 1)-th of `alt` in each match of s (s - 1) + 15 bases.
+_STRIDES = 16, 7, 3
+_LONGEST_FOR_SHORT_SEEDS = 1 << 22  # bases of `ref`
+_MOST_OCCURRENCES = 64  # a commoner k-mer would make a long array quadratic
+_MOST_DIAGONALS = 1 << 16
+_SHORT_SEED = 40  # where even seeds of this length are lacking, many bases differ
+_UNRELATED = 4  # times a seed's least length; a longer stretch with none has no likeness
+
+# So that a change of copy number is not cut into a mosaic of copies for the sake of a few SNPs.
+_SURCHARGE_SHARE, _HIGHEST_SURCHARGE = 16, 300
+
+
+class Seeding(NamedTuple):
+    """Working arrays."""
+
+    latest: Int32  # by hash, the last sampled k-mer of `ref`
+    occurrences: Int32  # by hash
+    earlier: Int32  # by sampled k-mer, the one before it with its hash
+    diagonal: Int64  # by a diagonal's low bits, the last one that had a seed
+    reached: Int64  # and where in `alt` that seed ends
+    seeds: Rows
+    cost: Int64  # of the cheapest chain up to each seed
+    previous: Int64  # in that chain
+    chain: Rows
+
+
+def new_seeding(longest_ref: int) -> Seeding:
+    finely = min(longest_ref, _LONGEST_FOR_SHORT_SEEDS) // _STRIDES[-1]
+    samples = max(finely, longest_ref // _STRIDES[0]) + 1
+    rows = 2 * MOST_SEEDS + 2
+    return Seeding(
+        latest=np.empty(2 * samples, np.int32),
+        occurrences=np.empty(2 * samples, np.int32),
+        earlier=np.empty(samples, np.int32),
+        diagonal=np.empty(_MOST_DIAGONALS, np.int64),
+        reached=np.empty(_MOST_DIAGONALS, np.int64),
+        seeds=empty_rows(rows),
+        cost=np.empty(rows, np.int64),
+        previous=np.empty(rows, np.int64),
+        chain=empty_rows(rows),
+    )
+
+
+@kernel
+def chain_seeds(pair: Pair, span: Span, room: Seeding) -> int:
+    """Puts matches that follow each other in `room.chain`, and returns their number.
+
+    The first and the last are empty, and lie at the ends of the span. The others have bases.
+    """
+    links = wide(0)
+    for stride in _STRIDES:
+        least = stride * (stride - 1) + _K - 1
+        if stride != _STRIDES[-1] and shorter(span) < MOST_SEEDS * least and not _is_huge(span):
+            continue
+        count, least = _find_seeds(pair, span, stride, least, room)
+        _sort(room.seeds, count)
+        _score(pair, count, least, room)
+        links = _list_chain(count, room)
+        matched = 0
+        for link in range(links):
+            matched += ref_size(span_at(room.chain, link))
+        if 2 * matched >= shorter(span) or _is_huge(span):
+            break
+    return links
+
+
+@inline
+def _is_huge(span: Span) -> bool:
+    return ref_size(span) > _LONGEST_FOR_SHORT_SEEDS
+
+
+@inline
+def _mask_for(count: int) -> int:
+    size = wide(1)
+    while size < count:
+        size *= 2
+    return size - 1
+
+
+@inline
+def _hash(bases: Bytes, at: int) -> int:
+    mixed = whole_word(bases, at) * _SCATTER + whole_word(bases, at + 8)
+    return (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D >> 32
+
+
+@inline
+def _index(ref: Bytes, span: Span, stride: int, room: Seeding) -> int:
+    """Lists the sampled k-mers by their hashes, and returns the mask for those."""
+    samples = max((ref_size(span) - _K) // stride + 1, 0)
+    mask = _mask_for(samples)
+    room.latest[: mask + 1] = NONE
+    room.occurrences[: mask + 1] = 0
+    for sample in range(samples):
+        slot = _hash(ref, span.ref_begin + sample * stride) & mask
+        room.earlier[sample] = room.latest[slot]
+        room.latest[slot] = sample
+        room.occurrences[slot] += 1
+    return mask
+
+
+@kernel
+def _find_seeds(pair: Pair, span: Span, stride: int, least: int, room: Seeding) -> tuple[int, int]:
+    """Returns the number of seeds with the span's two ends, and about their least length."""
+    ref_begin, ref_end, alt_begin, alt_end = span
+    count = put(room.seeds, wide(0), Span(ref_begin, ref_begin, alt_begin, alt_begin))
+    first, last = ref_begin - alt_begin, ref_end - alt_end
+    count, bar = _walk_along(pair, span, first, least, room.seeds, count, least)
+    if last != first:
+        count, bar = _walk_along(pair, span, last, least, room.seeds, count, bar)
+
+    mask = _index(pair.ref, span, stride, room)
+    diagonal_mask = _mask_for(min(2 * longer(span), _MOST_DIAGONALS))
+    room.reached[: diagonal_mask + 1] = NONE
+    for in_alt in range(alt_begin, alt_end - _K + 1, stride - 1):
+        slot = _hash(pair.alt, in_alt) & mask
+        sample = wide(room.latest[slot] if room.occurrences[slot] <= _MOST_OCCURRENCES else NONE)
+        while sample != NONE:
+            in_ref = ref_begin + sample * stride
+            sample = wide(room.earlier[sample])
+            diagonal = in_ref - in_alt
+            mark = diagonal & diagonal_mask
+            is_known = room.reached[mark] > in_alt and room.diagonal[mark] == diagonal
+            if is_known or diagonal in (first, last):
+                continue
+            ahead = same_ahead(pair, in_ref, in_alt, min(ref_end - in_ref, alt_end - in_alt))
+            if ahead < _K:
+                continue
+            room.diagonal[mark], room.reached[mark] = diagonal, in_alt + ahead
+            behind = same_behind(pair, in_ref, in_alt, min(in_ref - ref_begin, in_alt - alt_begin))
+            seed = Span(in_ref - behind, in_ref + ahead, in_alt - behind, in_alt + ahead)
+            if ahead + behind >= least:
+                count, bar = _add(room.seeds, count, bar, seed)
+
+    count, bar = _keep_longest(room.seeds, count, bar)
+    return put(room.seeds, count, Span(ref_end, ref_end, alt_end, alt_end)), bar
+
+
+@kernel
+def _walk_along(
+    pair: Pair, span: Span, diagonal: int, least: int, seeds: Rows, count: int, bar: int
+) -> tuple[int, int]:
+    """Adds the seeds of a diagonal that an end of the span lies on, however common their k-mers."""
+    at = max(span.ref_begin, span.alt_begin + diagonal)
+    end = min(span.ref_end, span.alt_end + diagonal)
+    while at < end:
+        stop = at + same_ahead(pair, at, at - diagonal, end - at)
+        if stop - at >= least:
+            count, bar = _add(seeds, count, bar, Span(at, stop, at - diagonal, stop - diagonal))
+        at = stop + 1
+    return count, bar
+
+
+@inline
+def _weight(seeds: Rows, seed: Span) -> int:
+    """Returns its length and a little by its place, so that like seeds are thinned out evenly."""
+    scattered = (seed.ref_begin - span_at(seeds, wide(0)).ref_begin) * _SCATTER >> 32 & 255
+    return ref_size(seed) + ref_size(seed) * scattered // 512
+
+
+@inline
+def _add(seeds: Rows, count: int, bar: int, seed: Span) -> tuple[int, int]:
+    """Returns the new count, and the weight that a seed needs from now on."""
+    if _weight(seeds, seed) < bar:
+        return count, bar
+    count = put(seeds, count, seed)
+    return _keep_longest(seeds, count, bar) if count > 2 * MOST_SEEDS else (count, bar)
+
+
+@kernel
+def _keep_longest(seeds: Rows, count: int, bar: int) -> tuple[int, int]:
+    """Raises the bar until few enough are left. Row 0 is the span's start, and stays."""
+    while count > MOST_SEEDS:
+        bar += bar // 16
+        kept = wide(1)
+        for row in range(1, count):
+            if _weight(seeds, span_at(seeds, row)) >= bar:
+                kept = put(seeds, kept, span_at(seeds, row))
+        count = kept
+    return count, bar
+
+
+@inline
+def _sort(seeds: Rows, count: int) -> None:
+    """By their ends. They are few, and nearly in order."""
+    for row in range(1, count):
+        seed = span_at(seeds, row)
+        place = row
+        while _ends_later(span_at(seeds, place - 1), seed):
+            put(seeds, place, span_at(seeds, place - 1))
+            place -= 1
+        put(seeds, place, seed)
+
+
+@inline
+def _ends_later(one: Span, other: Span) -> bool:
+    if one.alt_end != other.alt_end:
+        return one.alt_end > other.alt_end
+    return one.ref_end > other.ref_end
+
+
+@inline
+def _after(earlier: Span, seed: Span) -> Span:
+    """Returns what is left of a seed after an earlier one. Its size is negative if nothing is."""
+    overlap = max(earlier.ref_end - seed.ref_begin, earlier.alt_end - seed.alt_begin, 0)
+    if overlap == ref_size(seed) > 0:
+        overlap += 1
+    return Span(seed.ref_begin + overlap, seed.ref_end, seed.alt_begin + overlap, seed.alt_end)
+
+
+@inline
+def _indel_cost(size: int) -> int:
+    return gap_cost(size) + min(size // _SURCHARGE_SHARE, _HIGHEST_SURCHARGE)
+
+
+@inline
+def _estimate(gap: Span, least: int) -> int:
+    """Returns about what it costs to align the bases between two seeds of at least this length."""
+    unmatched = shorter(gap)
+    if unmatched > _UNRELATED * least:  # a replacement, which is dearer than its two indels apart
+        return _indel_cost(ref_size(gap)) + _indel_cost(alt_size(gap)) + LONG_OPEN
+    cost = _indel_cost(longer(gap) - unmatched)
+    if unmatched:
+        cost += MISMATCH + (2 * (unmatched - 1) if least <= _SHORT_SEED else unmatched // 2)
+    return cost
+
+
+@inline
+def _cost_with_no_gap(pair: Pair, gap: Span, most: int) -> int:
+    cost = at = wide(0)
+    while cost < most:
+        at += same_ahead(pair, gap.ref_begin + at, gap.alt_begin + at, ref_size(gap) - at) + 1
+        if at > ref_size(gap):
+            return cost
+        cost += MISMATCH
+    return most
+
+
+@kernel
+def _score(pair: Pair, count: int, least: int, room: Seeding) -> None:
+    """Finds the cheapest chain to each seed. A chain follows each of its seeds to the end."""
+    room.cost[0] = 0
+    for row in range(1, count):
+        seed = span_at(room.seeds, row)
+        room.cost[row] = 1 << 62
+        is_nearest = True  # of the seeds on the same diagonal
+        for other in range(row - 1, -1, -1):
+            earlier = span_at(room.seeds, other)
+            rest = _after(earlier, seed)
+            if ref_size(rest) < 0:
+                continue
+            gap = between(earlier, rest)
+            cost = _estimate(gap, least)
+            if is_nearest and ref_size(gap) == alt_size(gap):
+                is_nearest = False
+                cost = _cost_with_no_gap(pair, gap, max(cost, 2 * ref_size(gap)))
+            if room.cost[other] + cost < room.cost[row]:
+                room.cost[row] = room.cost[other] + cost
+                room.previous[row] = other
+
+
+@inline
+def _list_chain(count: int, room: Seeding) -> int:
+    links = wide(1)
+    row = count - 1
+    while row:
+        row = room.previous[row]
+        links += 1
+    row = count - 1
+    for link in range(links - 1, 0, -1):
+        earlier = room.previous[row]
+        put(room.chain, link, _after(span_at(room.seeds, earlier), span_at(room.seeds, row)))
+        row = earlier
+    put(room.chain, wide(0), span_at(room.seeds, wide(0)))
+    return links
