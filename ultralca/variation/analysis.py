@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ultralca.arrays import Flags, Int32
 from ultralca.arrays.threads import both
@@ -29,6 +30,9 @@ from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import Reference, lay_out_reference
 from ultralca.variation.variants.model import Decomposition
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
+
+if TYPE_CHECKING:
+    from ultralca.variation.variants.reference_path import ReferenceBases
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,12 +116,20 @@ class Analysis:
             return list_walks(self.junctions, self.reference, self.sites, self.alleles)
 
     @cached_property
+    def reference_bases(self) -> "ReferenceBases":
+        """Of a graph with no `refusal`."""
+        from ultralca.variation.variants.reference_path import reference_bases
+
+        with stage("Spelling the reference"):
+            return reference_bases(self.junctions, self.reference)
+
+    @cached_property
     def decomposition(self) -> Decomposition:
         """The variants, of a graph with no `refusal`."""
         from ultralca.variation.variants.decomposition import decompose
 
-        nesting = self.search.snarls.nesting
-        found = decompose(self.metadata, self.reference, nesting, self._frontier())
+        bases, nesting = self.reference_bases, self.search.snarls.nesting
+        found = decompose(self.metadata, self.reference, bases, nesting, self._frontier())
         return_freed_memory()
         return found
 

@@ -22,7 +22,7 @@ from ultralca.variation.variants.chains import Piece
 from ultralca.variation.variants.comparing import Comparer
 from ultralca.variation.variants.describing import Describer, SnarlTree
 from ultralca.variation.variants.model import Coverage, Decomposition, Unaligned
-from ultralca.variation.variants.reference_path import ReferenceBases, Scratch, reference_bases
+from ultralca.variation.variants.reference_path import ReferenceBases, Scratch
 from ultralca.variation.variants.windows import (
     OwnWindows,
     WindowTable,
@@ -42,12 +42,14 @@ class _Aligned(NamedTuple):
 
 
 def decompose(
-    metadata: PathMetadata, reference: Reference, nesting: Nesting, frontier: Int32
+    metadata: PathMetadata,
+    reference: Reference,
+    bases: ReferenceBases,
+    nesting: Nesting,
+    frontier: Int32,
 ) -> Decomposition:
     """`frontier` gives each side's snarl."""
     junctions = metadata.junctions
-    with stage("Spelling the reference"):
-        bases = reference_bases(junctions, reference)
     table = WindowTable(len(bases.ends))
     own_windows, extents, unaligned = [], [], []
     paths = _paths_by_haplotype(metadata)
