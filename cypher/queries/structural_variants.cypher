@@ -1,5 +1,6 @@
-// The variants of 50 bp or more in a gene or region: the genes and exons that each hits, and who has it.
-// With `by`, each has a row for every group. `total` counts the haplotypes that carry or lack it.
+// The events of 50 bp or more in a gene or region: the genes and exons that each hits, and who has it.
+// With `by`, each has a row for every group. `total` counts the haplotypes that carry or lack it,
+// and not the reference.
 // An insertion hits what lies on both sides of it.
 // Needs: variants
 //
@@ -11,10 +12,12 @@
 // type (variant_type = ''): only INS, DEL, INV or CPX
 // hits (feature = ''): only those that hit a gene, or an exon
 // by (column = ''): a column of the sample table
+// class (event_class = ''): only repeat, duplication, element, inversion, replacement or other
+// id (variant = ''): in place of a gene or region: an event, or any of its spellings
 //
 // The statement itself takes a contig's full name, or lists of contigs, starts and ends.
 // It takes a gene's id.
-// :params {"graph": "demo", "gene": "", "contig": "reference#0#chr1", "start": 1, "end": 6000, "type": "", "hits": "", "by": ""}
+// :params {"graph": "demo", "gene": "", "contig": "reference#0#chr1", "start": 1, "end": 6000, "type": "", "hits": "", "by": "", "class": "", "id": ""}
 MATCH (g:UltraLCA {name: $graph})
 USING INDEX SEEK g:UltraLCA(name)
 CALL (g) {
@@ -28,6 +31,9 @@ CALL (g) {
   UNWIND range(0, size(gene.ref_contigs) - 1) AS part
   RETURN gene AS asked, gene.ref_contigs[part] AS contig, gene.ref_starts[part] + 1 AS first,
     gene.ref_ends[part] AS last
+  UNION
+  UNWIND CASE WHEN $contig = '' AND $gene = '' THEN g.contigs ELSE [] END AS contig
+  RETURN null AS asked, contig, 1 AS first, 1000000000000 AS last
 }
 // A variant is no longer than its size class, which bounds how early it can start.
 UNWIND [power IN range(0, 15) | toInteger(16 ^ power)] AS span
@@ -35,7 +41,11 @@ MATCH (variant:Variant {graph: $graph, contig: contig, ref_span: span})
 USING INDEX SEEK variant:Variant(graph, contig, ref_span, ref_start)
 WHERE first - span <= variant.ref_start <= last AND variant.ref_end >= first
   AND (variant.ref_start < last OR variant.ref_end = last) AND $type IN ['', variant.type]
+  AND $class IN ['', variant.class] AND ($id IN ['', variant.id] OR $id IN variant.spellings)
 WITH g, asked, collect(DISTINCT variant) AS variants
+// A spelling in a repeat can be part of other events besides its own.
+WITH g, asked, variants, [variant IN variants WHERE variant.id = $id] AS own
+WITH g, asked, CASE WHEN own = [] THEN variants ELSE own END AS variants
 // Variants meet genes in bins of 100 kb, so that not each is tried against all.
 CALL (g, variants) {
   UNWIND variants AS variant
@@ -82,5 +92,6 @@ RETURN variant.id AS id, variant.type AS type, variant.length AS length, variant
   variant.ref_start AS ref_start, variant.ref_end AS ref_end, variant.snarl AS snarl,
   [gene IN row.genes | gene.name] AS genes, [gene IN row.in_exons | gene.name] AS exons_of,
   group, size(carriers) AS count, total,
-  CASE WHEN total > 0 THEN 1.0 * size(carriers) / total END AS frequency, carriers
+  CASE WHEN total > 0 THEN 1.0 * size(carriers) / total END AS frequency, carriers,
+  variant.class AS class, variant.element AS element, head(variant.repeats) AS repeat
 ORDER BY contig, ref_start, id, group

@@ -1,5 +1,5 @@
 // A snarl's structures: its alleles, grouped so that differences of under 50 bp do not count.
-// `length` is that of the commonest allele. `difference` lists the structural variants that one of
+// `length` is that of the commonest allele. `difference` lists the events that one of
 // its carriers has there; it is empty for a snarl off the reference.
 // Needs: structures
 //
@@ -23,11 +23,13 @@ CALL (g, snarl) {
 // In a repeat, nothing here says at which copy a haplotype has the allele.
 CALL (snarl) {
   WITH snarl WHERE snarl.on_reference AND snarl.copy_starts IS NULL
-  WITH snarl.contig AS contig, snarl.ref_start AS first, snarl.ref_end AS last
+  WITH snarl, snarl.contig AS contig, snarl.ref_start AS first, snarl.ref_end AS last
   UNWIND [power IN range(0, 15) | toInteger(16 ^ power)] AS span
   MATCH (variant:Variant {graph: $graph, contig: contig, ref_span: span})
   USING INDEX SEEK variant:Variant(graph, contig, ref_span, ref_start)
-  WHERE first <= variant.ref_start <= last AND variant.ref_end <= last
+  // An indel may have moved left, out of its snarl.
+  WHERE first - span - 1000 <= variant.ref_start <= last AND variant.ref_end <= last
+    AND (variant.ref_start >= first OR EXISTS { (variant)-[:IN_SNARL]->()-[:PARENT]->*(snarl) })
   WITH variant ORDER BY variant.ref_start, variant.id
   RETURN collect(variant) AS variants
 }

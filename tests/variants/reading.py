@@ -111,3 +111,37 @@ def _heaviest_chain(gfa, reference, steps):
         chain.append(link[:2])
         link = link[2]
     return bases, chain[::-1]
+
+
+class RepeatRecord(NamedTuple):
+    begin: int  # 0-based
+    alleles: list  # without the base before them
+    info: dict
+    calls: dict  # by sample: its GT, AL and MC
+
+
+def read_repeats(vcf):
+    header, *rows = (line.split("\t") for line in vcf.splitlines() if not line.startswith("##"))
+    records = []
+    for _, position, id, ref, alt, _, _, info, keys, *calls in rows:
+        alleles = [ref, *alt.split(",")] if alt != "." else [ref]
+        fields = dict(field.split("=") for field in info.split(";"))
+        assert keys == "GT:AL:MC" and fields["TRID"] == id
+        assert len(set(alleles)) == len(alleles) and {allele[0] for allele in alleles} == {ref[0]}
+        assert int(fields["END"]) == int(position) + len(ref) - 1
+        by_sample = dict(zip(header[9:], (call.split(":") for call in calls), strict=True))
+        for numbers, lengths, _ in by_sample.values():
+            expected = [
+                n if n == "." else str(len(alleles[int(n)]) - 1) for n in numbers.split("|")
+            ]
+            assert lengths.split(",") == expected
+        records.append(RepeatRecord(int(position), [a[1:] for a in alleles], fields, by_sample))
+    return records
+
+
+def written_repeats(results, selection=None, **options):
+    out = io.BytesIO()
+    results.write(
+        out, "repeats", selection or ultralca.Selection(), vcf=ultralca.VcfOptions(**options)
+    )
+    return out.getvalue().decode()

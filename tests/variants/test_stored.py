@@ -61,9 +61,18 @@ def test_nodes(database, small):
         {"g": small},
     ).rows
     assert rows == [
-        ["DEL", 500, 1100, 1600, ["x#1", "x#2"], ["y#2"], "-500 bp at chr1:1,101", ">1>3"],
-        ["INS", 6400, 3000, 3000, ["x#2", "y#1"], ["y#2"], "+6.4 kb at chr1:3,000", ">3>4"],
-        ["INV", 1500, 5000, 6500, ["x#2"], [], "1.5 kb inverted at chr1:5,001", ">4>6"],
+        ["DEL", 500, 1100, 1600, ["x#1", "x#2"], ["ref#1", "y#2"], "-500 bp at chr1:1,101", ">1>3"],
+        [
+            "INS",
+            6400,
+            3000,
+            3000,
+            ["x#2", "y#1"],
+            ["ref#1", "y#2"],
+            "+6.4 kb at chr1:3,000",
+            ">3>4",
+        ],
+        ["INV", 1500, 5000, 6500, ["x#2"], ["ref#1"], "1.5 kb inverted at chr1:5,001", ">4>6"],
     ]
 
 
@@ -79,7 +88,7 @@ def test_which_deletions_hit_an_exon(database, small):
     assert variants("type", gene="G") == [("DEL",), ("INS",)]
     assert variants("type", contig="chr1", hits="gene", type="ins") == [("INS",)]
     assert variants("type", contig="chr1", start=1600, end=2999) == [("DEL",)]
-    assert variants("count total frequency", gene="G", hits="exon") == [(2, 4, 0.5)]
+    assert variants("count total frequency", gene="G", hits="exon") == [(2, 3, 2 / 3)]
     assert variants("group carriers total frequency", gene="G", hits="exon", by="place") == [
         ("north", ["x#1", "x#2"], 2, 1.0),
         ("south", [], 1, 0.0),
@@ -88,14 +97,14 @@ def test_which_deletions_hit_an_exon(database, small):
         variants("type", contig="chr1", type="SNP")
 
 
-def test_a_reference_haplotype_is_counted_only_on_its_own_contigs(database, tmp_path):
+def test_no_haplotype_of_the_reference_is_counted(database, tmp_path):
     s = Segments()
     a, lost, b, c, d = map(s.new, (100, 500, 100, 100, 100))
     paths = {"ref#1#chr1": [a, lost, b], "other#1#chr2": [c, d], "x#1#c": [a, b]}
     (tmp_path / "graph.gfa").write_text(s.graph(paths))
     database.run(tmp_path / "graph.gfa", name="two references", reference=["ref", "other"])
     found = ask(database, "two references", "structural_variants", "carriers total", contig="chr1")
-    assert found == [(["x#1"], 2)]
+    assert found == [(["x#1"], 1)]
     database.drop("two references")
 
 
@@ -107,7 +116,9 @@ def test_an_edit_is_found_and_mended(pinned, folder, change):
     before = census(pinned)
     pinned.run(folder / "graph.gfa", name="edited variants")
     edit(pinned, "edited variants", f"MATCH (v:Variant {{graph: $g, type: 'DEL'}}) {change}")
-    assert pinned.verify("edited variants") == ["A fresh computation differs in the Variant nodes."]
+    assert pinned.verify("edited variants") == [
+        "A fresh computation differs in the Variant or Repeat nodes."
+    ]
     pinned.classify("edited variants")
     assert pinned.verify("edited variants") == []
     pinned.drop("edited variants")
@@ -166,11 +177,3 @@ def test_a_file_and_the_database_give_the_same_bytes(pinned, c4, selection, opti
     stored = written(pinned.results(c4), selection, **options)
     assert stored == written(ultralca.find(C4, reference="grch38"), selection, **options)
     assert "SVTYPE=DEL" in stored
-
-
-@needs_public
-def test_the_nodes_are_the_structural_records(pinned, c4):
-    records = [r for r in read(written(pinned.results(c4))) if "SVTYPE" in r.info]
-    assert sorted(ask(pinned, c4, "structural_variants", "id count", contig="chr6")) == sorted(
-        (record.id, int(record.info["AC"])) for record in records
-    )

@@ -30,14 +30,14 @@ def groups_of(results, snarl):
     return {frozenset(group) for group in groups.values()}
 
 
-def test_a_ladder_of_small_steps_does_not_chain(tmp_path):
+@pytest.mark.parametrize("reference", ["none", "half", "whole"])
+def test_a_ladder_of_small_steps_does_not_chain(tmp_path, reference):
     s = Segments()
     a, b, x, y = s.new(100), s.new(100), s.new(30), s.new(30)
     paths = {"none": [a, b], "half": [a, x, b], "half2": [a, x, b], "whole": [a, x, y, b]}
-    found = {
-        frozenset(groups_of(found_in(s.graph({n: paths[n] for n in order}), tmp_path), ">1>2"))
-        for order in permutations(paths)
-    }
+    graphs = (s.graph({n: paths[n] for n in order}) for order in permutations(paths))
+    results = (found_in(graph, tmp_path, reference=reference) for graph in graphs)
+    found = {frozenset(groups_of(own, ">1>2")) for own in results}
     (groups,) = found
     assert len(groups) == 2
     assert not any({"none", "whole"} <= group for group in groups)

@@ -173,8 +173,11 @@ class Database:
         genes: PathLike | Sequence[PathLike] | None = None,
         samples: PathLike | None = None,
         on: str | Sequence[str | None] | None = None,
+        repeats: PathLike | None = None,
+        elements: PathLike | None = None,
     ) -> AnnotationReport:
-        """Add genes (GFF3, GTF or BED), a table of samples, or both, in place of earlier ones.
+        """Add genes (GFF3, GTF or BED), a table of samples, repeats (BED) or a library of mobile
+        elements (FASTA), each in place of earlier ones.
 
         `on` is the haplotype that the genes' positions are on, if not the reference. Several
         files of genes may each have their own.
@@ -182,7 +185,7 @@ class Database:
         from ultralca.api.storing.annotating import annotate
 
         with using_threads(self._threads):
-            return annotate(self._connect, name, genes, samples, on)
+            return annotate(self._connect, name, genes, samples, on, repeats, elements)
 
     def graphs(self) -> list[GraphInfo]:
         """Returns every graph, the members of genomes among them."""

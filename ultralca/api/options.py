@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any, NamedTuple, get_type_hints
 
 from ultralca.engine.vocabulary import Method
@@ -51,7 +52,7 @@ class ExportOptions:
         "tsv",
         "tsv, json: a row a snarl. pairs: its two sides. vg-json: as `vg view -Rj`. bed, vcf: on "
         "the reference. fasta: alleles. gfa: the graph. reference: a FASTA to go with the VCF. "
-        "pangenie: its two VCFs.",
+        "pangenie: its two VCFs. repeats: a VCF of tandem repeats.",
     )
     selection: Selection = field(default_factory=Selection)
     contig_names: ContigNames = option(
@@ -88,7 +89,7 @@ class ExportOptions:
             "Samples cannot be chosen for --bubble or --format reference.": (
                 (has_bubble or format == "reference") and self.selection.chooses_samples
             ),
-            "--contig-names goes with --format vcf, bed, reference or pangenie.": (
+            "--contig-names goes with --format vcf, bed, reference, pangenie or repeats.": (
                 self.contig_names != "full" and format not in ON_REFERENCE
             ),
         }
@@ -102,6 +103,8 @@ def export_flags(options: type = ExportOptions) -> list[Flag]:
             flags += export_flags(kind)
         elif own.default == ():
             flags.append(Flag(_flag_of(own), list[str] | None, None, own.metadata["option"]))
+        elif own.metadata["option"].is_file:
+            flags.append(Flag(_flag_of(own), Path | None, None, own.metadata["option"]))
         else:
             default = False if kind is bool else own.default
             flags.append(Flag(_flag_of(own), kind, default, own.metadata["option"]))

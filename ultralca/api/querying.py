@@ -15,12 +15,14 @@ from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations import lookups
 from ultralca.store.asking.joined_answers import as_one, clauses_of
-from ultralca.store.asking.library import Arguments, Query
+from ultralca.store.asking.library import Arguments, Query, get_query
 from ultralca.store.asking.querying import QueryResult, run_query
-from ultralca.store.results.result_lookups import find_snarl
+from ultralca.store.results.result_lookups import find_events, find_snarl, lacks_variants
 from ultralca.variation.selection import Selection, check_choice
+from ultralca.variation.vocabulary import CLASSES
 
 _NEEDS = re.compile(r"^// Needs: (\w+)$", re.M)
+_GIVEN_ID = re.compile(r"^// Given an id: (\w+)$", re.M)  # the query that then answers
 _LEADING_ROWS = 5
 _SOUND_CALL_RATE = 0.8
 _SOUND_CALLS = 4  # with three and three, one site in ten parts two groups by chance
@@ -28,6 +30,9 @@ _SOUND_CALLS = 4  # with three and three, one site in ten parts two groups by ch
 
 def answer(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
     _check_range(query, arguments)
+    if arguments.get("id") and (other := _GIVEN_ID.search(query.cypher)):
+        query = get_query(other[1])
+        arguments = {parameter.name: arguments[parameter.name] for parameter in query.parameters}
     if "as lists" in clauses_of(query):
         return _on_lists(connection, query, arguments)
     with open_stored(connection, str(arguments["graph"])) as dataset:
@@ -66,7 +71,9 @@ def _given(query: Query, arguments: Arguments) -> dict[str, dict[str, str]]:
 def _selection(query: Query, arguments: Arguments) -> Selection:
     given = _given(query, arguments)
     takes_either = {"gene", "contig"} <= arguments.keys()
-    if query.cypher and takes_either and ("gene" in given) == ("contig" in given):
+    may_omit = "// Place: optional" in query.cypher or "variant" in given
+    places = len(given.keys() & {"gene", "contig"})
+    if query.cypher and takes_either and (places > 1 or not (places or may_omit)):
         raise InputError(f"The query {query.name} needs either gene=... or contig=...")
     if "gene" in given and "contig" in given:
         raise InputError("Give gene=... or contig=..., not both.")
@@ -136,9 +143,27 @@ def _from_cypher(
             rows += ([*dataset.label(member).values(), *row] for row in own.rows)
     joined = QueryResult([*dataset.label_columns, *own.columns], rows, {})
     result = as_one(joined, query, arguments, len(found.members))
+    if not rows:
+        _refuse_unknown_id(dataset, query, arguments)
     if query.name == "differentiated":
         _warn_of_few_calls(result, float(arguments["min_call_rate"]))
     return result
+
+
+def _refuse_unknown_id(dataset: StoredDataset, query: Query, arguments: Arguments) -> None:
+    given = _given(query, arguments)
+    if "repeat" in given:
+        raise InputError(
+            f"The graph {dataset.name!r} has no repeat {arguments['id']!r}; `ultralca query "
+            "repeats` lists them."
+        )
+    if "variant" in given:
+        find_events(
+            dataset.connection,
+            dataset.name,
+            [member.name for member in dataset.members],
+            str(arguments["id"]),
+        )
 
 
 def _named_samples(dataset: StoredDataset, query: Query, arguments: Arguments) -> set[str]:
@@ -157,9 +182,8 @@ def _for_member(
     """Refuses what the member lacks, where Cypher alone would give no rows and no reason."""
     record = member.record
     given = _given(query, arguments)
-    _require(
-        record, _NEEDS.findall(query.cypher) + [older_formats.STRUCTURES] * ("counting" in given)
-    )
+    needs = {"counting": older_formats.STRUCTURES, "event_class": older_formats.EVENTS}
+    _require(record, _NEEDS.findall(query.cypher) + [needs[key] for key in needs if key in given])
     parameters: Row = arguments | {"graph": member.name}
     for key, text in given.get("snarl", {}).items():
         parameters[key] = find_snarl(dataset.connection, member.name, text)["id"]
@@ -168,6 +192,9 @@ def _for_member(
     for key, text in given.get("variant_type", {}).items():
         check_choice("type of variant", text.upper(), ("INS", "DEL", "INV", "CPX"))
         parameters[key] = text.upper()
+    for key, text in given.get("event_class", {}).items():
+        check_choice("class", text.lower(), CLASSES[1:])
+        parameters[key] = text.lower()
     for text in given.get("feature", {}).values():
         check_choice("feature", text, ("gene", "exon"))
         if "genes" not in record:
@@ -178,11 +205,8 @@ def _for_member(
 def _require(graph: Row, needs: Sequence[str]) -> None:
     for what in needs:
         older_formats.require(graph, what)
-    if older_formats.VARIANTS in needs and "variants" not in graph:
-        raise InputError(
-            f"The graph {graph['name']!r} has no variants, as they need a reference, samples' "
-            "paths and sequences."
-        )
+    if {older_formats.VARIANTS, older_formats.REPEATS} & set(needs) and "variants" not in graph:
+        raise lacks_variants(graph)
     if not older_formats.has(graph, older_formats.DETAILS):
         log.info("%s", older_formats.lack(graph, older_formats.DETAILS))
 

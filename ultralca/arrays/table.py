@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from ultralca.arrays.name_index import same_texts
 from ultralca.arrays.texts import Texts, separate_rows, signed_decimal
 
 Rows = Integers | Flags | slice
+Columns = TypeVar("Columns", bound=tuple[Any, ...])
+"""A named tuple of arrays, `Texts` and further such tuples, all with as many rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +81,26 @@ def row_count(table: Table) -> int:
 
 def take_rows(table: Table, rows: Rows) -> Table:
     return {name: column.take(rows) for name, column in table.items()}
+
+
+def take_columns(columns: Columns, rows: Rows) -> Columns:
+    def take(column: Any) -> Any:
+        if isinstance(column, tuple):
+            return take_columns(column, rows)
+        return column.take(rows) if isinstance(column, Texts) else column[rows]
+
+    return type(columns)(*map(take, columns))
+
+
+def join_columns(parts: Sequence[Columns]) -> Columns:
+    """Returns the rows of each part, one part after another."""
+
+    def joined(own: Sequence[Any]) -> Any:
+        if isinstance(own[0], tuple):
+            return join_columns(own)
+        return Texts.stack(own) if isinstance(own[0], Texts) else np.concatenate(own)
+
+    return type(parts[0])(*map(joined, zip(*parts, strict=True)))
 
 
 def presence(column: Column) -> Flags:

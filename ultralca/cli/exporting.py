@@ -41,6 +41,7 @@ from ultralca.progress import log
 Command = Callable[..., None]
 
 _OF_ANNOTATIONS = "gene", "group", "by"  # which only a stored graph has
+_PREFIX = "flag_"  # as no parameter may be named `class`
 
 
 def _with_export_flags(*, but: tuple[str, ...] = ()) -> Callable[[Command], Command]:
@@ -61,7 +62,7 @@ def _parameter(flag: Flag) -> inspect.Parameter:
     option = typer.Option(name, help=declared.help, metavar=declared.metavar, min=declared.least)
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     return inspect.Parameter(
-        flag.name, kind, default=flag.default, annotation=Annotated[flag.type, option]
+        _PREFIX + flag.name, kind, default=flag.default, annotation=Annotated[flag.type, option]
     )
 
 
@@ -80,7 +81,7 @@ def find(
     **flags: Any,
 ) -> None:
     """Write the ultrabubbles of one file or several, with no database and no Java."""
-    options = ExportOptions.from_flags(flags)
+    options = _options(flags)
     _check_name(output, options.format)
     names = naming(reference, prefix, path_map, all_paths)
     if not options.paths and options.bubble is None:
@@ -118,12 +119,16 @@ def export(
     **flags: Any,
 ) -> None:
     """Write the ultrabubbles of a stored graph, or the graph itself."""
-    options = ExportOptions.from_flags(flags)
+    options = _options(flags)
     _check_name(output, options.format)
     with ultralca.Database(uri, threads=threads) as database:
         results = database.results(name, **naming(reference, prefix, path_map, all_paths))
         _write(results, options, output)
     _tell_of_second_file(output, options.format)
+
+
+def _options(flags: dict[str, Any]) -> ExportOptions:
+    return ExportOptions.from_flags({name.removeprefix(_PREFIX): flags[name] for name in flags})
 
 
 def _check_name(output: Path | None, format: Format) -> None:

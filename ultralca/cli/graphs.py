@@ -30,6 +30,7 @@ from ultralca.cli.options import (
 )
 from ultralca.cli.terminal import program, show, show_table, tell
 from ultralca.errors import GraphStateError, InputError, as_argument
+from ultralca.phrases import counted
 
 NewName = Annotated[
     str | None,
@@ -267,27 +268,37 @@ def annotate(
             "say, or the reference.",
         ),
     ] = None,
+    repeats: Annotated[
+        Path | None,
+        typer.Option("--repeats", metavar="BED", help="Tandem repeats, such as TRGT's catalogue."),
+    ] = None,
+    elements: Annotated[
+        Path | None,
+        typer.Option("--elements", metavar="FASTA", help="Mobile elements, such as Dfam's."),
+    ] = None,
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
-    """Add genes, or a table of samples, in place of earlier ones."""
+    """Add genes, samples, repeats or mobile elements, in place of earlier ones."""
     with ultralca.Database(uri, threads=threads) as database:
-        done = database.annotate(name, genes=genes, samples=samples, on=on)
+        done = database.annotate(
+            name, genes=genes, samples=samples, on=on, repeats=repeats, elements=elements
+        )
     if genes:
-        show(f"{name}: {_counted(done.genes, 'gene')} on {_listed(done.contigs)}")
+        show(f"{name}: {counted(done.genes, 'gene')} on {_listed(done.contigs)}")
         if done.genes_outside:
             show(f"outside the graph, and left out: {done.genes_outside:,}")
         if done.genes_partial:
             show(f"partly outside the graph: {_listed(done.genes_partial)}")
     if samples is not None:
-        show(f"{name}: {_counted(done.samples, 'sample')} with {_listed(done.columns)}")
+        show(f"{name}: {counted(done.samples, 'sample')} with {_listed(done.columns)}")
         for side, names in (("graph", done.only_in_graph), ("table", done.only_in_table)):
             if names:
                 show(f"only in the {side}: {_listed(names)}")
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    if repeats is not None:
+        show(f"{name}: {counted(done.repeats, 'repeat')}")
+    if elements is not None:
+        show(f"{name}: {counted(done.element_events, 'event')} of a known element")
 
 
 def _listed(names: Sequence[str]) -> str:

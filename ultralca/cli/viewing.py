@@ -23,7 +23,8 @@ _USUAL_PORT = 8642
 def show_snarl(
     name: Name,
     id: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="A snarl, such as '>1>3' (in quotes).")
+        str | None,
+        typer.Argument(metavar="[ID]", help="A snarl, such as '>1>3' (in quotes), or an event."),
     ] = None,
     output: Annotated[
         Path | None,

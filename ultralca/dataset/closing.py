@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ultralca.phrases import bases, counted
 from ultralca.progress import log
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.records import account as causes
 from ultralca.variation.records.account import Account, LeftOut
 from ultralca.variation.request import Request
@@ -33,11 +34,26 @@ def tell(account: Account, request: Request) -> None:
     elif request.format == "vcf":
         wording = _of_variants if request.vcf.decompose else _of_sites
         log.info("%s", " ".join(wording(account, request)))
+    elif request.format == "repeats":
+        log.info("%s", " ".join(_of_repeats(account)))
     elif request.format == "fasta" and not account.written:
         log.warning("No path crosses a selected snarl, so there are no alleles to write.")
     if gap := account.gaps.get(causes.UNPLACED):
         log.warning("Left out %s with no place on the reference.", counted(gap.number, "snarl"))
+    if request.region is None:  # else some members were not asked
+        placed = account.gaps.get(causes.GIVEN_REPEATS, LeftOut(0)).number
+        warn_of_repeats(request.rules, placed)
     warn_of_filters(account)
+
+
+def warn_of_repeats(rules: EventRules, placed: int) -> None:
+    if placed < len(rules.repeats):
+        log.warning(
+            "Left out %s of the %s given, which the reference does not have whole; a contig takes "
+            "its full or its short name, as in `ultralca paths`.",
+            f"{len(rules.repeats) - placed:,}",
+            counted(len(rules.repeats), "repeat"),
+        )
 
 
 def warn_of_filters(account: Account) -> None:
@@ -96,6 +112,13 @@ def _of_variants(account: Account, request: Request) -> Iterator[str]:
     if gap := gaps.get(causes.GAPS):
         yield f"Gaps are no variants: {counted(gap.number, 'base')} of N got no record."
     yield from _left_out(account, "variant")
+
+
+def _of_repeats(account: Account) -> Iterator[str]:
+    yield f"Wrote {counted(account.written, 'repeat')}."
+    if gap := account.gaps.get(causes.SMALL_REPEATS):
+        yield f"--min-length 1 adds {gap.number:,} that vary by under {STRUCTURAL_LENGTH} bp."
+    yield from _left_out(account, "repeat")
 
 
 def _of_panel(account: Account, request: Request) -> Iterator[str]:

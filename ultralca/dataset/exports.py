@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import BinaryIO, NamedTuple, TypeVar
 
 import numpy as np
@@ -16,7 +17,14 @@ from ultralca.formats import snarl_lists, tables
 from ultralca.graph.pangenome import Paths
 from ultralca.progress import log
 from ultralca.variation.alleles.spelling import cannot_spell, refusal_to_spell
-from ultralca.variation.records.account import REJECTED, UNPLACED, Account, LeftOut, added_contigs
+from ultralca.variation.records.account import (
+    GIVEN_REPEATS,
+    REJECTED,
+    UNPLACED,
+    Account,
+    LeftOut,
+    added_contigs,
+)
 from ultralca.variation.records.snarls import (
     columns_tested,
     of_haplotypes,
@@ -123,6 +131,7 @@ def _write_vcf(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Ac
     from ultralca.formats.vcf.lines import VcfLines
     from ultralca.formats.vcf.writer import write_vcf
     from ultralca.variation.records.panel import panel_records
+    from ultralca.variation.records.repeats import repeat_records
     from ultralca.variation.records.sites import SiteSources, site_records
     from ultralca.variation.records.variants import variant_records
 
@@ -139,15 +148,23 @@ def _write_vcf(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Ac
         stream = site_records(SiteSources(sites, off, once(origin.unmatched), has_contig), request)
         added = list(off.contigs) if off else []
         return write_vcf(stream, VcfLines.of_sites, request, lengths, outs, added)
-    if (found := _if_it_has_samples(request, origin.variants)) is None:
+    with_events = request.vcf.merge_similar or bool(request.selection.classes)
+    variants = partial(origin.variants, request.rules, with_events=with_events)
+    if (found := _if_it_has_samples(request, variants)) is None:
         return Account()
     lengths = _lengths_by_chrom(found, request)
     has_contig = _has_contig(origin, found, request)
     if request.format == "pangenie":
         panel = panel_records(found, origin.top_sites(), has_contig, request)
         return write_vcf(panel, VcfLines.of_panel, request, lengths, outs)
-    records = variant_records(found, has_contig, request)
-    return write_vcf(records, VcfLines.of_variants, request, lengths, outs)
+    if request.format == "repeats":
+        repeats = repeat_records(found, origin.repeats(request.rules), has_contig, request)
+        account = write_vcf(repeats, VcfLines.of_repeats, request, lengths, outs)
+    else:
+        records = variant_records(found, has_contig, request)
+        account = write_vcf(records, VcfLines.of_variants, request, lengths, outs)
+    given = origin.repeats(request.rules).given if request.rules.repeats else 0
+    return Account.total([account, Account(0, {GIVEN_REPEATS: LeftOut(given)})])
 
 
 def _has_contig(origin: Origin, found: SiteSet | VariantSet, request: Request) -> Flags:
@@ -158,11 +175,9 @@ def _has_contig(origin: Origin, found: SiteSet | VariantSet, request: Request) -
     has_contig = np.ones((len(found.contigs), len(found.haplotypes)), np.bool_)
     if request.vcf.max_missing is None or origin.is_part:
         return has_contig
-    if isinstance(found, SiteSet):
-        if found.only_walks:
-            return has_contig
-        found = origin.variants()
-    offsets, contigs, *_ = found.coverage
+    if isinstance(found, SiteSet) and found.only_walks:
+        return has_contig
+    offsets, contigs, *_ = origin.coverage() if isinstance(found, SiteSet) else found.coverage
     has_contig.fill(False)
     has_contig[contigs, np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))] = True
     return has_contig

@@ -32,7 +32,8 @@ from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.records.account import Account
 from ultralca.variation.records.samples import Samples
 from ultralca.variation.regions import ReferenceSpan
-from ultralca.variation.request import ON_REFERENCE, VCF_FORMATS, Request
+from ultralca.variation.request import ON_REFERENCE, Request
+from ultralca.variation.selection import VCF_FORMATS
 
 _JOINERS = {
     "pairs": join_pairs,

@@ -20,6 +20,7 @@ from ultralca.graph.pangenome import Pangenome
 from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.alleles.spelling import cannot_spell
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.naming import PathRow
 from ultralca.variation.paths.reference import all_path_lengths
 from ultralca.variation.positions.held_paths import HeldPaths
@@ -28,12 +29,14 @@ from ultralca.variation.regions import ReferenceSpan, Region
 from ultralca.variation.tables.cover import Cover, find_cover
 from ultralca.variation.tables.fasta_batches import AlleleSequences, allele_sequences
 from ultralca.variation.tables.off_reference import OffReference, off_reference
+from ultralca.variation.tables.repeat_batches import RepeatSet
 from ultralca.variation.tables.similar_alleles import merged, representative_finder
 from ultralca.variation.tables.site_batches import SiteBatch, SiteSet, site_set
 from ultralca.variation.tables.snarl_table import snarl_table
 from ultralca.variation.tables.top_sites import TopSites, top_sites
 from ultralca.variation.tables.unmatched import Unmatched, find_unmatched
 from ultralca.variation.tables.variant_batches import VariantMaker, VariantSet
+from ultralca.variation.variants.model import Coverage
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Origin:
     def __init__(self, analyse: Callable[[], Analysis], *, is_part: bool = False) -> None:
         self.is_part = is_part  # it has only some regions of its file
         self._analyse = once(analyse)
+        self._makers: dict[EventRules, VariantMaker] = {}
 
     @property
     def analysis(self) -> Analysis:
@@ -122,10 +126,15 @@ class Origin:
         sites = off_reference(self.found, self.cover())
         return replace(sites, batch=self._merged(sites.batch, merging))
 
-    def variants(self) -> VariantSet:
-        self._check_for_vcf()
-        self._check_for_samples()
-        return VariantMaker(self.found).every()
+    def variants(self, rules: EventRules, *, with_events: bool = False) -> VariantSet:
+        """Only one that is asked for `with_events` is sure to have them."""
+        return self._maker(rules).every
+
+    def repeats(self, rules: EventRules) -> RepeatSet:
+        return self._maker(rules).repeats
+
+    def coverage(self) -> Coverage:
+        return self.found.decomposition.coverage
 
     def top_sites(self) -> TopSites:
         return top_sites(self.found)
@@ -161,6 +170,13 @@ class Origin:
     @cached_property
     def _held_paths(self) -> HeldPaths:
         return HeldPaths(self.analysis.metadata, self.analysis.reference)
+
+    def _maker(self, rules: EventRules) -> VariantMaker:
+        if rules not in self._makers:
+            self._check_for_vcf()
+            self._check_for_samples()
+            self._makers[rules] = VariantMaker(self.found, rules)
+        return self._makers[rules]
 
     def _merged(
         self, batch: Callable[[int], SiteBatch], size: int | None

@@ -16,14 +16,16 @@ from ultralca.graph.ids import no_such_snarl
 from ultralca.graph.pangenome import Pangenome
 from ultralca.store.access import catalog, older_formats
 from ultralca.store.access.connection import Connection, Row
+from ultralca.store.annotations.kept_files import kept_rules
 from ultralca.store.graph.export import check_unedited, read_graph
 from ultralca.store.packed.path_roles import naming_for_export, read_roles
 from ultralca.store.packed.sites import StoredSites
 from ultralca.store.packed.stored_paths import StoredPaths
-from ultralca.store.packed.variants import stored_variants
+from ultralca.store.packed.variants import stored_repeats, stored_variants
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.store.results.snarls import read_snarls
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.joint_metadata import Share
 from ultralca.variation.paths.naming import Naming, PathRow
 from ultralca.variation.positions.lifting import PathReader
@@ -31,10 +33,12 @@ from ultralca.variation.regions import Region
 from ultralca.variation.request import CACTUS, Recipe
 from ultralca.variation.tables.fasta_batches import AlleleSequences
 from ultralca.variation.tables.off_reference import OffReference
+from ultralca.variation.tables.repeat_batches import RepeatSet
 from ultralca.variation.tables.site_batches import SiteSet
 from ultralca.variation.tables.top_sites import TopSites
 from ultralca.variation.tables.unmatched import Unmatched
 from ultralca.variation.tables.variant_batches import VariantSet
+from ultralca.variation.variants.model import Coverage
 from ultralca.variation.vocabulary import DETAIL_TYPES
 
 
@@ -50,6 +54,7 @@ class StoredOrigin(Origin):
         self._record = record
         self._name: str = record["name"]
         self._packed = StoredSites(connection, self._name)
+        self._kept_rules = once(partial(kept_rules, connection, self._name))
         # A closure over `self` would keep the graph until Python collects it.
         analyse = self._analyse
         self._complete = once(lambda: analyse().complete())
@@ -92,14 +97,27 @@ class StoredOrigin(Origin):
         anew = once(partial(super().off_reference, merging))
         return self._packed.off_reference(anew, merging) or anew()
 
-    def variants(self) -> VariantSet:
-        anew = once(super().variants)
+    def variants(self, rules: EventRules, *, with_events: bool = False) -> VariantSet:
+        """Results with no events, or with those of other rules, are worked out again."""
+        anew = once(lambda: self._maker(rules.or_else(self._kept_rules())).every)
 
         def in_place_of_a_block() -> VariantSet:
             older_formats.require_this_method(self._record)
             return anew()
 
-        return stored_variants(self._connection, self._name, in_place_of_a_block) or anew()
+        stored = stored_variants(self._connection, self._name, in_place_of_a_block)
+        if stored is None or rules != EventRules() or (with_events and not stored.events):
+            return anew()
+        return stored
+
+    def repeats(self, rules: EventRules) -> RepeatSet:
+        anew = once(lambda: self._maker(rules.or_else(self._kept_rules())).repeats)
+        if rules != EventRules():
+            return anew()
+        return stored_repeats(self._connection, self._name, anew) or anew()
+
+    def coverage(self) -> Coverage:
+        return self.variants(EventRules()).coverage
 
     def top_sites(self) -> TopSites:
         return self._packed.top_sites() or super().top_sites()
@@ -127,7 +145,12 @@ def read_and_analyse(
     connection: Connection, record: Row, own: Naming, share: Share | None = None
 ) -> Analysis:
     """Returns the analysis of a stored graph, which fails at its snarls if it has been edited."""
-    graph = read_graph(connection, record).graph
+    return analyse_as_stored(connection, record, read_graph(connection, record).graph, own, share)
+
+
+def analyse_as_stored(
+    connection: Connection, record: Row, graph: Pangenome, own: Naming, share: Share | None = None
+) -> Analysis:
     naming = own
     if share is None and record["state"] == catalog.CLASSIFIED:
         naming = naming_for_export(connection, record, own)

@@ -14,6 +14,7 @@ from ultralca.dataset.joining import Receipt, WrittenPart, check_joint, join_par
 from ultralca.dataset.model import Dataset, M, Member
 from ultralca.dataset.resolver import resolve, tell
 from ultralca.errors import InputError
+from ultralca.formats.event_files import read_event_rules
 from ultralca.formats.output import Destination, open_output, open_outputs
 from ultralca.formats.parts import part_writers
 from ultralca.progress import holding_messages
@@ -23,12 +24,13 @@ from ultralca.variation.request import Request
 
 
 def resolved(dataset: Dataset[M], request: Request) -> tuple[Sequence[M], Request]:
-    """Returns the members to ask, and the request with its region and haplotypes set."""
-    selection = request.selection
+    """Returns the members to ask, and the request with its region, haplotypes and rules."""
+    selection, options = request.selection, request.vcf
+    rules = read_event_rules(options.repeats, options.elements, options.structure_size)
     if not request.chooses_snarls:
         selection = replace(selection, region=None, gene=None)
     found = resolve(dataset, selection, every_path=request.format == "gfa")
-    request = replace(request, region=found.region, haplotypes=found.haplotypes)
+    request = replace(request, region=found.region, haplotypes=found.haplotypes, rules=rules)
     tell(found.notes)
     return found.members, request
 

@@ -71,7 +71,7 @@ def part_writers(
 ) -> Iterator[tuple[list[BinaryIO], dict[str, list[int]]]]:
     """Yields a stream for each file of the format, and the sections, once all are written."""
     if format != "pangenie":
-        only = PartWriter(file, format)
+        only = PartWriter(file, "vcf" if format == "repeats" else format)
         yield [cast(BinaryIO, only)], only.sections
         return
     with tempfile.TemporaryFile(dir=Path(file.name).parent) as spool:

@@ -29,6 +29,7 @@ _OWN = {  # the usual one first
     "vg-json": (".json", ".jsonl"),
     "reference": _FASTA,
     "pangenie": (".vcf",),
+    "repeats": (".vcf",),
     PICTURE: (".svg", ".png", ".pdf"),
     PAGE: (".html", ".htm"),
 }

@@ -5,6 +5,7 @@ import re
 from ultralca.errors import InputError, NotFoundError
 
 _ID = re.compile(r"([<>])([^<>]+)([<>])([^<>]+)")
+_VARIANT_ID = re.compile(r"[^<>]+-[0-9]+-[A-Za-z]+-[0-9]+")
 _TURNED = {">": "<", "<": ">"}
 _SIDE = re.compile(r"(.+)([+-]|_[LR])", re.S)
 
@@ -14,6 +15,11 @@ def id_spellings(snarl_id: str) -> list[str]:
     if found := _ID.fullmatch(snarl_id):
         return [snarl_id, f"{_TURNED[found[3]]}{found[4]}{_TURNED[found[1]]}{found[2]}"]
     return [snarl_id]
+
+
+def is_variant_id(text: str) -> bool:
+    """Such as `chr6-1000-DEL-1`."""
+    return _VARIANT_ID.fullmatch(text) is not None
 
 
 def no_such_snarl(snarl_id: str) -> NotFoundError:

@@ -53,7 +53,10 @@ def are_known(sequences: Texts) -> Flags:
 
 def have_unknown_bases(sequences: Texts) -> Flags:
     """Returns which plain sequences have an N."""
-    unknown = np.flatnonzero(sequences.data == ord("N"))
+    first = sequences.begin.min(initial=len(sequences.data))  # a batch may share a larger buffer
+    unknown = first + np.flatnonzero(
+        sequences.data[first : sequences.end.max(initial=0)] == ord("N")
+    )
     return np.searchsorted(unknown, sequences.end) > np.searchsorted(unknown, sequences.begin)
 
 

@@ -39,7 +39,7 @@ class Failure(BaseModel):
 
 
 class _NamingParameters(BaseModel):
-    """`--path-map` names a file, and so is not here."""
+    """`--path-map` names a file, and so is not here; nor is any other such flag."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -49,7 +49,8 @@ class _NamingParameters(BaseModel):
 
 
 def _export_parameters() -> type[_NamingParameters]:
-    flags: dict[str, Any] = {flag.name: (flag.type, flag.default) for flag in export_flags()}
+    taken = [flag for flag in export_flags() if not flag.option.is_file]
+    flags: dict[str, Any] = {flag.name: (flag.type, flag.default) for flag in taken}
     return create_model("ExportParameters", __base__=_NamingParameters, **flags)
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ultralca.arrays import Flags, Int32
 from ultralca.arrays.threads import both
 from ultralca.engine.search import Search
@@ -18,6 +20,7 @@ from ultralca.variation.alleles.spelling import refusal_to_spell
 from ultralca.variation.alleles.traced import Alleles
 from ultralca.variation.alleles.tracing import trace_paths
 from ultralca.variation.alleles.walk_counts import Walks, count_walks, frontier_map
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.joint_metadata import (
     JointMetadata,
     Share,
@@ -32,6 +35,7 @@ from ultralca.variation.variants.model import Decomposition
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 if TYPE_CHECKING:
+    from ultralca.variation.events.catalogue import Catalogue
     from ultralca.variation.variants.reference_path import ReferenceBases
 
 
@@ -134,6 +138,14 @@ class Analysis:
         return found
 
     @cached_property
+    def _catalogue(self) -> "Catalogue":
+        return self._find_events(EventRules())
+
+    def catalogue_by(self, rules: EventRules) -> "Catalogue":
+        """Returns the events, of a graph that `has_variants`."""
+        return self._catalogue if rules == EventRules() else self._find_events(rules)
+
+    @cached_property
     def structures(self) -> Int32:
         """Of each of `alleles`, by key."""
         return self.structures_of(self.alleles, STRUCTURAL_LENGTH)
@@ -143,10 +155,19 @@ class Analysis:
 
         Two of one structure differ nowhere by `size` bases.
         """
-        from ultralca.variation.variants.structures import find_structures
+        from ultralca.variation.events.structures import events_held, find_structures
 
+        held = np.zeros(len(alleles.rows), np.int64)
+        if self.has_variants and size <= STRUCTURAL_LENGTH:
+            held = events_held(self.sites, alleles, self.decomposition.variants, self._catalogue)
         with stage("Grouping alleles into structures"):
-            return find_structures(self.junctions, alleles, size, self.refusal is None)
+            can_spell = self.refusal is None
+            return find_structures(self.junctions, self.sites, alleles, held, size, can_spell)
+
+    @property
+    def has_variants(self) -> bool:
+        """They need a reference, bases and samples."""
+        return not (self.metadata.reference is None or self.refusal or self.has_only_walks)
 
     @cached_property
     def has_only_walks(self) -> bool:
@@ -163,6 +184,13 @@ class Analysis:
     def refusal(self) -> str | None:
         """Why no allele can be spelled, if none can."""
         return refusal_to_spell(self.junctions, alleles=True)
+
+    def _find_events(self, rules: EventRules) -> "Catalogue":
+        from ultralca.variation.events.catalogue import find_events
+
+        found = self.decomposition
+        with stage("Finding events and repeats"):
+            return find_events(self.reference, self.reference_bases, found, rules)
 
     def _frontier(self) -> Int32:
         snarls = self.search.snarls

@@ -2,38 +2,60 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Literal, get_args
 
 from ultralca.engine.vocabulary import METHODS, Method
 from ultralca.errors import InputError
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.naming import Haplotype, Naming
 from ultralca.variation.selection import (
     PANEL,
+    REPEATS,
+    SNARLS,
     VARIANTS,
+    VCF_FORMATS,
     Option,
     Selection,
     VcfOptions,
     check_choice,
 )
+from ultralca.variation.selection import PathLike as PathLike
 
 if TYPE_CHECKING:
     from ultralca.variation.regions import Region
 
 
-PathLike = str | os.PathLike[str]
 CACTUS, BRUTE_FORCE = "cactus", "brute-force"
 
 Format = Literal[
-    "tsv", "pairs", "json", "vg-json", "bed", "vcf", "fasta", "gfa", "reference", "pangenie"
+    "tsv",
+    "pairs",
+    "json",
+    "vg-json",
+    "bed",
+    "vcf",
+    "fasta",
+    "gfa",
+    "reference",
+    "pangenie",
+    "repeats",
 ]
 ContigNames = Literal["full", "short"]
 
 FORMATS: tuple[str, ...] = get_args(Format)
-VCF_FORMATS = "vcf", "pangenie"
 ON_REFERENCE = *VCF_FORMATS, "bed", "reference"
+
+_MISPLACED = {  # of a filter that does not apply to these rows
+    SNARLS: "chooses events; add --format vcf --decompose.",
+    VARIANTS: "chooses snarls, and --decompose writes variants; choose those with --allele-type, "
+    "--class, --min-length or --max-allele-length.",
+    REPEATS: "does not apply to repeats; they take --min-length, --max-allele-length and "
+    "--max-missing.",
+    PANEL: "does not apply to PanGenie's panel, whose alleles are whole haplotypes; it takes "
+    "--max-allele-length and --max-missing.",
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +82,7 @@ class Request:
     region: Region | None = None
     haplotypes: tuple[str, ...] | None = None  # None stands for all
     among: Sequence[Haplotype] = ()  # the member's own haplotypes, then those of the others
+    rules: EventRules = field(default_factory=EventRules)  # with what the files of `vcf` say
 
     def __post_init__(self) -> None:
         check_choice("format", self.format, FORMATS)
@@ -67,19 +90,18 @@ class Request:
         for flag, option in _given(self.vcf):
             if self.format not in option.formats:
                 raise InputError(f"{flag} goes with --format {' or '.join(option.formats)}.")
+            if option.is_file and self.rows == SNARLS:
+                raise InputError(f"{flag} goes with --decompose, as it says what events are.")
         for flag, option in _given(self.selection):
-            if self.vcf.decompose and VARIANTS not in option.rows:
-                raise InputError(
-                    f"{flag} chooses snarls, and --decompose writes variants; choose those with "
-                    "--allele-type, --min-length or --max-allele-length."
-                )
-            if self.format == "pangenie" and PANEL not in option.rows:
-                raise InputError(
-                    f"{flag} does not apply to PanGenie's panel, whose alleles are whole "
-                    "haplotypes; it takes --max-allele-length and --max-missing."
-                )
+            if self.rows not in option.rows:
+                raise InputError(f"{flag} {_MISPLACED[self.rows]}")
         if self.format == "reference" and self.selection.groups:
             raise InputError("Samples cannot be chosen for --format reference.")
+
+    @property
+    def rows(self) -> str:
+        others = {"pangenie": PANEL, "repeats": REPEATS}
+        return VARIANTS if self.vcf.decompose else others.get(self.format, SNARLS)
 
     @property
     def short(self) -> bool:

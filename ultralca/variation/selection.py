@@ -4,16 +4,29 @@ An option is declared here and nowhere else: the flags of `find` and `export` an
 the HTTP route are made from these fields. `records/filters.py` applies those that are filters.
 """
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ultralca.errors import InputError
 from ultralca.phrases import listed
-from ultralca.variation.vocabulary import ALLELE_TYPES, KINDS, STRUCTURAL_LENGTH, AlleleType, Kind
+from ultralca.variation.vocabulary import (
+    ALLELE_TYPES,
+    CLASSES,
+    KINDS,
+    STRUCTURAL_LENGTH,
+    AlleleType,
+    EventClass,
+    Kind,
+)
 
-SNARLS, VARIANTS, PANEL = "snarls", "variants", "panel"
-"""What the rows of an export are: a snarl or site each, a variant each, or PanGenie's records."""
+SNARLS, VARIANTS, REPEATS, PANEL = "snarls", "variants", "repeats", "panel"
+"""What the rows of an export are: snarls or sites, variants, repeats, or PanGenie's records."""
+
+PathLike = str | os.PathLike[str]
+
+VCF_FORMATS = "vcf", "repeats", "pangenie"
 
 _MOST_PLOIDY = 1000
 
@@ -27,7 +40,8 @@ class Option(NamedTuple):
     least: int | None = None
     choices: Sequence[str] = ()  # which may be typed in any case
     formats: Sequence[str] = ("vcf",)  # that take this field of `VcfOptions`
-    rows: Sequence[str] = (SNARLS, VARIANTS, PANEL)  # that this field of `Selection` can choose
+    rows: Sequence[str] = (SNARLS, VARIANTS, REPEATS, PANEL)  # that a field of `Selection` chooses
+    is_file: bool = False  # so that no client of the service may set it
 
 
 def option(default: Any, help: str, metavar: str | None = None, **details: Any) -> Any:
@@ -50,7 +64,12 @@ class Selection:
         choices=KINDS,
         rows=[SNARLS, VARIANTS],
     )
-    min_length: int | None = option(None, "Of the longest walk.", "BP", rows=[SNARLS, VARIANTS])
+    min_length: int | None = option(
+        None,
+        "Of the longest walk, a variant, or a repeat's changes.",
+        "BP",
+        rows=[SNARLS, VARIANTS, REPEATS],
+    )
     max_depth: int | None = option(None, "0 is inside no snarl.", "N", least=0, rows=[SNARLS])
     ultrabubbles_only: bool = option(
         False, "vcf, fasta: leave out the rejected snarls.", rows=[SNARLS]
@@ -73,12 +92,22 @@ class Selection:
         (), "Only the samples of these groups; needs --by.", "A,B", flag="group"
     )
     by: str | None = option(None, "--group: the column of the sample table.", "COLUMN")
+    classes: Sequence[EventClass] = option(
+        (),
+        f"--decompose: events of any of {', '.join(CLASSES[1:])}.",
+        "CLASS",
+        flag="class",
+        choices=CLASSES[1:],
+        rows=[VARIANTS],
+    )
 
     def __post_init__(self) -> None:
         for kind in self.kinds:
             check_choice("kind", kind, KINDS)
         for allele_type in self.allele_types:
             check_choice("allele type", allele_type, ALLELE_TYPES[1:])
+        for event_class in self.classes:
+            check_choice("class", event_class, CLASSES[1:])
         if isinstance(self.samples, str) or isinstance(self.exclude_samples, str):
             raise InputError("Give the samples as a list of names, not as one text.")
         if isinstance(self.groups, str):
@@ -110,7 +139,9 @@ class VcfOptions:
     """The shape of a VCF. The default has a record a site, and a call a haplotype."""
 
     decompose: bool = option(False, "vcf: a record for each variant, not for each site.")
-    merge_similar: bool = option(False, "vcf: one allele for each structure; loses bases.")
+    merge_similar: bool = option(
+        False, "vcf: one allele a structure, or with --decompose one record an event."
+    )
     structure_size: int = option(
         STRUCTURAL_LENGTH, "--merge-similar: the least difference that counts.", "BP"
     )
@@ -120,15 +151,24 @@ class VcfOptions:
         formats=["vcf", "reference"],
     )
     star_alleles: bool = option(False, "vcf: * where a larger variant takes the place.")
-    ploidy: int | None = option(None, "vcf: fill each sample up to N with `.`.", "N")
+    ploidy: int | None = option(
+        None, "vcf, repeats: fill each sample up to N with `.`.", "N", formats=["vcf", "repeats"]
+    )
     homozygous: bool = option(
-        False, "vcf, pangenie: write a sample's only haplotype twice.", formats=["vcf", "pangenie"]
+        False, "Any VCF: write a sample's only haplotype twice.", formats=VCF_FORMATS
     )
     max_missing: float | None = option(
+        None, "Any VCF: the share of haplotypes with no call.", "F", formats=VCF_FORMATS
+    )
+    repeats: PathLike | None = option(
         None,
-        "vcf, pangenie: the share of haplotypes with no call.",
-        "F",
-        formats=["vcf", "pangenie"],
+        "--decompose, repeats: further loci, such as TRGT's catalogue.",
+        "BED",
+        formats=["vcf", "repeats"],
+        is_file=True,
+    )
+    elements: PathLike | None = option(
+        None, "--decompose: a library of mobile elements, such as Dfam's.", "FASTA", is_file=True
     )
 
     def __post_init__(self) -> None:

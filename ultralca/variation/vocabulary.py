@@ -4,9 +4,11 @@ from typing import Literal, get_args
 
 Kind = Literal["trivial", "SNP", "MNP", "indel", "structural", "complex"]
 AlleleType = Literal["SNP", "MNP", "INS", "DEL", "INV", "DUP", "complex"]
+EventClass = Literal["repeat", "duplication", "element", "inversion", "replacement", "other"]
 
 KINDS: tuple[str, ...] = get_args(Kind)
 ALLELE_TYPES: tuple[str, ...] = ("REF", *get_args(AlleleType))
+CLASSES: tuple[str, ...] = ("", *get_args(EventClass))  # a small variant has none
 
 STRUCTURAL_LENGTH = 50
 MOST_LISTED_WALKS = 100  # of a snarl in a graph with no haplotypes

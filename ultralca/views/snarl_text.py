@@ -1,4 +1,4 @@
-"""One snarl as text for a terminal."""
+"""One snarl or event as text for a terminal."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,7 +7,15 @@ from typing import Any
 from ultralca.phrases import counted
 from ultralca.views.alleles import Allele, AlleleClass, SnarlGenotypes
 from ultralca.views.model import ENDS_INSIDE, Call, Segment
-from ultralca.views.phrases import length_range, position, shorten, verdict, visible, walk_count
+from ultralca.views.phrases import (
+    length_range,
+    position,
+    share,
+    shorten,
+    verdict,
+    visible,
+    walk_count,
+)
 
 _WIDTH, _INDENT = 100, 12
 _ROOM = _WIDTH - _INDENT
@@ -33,6 +41,23 @@ _TYPES = {
 
 def as_text(paragraphs: Sequence[Paragraph]) -> str:
     return "\n\n".join("\n".join(map(visible, lines)) for lines in paragraphs if lines)
+
+
+def event_paragraph(event: Mapping[str, Any]) -> Paragraph:
+    """Returns what a Variant node says."""
+    kind = ", ".join(filter(None, (event["type"], event["class"], event.get("element"))))
+    lines = [f"{event['id']}  {event['summary']}", *_field("type", kind)]
+    lines += _field("length", f"{event['length']:,} bp")
+    lines += _field("frequency", share(event["ac"], event["an"]))
+    lists = {
+        "carriers": event["carriers"],
+        "spellings": event["spellings"],
+        "repeats": event["repeats"],
+        "snarl": [event["snarl"]] if "snarl" in event else [],
+    }
+    for name, items in lists.items():
+        lines += _field(name, *_commas(sorted(items))) if items else []
+    return lines
 
 
 def heading(snarl: Mapping[str, Any], explanation: str, genes: Sequence[str]) -> Paragraph:

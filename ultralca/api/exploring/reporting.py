@@ -1,19 +1,22 @@
 """The variation of a graph or a genome on one offline page."""
 
+from collections import Counter
+
 from ultralca.api.population import presence
 from ultralca.dataset.resolver import samples_of
 from ultralca.dataset.stored import StoredDataset, open_stored
 from ultralca.formats.output import Destination, open_output
 from ultralca.formats.suffixes import PAGE, check_suffix
 from ultralca.progress import log
-from ultralca.store.access import catalog
+from ultralca.store.access import catalog, older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.results.result_lookups import read_blocks
 from ultralca.variation.statistics.totals import Totals
-from ultralca.views.report import joined_graph, joined_totals, page
+from ultralca.views.report import EventTotals, joined_graph, joined_totals, page
 from ultralca.views.report.genes import Annotated, annotated
 
 _MOST_COLUMNS = 30
+_MOST_EVENTS = 25
 
 
 def report(connection: Connection, name: str, output: Destination) -> None:
@@ -24,11 +27,24 @@ def report(connection: Connection, name: str, output: Destination) -> None:
             records = [member.record for member in dataset.every_member()]
             totals = {record["name"]: _totals(connection, record) for record in records}
             annotations = _annotations(dataset, records)
+            events = _events(connection, records)
         if dataset.label_columns:
-            text = page(joined_graph(name, records), joined_totals(totals), annotations)
+            text = page(joined_graph(name, records), joined_totals(totals), annotations, events)
         else:
-            text = page(records[0], totals[name], annotations)
+            text = page(records[0], totals[name], annotations, events)
         file.write(text.encode())
+
+
+def _events(connection: Connection, records: list[Row]) -> EventTotals:
+    """Has none unless every member has them, as counts of some would pass for the genome's."""
+    totals = EventTotals(Counter(), [])
+    if all(older_formats.has(record, older_formats.EVENTS) for record in records):
+        for record in records:
+            for row in connection.read("variants/largest", graph=record["name"], most=_MOST_EVENTS):
+                totals.classes[row["class"]] += row["count"]
+                totals.largest.extend(row["largest"])
+    largest = sorted(totals.largest, key=lambda event: (-event["length"], event["id"]))
+    return totals._replace(largest=largest[:_MOST_EVENTS])
 
 
 def _annotations(dataset: StoredDataset, records: list[Row]) -> Annotated:

@@ -1,4 +1,4 @@
-"""One snarl as text or as a drawing. Neither reads more than a bounded part of it."""
+"""One snarl as text or a drawing, of which only a bounded part is read; or one event as text."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +7,8 @@ from ultralca.dataset.stored import open_stored
 from ultralca.formats.output import Destination
 from ultralca.formats.pictures import write_picture
 from ultralca.formats.suffixes import PICTURE, check_suffix
+from ultralca.graph.ids import is_variant_id
+from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.lookups import genes_at
 from ultralca.store.results import result_lookups
@@ -31,6 +33,8 @@ def explanation(connection: Connection, name: str, id: str) -> str:
 
 
 def describe(connection: Connection, name: str, id: str) -> str:
+    if is_variant_id(id):
+        return _describe_events(connection, name, id)
     with _reading_snarl(connection, name, id) as (graph, snarl):
         name = graph["name"]
         details = _details(StoredSource(connection, name), snarl, graph["haplotypes"])
@@ -57,6 +61,15 @@ def draw(connection: Connection, name: str, id: str, output: Destination) -> Non
         diagram = diagram_of(interior, Traffic(interior, has_paths=bool(graph["haplotypes"])))
     direct(diagram)
     write_picture(drawing(diagram, graph, snarl, explain(snarl)), output)
+
+
+def _describe_events(connection: Connection, name: str, id: str) -> str:
+    with open_stored(connection, name) as dataset:
+        members = dataset.every_member()
+        for member in members:
+            older_formats.require(member.record, older_formats.EVENTS)
+        events = result_lookups.find_events(connection, name, [own.name for own in members], id)
+    return snarl_text.as_text(list(map(snarl_text.event_paragraph, events)))
 
 
 @contextmanager

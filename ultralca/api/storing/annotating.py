@@ -1,23 +1,30 @@
-"""Adds genes and a table of samples to a stored graph, or to every member of a genome."""
+"""Adds genes, samples, repeats and elements to a stored graph, or to every member of a genome."""
 
 import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from typing import Any
 
+from ultralca.dataset.closing import warn_of_repeats
+from ultralca.dataset.stored_origin import analyse_as_stored
 from ultralca.errors import InputError
+from ultralca.formats.event_files import read_event_rules
 from ultralca.formats.gene_files import read_genes
 from ultralca.formats.sample_tables import sample_table
 from ultralca.formats.sheets import readings
 from ultralca.formats.source import Source, open_source
 from ultralca.progress import log, stage
-from ultralca.store.access import catalog, genomes, removal
+from ultralca.store.access import catalog, genomes, older_formats, removal
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer, writing
-from ultralca.store.annotations.kept_files import Annotations
+from ultralca.store.annotations.kept_files import Annotations, kept_rules
 from ultralca.store.annotations.writing import store_annotations
+from ultralca.store.graph.export import read_graph
 from ultralca.store.packed.stored_paths import StoredPaths
+from ultralca.store.results.renewal import Fresh, store_results
+from ultralca.store.results.result_lookups import lacks_variants
 from ultralca.variation.annotations.gene_matching import (
     could_match,
     genes_inside,
@@ -28,7 +35,9 @@ from ultralca.variation.annotations.gene_matching import (
     with_unique_ids,
 )
 from ultralca.variation.annotations.genes import Gene
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.contigs import Contigs
+from ultralca.variation.paths.naming import Naming
 from ultralca.variation.request import PathLike
 
 GeneFiles = PathLike | Sequence[PathLike] | None
@@ -47,6 +56,8 @@ class AnnotationReport:
     columns: list[str] = field(default_factory=list)
     only_in_graph: list[str] = field(default_factory=list)
     only_in_table: list[str] = field(default_factory=list)
+    repeats: int = 0  # of those given, that lie in the reference
+    element_events: int = 0  # the events that are mostly one of the library's elements
 
 
 def annotate(
@@ -55,10 +66,13 @@ def annotate(
     genes: GeneFiles,
     samples: PathLike | None,
     on: Haplotypes,
+    repeats: PathLike | None,
+    elements: PathLike | None,
 ) -> AnnotationReport:
     files = [(open_source(path), haplotype) for path, haplotype in _paired(genes, on)]
-    if not files and samples is None:
-        raise InputError("Give --genes, --samples or both.")
+    if not files and samples is repeats is elements is None:
+        raise InputError("Give --genes, --samples or both; or --repeats or --elements.")
+    rules = read_event_rules(repeats, elements)
     sheets = None if samples is None else readings(samples)
     connection = connect()
     with ExitStack() as stack:
@@ -67,9 +81,12 @@ def annotate(
         known = dict.fromkeys(sample for _, record in locked for sample in record["samples"])
         table = None if sheets is None else sample_table(sheets, known)
         found, report = _read_all(files, joined_contigs([own.contigs for own in paths]))
+        if rules != EventRules():
+            report = replace(report, **_renew_events(locked, rules))
         for (writer, record), own in zip(locked, paths, strict=True):
             here = _genes_of(own.contigs, found) if files else None
-            store_annotations(writer, record, own, Annotations(here, table))
+            if files or table is not None:
+                store_annotations(writer, record, own, Annotations(here, table))
     if files and (earlier := sum(record.get("genes", 0) for _, record in locked)):
         log.warning(
             "These genes replace the %s that %r had; to keep those too, give every file in one "
@@ -86,6 +103,26 @@ def annotate(
         only_in_graph=[sample for sample in known if sample not in table.rows],
         only_in_table=[sample for sample in table.rows if sample not in known],
     )
+
+
+def _renew_events(locked: list[tuple[Writer, Row]], rules: EventRules) -> dict[str, Any]:
+    """Finds the events again, which reads each graph. Returns the report's counts."""
+    for _, record in locked:
+        older_formats.require(record, older_formats.EVENTS)
+    if not (varying := [(writer, record) for writer, record in locked if "variants" in record]):
+        raise lacks_variants(locked[0][1])
+    placed = named = 0
+    for writer, record in varying:
+        stored = read_graph(writer.connection, record)
+        analysis = analyse_as_stored(writer.connection, record, stored.graph, Naming())
+        analysis.complete()
+        fresh = Fresh(stored, analysis, rules.or_else(kept_rules(writer.connection, writer.name)))
+        store_results(writer, record, fresh, {})
+        assert fresh.variants
+        placed += fresh.variants.repeats.given
+        named += int((fresh.variants.structural.labels.element.sizes > 0).sum())
+    warn_of_repeats(rules, placed)
+    return {"repeats": placed, "element_events": named}
 
 
 def _paired(genes: GeneFiles, on: Haplotypes) -> list[tuple[PathLike, str | None]]:

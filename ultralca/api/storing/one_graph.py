@@ -29,10 +29,12 @@ from ultralca.store.access import catalog, genomes, removal
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.schema import SIDE_INDEXES, ensure_indexes
 from ultralca.store.access.writer import Writer, writing
+from ultralca.store.annotations.kept_files import kept_rules
 from ultralca.store.graph.export import read_graph
 from ultralca.store.ingest import check_storable, store_graph
 from ultralca.store.results.renewal import Fresh, store_results
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.joint_metadata import JointMetadata
 from ultralca.variation.request import BRUTE_FORCE, CACTUS, PathLike, Recipe
 from ultralca.variation.selection import Selection
@@ -84,7 +86,8 @@ def store(
         ingested = store_graph(writer, graph, provenance, analysis, replace=replace)
         return_freed_memory()
         if recipe and analysis and ingested:
-            record, fresh = catalog.get(writer.connection, name), Fresh(ingested.stored, analysis)
+            record = catalog.get(writer.connection, name)
+            fresh = Fresh(ingested.stored, analysis, EventRules())
             options = _options(recipe, record, analysis)
             store_results(writer, record, fresh, options, is_new=ingested.has_snarls)
         elif recipe:  # only the database knows the nodes that an earlier run made
@@ -124,7 +127,8 @@ def _classify(writer: Writer, recipe: Recipe) -> None:
     check_storable(f"The graph {writer.name!r}", stored.graph, analysis.reference.contigs)
     if "mapped_paths" in record and not recipe.naming.path_map:
         log.warning("The last classification's path map no longer counts; --path-map gives one.")
-    store_results(writer, record, Fresh(stored, analysis), _options(recipe, record, analysis))
+    fresh = Fresh(stored, analysis, kept_rules(writer.connection, writer.name))
+    store_results(writer, record, fresh, _options(recipe, record, analysis))
 
 
 def _options(recipe: Recipe, record: Row, analysis: Analysis) -> Row:

@@ -25,7 +25,7 @@ from ultralca.progress import log, stage
 from ultralca.store.access import catalog, genomes, older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.checking import stale_annotations
-from ultralca.store.annotations.kept_files import kept_files
+from ultralca.store.annotations.kept_files import kept_files, kept_rules
 from ultralca.store.graph.export import StoredGraph, read_graph
 from ultralca.store.packed.path_roles import stored_naming
 from ultralca.store.results.renewal import Fresh, check_any_method, find_staleness
@@ -112,7 +112,8 @@ def _stale_results(connection: Connection, record: Row, stored: StoredGraph) -> 
         log.info("%s", older_formats.renewal(record["name"]))
         return check_any_method(connection, record, analysis)
     analysis.complete()
-    stale = find_staleness(connection, record, Fresh(stored, analysis)).describe()
+    fresh = Fresh(stored, analysis, kept_rules(connection, record["name"]))
+    stale = find_staleness(connection, record, fresh).describe()
     # Sites and copies can be worked out only from results that are sound.
     return stale or stale_annotations(connection, record, kept_files(connection, record["name"]))
 

@@ -8,7 +8,7 @@ import numpy as np
 from ultralca.arrays.texts import Texts, translated
 from ultralca.variation.records.samples import Samples
 from ultralca.variation.request import Request
-from ultralca.variation.vocabulary import MOST_LISTED_WALKS
+from ultralca.variation.vocabulary import CLASSES, MOST_LISTED_WALKS
 from ultralca.version import __version__
 
 Field = tuple[str, str, str, str]
@@ -52,6 +52,19 @@ VARIANT_FIELDS = (
     ("SVTYPE", "A", "String", "From 50 bp: INS, DEL, INV, or CPX for a replacement"),
     ("SVLEN", "A", "Integer", "Change of length; for INV and CPX, the bases affected"),
     ("TANDEM", "0", "Flag", "The insertion nearly repeats the reference beside it"),
+    ("EVENT", ".", "String", "ID in the catalogue. In a repeat, each carrier's sum may be another"),
+    ("CLASS", "1", "String", f"Of the event: {', '.join(CLASSES[1:])}"),
+    ("ELEMENT", "1", "String", "The library's family that has most of the gained or lost bases"),
+    ("REPEAT", ".", "String", "TRID of each tandem repeat that the variant lies in"),
+)
+REPEAT_FIELDS = (
+    ("TRID", "1", "String", "The tandem repeat's id"),
+    ("END", "1", "Integer", "Its last base. POS is the one before its first"),
+    ("MOTIFS", ".", "String", "Its unit, or the motifs that the catalogue gives"),
+)
+_REPEAT_FORMATS = (
+    '##FORMAT=<ID=AL,Number=.,Type=Integer,Description="Length of each allele, without POS">',
+    '##FORMAT=<ID=MC,Number=.,Type=String,Description="Copies of each motif in each allele">',
 )
 _GAP_FILTER = '##FILTER=<ID=GAP,Description="An allele has N in it, so its length is not known">'
 
@@ -66,15 +79,19 @@ def headers(contigs: Mapping[str, int], samples: Samples, request: Request) -> l
     if request.format == "pangenie":
         kinds = PANEL_FIELDS, (*BIALLELIC_FIELDS, *VARIANT_FIELDS)
         return [_header(contigs, samples, own, []) for own in kinds]
+    if request.format == "repeats":
+        return [_header(contigs, samples, REPEAT_FIELDS, _REPEAT_FORMATS)]
     options = request.vcf
     own: Sequence[Field] = VARIANT_FIELDS if options.decompose else SITE_FIELDS
     if options.off_reference:
         own = [*own, *OFF_REFERENCE_FIELDS]
     notes = [_GAP_FILTER] if options.decompose else []
     if options.merge_similar:
+        sums = ", as are a haplotype's changes of units in a repeat" if options.decompose else ""
         notes.append(
             f"##merged=Alleles that differ nowhere by {options.structure_size} bp at a stretch are "
-            "written as one. This loses bases, so haplotypes cannot be rebuilt from this file"
+            f"written as one{sums}. This loses bases, so haplotypes cannot be rebuilt from this "
+            "file"
         )
     return [_header(contigs, samples, own, notes)]
 

@@ -9,14 +9,15 @@ from ultralca.arrays import NONE, Int32, offsets_of, runs
 from ultralca.arrays.table import Table, as_texts, take_rows, values
 from ultralca.arrays.texts import Texts, join, separate_rows, signed_decimal, text_where
 from ultralca.formats.vcf.header import contig_in_info, info_texts
-from ultralca.formats.vcf.sample_columns import Pieces, sample_columns
+from ultralca.formats.vcf.sample_columns import Pieces, allele_columns, sample_columns
 from ultralca.variation.records.filters import WRITTEN
 from ultralca.variation.records.nesting import Nested
 from ultralca.variation.records.panel import PanelRecords
+from ultralca.variation.records.repeats import RepeatRecords
 from ultralca.variation.records.samples import CONFLICT, Samples
 from ultralca.variation.records.variants import VariantRecords
 from ultralca.variation.regions import contig_and_position
-from ultralca.variation.vocabulary import ALLELE_TYPES
+from ultralca.variation.vocabulary import ALLELE_TYPES, CLASSES
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +96,33 @@ class VcfLines:
             join([";SVTYPE=", sv_types, unknown]).only(is_structural),
             join([";SVLEN=", signed_decimal(sv_lengths), unknown]).only(is_structural),
             text_where(";TANDEM", variants.tandem),
+            _optional(";EVENT=", batch.labels.events),
+            _optional(";CLASS=", Texts.of(CLASSES).take(batch.labels.event_class)),
+            _optional(";ELEMENT=", info_texts(batch.labels.element)),
+            _optional(";REPEAT=", batch.labels.repeats),
             *columns.genotypes,
         ]
+        return [join([*pieces, "\n"])]
+
+    def of_repeats(self, records: RepeatRecords) -> list[Texts]:
+        loci, (before, offsets, bases, calls), motif_counts = records
+        if not len(calls):
+            return []
+        counts = np.diff(offsets)
+        padded = join([before.take(np.repeat(np.arange(len(counts)), counts)), bases])
+        alternates = padded.take(runs(offsets[:-1] + 1, counts - 1))
+        pieces: Pieces = [
+            *(self.contigs.take(loci.contig), "\t", Texts.decimal(loci.begin), "\t"),
+            *(loci.id, "\t", padded.take(offsets[:-1]), "\t"),
+            separate_rows(alternates, offsets_of(counts - 1), ","),
+            *(text_where(".", counts == 1), "\t.\t.\t"),
+            *sample_columns(calls, counts, self.samples).counts,
+            *("TRID=", loci.id, ";END=", Texts.decimal(loci.end), ";MOTIFS=", loci.motifs),
+        ]
+        if self.samples.names:
+            numbers = Texts.decimal(runs(np.zeros_like(counts), counts))
+            fields = [(numbers, "|"), (Texts.decimal(bases.sizes), ","), (motif_counts, ",")]
+            pieces += ["\tGT:AL:MC\t", allele_columns(calls, offsets, self.samples, fields)]
         return [join([*pieces, "\n"])]
 
     def of_panel(self, records: PanelRecords | None) -> list[Texts]:

@@ -1,12 +1,13 @@
 """The counts and the sample columns of records, from a genotype matrix."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel
-from ultralca.arrays.texts import Texts, separate_rows, text_where
+from ultralca.arrays.texts import Texts, join, separate_rows, text_where
 from ultralca.variation.records.samples import STAR, Samples
 
 Pieces = list[Texts | str]
@@ -49,6 +50,24 @@ def sample_columns(
     return SampleColumns(has_star, _counts(carriers, offsets, called), ["\tGT", columns])
 
 
+def allele_columns(
+    genotypes: Int32, offsets: Int64, samples: Samples, fields: Sequence[tuple[Texts, str]]
+) -> Texts:
+    """Returns sample columns of several fields, each with a text by allele and a separator.
+
+    Record r has the alleles `offsets[r]:offsets[r + 1]`.
+    """
+    calls = np.where(samples.shown == NONE, NONE, genotypes[:, samples.shown])
+    alleles = np.where(calls == NONE, NONE, offsets[:-1, None] + calls).ravel()
+    firsts = np.arange(len(calls))[:, None] * calls.shape[1] + samples.shown_offsets[:-1]
+    bounds = np.append(firsts, calls.size)
+    pieces: Pieces = []
+    for texts, separator in fields:
+        cells = Texts.stack([texts, Texts.of(["."])]).take(alleles)
+        pieces += [":", separate_rows(cells, bounds, separator)]
+    return separate_rows(join(pieces[1:]), np.arange(len(calls) + 1) * len(samples.names), "\t")
+
+
 def _counts(carriers: Int64, offsets: Int64, called_samples: Int64) -> Pieces:
     total = np.diff(offsets_of(carriers)[offsets])
     of_alternates = np.delete(carriers, offsets[:-1])
@@ -58,9 +77,10 @@ def _counts(carriers: Int64, offsets: Int64, called_samples: Int64) -> Pieces:
     distinct = np.unique(shares)  # its own inverse is slow where many values are the same
     which = np.searchsorted(distinct, shares)
     frequencies = Texts.of(["." if s != s else f"{s:.6g}" for s in distinct.tolist()]).take(which)
+    no_alternate = text_where(".", np.diff(alt_offsets) == 0)
     return [
-        *("AC=", separate_rows(Texts.decimal(of_alternates), alt_offsets, ",")),
-        *(";AF=", separate_rows(frequencies, alt_offsets, ",")),
+        *("AC=", separate_rows(Texts.decimal(of_alternates), alt_offsets, ","), no_alternate),
+        *(";AF=", separate_rows(frequencies, alt_offsets, ","), no_alternate),
         *(";AN=", Texts.decimal(total), ";NS=", Texts.decimal(called_samples), ";"),
     ]
 

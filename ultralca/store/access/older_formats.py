@@ -19,6 +19,8 @@ PLACED_PATHS = "places for its paths"
 DETAILS = "alleles for rejected snarls, and one place for a repeat"
 STRUCTURES = "structures"
 VARIANTS = "variants"
+EVENTS = "events"
+REPEATS = "repeats"
 SHARES = "shares of genes"
 PATH_RULES = "rules for doubtful paths"
 
@@ -29,6 +31,8 @@ _FIRST_FORMAT_WITH = {
     VARIANTS: 3,
     SHARES: 3,
     PATH_RULES: 3,
+    EVENTS: 4,
+    REPEATS: 4,
 }
 
 

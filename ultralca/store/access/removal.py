@@ -14,7 +14,7 @@ from ultralca.store.access.writer import LANES, Writer
 _MOST_RELATIONSHIPS = 50_000
 
 _ANNOTATIONS = ("haplotypes", "annotations")
-_RESULTS = ("variants", "copies", "snarls", "blocks", "packed")
+_RESULTS = ("variants", "repeats", "copies", "snarls", "blocks", "packed")
 _SIDES = ("segments", "rights")
 
 _BATCH = 4000
@@ -42,7 +42,7 @@ def remove_copies(writer: Writer, name: str) -> None:
 
 
 def remove_variants(writer: Writer, name: str) -> None:
-    _delete(writer, name, ("variants",), lambda done: None)
+    _delete(writer, name, ("variants", "repeats"), lambda done: None)
 
 
 def remove_blocks(writer: Writer, name: str) -> None:

@@ -10,7 +10,7 @@ from ultralca.store.access.connection import Connection, Row, Transaction
 SIDE_INDEXES = ("left", "right")
 RESULT_INDEXES = ("snarl", "region", "ultrabubble", "largest", "tip", "cycle_closing")
 # Of the labels that are few, and sought while they are written.
-PACKED_INDEXES = ("packed", "copy", "variant", "variant_region")
+PACKED_INDEXES = ("packed", "copy", "variant", "variant_region", "repeat", "repeat_region")
 
 MAX_NAME_BYTES = 3000
 """Of a segment or contig. An index key holds about 8,000 bytes, and a snarl's id has two names."""

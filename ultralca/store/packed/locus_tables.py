@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of, runs
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, runs
 from ultralca.arrays.kernel import kernel
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
@@ -18,6 +18,8 @@ from ultralca.progress import stage
 from ultralca.store.packed.blocks import BlockTable, Parts
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.tables.changes import Changes, HaplotypeSpans, kinds_of
+from ultralca.variation.tables.variant_batches import VariantBatch, VariantMaker
+from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.variants.model import Variants
 from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
@@ -37,7 +39,9 @@ def tile_key(contig: int, position: int) -> int:
 
 def changes_of(variants: Variants, carriers: Flags) -> Changes:
     inverted = variants.type == ALLELE_TYPES.index("INV")
-    kinds = kinds_of(variants.end - variants.begin, variants.change, inverted)
+    replaced = np.minimum(variants.ref.sizes, variants.alt.sizes) >= STRUCTURAL_LENGTH
+    replaced |= variants.is_replacement & (variants.size >= STRUCTURAL_LENGTH)
+    kinds = kinds_of(variants.change, replaced, inverted)
     return Changes(variants.begin, variants.end, kinds, variants.change, carriers)
 
 
@@ -45,9 +49,9 @@ def spans_in(parts: Parts, name: str) -> HaplotypeSpans:
     return HaplotypeSpans(*parts[name].reshape(4, -1))
 
 
-def locus_tables(analysis: Analysis) -> dict[str, BlockTable]:
+def locus_tables(analysis: Analysis, variants: VariantMaker) -> dict[str, BlockTable]:
     """Returns the tables for a graph whose variants are stored."""
-    maker = _Maker(analysis)
+    maker = _Maker(analysis, variants.structural)
     maker.complete()
     contigs = range(len(analysis.reference.contigs))
     return {
@@ -171,6 +175,7 @@ class ReferenceSteps:
 @dataclass(frozen=True, eq=False)
 class _Maker:
     analysis: Analysis
+    events: VariantBatch  # the structural ones
 
     def complete(self) -> None:
         """Computes every part before threads share it."""
@@ -190,8 +195,8 @@ class _Maker:
         variants = self.analysis.decomposition.variants
         first, last = np.searchsorted(variants.contig, np.array([contig, contig + 1], np.int32))
         positions = np.sort(np.minimum(variants.begin[first:last], variants.end[first:last] - 1))
-        rows, large = self._large
-        large = large.take(slice(*np.searchsorted(rows, [first, last])))
+        bounds = np.searchsorted(self.events.variants.contig, [contig, contig + 1])
+        large = self._large.take(slice(*bounds))
         passes = self._passes.of(contig)
         return {
             "position_steps": np.diff(positions, prepend=0),
@@ -246,27 +251,19 @@ class _Maker:
         return _ByContig(reference.contig_numbers.astype(np.int64), spans)
 
     @cached_property
-    def _large(self) -> tuple[Int64, Changes]:
-        """The structural variants, and their rows among all."""
-        found = self.analysis.decomposition
-        every = changes_of(found.variants, np.zeros((len(found.variants.begin), 0), np.bool_))
-        is_large = every.structural
-        slots = offsets_of(is_large)
-        carriers = np.zeros((slots[-1], len(found.offsets) - 1), np.bool_)
-        for haplotype, own in enumerate(np.split(found.carried, found.offsets[1:-1])):
-            carriers[slots[own[is_large[own]]], haplotype] = True
-        return np.flatnonzero(is_large), every.take(is_large)._replace(carriers=carriers)
+    def _large(self) -> Changes:
+        return changes_of(self.events.variants, self.events.genotypes == CARRIES)
 
     def _showpieces(self) -> list[list[int]]:
-        """Returns the largest variants, no two of one kind at one place.
+        """Returns the largest events, no two of one kind at one place.
 
         Each is its contig, begin, end, kind, growth, size and number of carriers.
         """
-        rows, large = self._large
-        contig, size = self.analysis.decomposition.variants.contig[rows], large.size
+        large = self._large
+        contig, size = self.events.variants.contig, large.size
         # Of those that are about as large, the commonest.
         weight = size * (1 + np.log(large.carriers.sum(axis=1).clip(1)) / 50)
-        free = np.ones(len(rows), np.bool_)
+        free = np.ones(len(size), np.bool_)
         chosen: list[list[int]] = []
         while free.any() and len(chosen) < _SHOWPIECES:
             at = int(np.argmax(weight * free))

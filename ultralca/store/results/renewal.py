@@ -19,6 +19,7 @@ from ultralca.store.access.schema import (
     ensure_indexes,
 )
 from ultralca.store.access.writer import Writer
+from ultralca.store.annotations.kept_files import keep_rules, kept_rules
 from ultralca.store.annotations.writing import mend_annotations, renew_annotations
 from ultralca.store.graph.export import StoredGraph
 from ultralca.store.packed.blocks import BlockTable, Key, check_blocks, renew_blocks, stale_blocks
@@ -38,6 +39,8 @@ from ultralca.store.results.snarl_writer import SnarlWriter, update_snarls
 from ultralca.store.results.snarls import EXACT_COLUMNS, Difference, compare_snarls
 from ultralca.store.results.variant_nodes import VariantNodes
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.event_rules import EventRules
+from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.tables.variant_batches import VariantMaker
 
 
@@ -47,6 +50,7 @@ class Fresh:
 
     stored: StoredGraph
     analysis: Analysis
+    rules: EventRules
 
     @cached_property
     def path_index(self) -> PathIndex:
@@ -58,16 +62,12 @@ class Fresh:
         return_freed_memory()
         tables |= site_tables(self.analysis)
         if self.variants:
-            tables |= variant_tables(self.variants.every()) | locus_tables(self.analysis)
+            tables |= variant_tables(self.variants) | locus_tables(self.analysis, self.variants)
         return tables
 
     @cached_property
     def variants(self) -> VariantMaker | None:
-        """None for a graph with no reference, no bases or no samples."""
-        analysis = self.analysis
-        if analysis.metadata.reference is None or analysis.refusal or analysis.has_only_walks:
-            return None
-        return VariantMaker(analysis)
+        return VariantMaker(self.analysis, self.rules) if self.analysis.has_variants else None
 
     @cached_property
     def variant_nodes(self) -> VariantNodes:
@@ -104,6 +104,7 @@ class Fresh:
             "reference": metadata.reference,
             "contigs": list(self.analysis.reference.contigs),
             "haplotypes": [name.haplotype for name in metadata.haplotypes],
+            "reference_haplotypes": [h.name for h in haplotypes_of(metadata) if h.is_reference],
             "samples": [name.sample for name in metadata.haplotypes],
             "short_contigs": self.analysis.reference.short_names,
             "variants": len(self.analysis.decomposition.variants.size) if self.variants else None,
@@ -132,7 +133,7 @@ class Staleness:
             "the Copy nodes": self.copies,
             f"the sample, place or role of {len(self.roles):,} path(s)": self.roles,
             f"{len(self.packed):,} PackedBlock node(s)": self.packed,
-            "the Variant nodes": self.variants,
+            "the Variant or Repeat nodes": self.variants,
         }
         return self.snarls.describe() + [what for what, differs in found.items() if differs]
 
@@ -182,7 +183,8 @@ def store_results(
     return_freed_memory()
     wanted = options | {"format_version": catalog.FORMAT_VERSION}
     is_current = wanted.items() <= record.items() and older_formats.is_of_this_method(record)
-    unchanged = is_current and not stale.describe()
+    has_new_rules = fresh.rules != kept_rules(connection, name)
+    unchanged = is_current and not stale.describe() and not has_new_rules
     if record["state"] == catalog.CLASSIFIED and unchanged and not len(stored.unnumbered):
         ensure_indexes(connection, RESULT_INDEXES)
         mend_annotations(writer, record)
@@ -196,6 +198,8 @@ def store_results(
         ordinals=issued,
         format_version=catalog.FORMAT_VERSION,
     )
+    if has_new_rules:
+        writer.transact(lambda tx: keep_rules(tx, name, fresh.rules))
     _write_ordinals(writer, stored)
     if stale.copies:
         removal.remove_copies(writer, name)

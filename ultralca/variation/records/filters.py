@@ -1,16 +1,17 @@
 """Every filter of an export, each written once.
 
-A filter tests one **measure**, which has a value for each row of a batch. Snarls, sites, variants
-and PanGenie's records each offer the measures that they have.
+A filter tests one **measure**, which has a value for each row of a batch. Snarls, sites, variants,
+repeats and PanGenie's records each offer the measures that they have.
 
 | measure | value |
 | --- | --- |
 | ultrabubble, trivial, top_level | flags |
 | depth | how many snarls are around the row |
 | kind | one of KINDS, or no text |
-| length | the bases of the longest walk, or those that a variant changes |
+| length | the bases of the longest walk, of a variant, or by which a repeat varies |
 | longest_allele | the bases of the longest allele, as it is written |
 | types | a bit for each of ALLELE_TYPES that some allele has |
+| event_class | an index into CLASSES |
 | genotypes | `GenotypeMatrix` |
 """
 
@@ -22,7 +23,7 @@ import numpy as np
 from ultralca.arrays import Bytes, Flags
 from ultralca.arrays.name_index import is_among
 from ultralca.variation.selection import Selection, VcfOptions
-from ultralca.variation.vocabulary import ALLELE_TYPES
+from ultralca.variation.vocabulary import ALLELE_TYPES, CLASSES
 
 ELSEWHERE, WRITTEN, FILTERED, UNCROSSED, UNASSIGNED, SAME, UNCALLED = range(7)
 """The fate of a row: whether it is written, and why not."""
@@ -52,6 +53,8 @@ def filters_of(selection: Selection, options: VcfOptions) -> Iterator[Filter]:
         yield Filter("longest_allele", lambda length: length <= most)
     if wanted := type_bits(selection.allele_types):
         yield Filter("types", lambda types: types & wanted != 0)
+    if classes := list(map(CLASSES.index, selection.classes)):
+        yield Filter("event_class", lambda own: np.isin(own, classes))
     if (share := options.max_missing) is not None:
         yield Filter("genotypes", lambda genotypes: genotypes.missing_share <= share, UNCALLED)
 

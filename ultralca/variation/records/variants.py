@@ -1,15 +1,14 @@
-"""The records of the decomposed VCF: the variants that pass the filters, with their genotypes."""
+"""The records of the decomposed VCF and the catalogue: what passes the filters, with genotypes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64
+from ultralca.arrays import NONE, Flags, Int32, Int64
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
-from ultralca.arrays.threads import in_parallel
 from ultralca.variation.records import account as causes
 from ultralca.variation.records.account import Account, LeftOut, RecordStream, place_of
 from ultralca.variation.records.filters import (
@@ -21,14 +20,12 @@ from ultralca.variation.records.filters import (
     type_bits,
 )
 from ultralca.variation.records.samples import STAR, GenotypeMatrix, Samples, in_slots
-from ultralca.variation.regions import Region, lie_in
+from ultralca.variation.regions import lie_in
 from ultralca.variation.request import Request
-from ultralca.variation.selection import VcfOptions
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES, DELETED
-from ultralca.variation.variants.likeness import are_alike
 from ultralca.variation.variants.model import Unaligned, Variants
-from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
+from ultralca.variation.vocabulary import ALLELE_TYPES
 
 _KIND_OF_TYPE = {"SNP": "SNP", "MNP": "MNP", "INS": "indel", "DEL": "indel"}
 
@@ -46,7 +43,8 @@ def variant_records(
     samples = Samples.of(found.haplotypes, request)
     filters = list(filters_of(request.selection, request.vcf))
 
-    def records_of(batch: VariantBatch) -> tuple[VariantRecords, Account]:
+    def records_of(number: int) -> tuple[VariantRecords, Account]:
+        batch = found.catalogue(number) if request.vcf.merge_similar else found.batch(number)
         variants = batch.variants
         calls = np.maximum(batch.genotypes, NONE)
         if request.vcf.star_alleles:
@@ -61,6 +59,7 @@ def variant_records(
             length=lambda: variants.size,
             longest_allele=lambda: _longest_alleles(variants),
             types=lambda: _types(variants),
+            event_class=lambda: batch.labels.event_class,
             genotypes=lambda: GenotypeMatrix(genotypes, samples, variants.contig, has_contig),
         )
         gaps = {
@@ -71,12 +70,9 @@ def variant_records(
         kept = batch.take(rows)
         return VariantRecords(kept, kept.ids(contigs), genotypes[rows]), Account(len(rows), gaps)
 
-    numbers = _batch_numbers(found, request.region, request.vcf)
-    batches: Iterator[VariantBatch] = in_parallel(found.batch, numbers.tolist(), ahead=1)
-    if request.vcf.merge_similar:
-        batches = merge_similar(batches, request.vcf.structure_size)
+    numbers = found.directory.touching(request.region, contigs).tolist()
     account = Account() if request.region else _account_of_haplotypes(found.unaligned, samples)
-    return RecordStream(samples, account, len(numbers), (partial(records_of, b) for b in batches))
+    return RecordStream(samples, account, len(numbers), (partial(records_of, n) for n in numbers))
 
 
 def _kinds(variants: Variants) -> Texts:
@@ -97,15 +93,6 @@ def _types(variants: Variants) -> Int64:
     types[sv_types != NONE] |= 1 << sv_types[sv_types != NONE]
     types[variants.tandem] |= type_bits(["DUP"])
     return types
-
-
-def _batch_numbers(found: VariantSet, region: Region | None, options: VcfOptions) -> Int64:
-    numbers = found.directory.touching(region, list(found.contigs))
-    if not options.merge_similar:
-        return numbers
-    # A variant in the region may be merged with one just outside it.
-    around = np.concatenate((numbers - 1, numbers, numbers + 1))
-    return np.intersect1d(around, np.arange(len(found.directory.start)))
 
 
 def left_out_of(variants: Variants, left_out: Flags, contigs: Sequence[str]) -> LeftOut:
@@ -129,67 +116,3 @@ def _account_of_haplotypes(unaligned: Sequence[Unaligned], samples: Samples) -> 
         causes.GAPS: LeftOut(total.unknown),
     }
     return Account(0, gaps)
-
-
-def merge_similar(batches: Iterable[VariantBatch], size: int) -> Iterator[VariantBatch]:
-    """The commonest of a group stands for it, and gets the carriers of all."""
-    held: list[VariantBatch] = []
-    for batch in batches:
-        batch = VariantBatch.joined([*held, batch])
-        cut = _settled(batch.variants, size)
-        held = [batch.take(slice(cut, None))]
-        yield _merged(batch.take(slice(cut)), size)
-    yield from (_merged(batch, size) for batch in held)
-
-
-def _neighbourhoods(variants: Variants, size: int) -> list[Int64]:
-    """Returns the structural variants, cut wherever the next begins too far on to be like any
-    before.
-    """
-    rows = np.flatnonzero(variants.size >= STRUCTURAL_LENGTH)
-    apart = (np.diff(variants.position[rows]) > size) | (np.diff(variants.contig[rows]) != 0)
-    return np.split(rows, np.flatnonzero(apart) + 1)
-
-
-def _settled(variants: Variants, size: int) -> int:
-    """Returns how many of these variants no later one can be merged with."""
-    last = _neighbourhoods(variants, size)[-1]
-    if len(last) and variants.position[-1] - variants.position[last[-1]] <= size:
-        return int(last[0])
-    return len(variants.size)
-
-
-def _merged(batch: VariantBatch, size: int) -> VariantBatch:
-    genotypes = batch.genotypes.copy()
-    kept = np.ones(len(genotypes), np.bool_)
-    for rows in _neighbourhoods(batch.variants, size):
-        groups: list[list[int]] = []
-        carriers = (genotypes[rows] == CARRIES).sum(axis=1)
-        for row in rows[np.argsort(-carriers, kind="stable")].tolist():
-            carries = genotypes[row] == CARRIES
-            for group in groups:
-                # A haplotype that has both has two variants, and would lose one.
-                if _fits(batch.variants, group, row, size) and (
-                    CARRIES not in genotypes[group[0], carries]
-                ):
-                    genotypes[group[0], carries] = CARRIES
-                    kept[row] = False
-                    group.append(row)
-                    break
-            else:
-                groups.append([row])
-    return batch._replace(genotypes=genotypes).take(np.flatnonzero(kept))
-
-
-def _fits(variants: Variants, group: list[int], row: int, size: int) -> bool:
-    """Its ends and length are near those of every member, and its bases like the first's."""
-    if variants.type[row] != variants.type[group[0]]:
-        return False
-    for column in (variants.begin, variants.end, variants.size):
-        if np.abs(column[group] - column[row]).max() >= size:
-            return False
-    return are_alike(_alt(variants, group[0]), _alt(variants, row), min(size, 2**60))
-
-
-def _alt(variants: Variants, row: int) -> Bytes:
-    return variants.alt.data[variants.alt.begin[row] : variants.alt.end[row]]

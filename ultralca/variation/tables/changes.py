@@ -62,11 +62,9 @@ class Changes(NamedTuple):
         )
 
 
-def kinds_of(replaced: Integers, growth: Integers, inverted: Flags) -> Int64:
-    """Returns the kinds of variants that take so many bases of the reference."""
-    both_long = np.minimum(replaced, replaced + growth) >= STRUCTURAL_LENGTH
+def kinds_of(growth: Integers, replaced: Flags, inverted: Flags) -> Int64:
     return np.select(
-        [inverted, both_long, growth < 0, growth > 0],
+        [inverted, replaced, growth < 0, growth > 0],
         [INVERSION, REPLACEMENT, DELETION, INSERTION],
         SUBSTITUTION,
     )

@@ -69,6 +69,15 @@ class Directory(NamedTuple):
     last_contig: Int64
     reach: Int64
 
+    @classmethod
+    def of(cls, batches: Sequence[Int64]) -> "Directory":
+        """Each batch is three rows: the contigs, begins and ends of what it has."""
+        entries = []
+        for contig, begin, end in batches:
+            first, last = contig.min(), contig.max()
+            entries.append((first, begin[contig == first].min(), last, end[contig == last].max()))
+        return cls(*np.array(entries, np.int64).reshape(-1, 4).T.copy())
+
     def touching(self, region: Region | None, contigs: Sequence[str]) -> Int64:
         if region is None:
             return np.arange(len(self.start))

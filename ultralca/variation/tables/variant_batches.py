@@ -1,29 +1,52 @@
-"""Variants with their genotypes, a batch at a time: all that a decomposed VCF is made from.
+"""Variants and events with their genotypes, a batch at a time: all that a decomposed VCF and the
+catalogue are made from.
 
 A batch is the same whether it was made just now or stored, so both give the same bytes.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 from urllib.parse import quote
 
 import numpy as np
 
-from ultralca.arrays import NONE, Int64, Integers, by_weight
-from ultralca.arrays.texts import Texts, join
+from ultralca.arrays import NONE, Bytes, Flags, Int64, Integers, by_weight, offsets_of
+from ultralca.arrays.table import join_columns, take_columns
+from ultralca.arrays.texts import Texts, join, separate_rows, text_where
 from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.regions import on_one_line
+from ultralca.variation.tables.repeat_batches import RepeatSet, repeat_set
 from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.variants.genotypes import Genotyper, Genotypes
 from ultralca.variation.variants.model import Coverage, Unaligned, Variants
-from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
+from ultralca.variation.vocabulary import ALLELE_TYPES, CLASSES, STRUCTURAL_LENGTH
 
 BATCH_BYTES = 1 << 22
 _VARIANT_BYTES = 100
+
+NO_EVENT = "."
+"""Of a structural variant that a haplotype's other changes in the same repeat cancel."""
+
+
+class Labels(NamedTuple):
+    """What the catalogue says of each variant."""
+
+    events: Texts  # their ids, with commas between and the commonest first
+    repeats: Texts  # the ids of those around it, likewise
+    event_class: Bytes  # an index into CLASSES
+    element: Texts
+    is_spelling: Flags  # events take its place in the catalogue
+
+    @classmethod
+    def blank(cls, rows: int) -> "Labels":
+        none = Texts.blank(rows)
+        return cls(none, none, np.zeros(rows, np.uint8), none, np.zeros(rows, np.bool_))
 
 
 class VariantBatch(NamedTuple):
@@ -31,34 +54,17 @@ class VariantBatch(NamedTuple):
     rank: Int64  # among the variants at its position, from 1
     snarl_ids: Texts  # empty for one that lies in no snarl
     genotypes: Genotypes  # variants by haplotypes
+    labels: Labels
 
     @classmethod
     def joined(cls, parts: Sequence["VariantBatch"]) -> "VariantBatch":
-        return cls(
-            Variants.joined([part.variants for part in parts]),
-            np.concatenate([part.rank for part in parts]),
-            Texts.stack([part.snarl_ids for part in parts]),
-            np.concatenate([part.genotypes for part in parts]),
-        )
+        return join_columns(parts)
 
     def take(self, rows: Integers | slice) -> "VariantBatch":
-        return VariantBatch(
-            self.variants.take(rows),
-            self.rank[rows],
-            self.snarl_ids.take(rows),
-            self.genotypes[rows],
-        )
+        return take_columns(self, rows)
 
     def ids(self, contigs: Sequence[str]) -> Texts:
-        """Returns ids such as `GRCh38#0#chr6-1000-DEL-1`, with no character that parts lists in
-        VCF.
-        """
-        variants = self.variants
-        numbers, which = np.unique(variants.contig, return_inverse=True)
-        names = Texts.of([quote(contigs[number], safe="#") for number in numbers.tolist()])
-        position = Texts.decimal(variants.position)
-        types = Texts.of(ALLELE_TYPES).take(variants.type)
-        return join([names.take(which), "-", position, "-", types, "-", Texts.decimal(self.rank)])
+        return _ids(self.variants, self.rank, contigs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,55 +78,152 @@ class VariantSet:
     unaligned: list[Unaligned]  # of each haplotype
     directory: Directory
     batch: Callable[[int], VariantBatch]
+    events: Callable[[int], VariantBatch] | None  # those among a batch; an older format has none
+
+    def catalogue(self, number: int) -> VariantBatch:
+        """Returns a batch with its events in place of their spellings."""
+        batch = self.batch(number)
+        if self.events is None:
+            return batch
+        both = VariantBatch.joined([batch, self.events(number)])
+        rows = np.flatnonzero(~both.labels.is_spelling)
+        places = on_one_line(both.variants.contig, both.variants.position)
+        return both.take(rows[np.lexsort((both.rank[rows], places[rows]))])
 
 
 class VariantMaker:
-    """Makes batches of the variants of an analysis."""
+    """Makes batches of the variants, events and repeats of an analysis."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, rules: EventRules) -> None:
         self._analysis = analysis
         self._variants = variants = analysis.decomposition.variants
+        self._catalogue = catalogue = analysis.catalogue_by(rules)
         self._genotyper = Genotyper(analysis.decomposition)
-        places = on_one_line(variants.contig, variants.position)
-        self._rank = 1 + np.arange(len(places)) - np.searchsorted(places, places)
+        self._contigs = list(analysis.reference.contigs)
+        self._places = on_one_line(variants.contig, variants.position)
+        self._rank = _ranks(self._places)
 
+        # An event has the id of the variant that stands for it, or else the next that is free.
+        self._event_places = on_one_line(catalogue.events.contig, catalogue.events.position)
+        self._event_rank = self._rank[catalogue.source]
+        made = self._event_places[catalogue.is_made]
+        taken = np.searchsorted(self._places, made, "right") - np.searchsorted(self._places, made)
+        self._event_rank[catalogue.is_made] = taken + _ranks(made)
+        self._event_ids = _ids(catalogue.events, self._event_rank, self._contigs)
+        self._named, self._named_event = self._spellings()
+
+    @cached_property
     def every(self) -> VariantSet:
         analysis, variants = self._analysis, self._variants
         haplotypes = haplotypes_of(analysis.metadata)
         costs = variants.ref.sizes + variants.alt.sizes + len(haplotypes) + _VARIANT_BYTES
-        batches = by_weight(costs, BATCH_BYTES)
+        # A position stays in one batch, so that its events and variants can be put in order.
+        starts = self._places[[batch.start for batch in by_weight(costs, BATCH_BYTES)]]
+        starts = np.unique(starts)
+        starts[:1] = 0
+        bounds = np.append(np.searchsorted(self._places, starts), len(costs))
+        events = np.append(np.searchsorted(self._event_places, starts), len(self._event_places))
+        own = zip(_slices(variants, bounds), _slices(self._catalogue.events, events), strict=True)
         return VariantSet(
             analysis.reference.contigs,
             analysis.reference.short_names,
             haplotypes,
             analysis.decomposition.coverage,
             analysis.decomposition.unaligned,
-            _directory(variants, batches),
-            lambda number: self._batch(np.arange(batches[number].start, batches[number].stop)),
+            Directory.of([np.concatenate(ranges, axis=1) for ranges in own]),
+            lambda number: self._of_variants(np.arange(*bounds[number : number + 2])),
+            lambda number: self._of_events(np.arange(*events[number : number + 2])),
         )
 
+    @cached_property
+    def repeats(self) -> RepeatSet:
+        return repeat_set(self._analysis, self._catalogue)
+
+    @cached_property
     def structural(self) -> VariantBatch:
-        """Returns the variants of 50 bp or more. No other is genotyped."""
-        return self._batch(np.flatnonzero(self._variants.size >= STRUCTURAL_LENGTH))
+        """The events of 50 bp or more."""
+        return self._of_events(self._structural_rows)
 
-    def _batch(self, rows: Int64) -> VariantBatch:
-        own = self._variants.take(rows)
-        snarls = _snarl_ids(self._analysis, own.snarl)
-        return VariantBatch(own, self._rank[rows], snarls, self._genotyper.of(rows))
+    def spellings(self) -> tuple[Texts, Int64]:
+        """Returns the ids of the variants of each `structural` event, and where they begin."""
+        order = np.argsort(self._named_event, kind="stable")
+        order = order[np.isin(self._named_event[order], self._structural_rows)]
+        rows = self._named[order]
+        offsets = np.searchsorted(self._named_event[order], self._structural_rows)
+        ids = _ids(self._variants.take(rows), self._rank[rows], self._contigs)
+        return ids, np.append(offsets, len(rows))
+
+    @property
+    def _structural_rows(self) -> Int64:
+        return np.flatnonzero(self._catalogue.events.size >= STRUCTURAL_LENGTH)
+
+    def _spellings(self) -> tuple[Int64, Int64]:
+        """Returns each variant with each of its events, where either is structural."""
+        _, variant, event = self._catalogue.carried
+        variant, event = variant[event != NONE], event[event != NONE]
+        pairs, carriers = np.unique(variant << 32 | event, return_counts=True)
+        variant, event = np.divmod(pairs[np.lexsort((-carriers, pairs >> 32))], 1 << 32)
+        sizes = np.maximum(self._variants.size[variant], self._catalogue.events.size[event])
+        return variant[sizes >= STRUCTURAL_LENGTH], event[sizes >= STRUCTURAL_LENGTH]
+
+    def _of_variants(self, rows: Int64) -> VariantBatch:
+        """The rows follow each other."""
+        catalogue, own = self._catalogue, self._variants.take(rows)
+        offsets = np.searchsorted(self._named, np.append(rows, rows[-1] + 1))
+        events = self._named_event[offsets[0] : offsets[-1]]
+        ids = separate_rows(self._event_ids.take(events), offsets - offsets[0], ",")
+        is_named, is_structural = ids.sizes > 0, own.size >= STRUCTURAL_LENGTH
+        main = self._named_event[offsets[:-1][is_named]]
+        classes = (CLASSES.index("repeat") * is_structural).astype(np.uint8)
+        classes[is_named] = catalogue.classes[main]
+        elements = Texts.stack([Texts.blank(1), catalogue.elements.take(main)])
+        labels = Labels(
+            events=join([ids, text_where(NO_EVENT, is_structural & ~is_named)]),
+            repeats=catalogue.repeats.loci.around(own, catalogue.repeats.owner[rows]),
+            event_class=classes,
+            element=elements.take(offsets_of(is_named)[1:] * is_named),
+            is_spelling=catalogue.is_spelling[rows],
+        )
+        genotypes = self._genotyper.of(rows)
+        return VariantBatch(own, self._rank[rows], self._snarl_ids(own.snarl), genotypes, labels)
+
+    def _of_events(self, rows: Int64) -> VariantBatch:
+        catalogue = self._catalogue
+        own = catalogue.events.take(rows)
+        is_structural = own.size >= STRUCTURAL_LENGTH
+        labels = Labels(
+            events=self._event_ids.take(rows).only(is_structural),
+            repeats=catalogue.repeats.loci.around(
+                own, catalogue.repeats.owner[catalogue.source[rows]]
+            ),
+            event_class=catalogue.classes[rows] * is_structural,
+            element=catalogue.elements.take(rows),
+            is_spelling=np.zeros(len(rows), np.bool_),
+        )
+        genotypes, snarls = catalogue.genotypes(self._genotyper, rows), self._snarl_ids(own.snarl)
+        return VariantBatch(own, self._event_rank[rows], snarls, genotypes, labels)
+
+    def _snarl_ids(self, rows: Integers) -> Texts:
+        names, snarls = self._analysis.graph.names, self._analysis.search.snarls
+        if not len(snarls):
+            return Texts.blank(len(rows))
+        return snarl_ids(names, snarls.start[rows], snarls.end[rows]).only(rows != NONE)
 
 
-def _snarl_ids(analysis: Analysis, rows: Integers) -> Texts:
-    snarls = analysis.search.snarls
-    if not len(snarls):
-        return Texts.blank(len(rows))
-    return snarl_ids(analysis.graph.names, snarls.start[rows], snarls.end[rows]).only(rows != NONE)
+def _ranks(places: Int64) -> Int64:
+    return 1 + np.arange(len(places)) - np.searchsorted(places, places)
 
 
-def _directory(variants: Variants, batches: Sequence[slice]) -> Directory:
-    entries = []
-    for rows in batches:
-        contig = variants.contig[rows]
-        start = variants.begin[rows][contig == contig[0]].min()
-        reach = variants.end[rows][contig == contig[-1]].max()
-        entries.append((contig[0], start, contig[-1], reach))
-    return Directory(*np.array(entries, np.int64).reshape(-1, 4).T.copy())
+def _ids(variants: Variants, rank: Int64, contigs: Sequence[str]) -> Texts:
+    """Returns ids such as `GRCh38#0#chr6-1000-DEL-1`, with no character that parts lists in VCF."""
+    numbers, which = np.unique(variants.contig, return_inverse=True)
+    names = Texts.of([quote(contigs[number], safe="#") for number in numbers.tolist()])
+    position = Texts.decimal(variants.position)
+    types = Texts.of(ALLELE_TYPES).take(variants.type)
+    return join([names.take(which), "-", position, "-", types, "-", Texts.decimal(rank)])
+
+
+def _slices(variants: Variants, bounds: Int64) -> list[Int64]:
+    """Returns the contigs, begins and ends of each batch."""
+    ranges = np.stack((variants.contig, variants.begin, variants.end))
+    return np.split(ranges, bounds[1:], axis=1)[:-1]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Bytes, Flags, Int32, Int64, Integers
+from ultralca.arrays.table import join_columns, take_columns
 from ultralca.arrays.texts import Texts
 from ultralca.graph.sequences import have_unknown_bases
 from ultralca.variation.alleles.allele_types import INV
@@ -32,16 +33,10 @@ class Variants(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Variants"]) -> "Variants":
-        columns = zip(*parts, strict=True)
-        return cls._make(
-            Texts.stack(own) if isinstance(own[0], Texts) else np.concatenate(own)
-            for own in columns
-        )
+        return join_columns(parts)
 
     def take(self, rows: Integers | slice) -> "Variants":
-        return Variants._make(
-            column.take(rows) if isinstance(column, Texts) else column[rows] for column in self
-        )
+        return take_columns(self, rows)
 
     @property
     def change(self) -> Int64:

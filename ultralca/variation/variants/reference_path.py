@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Int32, Int64, evenly, nones, offsets_of
+from ultralca.arrays import NONE, Bytes, Int32, Int64, Integers, evenly, nones, offsets_of
 from ultralca.arrays.grouping import group_by
 from ultralca.arrays.texts import Texts, join
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.sequences import plain_bases, step_sequences
 from ultralca.variation.pairwise.tandem import Repeats, find_repeats
 from ultralca.variation.paths.reference import Reference
+from ultralca.variation.regions import on_one_line
 
 REPEATED = -2
 """Stands for a segment that the reference path has, where it is not plain which visit is meant."""
@@ -70,6 +71,18 @@ class ReferenceBases:
         """Returns the contig and the 0-based position of these bases."""
         stretch = np.searchsorted(self.starts, bases, "right") - 1
         return self.contigs[stretch], bases + self.shifts[stretch]
+
+    def locate(self, contig: Integers, position: Int64) -> tuple[Int64, Int64, Int64]:
+        """Returns where these positions are among the bases, and the range of their stretches.
+
+        A position at the end of a stretch belongs to it. One in no stretch lies outside its range.
+        """
+        firsts = on_one_line(self.contigs, self.starts + self.shifts)
+        order = np.argsort(firsts)
+        places = on_one_line(contig, position)
+        stretch = order[np.searchsorted(firsts[order], places).clip(1) - 1]
+        floor, ceiling = self.starts[stretch], np.append(self.starts, len(self.bases))[stretch + 1]
+        return floor + places - firsts[stretch], floor, ceiling
 
 
 def reference_bases(junctions: Junctions, reference: Reference) -> ReferenceBases:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Integers
+from ultralca.arrays import Flags, Integers
 from ultralca.phrases import bases, counted
 from ultralca.variation.variants.genotypes import CARRIES, DELETED, LACKS, REPLACED, UNASSEMBLED
 from ultralca.views.alleles import Allele, allele_classes
@@ -59,9 +59,11 @@ class Breakdown(NamedTuple):
         ]
 
 
-def of_variant(genotypes: Integers, name: str, colour: str) -> Breakdown:
+def of_variant(genotypes: Integers, is_reference: Flags, name: str, colour: str) -> Breakdown:
+    """The reference is not counted, as in the VCF."""
+
     def having(*wanted: int) -> list[int]:
-        return list(map(int, np.flatnonzero(np.isin(genotypes, wanted))))
+        return list(map(int, np.flatnonzero(np.isin(genotypes, wanted) & ~is_reference)))
 
     choices = [
         Alternative(f"With the {name}", "", having(CARRIES), False, colour),

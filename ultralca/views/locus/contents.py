@@ -20,7 +20,7 @@ from ultralca.variation.paths.naming import REFERENCE
 from ultralca.variation.positions.lifting import visits_in
 from ultralca.variation.regions import Region
 from ultralca.variation.tables.changes import Changes, HaplotypeSpans
-from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
+from ultralca.variation.tables.variant_batches import NO_EVENT, VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 from ultralca.views.locus.model import MOST_SPELLED, Contents, Window
@@ -83,11 +83,15 @@ class FromVariants:
     def contents(self, window: Window) -> Contents:
         return self._wide(window) if smallest_drawn(window) else self._detailed(window)
 
-    def near(self, contig: str, begin: int, end: int) -> Nearby | None:
-        """Returns the variants that touch a range, or None where no batch reaches."""
+    def near(self, contig: str, begin: int, end: int, *, exact: bool = False) -> Nearby | None:
+        """Returns the catalogue's variants that touch a range, or None where no batch reaches.
+
+        The `exact` ones are those of the decomposed VCF.
+        """
+        read = self._variants.batch if exact else self._variants.catalogue
         keys = self._variants.directory.touching(Region([contig], begin, end + 1), self._contigs)
         found = []
-        for batch in map(self._variants.batch, keys.tolist()):
+        for batch in map(read, keys.tolist()):
             variants = batch.variants
             first = np.minimum(variants.begin, variants.end - 1)
             here = (variants.contig == self._contigs.index(contig)) & (first < end)
@@ -98,12 +102,22 @@ class FromVariants:
         return Nearby(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
 
     def with_id(self, variant_id: str) -> Nearby:
-        """Returns the variant that has this id in the decomposed VCF."""
+        """Returns the variant or event with this id, or else the commonest event that it spells."""
+        if found := self._with_id(variant_id, exact=False):
+            return found
+        if not (spelling := self._with_id(variant_id, exact=True)):
+            raise InputError(f"The graph {self._name!r} has no variant {variant_id!r}.")
+        event_id = spelling.batch.labels.events[0].partition(",")[0]
+        return spelling if event_id in ("", NO_EVENT) else self.with_id(event_id)
+
+    def _with_id(self, variant_id: str, *, exact: bool) -> Nearby | None:
         contig, position = place_in_id(variant_id)
-        near = self.near(contig, position - 1, position + 1) if contig in self._contigs else None
+        if contig not in self._contigs:
+            return None
+        near = self.near(contig, position - 1, position + 1, exact=exact)
         ids = near.batch.ids(self._contigs).to_list() if near else []
         if not near or variant_id not in ids:
-            raise InputError(f"The graph {self._name!r} has no variant {variant_id!r}.")
+            return None
         row = np.array([ids.index(variant_id)])
         return Nearby(near.batch.take(row), near.changes.take(row))
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from math import lcm
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ultralca.phrases import counted
 from ultralca.variation.statistics.totals import (
@@ -30,12 +30,20 @@ _TEMPLATES.filters.update(
     number=lambda value: "" if value is None else f"{value:,}",
     name=lambda text: phrases.shorten(text or "", 200),
     counted=counted,
+    share=phrases.share,
     position=phrases.position,
     length_range=phrases.length_range,
 )
 
 
-def page(graph: Mapping[str, Any], totals: Totals, annotated: Annotated) -> str:
+class EventTotals(NamedTuple):
+    classes: Counter[str]
+    largest: list[dict[str, Any]]
+
+
+def page(
+    graph: Mapping[str, Any], totals: Totals, annotated: Annotated, events: EventTotals
+) -> str:
     width, haplotypes = totals.carrier_width, len(graph["haplotypes"])
     carrier_classes = [
         f"{low:,}" if width == 1 else f"{low:,}-{min(low + width - 1, haplotypes):,}"
@@ -47,6 +55,7 @@ def page(graph: Mapping[str, Any], totals: Totals, annotated: Annotated) -> str:
             graph=graph,
             totals=totals,
             annotated=annotated,
+            events=events,
             members=graph.get("members", ()),
             version=__version__,
             kinds=kinds,

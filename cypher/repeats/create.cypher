@@ -1,0 +1,4 @@
+// A node for each tandem repeat.
+UNWIND $nodes AS given
+CREATE (repeat:Repeat)
+SET repeat = given

@@ -1,0 +1,1 @@
+"""What people count: events, tandem repeats and structures. `catalogue.py` has the steps."""
