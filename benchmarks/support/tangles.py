@@ -78,7 +78,31 @@ def array(copies: int) -> None:
     graph.write(paths)
 
 
-TANGLES: dict[str, Callable[[int], None]] = {"bacteria": bacteria, "array": array}
+def insertions(haplotypes: int) -> None:
+    """Each haplotype has an unrelated insertion of 300 bp at one place."""
+    graph = _Graph()
+    before, after = graph.segment(1000), graph.segment(1000)
+    paths = [[before, after], *([before, graph.segment(300), after] for _ in range(haplotypes))]
+    graph.write(list(map(np.array, paths)))
+
+
+def vntr(haplotypes: int) -> None:
+    """Each haplotype has its own array of 20 to 80 units of 30 bp, which are of four kinds."""
+    graph = _Graph()
+    before, left, middle, right, after = map(graph.segment, (1000, 10, 9, 9, 1000))
+    snps = graph.snp(), graph.snp()
+    paths = []
+    for _ in range(haplotypes + 1):
+        count = graph.random.integers(20, 81)
+        one, other = (graph.random.choice(snp, count) for snp in snps)
+        units = np.column_stack(np.broadcast_arrays(left, one, middle, other, right))
+        paths.append(np.concatenate(([before], units.ravel(), [after])))
+    graph.write(paths)
+
+
+TANGLES: dict[str, Callable[[int], None]] = {
+    shape.__name__: shape for shape in (bacteria, array, insertions, vntr)
+}
 
 if __name__ == "__main__":
     TANGLES[sys.argv[1]](int(sys.argv[2]))

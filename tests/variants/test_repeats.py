@@ -46,8 +46,13 @@ def test_a_record_has_trgts_fields(population):
     (record,) = read_repeats(written_repeats(results))
     assert (record.begin, record.alleles) == (300, ["CAG" * n for n in (10, 4, 30)])
     assert record.info == {
-        **{"AC": "1,1", "AF": "0.333333,0.333333", "AN": "3", "NS": "2"},
-        **{"TRID": "ref#0#chr1-301-TR-3", "END": "330", "MOTIFS": "CAG"},
+        "AC": "1,1",
+        "AF": "0.333333,0.333333",
+        "AN": "3",
+        "NS": "2",
+        "TRID": "ref#0#chr1-301-TR-3",
+        "END": "330",
+        "MOTIFS": "CAG",
     }
     assert calls_of(record) == ["2|0:90,30:30,10", "1|.:12,.:4,."]
     (record,) = read_repeats(written_repeats(results, Selection(samples=["s1"])))

@@ -7,7 +7,7 @@ from tests.conftest import open_database
 from tests.data import PUBLIC, needs_public
 from tests.store.tools import census, edit
 from tests.variants.genomes import Segments
-from tests.variants.reading import read, written
+from tests.variants.reading import written
 from ultralca import GraphStateError, InputError, Selection
 
 C4, FILES = PUBLIC / "chr6.C4.gfa.gz", PUBLIC.parent / "annotations"

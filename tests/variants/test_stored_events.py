@@ -21,7 +21,7 @@ REPEAT = "ref#1#chr1-301-TR-60"
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """A gene with a repeat of 60 bp units, then an element in two spellings, then a short repeat."""
+    """A gene with a repeat of 60 bp units, an element in two spellings, and a short repeat."""
     s = Segments(seed=3)
     a, b, c, d = (s.of("T" + s[s.new(298)] + "T") for _ in range(4))
     unit, element, cag = s.of("G" + s[s.new(58)] + "G"), s.new(300), s.of("CAG")
@@ -97,9 +97,9 @@ def test_the_id_of_any_spelling_finds_its_event(database, small):
         assert found == [(event, 300, 3, 4)]
         text = database.describe(small, record.id)
         assert text.startswith(event) and "3 of 4 (75 %)" in text and "x#1, x#2, y#1" in text
-    with pytest.raises(InputError, match="no event .* 'chr1-5-DEL-1'"):
+    with pytest.raises(InputError, match=r"no event .* 'chr1-5-DEL-1'"):
         database.describe(small, "chr1-5-DEL-1")
-    with pytest.raises(InputError, match="no event .* 'x'"):
+    with pytest.raises(InputError, match=r"no event .* 'x'"):
         ask(database, small, "structural_variants", "id", id="x")
 
 

@@ -20,7 +20,8 @@ _LONGEST_TAIL_UNIT = 6
 _SHORTEST_TAIL = 8
 _EVENT_DIVERGENCE = 10  # one base in so many may differ
 
-_MANY = 128  # sequences in a set, past which two must share a k-mer to be compared
+_MANY = 128  # sequences in a set, past which two must share k-mers to be compared
+_SHORTEST_SKETCHED = 100
 _K = 10
 _SKETCH_BITS = 5
 
@@ -119,9 +120,9 @@ def _group(compared: _Compared, constraints: Constraints, groups: _Groups) -> No
 
 @inline
 def _sketch(spellings: Spellings, row: int, sketch: Int32) -> None:
-    """A sequence that is short enough to be like an unrelated one keeps a sketch of zeros."""
+    """A sequence with too few k-mers to tell keeps a sketch of zeros."""
     bases = spellings.bases[spellings.bases_begin[row] : spellings.bases_end[row]]
-    if len(bases) < 3 * spellings.limit[row]:
+    if len(bases) < max(3 * spellings.limit[row], _SHORTEST_SKETCHED):
         return
     sketch[:] = -1 - row  # so that no two empty bins agree
     code = wide(0)
@@ -131,14 +132,19 @@ def _sketch(spellings: Spellings, row: int, sketch: Int32) -> None:
         own = value & len(sketch) - 1
         if at >= _K - 1 and not 0 < sketch[own] <= value:
             sketch[own] = value
+    empty = 0
+    for value in sketch:
+        empty += value < 0
+    if 4 * empty > len(sketch):
+        sketch[:] = 0
 
 
 @inline
 def _may_share(sketches: Int32, one: int, other: int) -> bool:
-    shares = sketches[one, 0] == 0 or sketches[other, 0] == 0
-    for own in range(1 << _SKETCH_BITS):
-        shares |= sketches[one, own] == sketches[other, own]
-    return bool(shares)
+    shared = np.int32(0)
+    for own in range(np.uint64(1 << _SKETCH_BITS)):
+        shared += sketches[np.uint64(one), own] == sketches[np.uint64(other), own]
+    return bool(shared >= 2 or sketches[one, 0] == 0 or sketches[other, 0] == 0)
 
 
 @inline
