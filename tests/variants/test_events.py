@@ -95,7 +95,16 @@ def test_a_spelling_just_under_fifty_bases_counts(events):
 
 def test_a_spelling_in_two_pieces_counts(events):
     (bases,) = random_bases(1000)
-    assert events(bases, "", "", bases[400:411], bases) == ["1110"]
+    assert events(bases, "", "", bases[400:425], bases) == ["1110"]
+    assert events(bases, bases[400:425]) == ["1", "1"]
+
+
+def test_a_deletion_between_diverged_copies(events):
+    first, between = random_bases(300, 2000)
+    second = with_snps(first, range(3, 300, 9))
+    assert events(first + between + second, *(first[:n] + second[n:] for n in (50, 150, 250))) == [
+        "111"
+    ]
 
 
 def test_short_deletions_of_other_lengths_are_two_events(events):

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, nones, offsets_of, runs
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, nones, runs
 from ultralca.arrays.table import take_columns
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.variation.event_rules import EventRules
 from ultralca.variation.events import unit_changes
 from ultralca.variation.events.elements import families_of
-from ultralca.variation.events.likeness import Constraints, Spellings, group_alike
 from ultralca.variation.events.repeat_alleles import RepeatReader
 from ultralca.variation.events.repeats import Repeats, find_repeats
+from ultralca.variation.events.spellings import group_spellings
 from ultralca.variation.events.unit_changes import RepeatCalls
 from ultralca.variation.pairwise.tidying import DEL, INS, INV
 from ultralca.variation.paths.reference import Reference
@@ -68,7 +68,7 @@ class Catalogue:
         )
 
         others = np.flatnonzero(~of_units)
-        genotypes[others] = genotyper.of(self.source[rows[others]])
+        genotypes[others] = genotyper.of(self.source[rows[others]]).clip(max=LACKS)
         first = np.searchsorted(self.carried.event, rows[others])
         counts = np.searchsorted(self.carried.event, rows[others], "right") - first
         genotypes[np.repeat(others, counts), self.carried.haplotype[runs(first, counts)]] = CARRIES
@@ -91,8 +91,10 @@ def find_events(
     is_large = variants.size >= _NEARLY_STRUCTURAL
     haplotype, variant = _carried(found, is_large | (is_summed & has_structural[repeats.owner]))
     summed = is_summed[variant]
-    first_of = _group_spellings(bases, variants, haplotype[~summed], variant[~summed], rules.size)
+    first_of = group_spellings(bases, variants, haplotype[~summed], variant[~summed], rules.size)
     firsts = np.unique(first_of[first_of != NONE])
+    is_spelling = is_summed.copy()
+    is_spelling[variant[~summed][first_of != NONE]] = True
 
     # Events are listed by how they were found, and then sorted.
     is_spelled = unit_changes.are_spelled(variants, changes)
@@ -111,7 +113,8 @@ def find_events(
     of_change, of_first = nones(len(changes.change) + 1), nones(len(variants.size) + 1)
     of_change[change[change != NONE]] = np.flatnonzero(change != NONE)
     of_first[source[change == NONE]] = np.flatnonzero(change == NONE)
-    event = of_first[first_of[variant]].astype(np.int64)
+    event = np.empty(len(variant), np.int64)
+    event[~summed] = of_first[first_of]
     calls = in_repeats.calls[repeats.owner[variant[summed]], haplotype[summed]]
     event[summed] = of_change[calls.clip(0) - 1]
     by_event = np.argsort(event, kind="stable")
@@ -123,7 +126,7 @@ def find_events(
         is_made=is_made[order],
         classes=_classes(events, repeats.owner[source] != NONE, elements),
         elements=elements,
-        is_spelling=is_summed | (first_of != NONE),
+        is_spelling=is_spelling,
         carried=Carried(haplotype[by_event], variant[by_event], event[by_event]),
         repeats=repeats,
         reader=reader,
@@ -141,42 +144,6 @@ def _carried(found: Decomposition, is_wanted: Flags) -> tuple[Int64, Int64]:
     lists = list(in_parallel(wanted, np.split(found.carried, found.offsets[1:-1])))
     haplotype = np.repeat(np.arange(len(lists)), list(map(len, lists)))
     return haplotype, np.concatenate(lists).astype(np.int64)
-
-
-def _group_spellings(
-    bases: ReferenceBases, variants: Variants, haplotype: Int64, variant: Int64, size: int
-) -> Int32:
-    """Returns, by variant, the one that stands for its event; NONE if it is in none.
-
-    Only the variants that are carried here are grouped.
-    """
-    rows, which, counts = np.unique(variant, return_inverse=True, return_counts=True)
-    carriers = np.zeros((len(rows), haplotype.max(initial=0) + 1), np.bool_)
-    carriers[which, haplotype] = True
-    own = variants.take(rows)
-    begin, *_ = bases.locate(own.contig, own.begin)
-    extent = np.maximum(own.ref.sizes, own.alt.sizes)
-    limit = np.minimum(min(size, 2**40), extent // 3)
-    is_structural = own.size >= STRUCTURAL_LENGTH
-
-    # Two spellings of an event lie no further apart than it is long.
-    places = on_one_line(own.contig, own.position)
-    is_apart = places[1:] > np.maximum.accumulate(places + extent + limit)[:-1]
-    set_of = offsets_of(is_apart)[: len(rows)]
-    order = np.lexsort((-counts, ~is_structural, set_of))
-    alt = own.alt.take(order)
-    end = begin + own.ref.sizes
-    spellings = Spellings(begin[order], end[order], alt.data, alt.begin, alt.end, limit[order])
-    constraints = Constraints(
-        sets=offsets_of(np.bincount(set_of)),
-        kind=np.zeros(len(rows), np.int64),
-        carriers=np.packbits(carriers[order], axis=1),
-        may_found=is_structural[order],
-    )
-    first = order[group_alike(bases.bases, spellings, None, constraints)]
-    first_of = nones(len(variants.size))
-    first_of[rows[order]] = np.where(is_structural[first], rows[first], NONE)
-    return first_of
 
 
 def _gained_or_lost(events: Variants) -> Texts:

@@ -211,7 +211,8 @@ def _distance_of_variants(
     size = copy_bytes(other_bases, room[1], size)
     other_spelled = room[1, : copy_bytes(reference[end[other] : high], room[1], size)]
     longest, total = _distance_by_bases(spelled, other_spelled, limit, can_be_tail)
-    return longest if total <= longest + len(spelled) // _EVENT_DIVERGENCE else limit
+    allowed = longest + max(len(spelled), min(sizes)) // _EVENT_DIVERGENCE
+    return longest if total <= allowed else limit
 
 
 @inline
