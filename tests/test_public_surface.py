@@ -15,6 +15,8 @@ from ultralca.service.public_routes import public_routes
 from ultralca.variation.request import FORMATS
 from ultralca.variation.vocabulary import KINDS
 
+PINNED = set((ROOT / "tests" / "public_surface.txt").read_text().splitlines())
+
 
 def callable_surface(name, function):
     yield name
@@ -26,6 +28,8 @@ def callable_surface(name, function):
         if isinstance(parameter.default, ultralca.Selection | ultralca.VcfOptions):
             default = f" = {type(parameter.default).__name__}()"
         yield f"{name}({position}{parameter.name}{default})"
+        if f"{name}({position}{parameter.name})" in PINNED:  # a call that gives it still works
+            yield f"{name}({position}{parameter.name})"
 
 
 def api_surface():
@@ -82,10 +86,7 @@ def surface():
 
 
 def test_nothing_public_is_lost_and_nothing_is_added_by_accident():
-    pinned, now = (
-        set((ROOT / "tests" / "public_surface.txt").read_text().splitlines()),
-        set(surface()),
-    )
+    pinned, now = PINNED, set(surface())
     assert pinned - now == set(), "released, so it must keep working"
     assert now - pinned == set(), "add it to public_surface.txt if it is meant to be kept for good"
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ultralca.api.results import Results
     from ultralca.api.storing.annotating import AnnotationReport
     from ultralca.api.summaries import GraphInfo, Statistics
+    from ultralca.formats.pictures import Drawing
     from ultralca.server.local import LocalServer, ServerStatus
     from ultralca.store.asking.querying import QueryResult
     from ultralca.variation.selection import Selection, VcfOptions
@@ -25,6 +26,7 @@ __all__ = [
     "BrowserPage",
     "Database",
     "DatabaseError",
+    "Drawing",
     "GraphInfo",
     "GraphStateError",
     "InputError",
@@ -54,6 +56,7 @@ _MODULES = {
     "variation.selection": ("Selection", "VcfOptions"),
     "api.results": ("Results",),
     "api.summaries": ("GraphInfo", "Statistics"),
+    "formats.pictures": ("Drawing",),
     "server.local": ("LocalServer", "ServerStatus"),
     "store.asking.querying": ("QueryResult",),
 }

@@ -4,7 +4,7 @@ UNWIND $ids AS id
 MATCH (gene:Gene {graph: $graph, id: id})
 USING INDEX SEEK gene:Gene(graph, id)
 WHERE (gene)<-[:HAS_GENE]-()
-RETURN properties(gene) AS gene,
+RETURN properties(gene) AS gene, id(gene) AS node,
   [(gene)-[site:HAS_SITE]->(snarl) | [id(snarl), site.exon, site.copy]] AS sites,
   [
     (gene)<-[has:HAS_COPIES|HAS_PART_OF]-(haplotype)

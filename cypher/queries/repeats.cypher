@@ -2,7 +2,6 @@
 // With `by`, each has a row for every group. `total` counts the haplotypes whose copies are known.
 // Needs: repeats
 // Place: optional
-// Given an id: repeat_copies
 //
 // graph (graph): the graph's name
 // gene (gene = ''): its name or id

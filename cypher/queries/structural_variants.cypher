@@ -41,7 +41,7 @@ MATCH (variant:Variant {graph: $graph, contig: contig, ref_span: span})
 USING INDEX SEEK variant:Variant(graph, contig, ref_span, ref_start)
 WHERE first - span <= variant.ref_start <= last AND variant.ref_end >= first
   AND (variant.ref_start < last OR variant.ref_end = last) AND $type IN ['', variant.type]
-  AND $class IN ['', variant.class] AND ($id IN ['', variant.id] OR $id IN variant.spellings)
+  AND variant.length >= 50 AND $class IN ['', variant.class] AND ($id IN ['', variant.id] OR $id IN variant.spellings)
 WITH g, asked, collect(DISTINCT variant) AS variants
 // A spelling in a repeat can be part of other events besides its own.
 WITH g, asked, variants, [variant IN variants WHERE variant.id = $id] AS own

@@ -29,6 +29,7 @@ CALL (snarl) {
   USING INDEX SEEK variant:Variant(graph, contig, ref_span, ref_start)
   // An indel may have moved left, out of its snarl.
   WHERE first - span - 1000 <= variant.ref_start <= last AND variant.ref_end <= last
+    AND variant.length >= 50
     AND (variant.ref_start >= first OR EXISTS { (variant)-[:IN_SNARL]->()-[:PARENT]->*(snarl) })
   WITH variant ORDER BY variant.ref_start, variant.id
   RETURN collect(variant) AS variants

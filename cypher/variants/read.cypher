@@ -1,10 +1,10 @@
-// Variant nodes by their ids, and whether each is tied to its snarl and its repeats.
+// Variant nodes by their ids, with the snarls, repeats and carriers that each is tied to.
 UNWIND $nodes AS given
 MATCH (variant:Variant {graph: $graph, id: given.id})
 USING INDEX SEEK variant:Variant(graph, id)
 WHERE variant.ref_span IS NOT NULL
-WITH given, variant, [(variant)-[:IN_SNARL]->(snarl) | snarl.id] AS snarls,
-  [(variant)-[:IN_REPEAT]->(repeat) | repeat.id] AS repeats
-RETURN properties(variant) AS node,
-  snarls = [id IN [given.snarl] WHERE id IS NOT NULL] AND size(repeats) = size(given.repeats)
-    AND all(id IN given.repeats WHERE id IN repeats) AS is_linked
+RETURN properties(variant) AS node, {
+  snarl: [(variant)-[:IN_SNARL]->(snarl) | snarl.id],
+  repeats: [(variant)-[:IN_REPEAT]->(repeat) | repeat.id],
+  carriers: [(variant)<-[:CARRIES]-(haplotype) | haplotype.name]
+} AS ties

@@ -154,7 +154,7 @@ class TestGivenRepeats:
 
     def test_loci_outside_the_reference_are_counted(self, population, cli, tmp_path):
         population("GATA" * 10, "GATA" * 12)
-        (bed := tmp_path / "loci.bed").write_text("chr1\t300\t340\n1\t300\t340\nchr1\t600\t900\n")
+        (bed := tmp_path / "loci.bed").write_text("1\t300\t340\nchr2\t300\t340\nchr1\t600\t900\n")
         done = cli("find", tmp_path / "graph.gfa", "--format", "repeats", "--repeats", bed)
         assert len(read_repeats(done.stdout)) == 1
         assert "Left out 2 of the 3 repeats given" in done.stderr

@@ -16,11 +16,13 @@ from ultralca.api.summaries import GraphInfo, Statistics
 from ultralca.api.warm_up import compiling_meanwhile
 from ultralca.arrays.threads import using_threads
 from ultralca.cluster.tasks import Scheduler
+from ultralca.dataset.named import snarl_named
 from ultralca.dataset.resolver import only_member, resolve
 from ultralca.dataset.stored import StoredDataset, open_stored
 from ultralca.engine.vocabulary import Method
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination
+from ultralca.formats.pictures import Drawing
 from ultralca.graph.ids import parse_side
 from ultralca.server.local import USER, LocalServer
 from ultralca.store import membership
@@ -92,9 +94,11 @@ class Database:
         all_paths: bool = False,
         genome: str | None = None,
         region: Names = None,
+        small_variants: bool = False,
     ) -> GraphInfo:
         """`load`, then `classify`. With one `region` or several, only those are stored."""
-        recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
+        naming = naming_of(reference, reference_prefix, path_map, all_paths)
+        recipe = Recipe(method, snarls, naming, small_variants)
         graphs = self._store([gfa], name, genome, region, recipe, replace, None)
         return graphs[0] if genome is None else self.info(genome)
 
@@ -126,9 +130,11 @@ class Database:
         scheduler: Scheduler = None,
         genome: str | None = None,
         region: Names = None,
+        small_variants: bool = False,
     ) -> list[GraphInfo]:
         """`run` for each file, with one reference for all. See `load_many`."""
-        recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
+        naming = naming_of(reference, reference_prefix, path_map, all_paths)
+        recipe = Recipe(method, snarls, naming, small_variants)
         return self._store(files, name, genome, region, recipe, replace, scheduler)
 
     def load_many(
@@ -157,11 +163,13 @@ class Database:
         reference_prefix: Names = None,
         path_map: PathLike | None = None,
         all_paths: bool = False,
+        small_variants: bool = False,
     ) -> GraphInfo:
         """Find the ultrabubbles of the graph as it is stored now, and write them back."""
         from ultralca.api.storing.classifying import classify
 
-        recipe = Recipe(method, snarls, naming_of(reference, reference_prefix, path_map, all_paths))
+        naming = naming_of(reference, reference_prefix, path_map, all_paths)
+        recipe = Recipe(method, snarls, naming, small_variants)
         with using_threads(self._threads):
             classify(self._connect(compiling=True), name, recipe)
         return listing.changed_alone(self._connect(), name)
@@ -247,29 +255,29 @@ class Database:
 
         return describe(self._connect(), name, id)
 
-    def draw(self, name: str, id: str, output: Destination) -> None:
-        """Draw a snarl as SVG."""
+    def draw(self, name: str, id: str, output: Destination | None = None) -> Drawing:
+        """Draw a snarl, and write it to the `output` if there is one."""
         from ultralca.api.exploring.showing import draw
 
-        draw(self._connect(), name, id, output)
+        return draw(self._connect(), name, id, output)
 
     def draw_region(
         self,
         name: str,
-        output: Destination,
+        output: Destination | None = None,
         *,
         region: str | None = None,
         gene: str | None = None,
         by: str | None = None,
         samples: Sequence[str] = (),
         sort_at: str | None = None,
-    ) -> None:
-        """Draw every haplotype along a region or gene as SVG, grouped `by` a table column."""
+    ) -> Drawing:
+        """Draw every haplotype along a region or gene, grouped `by` a table column."""
         from ultralca.api.exploring.locus_drawing import LocusChoice, draw_locus
 
         choice = LocusChoice(region=region, gene=gene, by=by, samples=samples, sort_at=sort_at)
         with using_threads(self._threads), open_stored(self._connect(), name) as dataset:
-            draw_locus(dataset, choice, output)
+            return draw_locus(dataset, choice, output)
 
     def locate(self, name: str, position: str, *, on: str | None = None) -> list[dict[str, Any]]:
         """Returns where each haplotype, or the one it is `on`, has a base such as
@@ -360,9 +368,8 @@ class Database:
         connection = self._connect()
         with open_stored(connection, name) as dataset:
             if bubble is not None:
-                return subgraphs.of_snarl(
-                    connection, dataset.with_snarl(bubble).record["name"], bubble
-                )
+                owner, bubble = snarl_named(dataset, bubble)
+                return subgraphs.of_snarl(connection, owner.name, bubble)
             found = resolve(dataset, Selection(region=region, gene=gene))
             member = only_member(dataset, found).record["name"]
             assert found.region

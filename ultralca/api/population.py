@@ -13,13 +13,13 @@ from ultralca.dataset.stored import StoredDataset, StoredMember
 from ultralca.errors import InputError
 from ultralca.store.annotations import lookups
 from ultralca.store.asking.library import Arguments
-from ultralca.variation.paths.naming import RANK_ZERO
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.regions import Range, merged_ranges, overlap_of
 from ultralca.variation.selection import Selection, check_choice
 from ultralca.variation.statistics.presence import Presence
 
 if TYPE_CHECKING:
-    from ultralca.variation.statistics.differences import AlleleCounts, Floats
+    from ultralca.variation.statistics.differences import Statistic
     from ultralca.variation.statistics.windows import Interval
 
 Table = tuple[list[str], list[list[Any]]]
@@ -35,44 +35,21 @@ class PopulationQuestion(NamedTuple):
     arguments: Arguments
 
 
-class _SummedRow(NamedTuple):
-    cells: list[Any]  # that name the row
-    bases: int
-    terms: Floats
-
-
 def fst(question: PopulationQuestion) -> Table:
-    from ultralca.variation.statistics.differences import HudsonTerms, hudson_terms
+    from ultralca.variation.statistics.differences import Hudson
 
     _require_pairs(question)
-    size = len(HudsonTerms._fields)
-    columns, sums = _summed(question, list(question.groups.values()), hudson_terms, size)
-    rows = [
-        [*cells, *HudsonTerms(*terms.tolist()).cells(bases).values()]
-        for cells, bases, terms in sums
-    ]
-    return [*columns, *HudsonTerms(*[0] * size).cells(0)], rows
+    statistic = Hudson(float(question.arguments["min_call_rate"]))
+    return _summed(question, list(question.groups.values()), statistic)
 
 
 def diversity(question: PopulationQuestion) -> Table:
-    from ultralca.variation.statistics.differences import DiversityTerms, diversity_terms
+    from ultralca.variation.statistics.differences import Diversity
 
     if question.arguments["group"]:
         _require_pairs(question)
-    groups: Sequence[tuple[str | None, set[str] | None]] = [*question.groups.items()] or [
-        (None, None)
-    ]
-    sizes = [_haplotypes_in(question, samples) for _, samples in groups]
-    size = len(DiversityTerms._fields)
-    columns, sums = _summed(
-        question, [own for _, own in groups], diversity_terms, size * len(groups)
-    )
-    rows = [
-        [*cells, group, *DiversityTerms(*own.tolist()).cells(bases, haplotypes).values()]
-        for cells, bases, terms in sums
-        for (group, _), haplotypes, own in zip(groups, sizes, terms.reshape(-1, size), strict=True)
-    ]
-    return [*columns, "group", *DiversityTerms(*[0] * size).cells(0, 0)], rows
+    statistic = Diversity(float(question.arguments["min_call_rate"]), [*question.groups] or [None])
+    return _summed(question, [*question.groups.values()] or [None], statistic)
 
 
 def gene_matrix(question: PopulationQuestion) -> Table:
@@ -129,11 +106,9 @@ def _genes(question: PopulationQuestion, found: Presence) -> Table:
     return ["gene" if key == "name" else key for key in keys] + ["class"], rows
 
 
-def _haplotypes_in(question: PopulationQuestion, samples: set[str] | None) -> int:
+def _haplotypes_in(question: PopulationQuestion, samples: set[str]) -> int:
     """Counts them in the member that has the most."""
     records = [member.record for member in question.found.members]
-    if samples is None:  # all but the reference, which is none of them if it is an rGFA's
-        return max(len(r["samples"]) - (r.get("reference") != RANK_ZERO) for r in records)
     return max(sum(sample in samples for sample in record["samples"]) for record in records)
 
 
@@ -147,34 +122,47 @@ def _require_pairs(question: PopulationQuestion) -> None:
 
 
 def _summed(
-    question: PopulationQuestion,
-    groups: Sequence[set[str] | None],
-    terms: Callable[[AlleleCounts, float], Floats],
-    size: int,
-) -> tuple[list[str], list[_SummedRow]]:
-    """Returns the columns that name a row, and each row's sums of so many terms."""
-    from ultralca.variation.statistics.windows import Summation, sum_records
+    question: PopulationQuestion, groups: Sequence[set[str] | None], statistic: Statistic
+) -> Table:
+    from ultralca.variation.statistics.windows import Summation, no_terms, sum_terms
 
     dataset, found, _, arguments = question
     per = str(arguments["per"])
     check_choice("way to sum", per, ("window", "gene", "total"))
     kinds: Any = [arguments["kind"]] if arguments["kind"] else []
-    least_call_rate = float(arguments["min_call_rate"])
-    summation = Summation(groups, Selection(kinds=kinds), lambda c: terms(c, least_call_rate), size)
-    rows = []
-    for member in found.members:
-        sites = member.origin.sites()
+    summation = Summation(groups, Selection(kinds=kinds), statistic)
+    # Of each row: the cells that name it, its sums over sites and over bases, and its bases.
+    sums: list[tuple[Any, ...]] = []
+    for member in with_variants(found.members):
         intervals = list(_intervals(question, member))
-        label = dataset.label(member).values()
-        for interval, sums in zip(intervals, sum_records(sites, intervals, summation), strict=True):
-            rows.append(_SummedRow([*label, *interval.cells], interval.bases, sums))
+        terms = sum_terms(member.origin.variants(EventRules()), intervals, summation)
+        for interval, *own in zip(intervals, *terms, strict=True):
+            sums.append(([*dataset.label(member).values(), *interval.cells], *own, interval.bases))
         member.release()
+
+    nothing = *no_terms(summation), 0
+    columns = [*dataset.label_columns, "contig", "start", "end"]
     if found.gene or per == "gene":
-        return [*dataset.label_columns, "gene", *_OF_GENE[1:]], rows
-    if per == "window":
-        return [*dataset.label_columns, "contig", "start", "end"], rows
-    total = np.sum([row.terms for row in rows], axis=0)
-    return [], [_SummedRow([], sum(row.bases for row in rows), total)]
+        columns = [*dataset.label_columns, "gene", *_OF_GENE[1:]]
+    elif per == "total":
+        columns, sums = [], [([], *map(sum, zip(nothing, *(own[1:] for own in sums), strict=True)))]
+    rows = [[*cells, *row.values()] for cells, *own in sums for row in statistic.rows(*own)]
+    return [*columns, *statistic.rows(*nothing)[0]], rows
+
+
+def with_variants(members: Sequence[StoredMember]) -> list[StoredMember]:
+    """Returns those that have samples, and fails if none has."""
+    from ultralca.dataset.origin import NoSamplesError
+
+    found = []
+    for member in members:
+        try:
+            member.origin.variants(EventRules())
+            found.append(member)
+        except NoSamplesError:
+            if member is members[-1] and not found:
+                raise
+    return found
 
 
 def _intervals(question: PopulationQuestion, member: StoredMember) -> Iterator[Interval]:

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from ultralca.api import population
+from ultralca.api import first_look, population
+from ultralca.dataset.named import Named, find_named, snarl_named
 from ultralca.dataset.resolver import Resolved, group_values, resolve, samples_of, tell
 from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
 from ultralca.errors import InputError
+from ultralca.graph.ids import is_snarl_id
 from ultralca.phrases import listed
 from ultralca.progress import log
 from ultralca.store.access import older_formats
@@ -17,12 +19,13 @@ from ultralca.store.annotations import lookups
 from ultralca.store.asking.joined_answers import as_one, clauses_of
 from ultralca.store.asking.library import Arguments, Query, get_query
 from ultralca.store.asking.querying import QueryResult, run_query
-from ultralca.store.results.result_lookups import find_events, find_snarl, lacks_variants
+from ultralca.store.results.result_lookups import find_snarl, lacks_variants
+from ultralca.variation.paths.contigs import same_contigs
 from ultralca.variation.selection import Selection, check_choice
 from ultralca.variation.vocabulary import CLASSES
 
 _NEEDS = re.compile(r"^// Needs: (\w+)$", re.M)
-_GIVEN_ID = re.compile(r"^// Given an id: (\w+)$", re.M)  # the query that then answers
+_OF_VARIANTS_TOO = "alleles", "carriers", "frequencies"  # the others take a variant for its snarl
 _LEADING_ROWS = 5
 _SOUND_CALL_RATE = 0.8
 _SOUND_CALLS = 4  # with three and three, one site in ten parts two groups by chance
@@ -30,27 +33,64 @@ _SOUND_CALLS = 4  # with three and three, one site in ten parts two groups by ch
 
 def answer(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
     _check_range(query, arguments)
-    if arguments.get("id") and (other := _GIVEN_ID.search(query.cypher)):
-        query = get_query(other[1])
-        arguments = {parameter.name: arguments[parameter.name] for parameter in query.parameters}
     if "as lists" in clauses_of(query):
         return _on_lists(connection, query, arguments)
     with open_stored(connection, str(arguments["graph"])) as dataset:
-        found = _resolved(dataset, query, arguments)
+        query = _answering(dataset, query, arguments)
+        arguments = {parameter.name: arguments[parameter.name] for parameter in query.parameters}
+        named = None
+        for key, text in _given(query, arguments).get("snarl", {}).items():
+            if query.name in _OF_VARIANTS_TOO and not is_snarl_id(text):
+                named = find_named(dataset, text)
+            else:
+                arguments[key] = snarl_named(dataset, text)[1]
+        found = _resolved(dataset, query, arguments, named)
         tell(found.notes)
         pools = _pools(dataset, query, arguments, found)
-        if query.cypher:
-            return _from_cypher(dataset, query, arguments, found, pools)
-        groups = _samples_by_group(arguments, found, pools)
-        question = population.PopulationQuestion(dataset, found, groups, arguments)
-        return QueryResult(*population.ANSWERS[query.name](question), {})
+        if query.cypher and not named:
+            result = _from_cypher(dataset, query, arguments, found, pools)
+        else:
+            groups = _samples_by_group(arguments, found, pools)
+            question = population.PopulationQuestion(dataset, found, groups, arguments)
+            result = QueryResult(*_from_arrays(query.name, question, named), {})
+    if query.name.startswith("differentiated"):
+        _warn_of_few_calls(result, float(arguments["min_call_rate"]))
+    return result
 
 
-def _resolved(dataset: StoredDataset, query: Query, arguments: Arguments) -> Resolved[StoredMember]:
+def _answering(dataset: StoredDataset, query: Query, arguments: Arguments) -> Query:
+    """Returns the query that answers, which takes some of the same parameters."""
+    if query.name == "repeats" and arguments["id"]:
+        return get_query("repeat_copies")
+    if query.name == "differentiated":
+        check_choice("kind of row", str(arguments["per"]), ("variant", "snarl"))
+        has_variants = any("variants" in member.record for member in dataset.members)
+        if arguments["per"] == "snarl" or arguments["count"] != "alleles" or not has_variants:
+            return get_query("differentiated_snarls")
+    return query
+
+
+def _from_arrays(
+    name: str, question: population.PopulationQuestion, named: Named[StoredMember] | None
+) -> population.Table:
+    if answer := (population.ANSWERS | first_look.ANSWERS).get(name):
+        return answer(question)
+    from ultralca.api import variant_answers
+
+    if named:
+        return variant_answers.of_named(name, question, named)
+    return variant_answers.ANSWERS[name](question)
+
+
+def _resolved(
+    dataset: StoredDataset, query: Query, arguments: Arguments, named: Named[StoredMember] | None
+) -> Resolved[StoredMember]:
     """The types of a query's parameters say which members are asked."""
     given = _given(query, arguments)
     by = next(iter(given.get("column", {}).values()), None)
-    if snarl := given.get("snarl"):
+    if named:
+        members = [named.member]
+    elif snarl := given.get("snarl"):
         members = [dataset.with_snarl(*snarl.values())]
     elif segment := given.get("segment"):
         members = [dataset.with_segments(*segment.values())]
@@ -73,7 +113,8 @@ def _selection(query: Query, arguments: Arguments) -> Selection:
     takes_either = {"gene", "contig"} <= arguments.keys()
     may_omit = "// Place: optional" in query.cypher or "variant" in given
     places = len(given.keys() & {"gene", "contig"})
-    if query.cypher and takes_either and (places > 1 or not (places or may_omit)):
+    needs_place = query.cypher or query.name == "differentiated"
+    if needs_place and takes_either and (places > 1 or not (places or may_omit)):
         raise InputError(f"The query {query.name} needs either gene=... or contig=...")
     if "gene" in given and "contig" in given:
         raise InputError("Give gene=... or contig=..., not both.")
@@ -142,12 +183,9 @@ def _from_cypher(
         if samples.issubset(member.record["samples"]):  # else it has nothing to say of them
             rows += ([*dataset.label(member).values(), *row] for row in own.rows)
     joined = QueryResult([*dataset.label_columns, *own.columns], rows, {})
-    result = as_one(joined, query, arguments, len(found.members))
     if not rows:
         _refuse_unknown_id(dataset, query, arguments)
-    if query.name == "differentiated":
-        _warn_of_few_calls(result, float(arguments["min_call_rate"]))
-    return result
+    return as_one(joined, query, arguments, len(found.members))
 
 
 def _refuse_unknown_id(dataset: StoredDataset, query: Query, arguments: Arguments) -> None:
@@ -158,12 +196,7 @@ def _refuse_unknown_id(dataset: StoredDataset, query: Query, arguments: Argument
             "repeats` lists them."
         )
     if "variant" in given:
-        find_events(
-            dataset.connection,
-            dataset.name,
-            [member.name for member in dataset.members],
-            str(arguments["id"]),
-        )
+        find_named(dataset, str(arguments["id"]))
 
 
 def _named_samples(dataset: StoredDataset, query: Query, arguments: Arguments) -> set[str]:
@@ -214,14 +247,23 @@ def _require(graph: Row, needs: Sequence[str]) -> None:
 def _on_lists(connection: Connection, query: Query, arguments: Arguments) -> QueryResult:
     """The statement takes the names of all members in place of each dataset's."""
     names = _given(query, arguments)["graph"]
-    members = {}
+    members, contigs = {}, {}
     with ExitStack() as stack:
         for name in dict.fromkeys(names.values()):
             found = resolve(stack.enter_context(open_stored(connection, name)), Selection())
             tell(found.notes)
             members[name] = [member.record["name"] for member in found.members]
+            contigs[name] = {c: s for own in found.members for c, s in own.contigs().items()}
         lists = {key: members[name] for key, name in names.items()}
-        return run_query(connection, query.cypher, {**arguments, **lists}, write=False)
+        ours, theirs = (contigs[name] for name in names.values())
+        if not (twins := same_contigs(ours, theirs)):
+            raise InputError(
+                f"The two graphs share no contig of a reference: one has {listed(ours) or 'none'}, "
+                f"and the other {listed(theirs) or 'none'}. Classify both on one reference."
+            )
+        return run_query(
+            connection, query.cypher, {**arguments, **lists, "twins": twins}, write=False
+        )
 
 
 def _warn_of_few_calls(result: QueryResult, least: float) -> None:

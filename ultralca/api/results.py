@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ultralca.arrays.table import Table, Values, row_count, to_python, to_record
 from ultralca.arrays.threads import using_threads
 from ultralca.dataset import closing, exports
 from ultralca.dataset.model import Dataset, Member
+from ultralca.dataset.named import snarl_named
 from ultralca.dataset.writing import resolved, write_dataset, write_paths
 from ultralca.errors import InputError
 from ultralca.formats import tables
@@ -79,6 +81,21 @@ class Results:
         arrays = self.arrays(selection, columns=columns)
         return pandas.DataFrame({name: series(array) for name, array in arrays.items()})
 
+    def variants(
+        self, selection: Selection = _EVERY_ULTRABUBBLE, *, vcf: VcfOptions | None = None
+    ) -> pandas.DataFrame:
+        """Returns the records of the decomposed VCF, by their ids.
+
+        With `VcfOptions(merge_similar=True)`, they are the catalogue's.
+        """
+        return self._frames(selection, vcf)[0]
+
+    def genotypes(
+        self, selection: Selection = _EVERY_ULTRABUBBLE, *, vcf: VcfOptions | None = None
+    ) -> pandas.DataFrame:
+        """Returns the rows of `variants` by haplotypes: 1, 0, or -1 for no call."""
+        return self._frames(selection, vcf)[1]
+
     def write(
         self,
         output: Destination,
@@ -114,11 +131,24 @@ class Results:
         if context < 0:
             raise InputError(f"The context must be 0 links or more, not {context}.")
         with open_output(output) as out, self._opened(None, results=True) as dataset:
-            graph, roles = dataset.with_snarl(id).origin.neighbourhood(id, context)
+            member, id = snarl_named(dataset, id)
+            graph, roles = member.origin.neighbourhood(id, context)
             write_gfa(graph, out)
             if colours is not None:
                 with open_output(colours) as table:
                     tables.write_colours(graph.names, roles, table)
+
+    def _frames(
+        self, selection: Selection, vcf: VcfOptions | None
+    ) -> tuple[pandas.DataFrame, pandas.DataFrame]:
+        from ultralca.api.frames import variant_frames
+
+        options = replace(vcf or VcfOptions(), decompose=True)
+        if options.ploidy or options.homozygous:
+            raise InputError("A frame has a column for each haplotype, and so takes no ploidy.")
+        request = Request("vcf", selection, vcf=options)
+        with self._opened(request, results=True) as dataset:
+            return variant_frames(dataset, request)
 
     def _tables(self, columns: Sequence[str], selection: Selection) -> list[_MemberTable]:
         def read(member: Member) -> tuple[_MemberTable, Account]:

@@ -53,6 +53,10 @@ Regions = Annotated[
         help="Store only this, widened to whole sites; may be repeated.",
     ),
 ]
+SmallVariants = Annotated[
+    bool,
+    typer.Option("--small-variants", help="Store SNPs and indels as nodes too; for a locus."),
+]
 
 _LISTED = ("name", "state", "segments", "links", "paths", "ultrabubbles", "source", "loaded_at")
 
@@ -71,6 +75,7 @@ def run(
     all_paths: AllPaths = False,
     method: MethodOption = "lca",
     snarls: Snarls = CACTUS,
+    small_variants: SmallVariants = False,
     threads: Threads = None,
     uri: Uri = None,
     scheduler: Scheduler = None,
@@ -87,6 +92,7 @@ def run(
             scheduler=scheduler,
             genome=genome,
             region=region,
+            small_variants=small_variants,
         )
         _summarise_all(database, graphs, genome)
     name = graphs[0].name if genome is None else genome
@@ -124,6 +130,7 @@ def classify(
     all_paths: AllPaths = False,
     method: MethodOption = "lca",
     snarls: Snarls = CACTUS,
+    small_variants: SmallVariants = False,
     threads: Threads = None,
     uri: Uri = None,
 ) -> None:
@@ -131,7 +138,11 @@ def classify(
     with ultralca.Database(uri, threads=threads) as database:
         _summarise(
             database.classify(
-                name, method=method, snarls=snarls, **naming(reference, prefix, path_map, all_paths)
+                name,
+                method=method,
+                snarls=snarls,
+                **naming(reference, prefix, path_map, all_paths),
+                small_variants=small_variants,
             )
         )
 

@@ -24,7 +24,9 @@ def show_snarl(
     name: Name,
     id: Annotated[
         str | None,
-        typer.Argument(metavar="[ID]", help="A snarl, such as '>1>3' (in quotes), or an event."),
+        typer.Argument(
+            metavar="[ID]", help="A snarl, such as '>1>3' (in quotes), a variant or a repeat."
+        ),
     ] = None,
     output: Annotated[
         Path | None,

@@ -23,6 +23,7 @@ from ultralca.variation.records.account import (
     UNPLACED,
     Account,
     LeftOut,
+    RecordStream,
     added_contigs,
 )
 from ultralca.variation.records.snarls import (
@@ -32,6 +33,7 @@ from ultralca.variation.records.snarls import (
     with_rearrangements,
     with_rejected_matches,
 )
+from ultralca.variation.records.variants import VariantRecords, variant_records
 from ultralca.variation.request import Request
 from ultralca.variation.selection import Selection
 from ultralca.variation.tables.site_batches import SiteSet
@@ -76,6 +78,14 @@ def choose(origin: Origin, columns: Sequence[str], request: Request) -> ChosenSn
         rows = matches[values(read(matches, ["ultrabubble"]), "ultrabubble")]
     account = Account(len(rows), {REJECTED: LeftOut(len(matches) - len(rows))})
     return ChosenSnarls(source, read, rows, account)
+
+
+def variant_stream(
+    origin: Origin, request: Request
+) -> tuple[VariantSet, RecordStream[VariantRecords]]:
+    """Returns the records that a decomposed VCF would have."""
+    found = _variants(origin, request)
+    return found, variant_records(found, _has_contig(origin, found, request), request)
 
 
 def write_paths(origin: Origin, request: Request, out: BinaryIO) -> None:
@@ -133,7 +143,6 @@ def _write_vcf(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Ac
     from ultralca.variation.records.panel import panel_records
     from ultralca.variation.records.repeats import repeat_records
     from ultralca.variation.records.sites import SiteSources, site_records
-    from ultralca.variation.records.variants import variant_records
 
     if request.region is None:  # which can afford to look at the whole graph
         origin.check_unedited()
@@ -148,9 +157,7 @@ def _write_vcf(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Ac
         stream = site_records(SiteSources(sites, off, once(origin.unmatched), has_contig), request)
         added = list(off.contigs) if off else []
         return write_vcf(stream, VcfLines.of_sites, request, lengths, outs, added)
-    with_events = request.vcf.merge_similar or bool(request.selection.classes)
-    variants = partial(origin.variants, request.rules, with_events=with_events)
-    if (found := _if_it_has_samples(request, variants)) is None:
+    if (found := _if_it_has_samples(request, partial(_variants, origin, request))) is None:
         return Account()
     lengths = _lengths_by_chrom(found, request)
     has_contig = _has_contig(origin, found, request)
@@ -165,6 +172,11 @@ def _write_vcf(origin: Origin, request: Request, outs: Sequence[BinaryIO]) -> Ac
         account = write_vcf(records, VcfLines.of_variants, request, lengths, outs)
     given = origin.repeats(request.rules).given if request.rules.repeats else 0
     return Account.total([account, Account(0, {GIVEN_REPEATS: LeftOut(given)})])
+
+
+def _variants(origin: Origin, request: Request) -> VariantSet:
+    with_events = request.vcf.merge_similar or bool(request.selection.classes)
+    return origin.variants(request.rules, with_events=with_events)
 
 
 def _has_contig(origin: Origin, found: SiteSet | VariantSet, request: Request) -> Flags:

@@ -126,6 +126,10 @@ class Origin:
         sites = off_reference(self.found, self.cover())
         return replace(sites, batch=self._merged(sites.batch, merging))
 
+    @property
+    def has_variants(self) -> bool:
+        return self.found.has_variants
+
     def variants(self, rules: EventRules, *, with_events: bool = False) -> VariantSet:
         """Only one that is asked for `with_events` is sure to have them."""
         return self._maker(rules).every

@@ -18,9 +18,11 @@ from ultralca.store.access import catalog, genomes, older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.genomes import Genome
 from ultralca.store.annotations import lookups
+from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.contigs import PlacedPath
 from ultralca.variation.paths.naming import REFERENCE, ROLES, Naming
 from ultralca.variation.regions import FAR, Range, ReferenceSpan
+from ultralca.variation.statistics.overview import Overview
 
 if TYPE_CHECKING:
     from ultralca.dataset.origin import Origin
@@ -93,6 +95,19 @@ class StoredMember(Member):
 
     def chain_count(self) -> int:
         return int(self.record.get("chains", 0))
+
+    def overview(self) -> Overview:
+        """That of an older format is worked out from the graph."""
+        from ultralca.store.packed.blocks import read_blocks
+
+        if stored := read_blocks(self._connection, self.name, "overview", [0]):
+            return Overview(**stored[0])
+        from ultralca.variation.statistics.surveying import survey
+
+        analysis = self.origin.found
+        return survey(
+            analysis, self.origin.variants(EventRules()) if analysis.has_variants else None
+        )
 
     def _open(self) -> Origin:
         from ultralca.dataset.origin import Origin

@@ -97,6 +97,11 @@ class StoredOrigin(Origin):
         anew = once(partial(super().off_reference, merging))
         return self._packed.off_reference(anew, merging) or anew()
 
+    @property
+    def has_variants(self) -> bool:
+        """Those of an older format, which were not stored, do not count."""
+        return "variants" in self._record
+
     def variants(self, rules: EventRules, *, with_events: bool = False) -> VariantSet:
         """Results with no events, or with those of other rules, are worked out again."""
         anew = once(lambda: self._maker(rules.or_else(self._kept_rules())).every)

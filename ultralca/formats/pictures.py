@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,12 +16,24 @@ _MOST_PIXELS = 64_000_000  # of 4 bytes each
 _LONGEST_SIDE = 32_000  # many viewers open no more
 
 
-def write_picture(svg: str, destination: Destination) -> None:
+@dataclass(frozen=True)
+class Drawing:
+    """It shows itself in a notebook."""
+
+    svg: str = field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def write_picture(svg: str, destination: Destination | None) -> Drawing:
     """Writes it as the name's suffix says. A stream, or a name that says nothing, gets SVG."""
-    check_suffix(destination, PICTURE)
-    convert = {".png": as_png, ".pdf": as_pdf}.get(content_suffix(destination), str.encode)
-    with open_output(destination) as file:
-        file.write(convert(svg))
+    if destination is not None:
+        check_suffix(destination, PICTURE)
+        convert = {".png": as_png, ".pdf": as_pdf}.get(content_suffix(destination), str.encode)
+        with open_output(destination) as file:
+            file.write(convert(svg))
+    return Drawing(svg)
 
 
 def as_png(svg: str) -> bytes:

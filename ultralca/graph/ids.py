@@ -1,11 +1,12 @@
-"""Snarl ids and sides as users type them. This module loads no numba."""
+"""Ids and sides as users type them. This module loads no numba."""
 
 import re
+from urllib.parse import unquote
 
 from ultralca.errors import InputError, NotFoundError
 
 _ID = re.compile(r"([<>])([^<>]+)([<>])([^<>]+)")
-_VARIANT_ID = re.compile(r"[^<>]+-[0-9]+-[A-Za-z]+-[0-9]+")
+_PLACED_ID = re.compile(r"(.+)-([0-9]{1,18})-[A-Za-z]+-[0-9]+", re.S)
 _TURNED = {">": "<", "<": ">"}
 _SIDE = re.compile(r"(.+)([+-]|_[LR])", re.S)
 
@@ -17,9 +18,14 @@ def id_spellings(snarl_id: str) -> list[str]:
     return [snarl_id]
 
 
-def is_variant_id(text: str) -> bool:
-    """Such as `chr6-1000-DEL-1`."""
-    return _VARIANT_ID.fullmatch(text) is not None
+def is_snarl_id(text: str) -> bool:
+    return text.startswith(("<", ">"))
+
+
+def place_in_id(text: str) -> tuple[str, int] | None:
+    """Returns the contig and position of an id such as `chr6-1000-DEL-1`."""
+    found = _PLACED_ID.fullmatch(text)
+    return (unquote(found[1]), int(found[2])) if found else None
 
 
 def no_such_snarl(snarl_id: str) -> NotFoundError:

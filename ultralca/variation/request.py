@@ -65,6 +65,7 @@ class Recipe:
     method: Method = "lca"
     snarls: PathLike = CACTUS
     naming: Naming = field(default_factory=Naming)
+    small_variants: bool = False  # are stored as nodes too
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, METHODS)

@@ -1,4 +1,4 @@
-"""One snarl or event as text for a terminal."""
+"""One snarl as text for a terminal."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,7 +10,6 @@ from ultralca.views.model import ENDS_INSIDE, Call, Segment
 from ultralca.views.phrases import (
     length_range,
     position,
-    share,
     shorten,
     verdict,
     visible,
@@ -43,36 +42,19 @@ def as_text(paragraphs: Sequence[Paragraph]) -> str:
     return "\n\n".join("\n".join(map(visible, lines)) for lines in paragraphs if lines)
 
 
-def event_paragraph(event: Mapping[str, Any]) -> Paragraph:
-    """Returns what a Variant node says."""
-    kind = ", ".join(filter(None, (event["type"], event["class"], event.get("element"))))
-    lines = [f"{event['id']}  {event['summary']}", *_field("type", kind)]
-    lines += _field("length", f"{event['length']:,} bp")
-    lines += _field("frequency", share(event["ac"], event["an"]))
-    lists = {
-        "carriers": event["carriers"],
-        "spellings": event["spellings"],
-        "repeats": event["repeats"],
-        "snarl": [event["snarl"]] if "snarl" in event else [],
-    }
-    for name, items in lists.items():
-        lines += _field(name, *_commas(sorted(items))) if items else []
-    return lines
-
-
 def heading(snarl: Mapping[str, Any], explanation: str, genes: Sequence[str]) -> Paragraph:
-    lines = [f"{snarl['id']}  {verdict(snarl)}", *_field("position", position(snarl) or "none")]
+    lines = [f"{snarl['id']}  {verdict(snarl)}", *field("position", position(snarl) or "none")]
     if genes:
-        lines += _field("genes", *_commas(list(genes)))
+        lines += field("genes", *commas(list(genes)))
     if "segments" in snarl:
-        lines += _field("inside", f"{counted(snarl['segments'], 'segment')}, {snarl['bases']:,} bp")
+        lines += field("inside", f"{counted(snarl['segments'], 'segment')}, {snarl['bases']:,} bp")
     if snarl.get("parent"):
-        lines += _field("parent", f"{snarl['parent']} (this is at depth {snarl['depth']:,})")
+        lines += field("parent", f"{snarl['parent']} (this is at depth {snarl['depth']:,})")
     if snarl["ultrabubble"]:
-        return lines + _field("walks", f"{walk_count(snarl)} of {length_range(snarl)}")
+        return lines + field("walks", f"{walk_count(snarl)} of {length_range(snarl)}")
     if snarl.get("witness"):
-        lines += _field("witness", f"segment {snarl['witness']}")
-    return lines + _field("why", *explanation.split(" "))
+        lines += field("witness", f"segment {snarl['witness']}")
+    return lines + field("why", *explanation.split(" "))
 
 
 def structure_lines(structures: Sequence[Mapping[str, Any]]) -> Paragraph:
@@ -109,8 +91,8 @@ def class_paragraphs(
         ]
         yield [
             title + counted(len(group.haplotypes), "haplotype"),
-            *_field("alleles", *_commas(changes)),
-            *_field("carriers", *_commas([haplotypes[number] for number in group.haplotypes])),
+            *field("alleles", *commas(changes)),
+            *field("carriers", *commas([haplotypes[number] for number in group.haplotypes])),
         ]
     yield from _without_one_allele(found, haplotypes)
     yield [f"`ultralca query alleles` lists all {len(found.alleles) + found.left_out:,} alleles."]
@@ -130,11 +112,11 @@ def copy_paragraphs(
             carriers.setdefault(allele, []).append(haplotypes[haplotype])
         for allele, names in sorted(carriers.items()):
             if allele == place["allele"]:
-                lines += _field(
+                lines += field(
                     f"allele {allele}", f"{counted(len(names), 'haplotype')}, with the reference"
                 )
             elif allele != ENDS_INSIDE:
-                lines += _field(f"allele {allele}", *_commas(names))
+                lines += field(f"allele {allele}", *commas(names))
         yield lines
     if len(places) < total:
         yield [f"`ultralca query copies` lists all {total:,} copies."]
@@ -153,13 +135,13 @@ def _without_one_allele(found: SnarlGenotypes, haplotypes: Sequence[str]) -> Ite
     mixed = [
         line
         for haplotype, calls in list(found.mixed.items())[:_MOST_NAMES]
-        for line in _wrap(f"  {haplotypes[haplotype]}: ", _commas([_call(c) for c in calls]))
+        for line in _wrap(f"  {haplotypes[haplotype]}: ", commas([_call(c) for c in calls]))
     ]
     if mixed:
         yield [f"No single allele: {counted(len(found.mixed), 'haplotype')}", *mixed]
     for title, numbers in (("Ending inside", found.ending), ("Not passing here", found.absent)):
         if numbers:
-            names = _commas([haplotypes[number] for number in numbers])
+            names = commas([haplotypes[number] for number in numbers])
             yield [f"{title}: {counted(len(numbers), 'haplotype')}", *_wrap("  ", names)]
 
 
@@ -183,16 +165,16 @@ def _allele(allele: Allele, haplotypes: Sequence[str], is_reference: bool) -> Pa
     names = [haplotypes[call.haplotype] + _times(call) for call in allele.sole_calls]
     if mixed := allele.count - len(names):
         names.append(f"{'and ' if names else ''}{mixed:,} listed under 'No single allele'")
-    walk = _field("walk", shorten(allele.walk, _ROOM) or "(too long to store)")
+    walk = field("walk", shorten(allele.walk, _ROOM) or "(too long to store)")
     if allele.copies is not None:
         title += f", {_copies(allele.copies)} of the repeat"
-    change = _field("type", allele.change) if allele.change else []
+    change = field("type", allele.change) if allele.change else []
     return [
         title,
         *change,
-        *_field("sequence", sequence),
+        *field("sequence", sequence),
         *walk,
-        *_field("carriers", *_commas(names)),
+        *field("carriers", *commas(names)),
     ]
 
 
@@ -204,13 +186,13 @@ def _times(call: Call) -> str:
     return f" ({call.crossings:,} times)" if call.crossings > 1 else ""
 
 
-def _commas(items: list[str]) -> list[str]:
+def commas(items: list[str]) -> list[str]:
     if len(items) > _MOST_NAMES:
         items = [*items[: _MOST_NAMES - 1], f"{len(items) - _MOST_NAMES:,} more", items[-1]]
     return [f"{item}," for item in items[:-1]] + items[-1:]
 
 
-def _field(label: str, *words: str) -> Paragraph:
+def field(label: str, *words: str) -> Paragraph:
     return _wrap(f"  {label}".ljust(_INDENT), words)
 
 

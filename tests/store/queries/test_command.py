@@ -19,8 +19,10 @@ def options(**values):
 def test_a_header_declares_what_its_query_uses(query):
     example = json.loads(re.search(r"^// :params (.+)$", query.cypher, re.M)[1])
     declared = {p.name for p in query.parameters}
+    declared |= set(re.findall(r"statement itself takes `(\w+)`", query.cypher))
     assert declared == set(re.findall(r"\$(\w+)", query.cypher)) == set(example)
-    assert query.bind(example) == example
+    typed = {p.name: example[p.name] for p in query.parameters}
+    assert query.bind(typed) == typed
     assert query.parameters[0].name == "graph"
 
 

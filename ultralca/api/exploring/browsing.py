@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote, urlencode, urlsplit
 
+from ultralca.dataset.named import snarl_named
 from ultralca.dataset.stored import open_stored
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination, open_output
@@ -87,7 +88,8 @@ def _drawing(connection: Connection, name: str, bubble: str | None) -> str:
             name = dataset.every_member()[0].name
             snarls = connection.read("queries/internal/showpiece", graph=name)
         else:
-            name = dataset.with_snarl(bubble).name
+            member, bubble = snarl_named(dataset, bubble)
+            name = member.name
             snarls = [result_lookups.find_snarl(connection, name, bubble)]
     query = library.get_query("subgraph" if snarls else "summary")
     chosen = {"id": snarls[0]["id"]} if snarls else {}

@@ -1,15 +1,17 @@
 """A gene or region as a picture of every haplotype."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ultralca.dataset.named import Named, find_named
 from ultralca.dataset.resolver import Resolved, only_member, resolve
 from ultralca.dataset.stored import StoredDataset, StoredMember
 from ultralca.errors import InputError
 from ultralca.formats.output import Destination
-from ultralca.formats.pictures import write_picture
+from ultralca.formats.pictures import Drawing, write_picture
 from ultralca.formats.suffixes import PICTURE, check_suffix
+from ultralca.graph.ids import place_in_id
 from ultralca.phrases import listed
 from ultralca.variation.regions import Range
 from ultralca.variation.selection import Selection
@@ -51,6 +53,8 @@ def open_locus(dataset: StoredDataset, choice: LocusChoice, margin: int = 0) -> 
     """Returns the window of a region with a margin, or of a gene with some of its surroundings."""
     if not any(member.contigs() for member in dataset.members):
         raise InputError("This graph has no reference to draw along; its snarls can be drawn.")
+    if choice.sort_at and place_in_id(choice.sort_at):
+        choice = replace(choice, sort_at=_sorting_place(find_named(dataset, choice.sort_at)))
     selection = Selection(region=choice.region, gene=choice.gene, samples=choice.samples)
     found = resolve(dataset, selection, by=choice.by, in_gaps=True)
     region = found.region
@@ -65,6 +69,10 @@ def open_locus(dataset: StoredDataset, choice: LocusChoice, margin: int = 0) -> 
     return OpenLocus(choice, found, reader, window)
 
 
-def draw_locus(dataset: StoredDataset, choice: LocusChoice, output: Destination) -> None:
+def _sorting_place(named: Named[StoredMember]) -> str:
+    return named.snarl if named.is_repeat else str(min(named.place.begin + 1, named.place.end))
+
+
+def draw_locus(dataset: StoredDataset, choice: LocusChoice, output: Destination | None) -> Drawing:
     check_suffix(output, PICTURE)
-    write_picture(locus_svg(open_locus(dataset, choice).read()), output)
+    return write_picture(locus_svg(open_locus(dataset, choice).read()), output)

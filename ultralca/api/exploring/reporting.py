@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ultralca.api.first_look import find_components, overview
 from ultralca.api.population import presence
 from ultralca.dataset.resolver import samples_of
 from ultralca.dataset.stored import StoredDataset, open_stored
@@ -13,10 +14,13 @@ from ultralca.store.access.connection import Connection, Row
 from ultralca.store.results.result_lookups import read_blocks
 from ultralca.variation.statistics.totals import Totals
 from ultralca.views.report import EventTotals, joined_graph, joined_totals, page
+from ultralca.views.report.charts import GROUP_COLOURS
+from ultralca.views.report.first_look import FirstLook
 from ultralca.views.report.genes import Annotated, annotated
 
 _MOST_COLUMNS = 30
 _MOST_EVENTS = 25
+_MOST_SNPS = 100_000
 
 
 def report(connection: Connection, name: str, output: Destination) -> None:
@@ -28,11 +32,36 @@ def report(connection: Connection, name: str, output: Destination) -> None:
             totals = {record["name"]: _totals(connection, record) for record in records}
             annotations = _annotations(dataset, records)
             events = _events(connection, records)
+            look = _first_look(dataset, records, annotations)
         if dataset.label_columns:
-            text = page(joined_graph(name, records), joined_totals(totals), annotations, events)
+            text = page(
+                joined_graph(name, records), joined_totals(totals), annotations, events, look
+            )
         else:
-            text = page(records[0], totals[name], annotations, events)
+            text = page(records[0], totals[name], annotations, events, look)
         file.write(text.encode())
+
+
+def _first_look(dataset: StoredDataset, records: list[Row], annotations: Annotated) -> FirstLook:
+    """Has nothing of an older format, whose graph would have to be read."""
+    samples = samples_of(dataset)
+    if not samples or not all(older_formats.has(own, older_formats.EVENTS) for own in records):
+        return FirstLook()
+    # The column with the most groups that the colours can tell apart.
+    fitting = {
+        key: own for key, own in annotations.groups.items() if len(own) <= len(GROUP_COLOURS)
+    }
+    by = max(fitting, key=lambda column: len(fitting[column]), default=None)
+    cells = {} if by is None else dataset.groups_by(by, ())
+    group_of = {
+        haplotype: cells[sample] for haplotype, sample in samples.items() if sample in cells
+    }
+    look = FirstLook.of(overview(dataset), by, group_of)
+    found = find_components(dataset, "haplotype", "snps", 2, _MOST_SNPS) if look.coverage else None
+    if found is None or len(found.explained) < 2:
+        return look
+    vectors = dict(zip(found.units, found.vectors.tolist(), strict=True))
+    return look.with_components(vectors, found.explained.tolist(), found.variants)
 
 
 def _events(connection: Connection, records: list[Row]) -> EventTotals:

@@ -1,14 +1,14 @@
-"""One snarl as text or a drawing, of which only a bounded part is read; or one event as text."""
+"""One snarl as text or a drawing, of which only a bounded part is read; or a variant as text."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ultralca.dataset.named import find_named, snarl_named
 from ultralca.dataset.stored import open_stored
 from ultralca.formats.output import Destination
-from ultralca.formats.pictures import write_picture
+from ultralca.formats.pictures import Drawing, write_picture
 from ultralca.formats.suffixes import PICTURE, check_suffix
-from ultralca.graph.ids import is_variant_id
-from ultralca.store.access import older_formats
+from ultralca.graph.ids import is_snarl_id
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.lookups import genes_at
 from ultralca.store.results import result_lookups
@@ -33,8 +33,12 @@ def explanation(connection: Connection, name: str, id: str) -> str:
 
 
 def describe(connection: Connection, name: str, id: str) -> str:
-    if is_variant_id(id):
-        return _describe_events(connection, name, id)
+    if not is_snarl_id(id):
+        from ultralca.views.variant_text import named_text
+
+        with open_stored(connection, name) as dataset:
+            named = find_named(dataset, id)
+            return named_text(named.row, named.found, named.values, named.snarl)
     with _reading_snarl(connection, name, id) as (graph, snarl):
         name = graph["name"]
         details = _details(StoredSource(connection, name), snarl, graph["haplotypes"])
@@ -52,7 +56,7 @@ def describe(connection: Connection, name: str, id: str) -> str:
         return snarl_text.as_text([*paragraphs, *details])
 
 
-def draw(connection: Connection, name: str, id: str, output: Destination) -> None:
+def draw(connection: Connection, name: str, id: str, output: Destination | None) -> Drawing:
     from ultralca.views.svg import drawing
 
     check_suffix(output, PICTURE)
@@ -60,23 +64,14 @@ def draw(connection: Connection, name: str, id: str, output: Destination) -> Non
         interior = outline(StoredSource(connection, graph["name"]), Snarl.of(snarl))
         diagram = diagram_of(interior, Traffic(interior, has_paths=bool(graph["haplotypes"])))
     direct(diagram)
-    write_picture(drawing(diagram, graph, snarl, explain(snarl)), output)
-
-
-def _describe_events(connection: Connection, name: str, id: str) -> str:
-    with open_stored(connection, name) as dataset:
-        members = dataset.every_member()
-        for member in members:
-            older_formats.require(member.record, older_formats.EVENTS)
-        events = result_lookups.find_events(connection, name, [own.name for own in members], id)
-    return snarl_text.as_text(list(map(snarl_text.event_paragraph, events)))
+    return write_picture(drawing(diagram, graph, snarl, explain(snarl)), output)
 
 
 @contextmanager
 def _reading_snarl(connection: Connection, name: str, id: str) -> Iterator[tuple[Row, Row]]:
     """Yields the properties of the member that has a snarl, and those of the snarl."""
     with open_stored(connection, name) as dataset:
-        member = dataset.with_snarl(id)
+        member, id = snarl_named(dataset, id)
         yield member.record, result_lookups.find_snarl(connection, member.name, id)
 
 

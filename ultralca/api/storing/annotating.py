@@ -116,7 +116,8 @@ def _renew_events(locked: list[tuple[Writer, Row]], rules: EventRules) -> dict[s
         stored = read_graph(writer.connection, record)
         analysis = analyse_as_stored(writer.connection, record, stored.graph, Naming())
         analysis.complete()
-        fresh = Fresh(stored, analysis, rules.or_else(kept_rules(writer.connection, writer.name)))
+        own = rules.or_else(kept_rules(writer.connection, writer.name))
+        fresh = Fresh(stored, analysis, own, record["small_variants"])
         store_results(writer, record, fresh, {})
         assert fresh.variants
         placed += fresh.variants.repeats.given

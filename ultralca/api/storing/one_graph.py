@@ -33,6 +33,7 @@ from ultralca.store.annotations.kept_files import kept_rules
 from ultralca.store.graph.export import read_graph
 from ultralca.store.ingest import check_storable, store_graph
 from ultralca.store.results.renewal import Fresh, store_results
+from ultralca.store.results.variant_nodes import check_small_variants
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.joint_metadata import JointMetadata
@@ -87,7 +88,7 @@ def store(
         return_freed_memory()
         if recipe and analysis and ingested:
             record = catalog.get(writer.connection, name)
-            fresh = Fresh(ingested.stored, analysis, EventRules())
+            fresh = Fresh(ingested.stored, analysis, EventRules(), recipe.small_variants)
             options = _options(recipe, record, analysis)
             store_results(writer, record, fresh, options, is_new=ingested.has_snarls)
         elif recipe:  # only the database knows the nodes that an earlier run made
@@ -127,7 +128,8 @@ def _classify(writer: Writer, recipe: Recipe) -> None:
     check_storable(f"The graph {writer.name!r}", stored.graph, analysis.reference.contigs)
     if "mapped_paths" in record and not recipe.naming.path_map:
         log.warning("The last classification's path map no longer counts; --path-map gives one.")
-    fresh = Fresh(stored, analysis, kept_rules(writer.connection, writer.name))
+    rules = kept_rules(writer.connection, writer.name)
+    fresh = Fresh(stored, analysis, rules, recipe.small_variants)
     store_results(writer, record, fresh, _options(recipe, record, analysis))
 
 
@@ -146,6 +148,7 @@ def recipe_properties(recipe: Recipe) -> Row:
     return {
         "method": recipe.method,
         "snarl_source": source,
+        "small_variants": recipe.small_variants,
         "results_version": __version__,
     }
 
@@ -157,6 +160,8 @@ def _file_label(path: PathLike) -> str:
 def _analyse(graph: Pangenome, recipe: Recipe) -> Analysis:
     analysis = analyse(graph, recipe)
     analysis.complete()
+    if recipe.small_variants:
+        check_small_variants(analysis)
     return_freed_memory()
     return analysis
 

@@ -112,7 +112,9 @@ def _stale_results(connection: Connection, record: Row, stored: StoredGraph) -> 
         log.info("%s", older_formats.renewal(record["name"]))
         return check_any_method(connection, record, analysis)
     analysis.complete()
-    fresh = Fresh(stored, analysis, kept_rules(connection, record["name"]))
+    fresh = Fresh(
+        stored, analysis, kept_rules(connection, record["name"]), record["small_variants"]
+    )
     stale = find_staleness(connection, record, fresh).describe()
     # Sites and copies can be worked out only from results that are sound.
     return stale or stale_annotations(connection, record, kept_files(connection, record["name"]))

@@ -1,6 +1,5 @@
 """Answers the page's questions about a graph or a genome."""
 
-import io
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -11,15 +10,15 @@ from ultralca.api.exploring import listing
 from ultralca.api.exploring.locus_drawing import LocusChoice, OpenLocus, open_locus
 from ultralca.api.summaries import GraphInfo
 from ultralca.api.viewing import picking, searching, sites
-from ultralca.dataset.resolver import members_at, only_member
+from ultralca.dataset.named import find_named, snarl_named
 from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
 from ultralca.errors import DatabaseError, InputError
 from ultralca.formats.pictures import as_png
+from ultralca.graph.ids import is_snarl_id, place_in_id
 from ultralca.phrases import listed
 from ultralca.progress import Advance
 from ultralca.store.access import older_formats
 from ultralca.store.access.jobs import AbandonedError, Job, check_wanted, working_on
-from ultralca.views.locus.contents import place_in_id
 from ultralca.views.locus.model import Window
 from ultralca.views.locus.page import Screen, locus_svg
 from ultralca.views.locus.reader import LocusReader
@@ -124,8 +123,8 @@ class Explorer:
 
     def picture(self, name: str, choice: LocusChoice, png: bool) -> bytes:
         """Returns the file that `show` writes."""
-        self._database.draw_region(name, svg := io.BytesIO(), **vars(choice))
-        return as_png(svg.getvalue().decode()) if png else svg.getvalue()
+        svg = self._database.draw_region(name, **vars(choice)).svg
+        return as_png(svg) if png else svg.encode()
 
     def pick(
         self, name: str, region: str, position: int, reach: int, haplotype: str | None
@@ -145,6 +144,8 @@ class Explorer:
     ) -> SidePanel:
         """`place` is what the page shows, which tells the members of a genome apart."""
         with open_stored(self._connect(), name) as dataset:
+            if picked.site:
+                picked = picked._replace(site=snarl_named(dataset, picked.site)[1])
             member, near = _member_with(dataset, place, picked)
             reader = LocusReader(dataset.connection, member.record)
             variant = sites.variant_details(reader, picked.variant) if picked.variant else None
@@ -158,8 +159,7 @@ class Explorer:
             return SidePanel(reader.name, names, groups, variant, site, url)
 
     def drawing(self, name: str, snarl_id: str) -> bytes:
-        self._database.draw(name, snarl_id, svg := io.BytesIO())
-        return svg.getvalue()
+        return self._database.draw(name, snarl_id).svg.encode()
 
     def stop(self, job: Job) -> None:
         """Ends what Neo4j is doing for a job. Where it may not, the job ends after that."""
@@ -180,7 +180,7 @@ class Explorer:
             raise InputError(
                 f"{text!r} could be any of {listed(one.text for one in exact)}; choose one."
             )
-        if text[0] in "<>":
+        if is_snarl_id(text) or place_in_id(text):
             return searching.SNARL, text
         if ":" in text or "#" in text:
             return searching.REGION, text
@@ -192,6 +192,11 @@ class Explorer:
 
     def _find_snarl(self, name: str, snarl_id: str) -> Target:
         with open_stored(self._connect(), name) as dataset:
+            if not is_snarl_id(snarl_id):
+                named = find_named(dataset, snarl_id)
+                variant = None if named.is_repeat else named.id
+                around = sites.surroundings(Window(*named.place))
+                return {"variant": variant, "site": named.snarl or None, "region": around}
             reader = LocusReader(dataset.connection, dataset.with_snarl(snarl_id).record)
             site = sites.site_details(reader, snarl_id, None)
             is_placed = site.range and older_formats.has(reader.record, older_formats.PLACED_PATHS)
@@ -216,8 +221,7 @@ def _member_with(
 ) -> tuple[StoredMember, Window | None]:
     """Returns the member of a variant or site, and the window that the page shows of it."""
     if picked.variant:
-        contig, position = place_in_id(picked.variant)
-        return only_member(dataset, members_at(dataset, f"{contig}:{position}-{position}")), None
+        return find_named(dataset, picked.variant).member, None
     if place:
         opened = open_locus(dataset, place)
         return opened.found.members[0], opened.window

@@ -29,7 +29,8 @@ def pick(
     """
     begin, end = max(position - 1 - reach, 0), position + reach
     source, names = reader.source, reader.record["haplotypes"]
-    if isinstance(source, FromVariants) and (near := source.near(window.contig, begin, end)):
+    if isinstance(source, FromVariants):
+        near = source.near(window.contig, begin, end)
         changes = near.changes
         drawn = np.flatnonzero(changes.size >= smallest_drawn(window))
         distance = np.maximum(changes.first + 1 - position, position - changes.end).clip(0)
@@ -76,8 +77,6 @@ def step(
     if window.bases > WIDEST_DETAILED:
         raise InputError(f"Zoom in to {WIDEST_DETAILED:,} bp or less to step through variants.")
     near = source.near(window.contig, window.begin, window.end)
-    if near is None:
-        return Picked()
     carried = (near.changes.carriers & reader.shown(haplotypes)).any(axis=1)
     rows = np.flatnonzero(carried & (near.changes.first >= window.begin))
     if not len(rows):

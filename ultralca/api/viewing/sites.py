@@ -10,8 +10,6 @@ from ultralca.store.annotations.lookups import genes_at
 from ultralca.store.asking import library
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.variation.tables.changes import KIND_NAMES
-from ultralca.variation.tables.variant_batches import VariantBatch
-from ultralca.variation.vocabulary import CLASSES
 from ultralca.views.alleles import genotypes
 from ultralca.views.locus import breakdown
 from ultralca.views.locus.breakdown import Breakdown
@@ -21,9 +19,10 @@ from ultralca.views.locus.model import Window
 from ultralca.views.locus.reader import LocusReader
 from ultralca.views.locus.scale import change_text
 from ultralca.views.model import Variation
-from ultralca.views.phrases import position, share, shorten, verdict
+from ultralca.views.phrases import position, shorten, verdict
 from ultralca.views.snarl_text import explain
 from ultralca.views.stored_snarl import StoredSource
+from ultralca.views.variant_text import variant_facts
 from ultralca.views.walks import WalkReader
 
 _MOST_NESTED = 200
@@ -85,6 +84,7 @@ def variant_details(reader: LocusReader, variant_id: str) -> VariantDetails:
     place = {"contig": contig, "ref_start": begin, "ref_end": end, "on_reference": True}
     is_reference = np.isin(reader.record["haplotypes"], list(reader.source.reference))
     carriers = breakdown.of_variant(found.batch.genotypes[0], is_reference, name, COLOURS[kind])
+    having, lacking = (len(choice.haplotypes) for choice in carriers.choices)
     return VariantDetails(
         found.batch.ids(reader.record["contigs"])[0],
         f"{name[0].upper()}{name[1:]}, {change}",
@@ -92,25 +92,9 @@ def variant_details(reader: LocusReader, variant_id: str) -> VariantDetails:
         Window(contig, begin, end),
         ref,
         alt,
-        _facts(found.batch, reader.record["contigs"], carriers),
+        variant_facts(found.batch, reader.record["contigs"], having, having + lacking),
         carriers,
     )
-
-
-def _facts(batch: VariantBatch, contigs: list[str], carriers: Breakdown) -> dict[str, str]:
-    """Returns what the VCF says of a batch's only variant."""
-    is_structural, types, lengths = batch.variants.structural
-    having, lacking = (len(choice.haplotypes) for choice in carriers.choices)
-    facts = {
-        "Id": batch.ids(contigs)[0],
-        "Type": types[0],
-        "Length": f"{abs(lengths[0]):,} bp" if is_structural[0] else "",
-        "Class": CLASSES[batch.labels.event_class[0]],
-        "Element": batch.labels.element[0],
-        "In the repeat": batch.labels.repeats[0].replace(",", ", "),
-        "Carriers": share(having, having + lacking),
-    }
-    return {key: text for key, text in facts.items() if text}
 
 
 def site_details(reader: LocusReader, snarl_id: str, near: Window | None) -> SiteDetails:

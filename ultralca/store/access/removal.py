@@ -14,7 +14,7 @@ from ultralca.store.access.writer import LANES, Writer
 _MOST_RELATIONSHIPS = 50_000
 
 _ANNOTATIONS = ("haplotypes", "annotations")
-_RESULTS = ("variants", "repeats", "copies", "snarls", "blocks", "packed")
+_RESULTS = ("repeats", "copies", "snarls", "blocks", "packed")
 _SIDES = ("segments", "rights")
 
 _BATCH = 4000
@@ -103,7 +103,8 @@ def _empty(writer: Writer, graph: Row) -> None:
     counts = (graph.get(key) for key in ("segments", "segments", "snarls", "paths"))
     nodes = sum(count for count in counts if isinstance(count, int))  # even if edited by hand
     with stage("Removing the graph", nodes) as advance:
-        _delete(writer, graph["name"], _ANNOTATIONS, lambda done: None)
+        # Variants go first, or each haplotype would take all its CARRIES into one transaction.
+        _delete(writer, graph["name"], ("variants", *_ANNOTATIONS), lambda done: None)
         _delete(
             writer,
             graph["name"],

@@ -5,6 +5,7 @@ from typing import Any
 
 from ultralca.phrases import listed
 from ultralca.progress import stage
+from ultralca.store.access import older_formats
 from ultralca.store.access.batches import concurrently
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.annotations.kept_files import Annotations
@@ -17,7 +18,8 @@ _NODES, _SITES, _COPIES = "the Gene nodes", "the HAS_SITE", "the HAS_COPIES or H
 def stale_annotations(connection: Connection, record: Row, files: Annotations) -> list[str]:
     """Returns what differs, in words."""
     stale: dict[str, list[str]] = defaultdict(list)
-    if files.genes is None and files.table is None:
+    has_samples = older_formats.has(record, older_formats.EVENTS)
+    if files.genes is None and files.table is None and not has_samples:
         return []
     stale["the Sample or Haplotype nodes"] = _stale_samples(connection, record, files)
     if files.genes is not None:
@@ -63,6 +65,10 @@ def _stale_genes(connection: Connection, record: Row, placed: PlacedGenes) -> li
                 found.append((_SITES, gene["id"]))
             if row and not _is_same(row["copies"], copies[at]):
                 found.append((_COPIES, gene["id"]))
+        if older_formats.has(record, older_formats.EVENTS):
+            nodes = [row["node"] for row in rows]
+            for row in connection.read("annotations/find_hits", graph=record["name"], nodes=nodes):
+                found += [] if _is_same(row["stored"], row["hits"]) else [("the HITS", row["id"])]
         advance(len(ids))
         return found
 

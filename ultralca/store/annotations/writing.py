@@ -23,11 +23,10 @@ _BATCH_GENES = 2000
 def store_annotations(writer: Writer, record: Row, paths: StoredPaths, new: Annotations) -> int:
     """Returns how many of the genes lie in the graph."""
     name, genes, table, placed = writer.name, new.genes, new.table, 0
-    people = {"graph": name, "haplotypes": record["haplotypes"], "samples": record["samples"]}
     removal.remove_gene_drafts(writer)
     if genes is not None:
         ensure_indexes(writer.connection, _GENE_INDEXES)
-        writer.write("annotations/merge_haplotypes", **people)
+        store_samples(writer, record)
         if found := place_genes(record, paths, genes):
             draft_genes(writer, record, found)
             placed = len(found.genes)
@@ -39,7 +38,7 @@ def store_annotations(writer: Writer, record: Row, paths: StoredPaths, new: Anno
             keep_file(tx, name, "genes", genes)
             properties["genes"] = placed
         if table is not None:
-            tx.run("annotations/merge_haplotypes", **people)
+            tx.run("annotations/merge_haplotypes", **_people(record))
             rows = {sample: table.rows.get(sample, {}) for sample in record["samples"]}
             tx.run("annotations/set_samples", graph=name, rows=rows)
             keep_file(tx, name, "samples", table)
@@ -67,8 +66,21 @@ def renew_annotations(writer: Writer, record: Row) -> None:
             log.info("The sample table lacks %s of the graph's samples.", f"{len(absent):,}")
     else:
         removal.remove_gene_drafts(writer)
-    people = {"haplotypes": record["haplotypes"], "samples": record["samples"]}
-    writer.write("annotations/prune_haplotypes", graph=writer.name, **people)
+    store_samples(writer, record)
+
+
+def store_samples(writer: Writer, record: Row) -> None:
+    """Makes the Sample and Haplotype nodes those of the graph, and keeps their properties."""
+    writer.write("annotations/merge_haplotypes", **_people(record))
+    writer.write("annotations/prune_haplotypes", **_people(record))
+
+
+def _people(record: Row) -> Row:
+    return {
+        "graph": record["name"],
+        "haplotypes": record["haplotypes"],
+        "samples": record["samples"],
+    }
 
 
 def mend_annotations(writer: Writer, record: Row) -> None:
@@ -93,8 +105,8 @@ def draft_genes(writer: Writer, record: Row, placed: PlacedGenes) -> None:
         nodes += writer.write("annotations/create_genes", graph=writer.name, genes=genes)[0][
             "nodes"
         ]
-    people = {key: record[key] for key in ("haplotypes", "samples")}
-    # Every batch of copies locks every haplotype, so two at once would only wait for each other.
+    # Every batch of copies locks every haplotype, and a long variant may hit the genes of
+    # several, so two at once would only wait for each other.
     haplotypes_lock = threading.Lock()
 
     def link(batch: slice) -> None:
@@ -102,9 +114,11 @@ def draft_genes(writer: Writer, record: Row, placed: PlacedGenes) -> None:
         sites = [{"node": n, "sites": found} for n, found in zip(own, linked.sites, strict=True)]
         writer.write("annotations/link_sites", genes=sites)
         columns = linked.copies | {"gene": [own[row] for row in linked.copies["gene"]]}
+        hits = writer.connection.read("annotations/find_hits", graph=writer.name, nodes=own)
         with haplotypes_lock:
-            writer.write("annotations/link_copies", graph=writer.name, batch=columns, **people)
+            writer.write("annotations/link_hits", genes=hits)
+            writer.write("annotations/link_copies", batch=columns, **_people(record))
         advance(len(own))
 
-    with stage("Linking genes to sites and haplotypes", len(nodes)) as advance:
+    with stage("Linking genes to sites, variants and haplotypes", len(nodes)) as advance:
         concurrently(link, placed.batches())

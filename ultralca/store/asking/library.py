@@ -105,19 +105,28 @@ class Query:
 
 _COLUMN = "a column of the sample table"
 _GROUP = "one of its values, or several to pool, as in CHS,KHV"
-
+_CALL_RATE = "the least share of a group that must be called"
 
 _GRAPH = Parameter("graph", "graph", None, "the graph's name")
 _ANY_GROUP = (Parameter("by", "column", "", _COLUMN), Parameter("group", "group", "", _GROUP))
+_SHOWN_GROUP = Parameter("by", "column", "", f"{_COLUMN}, to show as `group`")
+_TWO_GROUPS = (
+    Parameter("by", "column", None, _COLUMN),
+    Parameter("group", "group", None, _GROUP),
+    Parameter("other", "group", None, "another"),
+)
+_BOUNDS = (
+    Parameter("start", "integer", 1, "the first base, counted from 1"),
+    Parameter("end", "integer", 10**12, "the last base"),
+)
 _INTERVALS = (
     Parameter("per", "text", "window", "a row for each window, for each gene, or one total"),
     Parameter("window", "integer", 10_000, "the bases in a window"),
     Parameter("gene", "gene", "", "only this one, by its name or id"),
     Parameter("contig", "contig", "", "such as chr6; empty for everything"),
-    Parameter("start", "integer", 1, "the first base, counted from 1"),
-    Parameter("end", "integer", 10**12, "the last base"),
-    Parameter("kind", "text", "", "only sites of this kind, such as SNP"),
-    Parameter("min_call_rate", "fraction", 0, "the least share of a group that must be called"),
+    *_BOUNDS,
+    Parameter("kind", "text", "", "only variants of this kind, such as SNP"),
+    Parameter("min_call_rate", "fraction", 0, _CALL_RATE),
 )
 _CORE = Parameter("core", "fraction", 1, "the least share of haplotypes that has a core gene")
 
@@ -125,19 +134,67 @@ _QUERIES = (
     Query(
         "fst",
         "Hudson's Fst between two groups, for each window or gene, as a ratio of sums.",
-        (
-            _GRAPH,
-            Parameter("by", "column", None, _COLUMN),
-            Parameter("group", "group", None, _GROUP),
-            Parameter("other", "group", None, "another"),
-            *_INTERVALS,
-        ),
+        (_GRAPH, *_TWO_GROUPS, *_INTERVALS),
         cypher="",
     ),
     Query(
         "diversity",
         "Differences per base between two haplotypes of a group, for each window or gene.",
         (_GRAPH, *_ANY_GROUP, *_INTERVALS),
+        cypher="",
+    ),
+    Query(
+        "differentiated",
+        "The variants of a gene or region at which two groups differ most, by Hudson's Fst.",
+        (
+            _GRAPH,
+            *_TWO_GROUPS,
+            Parameter("gene", "gene", "", "its name or id"),
+            Parameter("contig", "contig", "", "in place of a gene, such as chr6"),
+            *_BOUNDS,
+            Parameter("limit", "integer", 20, "the most rows"),
+            Parameter("min_call_rate", "fraction", 0.5, _CALL_RATE),
+            Parameter("count", "counting", "alleles", "or structures, which implies per=snarl"),
+            Parameter("per", "text", "variant", "or snarl, as `differentiated_snarls` gives them"),
+        ),
+        cypher="",
+    ),
+    Query(
+        "tags",
+        "The variants nearby that go with a variant, a repeat's copies or a snarl's structures.",
+        (
+            _GRAPH,
+            Parameter("id", "text", None, "of a variant, a repeat or a snarl"),
+            Parameter("min_r2", "fraction", 0.5, "the least squared correlation"),
+            Parameter("window", "integer", 100_000, "the bases on each side"),
+            *_ANY_GROUP,
+            Parameter("limit", "integer", 100, "the most rows for each group and structure"),
+        ),
+        cypher="",
+    ),
+    Query(
+        "haplotypes",
+        "What each haplotype has, how much of the reference it covers, and whether it is an outlier.",
+        (_GRAPH, _SHOWN_GROUP),
+        cypher="",
+    ),
+    Query(
+        "growth",
+        "The bases that each number of haplotypes is expected to have between them, and in common.",
+        (_GRAPH,),
+        cypher="",
+    ),
+    Query(
+        "pca",
+        "The first principal components of the haplotypes or samples.",
+        (
+            _GRAPH,
+            Parameter("per", "text", "haplotype", "a row for each haplotype, or for each sample"),
+            Parameter("of", "text", "snps", "snps, or events"),
+            Parameter("components", "integer", 4, "how many"),
+            Parameter("max_variants", "integer", 250_000, "of more SNPs, a part is taken"),
+            _SHOWN_GROUP,
+        ),
         cypher="",
     ),
     Query(

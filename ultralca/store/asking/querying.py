@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import neo4j.graph
 
@@ -12,6 +12,9 @@ from ultralca.progress import waiting_for
 from ultralca.store.access import jobs
 from ultralca.store.access.connection import Connection
 from ultralca.store.access.failures import UNREADABLE_VALUE
+
+if TYPE_CHECKING:
+    import pandas
 
 # Well short of the depth at which Neo4j runs out of stack, and then never answers.
 _DEEPEST_PARAMETER = 500
@@ -41,6 +44,11 @@ class QueryResult:
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def frame(self) -> "pandas.DataFrame":
+        import pandas
+
+        return pandas.DataFrame(self.rows, columns=self.columns)
 
 
 def run_query(

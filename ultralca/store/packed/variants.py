@@ -28,16 +28,18 @@ def variant_tables(maker: VariantMaker) -> dict[str, BlockTable]:
         "haplotypes": found.haplotypes,
         "unlined": found.unaligned,
         "has_events": True,
+        "gaps": found.gaps(),
         **found.directory._asdict(),
         **{_BLOCK + name: column for name, column in found.coverage._asdict().items()},
     }
+    of_repeats = {"given": repeats.given, "ids": repeats.ids, "firsts": repeats.firsts}
     keys, events = range(len(found.directory.start)), found.events
     assert events is not None
     return {
         "variant_index": BlockTable.of(index),
         "variants": BlockTable(keys, lambda key: _block(found.batch(key))),
         "events": BlockTable(keys, lambda key: _block(events(key))),
-        "repeat_index": BlockTable.of({"given": repeats.given, **repeats.directory._asdict()}),
+        "repeat_index": BlockTable.of(of_repeats | repeats.directory._asdict()),
         "repeats": BlockTable(
             range(len(repeats.directory.start)), lambda key: _repeat_block(repeats.batch(key))
         ),
@@ -67,6 +69,7 @@ def stored_variants(
         [Haplotype(*haplotype) for haplotype in index["haplotypes"]],
         Coverage(*(index[_BLOCK + field] for field in Coverage._fields)),
         [Unaligned(*unaligned) for unaligned in index["unlined"]],
+        lambda: index.get("gaps", np.zeros((2, 0), np.int64)),
         Directory(*(index[field] for field in Directory._fields)),
         partial(batch, "variants"),
         partial(batch, "events") if "has_events" in index else None,
@@ -91,7 +94,8 @@ def stored_repeats(
         loci = RepeatLoci(*(parts[field] for field in RepeatLoci._fields))
         return RepeatBatch(loci, parts["lengths"], parts["growth"], spell)
 
-    return RepeatSet(index["given"], Directory(*(index[f] for f in Directory._fields)), batch)
+    directory = Directory(*(index[field] for field in Directory._fields))
+    return RepeatSet(index["given"], directory, index["ids"], index["firsts"], batch)
 
 
 def _block(batch: VariantBatch) -> Parts:

@@ -20,7 +20,7 @@ from ultralca.store.access.schema import (
 )
 from ultralca.store.access.writer import Writer
 from ultralca.store.annotations.kept_files import keep_rules, kept_rules
-from ultralca.store.annotations.writing import mend_annotations, renew_annotations
+from ultralca.store.annotations.writing import mend_annotations, renew_annotations, store_samples
 from ultralca.store.graph.export import StoredGraph
 from ultralca.store.packed.blocks import BlockTable, Key, check_blocks, renew_blocks, stale_blocks
 from ultralca.store.packed.locus_tables import locus_tables
@@ -41,6 +41,7 @@ from ultralca.store.results.variant_nodes import VariantNodes
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.metadata import haplotypes_of
+from ultralca.variation.statistics.surveying import survey
 from ultralca.variation.tables.variant_batches import VariantMaker
 
 
@@ -51,6 +52,7 @@ class Fresh:
     stored: StoredGraph
     analysis: Analysis
     rules: EventRules
+    small_variants: bool  # are nodes too
 
     @cached_property
     def path_index(self) -> PathIndex:
@@ -63,7 +65,8 @@ class Fresh:
         tables |= site_tables(self.analysis)
         if self.variants:
             tables |= variant_tables(self.variants) | locus_tables(self.analysis, self.variants)
-        return tables
+        overview = survey(self.analysis, self.variants.every if self.variants else None)
+        return tables | {"overview": BlockTable.of(overview._asdict())}
 
     @cached_property
     def variants(self) -> VariantMaker | None:
@@ -71,7 +74,7 @@ class Fresh:
 
     @cached_property
     def variant_nodes(self) -> VariantNodes:
-        return VariantNodes(self.variants)
+        return VariantNodes(self.variants, self.small_variants)
 
     @cached_property
     def copies(self) -> CopyNodes:
@@ -220,9 +223,10 @@ def store_results(
     ensure_indexes(connection, SIDE_INDEXES + RESULT_INDEXES)
     if stale.copies:
         fresh.copies.create(writer)
-    if stale.variants:
-        fresh.variant_nodes.create(writer)
     properties = wanted | fresh.summary | {"method_version": older_formats.METHOD_VERSION}
+    if stale.variants:
+        store_samples(writer, record | properties)
+        fresh.variant_nodes.create(writer)
     renew_annotations(writer, record | properties)
     catalog.update(writer, name, state=catalog.CLASSIFIED, **properties)
 

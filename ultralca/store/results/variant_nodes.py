@@ -1,5 +1,6 @@
-"""Variant nodes, one for each event of 50 bp or more, and Repeat nodes."""
+"""Variant nodes, one for each event of 50 bp or more or for every variant, and Repeat nodes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 
@@ -7,23 +8,40 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Integers, offsets_of
 from ultralca.arrays.table import Lists, Table, Values, take_rows, to_records
-from ultralca.arrays.texts import Texts
+from ultralca.arrays.texts import Texts, join
+from ultralca.errors import InputError
 from ultralca.phrases import bases
 from ultralca.progress import stage
 from ultralca.store.access.batches import concurrently, cut, size_classes
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.access.writer import Writer
+from ultralca.variation.analysis import Analysis
 from ultralca.variation.tables.repeat_batches import RepeatBatch
-from ultralca.variation.tables.variant_batches import VariantMaker, VariantSet
+from ultralca.variation.tables.variant_batches import VariantBatch, VariantMaker, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES, LACKS
-from ultralca.variation.vocabulary import CLASSES
+from ultralca.variation.vocabulary import ALLELE_TYPES, CLASSES
+
+MOST_CARRIES = 10_000_000
+"""With --small-variants: Neo4j takes about a minute and a gigabyte for so many."""
+
+_LONGEST_ALLELE = 1000  # that a node spells out
 
 _Batch = Callable[[], Iterator[list[Row]]]  # gives the nodes of one transaction after another
 
 
+def check_small_variants(analysis: Analysis) -> None:
+    count = len(analysis.decomposition.carried) if analysis.has_variants else 0
+    if count > MOST_CARRIES:
+        raise InputError(
+            f"--small-variants would store {count:,} CARRIES relationships, and the most is "
+            f"{MOST_CARRIES:,}; store one locus with `run --region`, or leave the option out."
+        )
+
+
 class VariantNodes:
-    def __init__(self, maker: VariantMaker | None) -> None:
+    def __init__(self, maker: VariantMaker | None, with_small: bool) -> None:
         self._maker = maker
+        self._with_small = with_small
 
     def are_stored(self, connection: Connection, name: str) -> bool:
         def count_if_same(kind: str, batch: _Batch) -> float:
@@ -45,12 +63,18 @@ class VariantNodes:
         def write(kind: str, batch: _Batch) -> None:
             for nodes in batch():
                 nodes = [{**node, "graph": writer.name} for node in nodes]
-                writer.write(f"{kind}/create", graph=writer.name, nodes=nodes)
+                carriers = [[numbers[name] for name in n.get("carriers", ())] for n in nodes]
+                writer.write(f"{kind}/create", graph=writer.name, nodes=nodes, carriers=carriers)
             advance(1)
 
-        with stage("Storing events and repeats", sum(map(len, self._batches.values()))) as advance:
-            for kind, batches in self._batches.items():
-                concurrently(partial(write, kind), batches)
+        haplotypes = self._maker.every.haplotypes if self._maker else []
+        numbers = {haplotype.name: number for number, haplotype in enumerate(haplotypes)}
+        with stage(
+            "Storing variants and repeats", sum(map(len, self._batches.values()))
+        ) as advance:
+            concurrently(partial(write, "repeats"), self._batches["repeats"])
+            for batch in self._batches["variants"]:  # in turn, as each locks every haplotype
+                write("variants", batch)
 
     @cached_property
     def _batches(self) -> dict[str, Sequence[_Batch]]:
@@ -58,24 +82,28 @@ class VariantNodes:
         if (maker := self._maker) is None:
             return {"repeats": [], "variants": []}
         found, repeats = maker.every, maker.repeats
-        events = _of_events(maker)
-        weights = 400 + 16 * (maker.structural.genotypes != LACKS).sum(axis=1)
+        variants = [partial(_variant_nodes, maker, lambda: maker.structural)]
+        if self._with_small:
+            batches = (partial(found.catalogue, n) for n in range(len(found.directory.start)))
+            variants = [partial(_variant_nodes, maker, batch) for batch in batches]
         return {
             "repeats": [
                 partial(_repeat_nodes, found, repeats.batch, number)
                 for number in range(len(repeats.directory.start))
             ],
-            "variants": [partial(_event_nodes, take_rows(events, rows)) for rows in cut(weights)],
+            "variants": variants,
         }
 
 
 def _keys(nodes: list[Row]) -> list[Row]:
-    return [{key: node.get(key) for key in ("id", "contig", "snarl", "repeats")} for node in nodes]
+    return [{key: node.get(key) for key in ("id", "contig")} for node in nodes]
 
 
 def _is_same(stored: Row, fresh: Row) -> bool:
     """A user's own properties do not count."""
-    return stored["is_linked"] and all(stored["node"].get(key) == fresh[key] for key in fresh)
+    ties = fresh | {"snarl": [fresh["snarl"]] if fresh.get("snarl") else []}
+    is_tied = all(Counter(names) == Counter(ties[key]) for key, names in stored["ties"].items())
+    return is_tied and all(stored["node"].get(key) == fresh[key] for key in fresh)
 
 
 def _is_counted(found: VariantSet) -> Flags:
@@ -92,11 +120,26 @@ def _place(found: VariantSet, contig: Integers, begin: Integers, end: Integers) 
     }
 
 
-def _of_events(maker: VariantMaker) -> Table:
-    found, batch = maker.every, maker.structural
+def _variant_nodes(maker: VariantMaker, get: Callable[[], VariantBatch]) -> Iterator[list[Row]]:
+    batch = get()
+    for rows in cut(400 + 60 * (batch.genotypes != LACKS).sum(axis=1)):
+        nodes = to_records(_table(maker.every, batch.take(rows)))
+        for node in nodes:
+            node["uncalled"] = node["uncalled"] or []
+            node["repeats"] = node["repeats"].split(",") if node["repeats"] else []
+            node["spellings"] = maker.spellings.get(node["id"], [node["id"]])
+            node["af"] = node["ac"] / node["an"]
+        yield nodes
+
+
+def _table(found: VariantSet, batch: VariantBatch) -> Table:
     variants, labels = batch.variants, batch.labels
     names = Texts.of([haplotype.name for haplotype in found.haplotypes])
-    _, types, lengths = variants.structural
+    is_structural, sv_types, lengths = variants.structural
+    small_types = Texts.of([name.replace("complex", "CPX") for name in ALLELE_TYPES])
+    types = join([sv_types, small_types.take(variants.type).only(~is_structural)])
+    before = variants.before.only(variants.change != 0)
+    is_short = np.maximum(variants.ref.sizes, variants.alt.sizes) + before.sizes <= _LONGEST_ALLELE
     is_called = (batch.genotypes >= LACKS) & _is_counted(found)
 
     def haplotypes(chosen: Flags) -> Lists:
@@ -118,21 +161,14 @@ def _of_events(maker: VariantMaker) -> Table:
         "summary": Texts.of(
             list(map(_summary, types.to_list(), lengths.tolist(), contigs, firsts))
         ),
-        "spellings": Lists.packed(*maker.spellings()),
+        "pos": Values.full(variants.position),
+        "ref": join([before.only(is_short), variants.ref.only(is_short)]),
+        "alt": join([before.only(is_short), variants.alt.only(is_short)]),
         "carriers": haplotypes(batch.genotypes == CARRIES),
         "uncalled": haplotypes(~is_called),
         "ac": Values.full((batch.genotypes == CARRIES).sum(axis=1)),
         "an": Values.full(is_called.sum(axis=1)),
     }
-
-
-def _event_nodes(table: Table) -> Iterator[list[Row]]:
-    nodes = to_records(table)
-    for node in nodes:
-        node["uncalled"] = node["uncalled"] or []
-        node["repeats"] = node["repeats"].split(",") if node["repeats"] else []
-        node["af"] = node["ac"] / node["an"]
-    yield nodes
 
 
 def _repeat_nodes(
@@ -157,6 +193,7 @@ def _repeat_nodes(
 
 
 def _summary(sv_type: str, length: int, contig: str, base: int) -> str:
-    """Returns a structural variant, such as `-6.4 kb at chr6:32,017,400`."""
+    """Returns a variant, such as `-6.4 kb at chr6:32,017,400`."""
     forms = {"INS": "+{}", "DEL": "-{}", "INV": "{} inverted", "CPX": "{} replaced"}
+    forms["SNP"] = "SNP"
     return f"{forms[sv_type].format(bases(abs(length)))} at {contig}:{base:,}"

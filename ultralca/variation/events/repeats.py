@@ -22,6 +22,7 @@ from ultralca.variation.events.periods import (
 )
 from ultralca.variation.pairwise.kmers import cleared, slot_of, with_base
 from ultralca.variation.pairwise.tidying import INV
+from ultralca.variation.paths.contigs import plain_name
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.model import Variants
@@ -148,12 +149,12 @@ def _placed(
     """Returns the names, motifs and ranges of those that lie whole in the reference."""
     numbers: dict[str, list[int]] = {}
     for number, names in enumerate(zip(reference.contigs, reference.short_names, strict=True)):
-        for name in set(names):
+        for name in {names[0], plain_name(names[1])}:
             numbers.setdefault(name, []).append(number)
     places = [
         (row, number, repeat.begin, repeat.end, len(repeat.motifs.partition(",")[0]))
         for row, repeat in enumerate(given)
-        for number in numbers.get(repeat.contig, ())
+        for number in numbers.get(repeat.contig) or numbers.get(plain_name(repeat.contig), [])
     ]
     rows, contig, start, stop, unit = np.array(places, np.int64).reshape(-1, 5).T
     begin, floor, ceiling = bases.locate(contig, start)

@@ -1,7 +1,7 @@
 """The contigs of every haplotype, and the names by which people ask for them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -79,7 +79,7 @@ class Contigs:
         self._by_name: dict[str, Contig] = {c.name: c for c in reversed(self.all)}
         self._by_short: dict[str, list[Contig]] = defaultdict(list)
         for contig in self.all:
-            self._by_short[_plain(contig.short)].append(contig)
+            self._by_short[plain_name(contig.short)].append(contig)
 
     def exactly(self, name: str) -> Contig | None:
         return self._by_name.get(name)
@@ -95,7 +95,7 @@ class Contigs:
         """A name that spells no haplotype means the one it is `on`, or else the reference."""
         owner, short = _split(name)
         exact = self.exactly(name)
-        alike = self._by_short.get(_plain(short), [])
+        alike = self._by_short.get(plain_name(short), [])
         if owner and (spelled := [exact] if exact else _owned(alike, owner)):
             return _closest(spelled if on is None else _owned(spelled, on), short)
         if on is not None:
@@ -106,7 +106,7 @@ class Contigs:
 
     def elsewhere(self, name: str) -> list[Contig]:
         """Returns the contigs of that very name on any haplotype: assemblies have unique ones."""
-        alike = self._by_short.get(_plain(name), [])
+        alike = self._by_short.get(plain_name(name), [])
         return [contig for contig in alike if contig.short == name and contig.role != NO_ROLE]
 
     def one(self, name: str) -> Contig | None:
@@ -116,6 +116,22 @@ class Contigs:
 def reference_named(name: str, contigs: Iterable[str]) -> list[str]:
     """Returns the reference's contigs of this name: `chr6` stands for every `sample#0#chr6`."""
     return [contig for contig in contigs if contig == name or contig.endswith(f"#{name}")]
+
+
+def same_contigs(ours: Mapping[str, str], theirs: Mapping[str, str]) -> list[list[str]]:
+    """Returns the pairs of two references' contigs that are one, from their full and short names.
+
+    `GRCh38#0#chr6` is `grch38#chr6` and a plain `6`, but not `CHM13#0#chr6`.
+    """
+    by_short = defaultdict(list)
+    for name, short in theirs.items():
+        by_short[plain_name(short)].append(name)
+    return [
+        [name, other]
+        for name, short in ours.items()
+        for other in by_short[plain_name(short)]
+        if len({_loose(_split(own)[0]) for own in (name, other)} - {""}) < 2
+    ]
 
 
 def only(name: str, found: Sequence[Contig], remedy: str) -> Contig | None:
@@ -132,7 +148,7 @@ def _split(name: str) -> tuple[str, str]:
     return "#".join(fields[:-1]), fields[-1]
 
 
-def _plain(contig: str) -> str:
+def plain_name(contig: str) -> str:
     plain = contig.casefold().removeprefix("chr")
     return "m" if plain == "mt" else plain
 
@@ -142,9 +158,10 @@ def _closest(contigs: list[Contig], short: str) -> list[Contig]:
 
 
 def _owned(contigs: Sequence[Contig], owner: str) -> list[Contig]:
-    def loose(haplotype: str) -> str:
-        return haplotype.casefold().removesuffix("#0")
-
     return [c for c in contigs if owner in (c.haplotype, c.sample)] or [
-        c for c in contigs if loose(owner) in (loose(c.haplotype), loose(c.sample))
+        c for c in contigs if _loose(owner) in (_loose(c.haplotype), _loose(c.sample))
     ]
+
+
+def _loose(haplotype: str) -> str:
+    return haplotype.casefold().removesuffix("#0")

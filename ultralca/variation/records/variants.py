@@ -55,7 +55,7 @@ def variant_records(
         fates = fates_under(
             filters,
             len(here),
-            kind=lambda: _kinds(variants),
+            kind=lambda: kinds_of(variants),
             length=lambda: variants.size,
             longest_allele=lambda: _longest_alleles(variants),
             types=lambda: _types(variants),
@@ -75,7 +75,7 @@ def variant_records(
     return RecordStream(samples, account, len(numbers), (partial(records_of, n) for n in numbers))
 
 
-def _kinds(variants: Variants) -> Texts:
+def kinds_of(variants: Variants) -> Texts:
     kinds = [*(_KIND_OF_TYPE.get(name, "complex") for name in ALLELE_TYPES), "structural"]
     return Texts.of(kinds).take(np.where(variants.structural.holds, len(kinds) - 1, variants.type))
 

@@ -1,4 +1,6 @@
-"""The chances that two haplotypes differ at a site, and their sums along the reference."""
+"""The pairs of haplotypes that differ at a site, those that can be compared at a base, and the
+statistics that are ratios of their sums.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,145 +8,141 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ultralca.arrays import Flags, Int32, Int64
+from ultralca.arrays import NONE, Flags, Int64
 from ultralca.arrays.kernel import kernel
+from ultralca.variation.variants.genotypes import CARRIES, LACKS, Genotypes
 
 Floats = NDArray[np.float64]
 
 _DIGITS = 9
 
 
+class Calls(NamedTuple):
+    """How many haplotypes of each group have a call, at each of some sites or stretches."""
+
+    called: Int64  # groups by places
+    sizes: Int64  # of the groups
+
+    @property
+    def rates(self) -> Floats:
+        rates: Floats = self.called / self.sizes.clip(1)[:, None]
+        return rates
+
+    def pairs(self, group: int, other: int) -> Int64:
+        ours = self.called[group]
+        pairs: Int64 = ours * (ours - 1) // 2 if group == other else ours * self.called[other]
+        return pairs
+
+
 class AlleleCounts:
     """How many haplotypes of each group have each allele.
 
-    Site i has the alleles `offsets[i]:offsets[i + 1]`, and `genotypes` has a row for it.
+    Site i is the variants `offsets[i]:offsets[i + 1]`, of which a haplotype has one at most.
     """
 
-    def __init__(self, genotypes: Int32, offsets: Int64, groups: Sequence[Int64]) -> None:
+    def __init__(self, genotypes: Genotypes, offsets: Int64, groups: Sequence[Int64]) -> None:
         """Each group is some columns of `genotypes`."""
-        self._firsts = offsets[:-1]
-        self._counts = np.zeros((len(groups), offsets[-1]), np.int64)
-        for slots, counts in zip(groups, self._counts, strict=True):
-            _count(genotypes, offsets, slots, counts)
-        self.called = [self._by_site(counts) for counts in self._counts]
-        self.call_rates = [
-            called / max(len(slots), 1) for called, slots in zip(self.called, groups, strict=True)
+        self._firsts = offsets[:-1] + np.arange(len(offsets) - 1)  # the reference's alleles
+        self.counts = np.zeros((len(groups), offsets[-1] + len(self._firsts)), np.int64)
+        for haplotypes, counts in zip(groups, self.counts, strict=True):
+            _count(genotypes, offsets, haplotypes, counts)
+        called = np.add.reduceat(self.counts, self._firsts, axis=1)
+        self.calls = Calls(called, np.array(list(map(len, groups))))
+
+    def differing(self, group: int, other: int) -> Int64:
+        """Returns the pairs that differ at each site, within one group or between two."""
+        alike = Calls(self.counts, self.calls.sizes).pairs(group, other)
+        return self.calls.pairs(group, other) - np.add.reduceat(alike, self._firsts)
+
+    def chance(self, group: int, other: int) -> Floats:
+        """Returns the chance that two differ, or 0 where there are no two."""
+        chance: Floats = self.differing(group, other) / self.calls.pairs(group, other).clip(1)
+        return chance
+
+
+class Hudson(NamedTuple):
+    """Compares two groups. Its terms are summed over sites and over bases, and then divided."""
+
+    least_call_rate: float
+
+    def of_sites(self, counts: AlleleCounts) -> list[Any]:
+        is_sound: Flags = counts.calls.rates.min(axis=0) >= self.least_call_rate
+        between = counts.chance(0, 1)
+        used = is_sound & (counts.calls.called.min(axis=0) > 1) & (between > 0)
+        within = (counts.chance(0, 0) + counts.chance(1, 1)) / 2
+        differing = (is_sound * counts.differing(*pair) for pair in _COMPARED)
+        return [used, used * (between - within), used * between, *differing]
+
+    def of_bases(self, calls: Calls) -> list[Any]:
+        rate = calls.rates.min(axis=0)
+        return [rate, *((rate >= self.least_call_rate) * calls.pairs(*pair) for pair in _COMPARED)]
+
+    def rows(self, of_sites: Floats, of_bases: Floats, bases: int) -> list[dict[str, Any]]:
+        sites, numerator, denominator, *differing = of_sites.tolist()
+        rate, *pairs = of_bases.tolist()
+        names = "group_diversity", "other_diversity", "divergence"
+        ratios = dict(zip(names, map(_ratio, differing, pairs), strict=True))
+        row = {"bases": bases, "sites": round(sites), "fst": _ratio(numerator, denominator)}
+        return [row | ratios | {"call_rate": _call_rate(rate, bases)}]
+
+
+_COMPARED = (0, 0), (1, 1), (0, 1)
+
+
+class Diversity(NamedTuple):
+    """Has two terms, and a row, for each group."""
+
+    least_call_rate: float
+    groups: Sequence[str | None]
+
+    def of_sites(self, counts: AlleleCounts) -> list[Any]:
+        terms = []
+        for group, rate in enumerate(counts.calls.rates):
+            differing = (rate >= self.least_call_rate) * counts.differing(group, group)
+            terms += [differing > 0, differing]
+        return terms
+
+    def of_bases(self, calls: Calls) -> list[Any]:
+        terms = []
+        for group, rate in enumerate(calls.rates):
+            terms += [rate, (rate >= self.least_call_rate) * calls.pairs(group, group)]
+        return terms
+
+    def rows(self, of_sites: Floats, of_bases: Floats, bases: int) -> list[dict[str, Any]]:
+        terms = np.column_stack((of_sites.reshape(-1, 2), of_bases.reshape(-1, 2))).tolist()
+        return [
+            {
+                "group": group,
+                "bases": bases,
+                "sites": round(sites),
+                "diversity": _ratio(differing, pairs),
+                "call_rate": _call_rate(rate, bases),
+            }
+            for group, (sites, differing, rate, pairs) in zip(self.groups, terms, strict=True)
         ]
 
-    def within(self, group: int) -> Floats:
-        """Returns the chance that two haplotypes of a group differ, or 0 where fewer are called."""
-        counts, called = self._counts[group], self.called[group]
-        return _unlike(self._by_site(counts * (counts - 1)), called * (called - 1))
 
-    def between(self, group: int, other: int) -> Floats:
-        alike = self._by_site(self._counts[group] * self._counts[other])
-        return _unlike(alike, self.called[group] * self.called[other])
-
-    def _by_site(self, of_alleles: Int64) -> Int64:
-        return np.add.reduceat(of_alleles, self._firsts)
+Statistic = Hudson | Diversity
 
 
-def _unlike(alike: Int64, pairs: Int64) -> Floats:
-    chances: Floats = (pairs - alike) / np.maximum(pairs, 1)
-    return chances
-
-
-class HudsonTerms(NamedTuple):
-    """Each is a number for every site, or its sum over some."""
-
-    records: Any
-    call_rate: Any  # of the group that has the lesser
-    sites: Any  # that count towards Fst
-    numerator: Any
-    denominator: Any
-    within_group: Any
-    within_other: Any
-    between: Any
-
-    def cells(self, bases: int) -> dict[str, Any]:
-        """Returns the columns of the query `fst`, from sums over so many bases."""
-        return {
-            "bases": bases,
-            "sites": round(self.sites),
-            "fst": _ratio(self.numerator, self.denominator),
-            "group_diversity": _ratio(self.within_group, bases),
-            "other_diversity": _ratio(self.within_other, bases),
-            "divergence": _ratio(self.between, bases),
-            "call_rate": _mean_call_rate(self),
-        }
-
-
-class DiversityTerms(NamedTuple):
-    records: Any
-    call_rate: Any
-    sites: Any  # at which the group varies
-    within: Any
-
-    def cells(self, bases: int, haplotypes: int) -> dict[str, Any]:
-        """Returns the columns of the query `diversity`, from sums over so many bases."""
-        return {
-            "bases": bases,
-            "sites": round(self.sites),
-            "diversity": _ratio(self.within, bases) if haplotypes > 1 else None,
-            "call_rate": _mean_call_rate(self),
-        }
-
-
-def _mean_call_rate(terms: HudsonTerms | DiversityTerms) -> float | None:
-    return round(terms.call_rate / terms.records, 4) if terms.records else None
+def _call_rate(summed: float, bases: int) -> float | None:
+    return round(summed / bases, 4) if bases else None
 
 
 def _ratio(part: float, whole: float) -> float | None:
     return float(f"{part / whole:.{_DIGITS}g}") if whole > 0 else None
 
 
-def hudson_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
-    """Returns the terms of two groups: a row for each of `HudsonTerms`, and a column a site."""
-    call_rate = np.minimum(*counts.call_rates)
-    is_sound: Flags = call_rate >= least_call_rate
-    ours = is_sound * counts.within(0)
-    theirs = is_sound * counts.within(1)
-    between = is_sound * counts.between(0, 1)
-    used = (np.minimum(*counts.called) > 1) & (between > 0)
-    terms = HudsonTerms(
-        records=np.ones(len(used)),
-        call_rate=call_rate,
-        sites=used,
-        numerator=used * (between - (ours + theirs) / 2),
-        denominator=used * between,
-        within_group=ours,
-        within_other=theirs,
-        between=between,
-    )
-    return np.array(terms, np.float64)
-
-
-def diversity_terms(counts: AlleleCounts, least_call_rate: float) -> Floats:
-    """Returns the rows of `DiversityTerms`, for one group after another."""
-    rows: list[Any] = []
-    for group, call_rate in enumerate(counts.call_rates):
-        within = counts.within(group) * (call_rate >= least_call_rate)
-        rows += DiversityTerms(np.ones(len(within)), call_rate, within > 0, within)
-    return np.array(rows, np.float64)
-
-
-def sums_in(places: Int64, terms: Floats, begins: Int64, ends: Int64) -> tuple[Int64, Floats]:
-    """Returns the half-open ranges that may have some of these sites, and a row for each with the
-    sum of every term over its sites.
-    """
-    order = np.argsort(places, kind="stable")
-    places = places[order]
-    near = np.flatnonzero((begins <= places[-1]) & (ends > places[0]))
-    first, last = np.searchsorted(places, [begins[near], ends[near]])
-    totals = np.zeros((len(places) + 1, len(terms)))
-    np.cumsum(terms.T[order], axis=0, out=totals[1:])
-    return near, totals[last] - totals[first]
-
-
 @kernel
-def _count(genotypes: Int32, offsets: Int64, slots: Int64, counts: Int64) -> None:
-    for site in range(len(genotypes)):
-        for slot in slots:
-            allele = genotypes[site, np.uint64(slot)]
-            if allele >= 0:
-                counts[np.uint64(offsets[site] + allele)] += 1
+def _count(genotypes: Genotypes, offsets: Int64, haplotypes: Int64, counts: Int64) -> None:
+    for site in range(len(offsets) - 1):
+        for haplotype in haplotypes:
+            allele = offsets[site]
+            for row in range(offsets[site], offsets[site + 1]):
+                call = genotypes[np.uint64(row), np.uint64(haplotype)]
+                if call == CARRIES:
+                    allele = row + 1
+                    break
+                allele = NONE if call != LACKS else allele
+            if allele != NONE:
+                counts[np.uint64(site + allele)] += 1

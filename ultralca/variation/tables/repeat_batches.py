@@ -60,7 +60,17 @@ class RepeatBatch(NamedTuple):
 class RepeatSet:
     given: int  # how many of the user's lie in the reference
     directory: Directory
+    ids: Texts
+    firsts: Int64  # the row at which each batch begins
     batch: Callable[[int], RepeatBatch]
+
+    def with_id(self, text: str) -> RepeatBatch | None:
+        if text not in (ids := self.ids.to_list()):
+            return None
+        number = int(np.searchsorted(self.firsts, ids.index(text), "right")) - 1
+        loci, lengths, growth, spell = self.batch(number)
+        row = np.array([ids.index(text) - self.firsts[number]])
+        return RepeatBatch(loci.take(row), lengths[row], growth[row], lambda own: spell(row[own]))
 
 
 def repeat_set(analysis: Analysis, catalogue: Catalogue) -> RepeatSet:
@@ -74,7 +84,9 @@ def repeat_set(analysis: Analysis, catalogue: Catalogue) -> RepeatSet:
         return RepeatBatch(loci.take(rows), measures.length, measures.growth, spell)
 
     ranges = np.stack((loci.contig, loci.begin, loci.end), dtype=np.int64)
-    return RepeatSet(int(loci.is_given.sum()), Directory.of([ranges[:, b] for b in batches]), batch)
+    directory = Directory.of([ranges[:, rows] for rows in batches])
+    firsts = np.array([rows.start for rows in batches], np.int64)
+    return RepeatSet(int(loci.is_given.sum()), directory, loci.id, firsts, batch)
 
 
 def _rounded(bases: Int64 | Int32, unit: Int64) -> Int64:

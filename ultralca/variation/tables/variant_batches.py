@@ -4,6 +4,7 @@ catalogue are made from.
 A batch is the same whether it was made just now or stored, so both give the same bytes.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,12 +16,13 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Flags, Int64, Integers, by_weight, offsets_of
 from ultralca.arrays.table import join_columns, take_columns
 from ultralca.arrays.texts import Texts, join, separate_rows, text_where
+from ultralca.graph.ids import place_in_id
 from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.paths.naming import Haplotype
-from ultralca.variation.regions import on_one_line
+from ultralca.variation.regions import Range, Region, lie_in, on_one_line
 from ultralca.variation.tables.repeat_batches import RepeatSet, repeat_set
 from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.variants.genotypes import Genotyper, Genotypes
@@ -57,6 +59,13 @@ class VariantBatch(NamedTuple):
     labels: Labels
 
     @classmethod
+    def empty(cls, haplotypes: int) -> "VariantBatch":
+        genotypes = np.zeros((0, haplotypes), np.int8)
+        return cls(
+            Variants.none(), np.zeros(0, np.int64), Texts.blank(0), genotypes, Labels.blank(0)
+        )
+
+    @classmethod
     def joined(cls, parts: Sequence["VariantBatch"]) -> "VariantBatch":
         return join_columns(parts)
 
@@ -76,6 +85,7 @@ class VariantSet:
     haplotypes: list[Haplotype]
     coverage: Coverage
     unaligned: list[Unaligned]  # of each haplotype
+    gaps: Callable[[], Int64]  # of the reference: the begins and ends of its N, on one line
     directory: Directory
     batch: Callable[[int], VariantBatch]
     events: Callable[[int], VariantBatch] | None  # those among a batch; an older format has none
@@ -89,6 +99,30 @@ class VariantSet:
         rows = np.flatnonzero(~both.labels.is_spelling)
         places = on_one_line(both.variants.contig, both.variants.position)
         return both.take(rows[np.lexsort((both.rank[rows], places[rows]))])
+
+    def near(self, place: Range, *, exact: bool = False) -> VariantBatch:
+        """Returns the catalogue's variants that touch a range, or the decomposed VCF's."""
+        contig, begin, end = place
+        contigs, read = list(self.contigs), self.batch if exact else self.catalogue
+        keys = self.directory.touching(Region([contig], begin, end + 1), contigs)
+        found = [VariantBatch.empty(len(self.haplotypes))]
+        for batch in map(read, keys.tolist()):
+            own = batch.variants
+            here = lie_in(Region([contig], begin + 1, end), contigs, own.contig, own.begin, own.end)
+            found.append(batch.take(np.flatnonzero(here)))
+        return VariantBatch.joined(found)
+
+    def with_id(self, text: str) -> VariantBatch | None:
+        """Returns the variant or event with this id, or else the commonest event that it spells."""
+        if not (place := place_in_id(text)):
+            return None
+        for exact in (False, True):
+            near = self.near(Range(place[0], place[1] - 1, place[1] + 1), exact=exact)
+            if text in (ids := near.ids(list(self.contigs)).to_list()):
+                own = near.take(np.array([ids.index(text)]))
+                event = own.labels.events[0].partition(",")[0]
+                return own if event in ("", NO_EVENT, text) else self.with_id(event)
+        return None
 
 
 class VariantMaker:
@@ -110,7 +144,7 @@ class VariantMaker:
         taken = np.searchsorted(self._places, made, "right") - np.searchsorted(self._places, made)
         self._event_rank[catalogue.is_made] = taken + _ranks(made)
         self._event_ids = _ids(catalogue.events, self._event_rank, self._contigs)
-        self._named, self._named_event = self._spellings()
+        self._named, self._named_event = self._pair_with_events()
 
     @cached_property
     def every(self) -> VariantSet:
@@ -130,6 +164,7 @@ class VariantMaker:
             haplotypes,
             analysis.decomposition.coverage,
             analysis.decomposition.unaligned,
+            analysis.reference_bases.gaps,
             Directory.of([np.concatenate(ranges, axis=1) for ranges in own]),
             lambda number: self._of_variants(np.arange(*bounds[number : number + 2])),
             lambda number: self._of_events(np.arange(*events[number : number + 2])),
@@ -142,22 +177,18 @@ class VariantMaker:
     @cached_property
     def structural(self) -> VariantBatch:
         """The events of 50 bp or more."""
-        return self._of_events(self._structural_rows)
+        return self._of_events(np.flatnonzero(self._catalogue.events.size >= STRUCTURAL_LENGTH))
 
-    def spellings(self) -> tuple[Texts, Int64]:
-        """Returns the ids of the variants of each `structural` event, and where they begin."""
-        order = np.argsort(self._named_event, kind="stable")
-        order = order[np.isin(self._named_event[order], self._structural_rows)]
-        rows = self._named[order]
-        offsets = np.searchsorted(self._named_event[order], self._structural_rows)
-        ids = _ids(self._variants.take(rows), self._rank[rows], self._contigs)
-        return ids, np.append(offsets, len(rows))
+    @cached_property
+    def spellings(self) -> dict[str, list[str]]:
+        """The ids of the variants of each structural event, by its id."""
+        ids = _ids(self._variants.take(self._named), self._rank[self._named], self._contigs)
+        events, spellings = self._event_ids.take(self._named_event).to_list(), defaultdict(list)
+        for event, spelling in zip(events, ids.to_list(), strict=True):
+            spellings[event].append(spelling)
+        return spellings
 
-    @property
-    def _structural_rows(self) -> Int64:
-        return np.flatnonzero(self._catalogue.events.size >= STRUCTURAL_LENGTH)
-
-    def _spellings(self) -> tuple[Int64, Int64]:
+    def _pair_with_events(self) -> tuple[Int64, Int64]:
         """Returns each variant with each of its events, where either is structural."""
         _, variant, event = self._catalogue.carried
         variant, event = variant[event != NONE], event[event != NONE]

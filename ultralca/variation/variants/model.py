@@ -32,6 +32,12 @@ class Variants(NamedTuple):
     is_replacement: Flags  # it is no insertion or deletion, however its length changes
 
     @classmethod
+    def none(cls) -> "Variants":
+        small, large = np.zeros(0, np.int32), np.zeros(0, np.int64)
+        texts, types, flags = Texts.blank(0), np.zeros(0, np.uint8), np.zeros(0, np.bool_)
+        return cls(small, large, large, texts, texts, texts, types, large, flags, small, flags)
+
+    @classmethod
     def joined(cls, parts: Sequence["Variants"]) -> "Variants":
         return join_columns(parts)
 

@@ -72,6 +72,15 @@ class ReferenceBases:
         stretch = np.searchsorted(self.starts, bases, "right") - 1
         return self.contigs[stretch], bases + self.shifts[stretch]
 
+    def gaps(self) -> Int64:
+        """Returns the begins and the ends of its runs of N, on one line."""
+        is_unknown = self.bases == ord("N")
+        edges = np.union1d(np.flatnonzero(is_unknown[1:] != is_unknown[:-1]) + 1, self.starts)
+        edges = edges[edges < len(self.bases)]
+        sizes = np.diff(edges, append=len(self.bases))[is_unknown[edges]]
+        begin = on_one_line(*self.on_contigs(edges[is_unknown[edges]]))
+        return np.stack((begin, begin + sizes))
+
     def locate(self, contig: Integers, position: Int64) -> tuple[Int64, Int64, Int64]:
         """Returns where these positions are among the bases, and the range of their stretches.
 

@@ -3,7 +3,6 @@
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
-from urllib.parse import unquote
 
 import numpy as np
 
@@ -18,9 +17,9 @@ from ultralca.variation.annotations.genes import Weights, weigh
 from ultralca.variation.paths.contigs import Contig
 from ultralca.variation.paths.naming import REFERENCE
 from ultralca.variation.positions.lifting import visits_in
-from ultralca.variation.regions import Region
+from ultralca.variation.regions import Range
 from ultralca.variation.tables.changes import Changes, HaplotypeSpans
-from ultralca.variation.tables.variant_batches import NO_EVENT, VariantBatch, VariantSet
+from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 from ultralca.views.locus.model import MOST_SPELLED, Contents, Window
@@ -57,6 +56,10 @@ class Nearby(NamedTuple):
     batch: VariantBatch
     changes: Changes
 
+    @classmethod
+    def of(cls, batch: VariantBatch) -> "Nearby":
+        return cls(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
+
 
 class FromVariants:
     def __init__(self, connection: Connection, record: Row, index: Parts) -> None:
@@ -83,43 +86,14 @@ class FromVariants:
     def contents(self, window: Window) -> Contents:
         return self._wide(window) if smallest_drawn(window) else self._detailed(window)
 
-    def near(self, contig: str, begin: int, end: int, *, exact: bool = False) -> Nearby | None:
-        """Returns the catalogue's variants that touch a range, or None where no batch reaches.
-
-        The `exact` ones are those of the decomposed VCF.
-        """
-        read = self._variants.batch if exact else self._variants.catalogue
-        keys = self._variants.directory.touching(Region([contig], begin, end + 1), self._contigs)
-        found = []
-        for batch in map(read, keys.tolist()):
-            variants = batch.variants
-            first = np.minimum(variants.begin, variants.end - 1)
-            here = (variants.contig == self._contigs.index(contig)) & (first < end)
-            found.append(batch.take(np.flatnonzero(here & (variants.end > begin))))
-        if not found:
-            return None
-        batch = VariantBatch.joined(found)
-        return Nearby(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
+    def near(self, contig: str, begin: int, end: int) -> Nearby:
+        """Returns the catalogue's variants that touch a range."""
+        return Nearby.of(self._variants.near(Range(contig, begin, end)))
 
     def with_id(self, variant_id: str) -> Nearby:
-        """Returns the variant or event with this id, or else the commonest event that it spells."""
-        if found := self._with_id(variant_id, exact=False):
-            return found
-        if not (spelling := self._with_id(variant_id, exact=True)):
+        if not (found := self._variants.with_id(variant_id)):
             raise InputError(f"The graph {self._name!r} has no variant {variant_id!r}.")
-        event_id = spelling.batch.labels.events[0].partition(",")[0]
-        return spelling if event_id in ("", NO_EVENT) else self.with_id(event_id)
-
-    def _with_id(self, variant_id: str, *, exact: bool) -> Nearby | None:
-        contig, position = place_in_id(variant_id)
-        if contig not in self._contigs:
-            return None
-        near = self.near(contig, position - 1, position + 1, exact=exact)
-        ids = near.batch.ids(self._contigs).to_list() if near else []
-        if not near or variant_id not in ids:
-            return None
-        row = np.array([ids.index(variant_id)])
-        return Nearby(near.batch.take(row), near.changes.take(row))
+        return Nearby.of(found)
 
     @cached_property
     def _variants(self) -> VariantSet:
@@ -139,7 +113,7 @@ class FromVariants:
         found = read_blocks(self._connection, self._name, tables.TILES, range(first, last + 1))
         tiles = list(found.values())
         near = self.near(window.contig, window.begin, window.end)
-        changes = near.changes if near else Changes.of_none(self._haplotypes)
+        changes = near.changes
         is_close = window.bases <= MOST_SPELLED
         return Contents(
             changes,
@@ -147,7 +121,7 @@ class FromVariants:
             _spans(tiles, "runs").cover(window.edges, self._haplotypes),
             np.sort(changes.first),
             bases=_bases(window, tiles) if is_close else "",
-            spelled=near.batch.variants.alt.to_list() if near and is_close else (),
+            spelled=near.batch.variants.alt.to_list() if is_close else (),
         )
 
     def _wide(self, window: Window) -> Contents:
@@ -168,14 +142,6 @@ class FromVariants:
             positions[slice(*np.searchsorted(positions, [window.begin, window.end]))],
             smallest,
         )
-
-
-def place_in_id(variant_id: str) -> tuple[str, int]:
-    """Returns the contig and position of an id such as `chr6-1000-DEL-1`."""
-    contig, *rest = variant_id.rsplit("-", 3)
-    if len(rest) < 3 or not (rest[0].isascii() and rest[0].isdigit() and len(rest[0]) < 19):
-        raise InputError(f"{variant_id!r} is no variant's id, which is like chr6-1000-DEL-1.")
-    return unquote(contig), int(rest[0])
 
 
 def _spans(tiles: list[Parts], name: str) -> HaplotypeSpans:

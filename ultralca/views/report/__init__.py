@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from math import lcm
 from typing import Any, NamedTuple, TypeVar
 
 from ultralca.phrases import counted
+from ultralca.variation.statistics.overview import as_bars
 from ultralca.variation.statistics.totals import (
     DEPTH_BOUNDS,
     LENGTH_BOUNDS,
@@ -20,6 +22,7 @@ from ultralca.variation.statistics.totals import (
 from ultralca.version import __version__
 from ultralca.views import phrases, templates_of
 from ultralca.views.report import charts
+from ultralca.views.report.first_look import FirstLook
 from ultralca.views.report.genes import Annotated
 
 _TEMPLATES = templates_of(__name__)
@@ -42,20 +45,34 @@ class EventTotals(NamedTuple):
 
 
 def page(
-    graph: Mapping[str, Any], totals: Totals, annotated: Annotated, events: EventTotals
+    graph: Mapping[str, Any],
+    totals: Totals,
+    annotated: Annotated,
+    events: EventTotals,
+    look: FirstLook,
 ) -> str:
     width, haplotypes = totals.carrier_width, len(graph["haplotypes"])
+    overview = look.overview
+    of_variants = bool(overview and overview.sizes)
+    if overview and of_variants:  # which count what bubbles only stand for
+        haplotypes -= len(overview.references)
+        carriers = as_bars(overview.carriers, width, first=1)
+        totals = replace(totals, lengths=as_bars(overview.sizes), carriers=carriers)
     carrier_classes = [
         f"{low:,}" if width == 1 else f"{low:,}-{min(low + width - 1, haplotypes):,}"
         for low in range(1, haplotypes + 1, width)
     ]
-    kinds = [kind for kind in charts.COLOURS if totals.kinds[kind]]
+    counted_kinds = {kind for _, kind in totals.lengths}
+    kinds = [kind for kind in charts.COLOURS if totals.kinds[kind] or kind in counted_kinds]
     with charts.style():
         return _TEMPLATES.get_template("report.html.jinja").render(
             graph=graph,
             totals=totals,
             annotated=annotated,
             events=events,
+            look=look,
+            of_variants=of_variants,
+            counted_haplotypes=haplotypes,
             members=graph.get("members", ()),
             version=__version__,
             kinds=kinds,

@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 import matplotlib.style
 import numpy as np
@@ -21,6 +22,9 @@ COLOURS = {  # Okabe and Ito's, which colour-blind readers can tell apart
     "structural": "#d55e00",
 }
 
+GROUP_COLOURS = (*COLOURS.values(), "#cc79a7", "#f0e442", "#000000")
+NO_GROUP = "#8a97a5"
+
 _HALF_PAGE, _STRIP = (5.4, 3.0), (11.2, 1.5)
 _STYLE = {
     "font.size": 9,
@@ -31,6 +35,12 @@ _STYLE = {
     "grid.color": "#e4e7eb",
     "svg.hashsalt": "ultralca",  # the same graph gives the same page
 }
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    colour: str
 
 
 def style() -> AbstractContextManager[None]:
@@ -49,10 +59,10 @@ def kinds(counts: Mapping[str, int]) -> str:
     return _data_url(axes)
 
 
-def classes(bars: Bars, names: Sequence[str], label: str) -> str:
+def classes(bars: Bars, names: Sequence[str], label: str, unit: str = "bubbles") -> str:
     """Each bar has its total, as the rare classes are too low to see."""
     axes, count = _axes(), max(4, max(place for place, _ in bars) + 1)
-    totals = _stack(axes, bars, range(count), "bubbles", 0.8)
+    totals = _stack(axes, bars, range(count), unit, 0.8)
     for place, total in enumerate(totals):
         axes.annotate(
             f"{total:,}", (place, total), (0, 2), textcoords="offset points", ha="center", size=7
@@ -73,6 +83,30 @@ def frequencies(bars: Bars, width: int, haplotypes: int) -> str:
     scale = (lambda x: np.divide(x, haplotypes), lambda x: np.multiply(x, haplotypes))
     shares = axes.secondary_xaxis("top", scale)
     shares.xaxis.set_major_formatter(StrMethodFormatter("{x:.0%}"))
+    return _data_url(axes)
+
+
+def points(shown: Sequence[Point], across: str, up: str) -> str:
+    axes = _axes()
+    x, y, colours = zip(*shown, strict=True)
+    axes.scatter(x, y, s=22, c=list(colours), alpha=0.75, linewidths=0)
+    axes.set(xlabel=across, ylabel=up)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    return _data_url(axes)
+
+
+def growth(rows: Sequence[tuple[int, float, float]]) -> str:
+    axes = _axes()
+    haplotypes, pangenome, core = zip(*rows, strict=True)
+    marker = "o" if len(rows) < 30 else ""
+    for bases, label, colour in ((pangenome, "pangenome", "#0072b2"), (core, "core", "#d55e00")):
+        axes.plot(haplotypes, bases, marker=marker, markersize=3, color=colour, label=label)
+    axes.set(xlabel="haplotypes", ylabel="bases")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.legend(frameon=False)
+    axes.grid(axis="y")
     return _data_url(axes)
 
 

@@ -1,4 +1,4 @@
-// The sites of a gene or region at which two groups of samples differ most, by Hudson's Fst.
+// The snarls of a gene or region at which two groups of samples differ most, by Hudson's Fst.
 // Fst is 1 - Hw / Hb: the chances that two haplotypes differ within a group, and between the two.
 // A site needs two called haplotypes in each group, as `frequencies` counts them, and some variation.
 // `call_rate` is the share of haplotypes that are called, in the group that has the lesser.
