@@ -22,25 +22,21 @@ from ultralca.variation.pairwise.model import (
     gap_cost,
     put,
     ref_size,
+    shorter,
     span_at,
 )
 
 MOST_CELLS = 1 << 22
 _FIRST_MARGIN = 8  # diagonals on each side of those that any alignment passes
 _UNREACHED = 1 << 29
-
-# The low bits of a cell say how its cheapest alignment ends. Bit `_GOES_ON + ending` says that a
-# gap of that kind, if it ends here, began before the last base.
-_ALIGNED, _SHORT_DELETION, _LONG_DELETION, _SHORT_INSERTION, _LONG_INSERTION = range(5)
-_ENDING, _GOES_ON = 7, 2
+_narrow = np.int32  # numba widens each sum, and a vector would hold half as many
 
 
 class Matrix(NamedTuple):
     """It has a row for each base of `ref`, and a column for each of `alt`."""
 
-    cells: Bytes  # of the band alone
-    # Costs, for one row at a time.
-    best: Int32
+    costs: Int32  # of the cheapest alignment up to each cell, in the band alone
+    # For one row at a time, of the cheapest that ends in a deletion.
     short_deletion: Int32
     long_deletion: Int32
 
@@ -50,12 +46,12 @@ class _Band(NamedTuple):
 
     low: int
     high: int
-    width: int  # the cells that are kept of a row
+    width: int  # the cells that are kept of a row, and an unreached one after them
 
 
 def new_matrix(longest_alt: int) -> Matrix:
-    costs = np.empty((3, min(longest_alt, MOST_CELLS) + 2), np.int32)
-    return Matrix(np.empty(MOST_CELLS, np.uint8), *costs)
+    deletions = np.empty((2, min(longest_alt, MOST_CELLS) + 1), np.int32)
+    return Matrix(np.empty(2 * MOST_CELLS, np.int32), *deletions)
 
 
 @inline
@@ -67,103 +63,96 @@ def cell_count(span: Span) -> int:
 def align_exactly(pair: Pair, span: Span, matrix: Matrix, edits: Rows, count: int) -> int:
     """Adds the span's edits after the `count` that there are, and returns the new count."""
     change = abs(alt_size(span) - ref_size(span))
-    margin = wide(_FIRST_MARGIN)
+    margin = max(_FIRST_MARGIN, change // 8)  # a wide band is not worth filling twice
     while True:
         band = _band(span, margin)
         cost = _fill(pair, span, band, matrix)
         tried = margin
         while gap_cost(margin + 1) + gap_cost(margin + 1 + change) <= cost:  # to leave the band
             margin += 1
-        if margin == tried:
-            return _trace_back(pair, span, band, matrix.cells, edits, count)
+        if margin == tried or tried >= shorter(span):
+            return _trace_back(pair, span, band, matrix.costs, edits, count)
 
 
 @inline
 def _band(span: Span, margin: int) -> _Band:
     change = alt_size(span) - ref_size(span)
     low, high = min(change, 0) - margin, max(change, 0) + margin
-    return _Band(low, high, min(high - low, alt_size(span)) + 1)
+    return _Band(low, high, min(high - low, alt_size(span)) + 2)
 
 
 @inline
-def _first_column(band: _Band, row: int) -> int:
-    return max(row + band.low, 0)
+def _cell(band: _Band, row: int, column: int) -> int:
+    return row * band.width + column - max(row + band.low, 0)
 
 
-@kernel
+@inline
 def _fill(pair: Pair, span: Span, band: _Band, matrix: Matrix) -> int:
     """Returns the cost of the cheapest alignment within the band."""
-    columns = alt_size(span)
-    for column in range(columns + 1):
-        matrix.best[column] = gap_cost(column) if column <= band.high else _UNREACHED
-        matrix.short_deletion[column] = matrix.long_deletion[column] = _UNREACHED
+    costs, columns = matrix.costs, alt_size(span)
+    matrix.short_deletion[: columns + 1] = matrix.long_deletion[: columns + 1] = _UNREACHED
+    for column in range(band.width):
+        costs[column] = gap_cost(column) if column <= band.high else _UNREACHED
     alt = pair.alt[span.alt_begin : span.alt_end]
     for row in range(1, ref_size(span) + 1):
-        _fill_row(pair.ref[span.ref_begin + row - 1], alt, row, band, matrix)
-    return wide(matrix.best[columns])
+        first, last = max(row + band.low, 0), min(row + band.high, columns)
+        own = costs[_cell(band, row, first) : _cell(band, row, last) + 1]
+        own[0] = gap_cost(row)  # unless the band has left column 0
+        costs[_cell(band, row, last + 1)] = _UNREACHED
+        base = pair.ref[span.ref_begin + row - 1]
+        _step_down(base, alt, band, row, max(first, 1), last + 1, matrix)
+        _step_right(own)
+    return wide(costs[_cell(band, ref_size(span), columns)])
 
 
 @inline
-def _fill_row(base: int, alt: Bytes, row: int, band: _Band, matrix: Matrix) -> None:
-    cells, best, short_deletions, long_deletions = matrix
-    first = _first_column(band, row)
-    diagonal = wide(best[max(first - 1, 0)])
-    left = short_insertion = long_insertion = wide(_UNREACHED)
-    if first == 0:
-        left = best[0] = gap_cost(row)
-    for column in range(max(first, 1), min(row + band.high, len(alt)) + 1):
-        at = np.uint64(column)
-        above = wide(best[at])
-        short_deletion, one = _gap(wide(short_deletions[at]), above + SHORT_OPEN)
-        long_deletion, two = _gap(wide(long_deletions[at]), above + LONG_OPEN)
-        short_insertion, three = _gap(short_insertion, left + SHORT_OPEN)
-        long_insertion, four = _gap(long_insertion, left + LONG_OPEN)
-        short_deletion += SHORT_EXTEND
-        long_deletion += LONG_EXTEND
-        short_insertion += SHORT_EXTEND
-        long_insertion += LONG_EXTEND
-
-        cost = diagonal + MISMATCH * (base != alt[np.uint64(column - 1)])
-        ending = _ALIGNED
-        if short_deletion < cost:
-            cost, ending = short_deletion, _SHORT_DELETION
-        if long_deletion < cost:
-            cost, ending = long_deletion, _LONG_DELETION
-        if short_insertion < cost:
-            cost, ending = short_insertion, _SHORT_INSERTION
-        if long_insertion < cost:
-            cost, ending = long_insertion, _LONG_INSERTION
-
-        going_on = one | two << 1 | three << 2 | four << 3
-        cells[np.uint64(row * band.width + column - first)] = ending | going_on << _GOES_ON + 1
-        short_deletions[at], long_deletions[at] = short_deletion, long_deletion
-        left = best[at] = cost
-        diagonal = above
+def _step_down(
+    base: int, alt: Bytes, band: _Band, row: int, begin: int, end: int, matrix: Matrix
+) -> None:
+    """Reaches some columns from the row above. No cell waits for another, so this vectorises."""
+    costs, short_deletions, long_deletions = matrix
+    own, previous = costs[_cell(band, row, begin) :], costs[_cell(band, row - 1, begin - 1) :]
+    short, long, bases = short_deletions[begin:], long_deletions[begin:], alt[begin - 1 :]
+    for at in range(np.uint64(end - begin)):
+        above = previous[at + np.uint64(1)]
+        by_short = _narrow(min(short[at], _narrow(above + SHORT_OPEN)) + SHORT_EXTEND)
+        by_long = _narrow(min(long[at], _narrow(above + LONG_OPEN)) + LONG_EXTEND)
+        aligned = _narrow(previous[at] + MISMATCH * (base != bases[at]))
+        own[at], short[at], long[at] = min(aligned, by_short, by_long), by_short, by_long
 
 
 @inline
-def _gap(going_on: int, opening: int) -> tuple[int, int]:
-    """Returns the lesser cost, and 1 if that is of the gap that goes on."""
-    return min(going_on, opening), wide(going_on < opening)
+def _step_right(costs: Int32) -> None:
+    """Lowers the costs of a row by insertions. One never gains by following another."""
+    short = long = wide(_UNREACHED)
+    for at in range(np.uint64(len(costs))):
+        cost = wide(costs[at])
+        costs[at] = _lesser(cost, _lesser(short, long))
+        short = _lesser(short, cost + SHORT_OPEN) + SHORT_EXTEND
+        long = _lesser(long, cost + LONG_OPEN) + LONG_EXTEND
 
 
 @inline
-def _cell(cells: Bytes, band: _Band, row: int, column: int) -> int:
-    return wide(cells[row * band.width + column - _first_column(band, row)])
+def _lesser(one: int, other: int) -> int:
+    """`min` would be compiled to a branch, which is mispredicted."""
+    return other + (one - other & one - other >> 31)
 
 
 @inline
-def _trace_back(pair: Pair, span: Span, band: _Band, cells: Bytes, edits: Rows, count: int) -> int:
+def _trace_back(pair: Pair, span: Span, band: _Band, costs: Int32, edits: Rows, count: int) -> int:
     first = count
     row, column = ref_size(span), alt_size(span)
     while row and column:
         ref_end, alt_end = span.ref_begin + row, span.alt_begin + column
-        ending = _cell(cells, band, row, column) & _ENDING
-        if ending == _ALIGNED:
+        step = MISMATCH * (pair.ref[ref_end - 1] != pair.alt[alt_end - 1])
+        is_aligned = (
+            costs[_cell(band, row - 1, column - 1)] + step == costs[_cell(band, row, column)]
+        )
+        if is_aligned:
             row, column = row - 1, column - 1
         else:
-            row, column = _start_of_gap(cells, band, row, column, ending)
-        if ending != _ALIGNED or pair.ref[ref_end - 1] != pair.alt[alt_end - 1]:
+            row, column = _start_of_gap(costs, band, row, column)
+        if step or not is_aligned:
             edit = Span(span.ref_begin + row, ref_end, span.alt_begin + column, alt_end)
             count = put(edits, count, edit)
     if row or column:
@@ -178,12 +167,13 @@ def _trace_back(pair: Pair, span: Span, band: _Band, cells: Bytes, edits: Rows, 
 
 
 @inline
-def _start_of_gap(cells: Bytes, band: _Band, row: int, column: int, ending: int) -> tuple[int, int]:
-    goes_on = True
-    while goes_on:
-        goes_on = _cell(cells, band, row, column) & 1 << _GOES_ON + ending != 0
-        if ending <= _LONG_DELETION:
-            row -= 1
-        else:
-            column -= 1
-    return row, column
+def _start_of_gap(costs: Int32, band: _Band, row: int, column: int) -> tuple[int, int]:
+    """Finds the shortest deletion, or else insertion, that explains the cost of a cell."""
+    cost = costs[_cell(band, row, column)]
+    for start in range(row - 1, max(column - band.high, 0) - 1, -1):
+        if costs[_cell(band, start, column)] + gap_cost(row - start) == cost:
+            return start, column
+    start = column - 1
+    while costs[_cell(band, row, start)] + gap_cost(column - start) != cost:
+        start -= 1
+    return row, start

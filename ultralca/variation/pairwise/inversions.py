@@ -11,7 +11,7 @@ from ultralca.variation.pairwise.model import (
     Rows,
     Span,
     alt_size,
-    between,
+    gap_after,
     hull,
     longer,
     ref_size,
@@ -75,19 +75,27 @@ def is_reverse_complement(pair: Pair, span: Span) -> bool:
 
 @inline
 def _poorly_matched(chain: Rows) -> Span:
-    """Returns the span of a chain's large gaps, if they have many bases of both sequences."""
+    """Returns the hull of the stretches in which each sequence has far more bases in gaps than
+    in seeds. No other can match twice as many when it is inverted.
+    """
     found = nothing = span_at(chain, wide(0))
     whole = hull(nothing, span_at(chain, len(chain) - 1))
-    least = max(shorter(whole) // _LEAST_PART, STRUCTURAL_LENGTH)
-    in_ref = in_alt = wide(0)
-    for link in range(1, len(chain)):
-        gap = between(span_at(chain, link - 1), span_at(chain, link))
-        if longer(gap) >= STRUCTURAL_LENGTH:
-            found = hull(found, gap) if longer(found) else gap
-        if longer(gap) >= least:
-            in_ref += ref_size(gap)
-            in_alt += alt_size(gap)
-    return found if min(in_ref, in_alt) >= least else nothing
+    least = max(shorter(whole) // _LEAST_PART, _LEAST_GAIN)
+    for first in range(len(chain) - 1):
+        start = gap_after(chain, first)
+        if longer(start) < STRUCTURAL_LENGTH:
+            continue
+        matched = wide(0)
+        for last in range(first, len(chain) - 1):
+            end = gap_after(chain, last)
+            if (
+                longer(end) >= STRUCTURAL_LENGTH
+                and shorter(hull(start, end)) - 2 * matched >= least
+            ):
+                latest = end if end.ref_end > found.ref_end else found
+                found = hull(found if longer(found) else start, latest)
+            matched += ref_size(span_at(chain, last + 1))
+    return found
 
 
 @inline
@@ -103,7 +111,7 @@ def _best_reverse_match(pair: Pair, span: Span, turned: Bytes, room: Seeding) ->
     first = score = matched = best_score = best_matched = wide(0)
     for link in range(1, links - 1):
         seed = span_at(room.chain, link)
-        gap = between(span_at(room.chain, link - 1), seed)
+        gap = gap_after(room.chain, link - 1)
         # Of a long inversion only the longest seeds are chained, and the rest matches too.
         likely = shorter(gap) - shorter(gap) // 32 if links >= _MANY_SEEDS else 0
         score -= longer(gap) - likely

@@ -85,6 +85,11 @@ def between(first: Span, last: Span) -> Span:
 
 
 @inline
+def gap_after(rows: Rows, row: int) -> Span:
+    return between(span_at(rows, row), span_at(rows, row + 1))
+
+
+@inline
 def gap_cost(size: int) -> int:
     if size == 0:
         return wide(0)

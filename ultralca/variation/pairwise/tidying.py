@@ -13,7 +13,7 @@ from ultralca.variation.pairwise.model import (
     Rows,
     Span,
     alt_size,
-    between,
+    gap_after,
     hull,
     longer,
     put,
@@ -134,7 +134,7 @@ def settle(pair: Pair, edits: Rows, count: int, floor: int) -> int:
 @inline
 def _distance(edits: Rows, row: int) -> int:
     """Returns the number of matched bases from an edit to the next."""
-    return ref_size(between(span_at(edits, row), span_at(edits, row + 1)))
+    return ref_size(gap_after(edits, row))
 
 
 @inline

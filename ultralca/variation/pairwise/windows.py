@@ -30,8 +30,8 @@ from ultralca.variation.pairwise.model import (
     Rows,
     Span,
     alt_size,
-    between,
     empty_rows,
+    gap_after,
     hull,
     longer,
     put,
@@ -187,7 +187,7 @@ def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> i
         return wide(0)
     begin, end, sizes = room.gaps
     for row in range(count):
-        gap = _gap_after(chain, row)
+        gap = gap_after(chain, row)
         begin[row], end[row], sizes[row] = gap.ref_begin, gap.ref_end, alt_size(gap)
     gaps = Differences(begin[:count], end[:count], sizes[:count])
     parts = group(repeats, gaps, True, room.groups)
@@ -202,7 +202,7 @@ def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> i
 
     last = count - 1
     for part in range(parts - 1, -1, -1):
-        whole = hull(_gap_after(chain, firsts[part]), _gap_after(chain, last))
+        whole = hull(gap_after(chain, firsts[part]), gap_after(chain, last))
         depth = put(room.pending, depth, whole)
         last = firsts[part] - 1
     return parts
@@ -215,8 +215,3 @@ def _cut_around(span: Span, inverted: Span, stack: Rows) -> int:
     parts = put(stack, put(stack, put(stack, wide(0), right), inverted), left)
     stack[1, TYPE] = INV
     return parts
-
-
-@inline
-def _gap_after(chain: Rows, link: int) -> Span:
-    return between(span_at(chain, link), span_at(chain, link + 1))
