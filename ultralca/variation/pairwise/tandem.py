@@ -18,11 +18,12 @@ _K = 16
 _TABLE_BITS = 18
 _LONGEST_UNIT = 1 << 17
 _SCALES = 9  # of units: each is 4 times the one before
-_ANY_GAP = (
-    512  # even SNPs may be copies of twice this unit, lost at one place and gained at another
-)
+_ANY_GAP = 512  # even SNPs may be copies of twice this unit, lost here and gained there
 _HIT = 5  # against 1 for each base, so a repeat goes on while a fifth of its k-mers recur
-_BEGIN, _END, _LAST_HIT, _SCORE = range(4)  # the columns of a repeat that is being followed
+_SLACK = 4 * _K  # bases with no recurring k-mer that even the shortest unit allows
+
+# The columns of a repeat that is being followed. `_FALL` is how far the score is below its peak.
+_BEGIN, _END, _LAST_HIT, _SCORE, _FALL = range(5)
 
 _SHORTEST_IMPERFECT = 20  # a shorter insertion is tandem only as exact copies
 MOSTLY = 0.7
@@ -106,9 +107,7 @@ def group(repeats: Repeats, differences: Differences, is_rough: bool, groups: Gr
             floor, ceiling = min(floor, begin - reach), max(ceiling, end + reach)
         floor = max(floor, begin - _FARTHEST_SLIDE) - ANCHOR // 2
         ceiling = min(ceiling, end + _FARTHEST_SLIDE) + ANCHOR // 2
-        if (
-            ceiling - floor > _FARTHEST_SLIDE
-        ):  # an array of short units is taken whole, however long
+        if ceiling - floor > _FARTHEST_SLIDE:  # an array of short units is taken whole
             low, high = _with_repeats(repeats, begin, end, wide(0))
             floor, ceiling = min(floor, low - ANCHOR // 2), max(ceiling, high + ANCHOR // 2)
 
@@ -154,7 +153,7 @@ def _find_rows(repeats: Repeats, begin: int, end: int, bounds: Int64) -> None:
 
 
 def _blank_tables() -> tuple[Int32, Int64]:
-    return np.full((1 << _TABLE_BITS, 2), NONE, np.int32), np.zeros((_SCALES, 4), np.int64)
+    return np.full((1 << _TABLE_BITS, 2), NONE, np.int32), np.zeros((_SCALES, 5), np.int64)
 
 
 def _united(ranges: Int64) -> tuple[Int64, Int64]:
@@ -195,13 +194,16 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
         scale = _scale(unit)
         repeat = followed[scale]
         repeat[_SCORE] -= end - repeat[_LAST_HIT]
-        if repeat[_SCORE] < 0:
+        repeat[_FALL] += end - repeat[_LAST_HIT]
+        copied = end - _K - unit
+        if repeat[_SCORE] < 0 or 0 < repeat[_END] < copied - _SLACK:  # a repeat of something else
             count = _close(repeat, scale, found, count)
             repeat[_BEGIN] = end
-        repeat[_BEGIN] = min(repeat[_BEGIN], end - _K - unit)
-        repeat[_SCORE] = min(repeat[_SCORE] + _HIT, 2 * unit + 4 * _K)
+        repeat[_BEGIN] = min(repeat[_BEGIN], copied)
+        repeat[_SCORE] = min(repeat[_SCORE] + _HIT, 2 * unit + _SLACK)
+        repeat[_FALL] = max(repeat[_FALL] - _HIT, 0)
         repeat[_LAST_HIT] = end
-        if repeat[_SCORE] >= unit:
+        if repeat[_SCORE] >= unit and repeat[_FALL] <= _SLACK:  # not for a stray mobile element
             repeat[_END] = end
 
     for scale in range(_SCALES):
@@ -215,7 +217,7 @@ def _close(repeat: Int64, scale: int, found: Int64, count: int) -> int:
         if count < len(found):
             found[count, 0], found[count, 1], found[count, 2] = repeat[_BEGIN], repeat[_END], scale
         count += 1
-    repeat[_END] = repeat[_SCORE] = 0
+    repeat[_END] = repeat[_SCORE] = repeat[_FALL] = 0
     return count
 
 
