@@ -100,6 +100,11 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(function, **options))
 
 
+def pasted(function: Function) -> Function:
+    """A large step with one caller, which would else be compiled twice: alone and in the caller."""
+    return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Ask for the cache line of `array.flat[index]` without waiting for it. Any index is safe."""

@@ -85,6 +85,16 @@ def between(first: Span, last: Span) -> Span:
 
 
 @inline
+def before(span: Span, part: Span) -> Span:
+    return Span(span.ref_begin, part.ref_begin, span.alt_begin, part.alt_begin)
+
+
+@inline
+def after(span: Span, part: Span) -> Span:
+    return Span(part.ref_end, span.ref_end, part.alt_end, span.alt_end)
+
+
+@inline
 def gap_after(rows: Rows, row: int) -> Span:
     return between(span_at(rows, row), span_at(rows, row + 1))
 

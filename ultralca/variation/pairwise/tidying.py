@@ -3,6 +3,8 @@
 Each step rewrites the edits of one window in place, and returns how many are left.
 """
 
+import numpy as np
+
 from ultralca.arrays import NONE, Bytes
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.variation.pairwise.inversions import is_reverse_complement
@@ -12,7 +14,9 @@ from ultralca.variation.pairwise.model import (
     Pair,
     Rows,
     Span,
+    after,
     alt_size,
+    before,
     gap_after,
     hull,
     longer,
@@ -38,6 +42,31 @@ _LEAST_ISLAND = 0.1  # of the replacements around them, for matched bases to kee
 
 SAME_FLANK = 100  # bases of what follows a replacement, which show a copy of it inside
 _OWN_BASES = 20  # make a variant of an allele that also has a long gap
+
+
+@kernel
+def place_long_indels(pair: Pair, edits: Rows, count: int) -> int:
+    """Moves each to the leftmost place that leaves the fewest SNPs around it.
+
+    Seeds place it only roughly, and which seeds there are depends on where the window ends.
+    """
+    kept = row = wide(0)
+    while row < count:
+        span = span_at(edits, row)
+        row += 1
+        if shorter(span) or longer(span) < STRUCTURAL_LENGTH:
+            kept = _move(edits, row - 1, kept)
+            continue
+        while kept and _is_snp(span_at(edits, kept - 1)):
+            kept -= 1
+            span = hull(span_at(edits, kept), span)
+        while row < count and _is_snp(span_at(edits, row)):
+            span = hull(span, span_at(edits, row))
+            row += 1
+        indel = _best_indel(pair, span)
+        kept = _put_snps(pair, before(span, indel), edits, kept)
+        kept = _put_snps(pair, after(span, indel), edits, put(edits, kept, indel))
+    return kept
 
 
 @kernel
@@ -145,6 +174,31 @@ def _move(edits: Rows, row: int, to: int) -> int:
 
 
 @inline
+def _best_indel(pair: Pair, span: Span) -> Span:
+    """Returns the one gap that leaves a span the fewest mismatches."""
+    size = shorter(span)
+    ref, alt = pair.ref[span.ref_begin : span.ref_end], pair.alt[span.alt_begin : span.alt_end]
+    lost, gained = len(ref) - size, len(alt) - size
+    best = surplus = wide(0)
+    for at in range(size):
+        surplus += wide(ref[at] != alt[at]) - wide(ref[at + lost] != alt[at + gained])
+        if surplus < 0:
+            best, surplus = at + 1, wide(0)
+    in_ref, in_alt = span.ref_begin + best, span.alt_begin + best
+    return Span(in_ref, in_ref + lost, in_alt, in_alt + gained)
+
+
+@inline
+def _put_snps(pair: Pair, span: Span, edits: Rows, count: int) -> int:
+    """Adds the mismatches of a span that has no gap."""
+    for at in range(ref_size(span)):
+        in_ref, in_alt = span.ref_begin + at, span.alt_begin + at
+        if pair.ref[np.uint64(in_ref)] != pair.alt[np.uint64(in_alt)]:
+            count = put(edits, count, Span(in_ref, in_ref + 1, in_alt, in_alt + 1))
+    return count
+
+
+@inline
 def _as_one(pair: Pair, cluster: Rows, whole: Span) -> int:
     """Returns INV or COMPLEX if these edits are better told as one, and else NONE."""
     matched = inverted = wide(0)
@@ -225,8 +279,8 @@ def _type(pair: Pair, edit: Span, is_inverted: bool) -> int:
     ref, alt = pair.ref[edit.ref_begin : edit.ref_end], pair.alt[edit.alt_begin : edit.alt_end]
     change = len(alt) - len(ref)
     # Beside a gap that both have, a change of length is one of the gap's.
-    before = pair.ref[max(edit.ref_begin - 1, 0) : edit.ref_begin]
-    is_beside_gap = _is_gap(before) or _is_gap(pair.ref[edit.ref_end : edit.ref_end + 1])
+    previous = pair.ref[max(edit.ref_begin - 1, 0) : edit.ref_begin]
+    is_beside_gap = _is_gap(previous) or _is_gap(pair.ref[edit.ref_end : edit.ref_end + 1])
     if _is_gap(alt) or (change and is_beside_gap):
         return GAP_IN_SAMPLE
     if _is_gap(ref):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Bytes, Int64, offsets_of
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import inline, kernel, pasted, wide
 from ultralca.arrays.texts import Texts, join
 from ultralca.variation.pairwise.exact import (
     MOST_CELLS,
@@ -29,7 +29,9 @@ from ultralca.variation.pairwise.model import (
     Pair,
     Rows,
     Span,
+    after,
     alt_size,
+    before,
     empty_rows,
     gap_after,
     hull,
@@ -45,6 +47,7 @@ from ultralca.variation.pairwise.tidying import (
     INV,
     join_clusters,
     join_replacements,
+    place_long_indels,
     settle,
     split_off_copies,
 )
@@ -140,8 +143,8 @@ def _align_some(
         edits = rows[used:]
         count = _list_edits(pair, repeats, span, room, edits)
         if count > 1 or (count and shorter(span_at(edits, wide(0))) > 1):
+            count = place_long_indels(pair, edits, count)
             count = join_clusters(pair, edits, count)
-
             count = join_replacements(edits, count)
             count = split_off_copies(pair, edits, count)
         unknown[window] = settle(pair, edits, count, floor[window])
@@ -151,7 +154,7 @@ def _align_some(
     return window, used
 
 
-@inline
+@pasted
 def _list_edits(pair: Pair, repeats: Repeats, window: Span, room: _Room, edits: Rows) -> int:
     count = wide(0)
     depth = put(room.pending, wide(0), window)
@@ -175,7 +178,7 @@ def _list_edits(pair: Pair, repeats: Repeats, window: Span, room: _Room, edits: 
     return count
 
 
-@kernel
+@pasted
 def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> int:
     """Puts the parts of a span on the stack, and returns their number; 0 if it stays whole."""
     chain, firsts = room.seeding.chain, room.groups.first
@@ -190,9 +193,9 @@ def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> i
         gap = gap_after(chain, row)
         begin[row], end[row], sizes[row] = gap.ref_begin, gap.ref_end, alt_size(gap)
     gaps = Differences(begin[:count], end[:count], sizes[:count])
-    parts = group(repeats, gaps, True, room.groups)
+    parts = group(repeats, gaps, np.bool_(True), room.groups)
     if parts == 1:
-        parts = group(repeats, gaps, False, room.groups)
+        parts = group(repeats, gaps, np.bool_(False), room.groups)
     if parts == 1:
         if cell_count(span) <= MOST_CELLS:
             return wide(0)
@@ -210,8 +213,7 @@ def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> i
 
 @inline
 def _cut_around(span: Span, inverted: Span, stack: Rows) -> int:
-    left = Span(span.ref_begin, inverted.ref_begin, span.alt_begin, inverted.alt_begin)
-    right = Span(inverted.ref_end, span.ref_end, inverted.alt_end, span.alt_end)
+    left, right = before(span, inverted), after(span, inverted)
     parts = put(stack, put(stack, put(stack, wide(0), right), inverted), left)
     stack[1, TYPE] = INV
     return parts

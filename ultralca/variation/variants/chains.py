@@ -6,7 +6,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, nones
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.searching import best_before, offer
+from ultralca.arrays.searching import best_before, first_not_below, offer
 from ultralca.variation.variants.reference_path import REPEATED, ReferencePath, Scratch
 
 SOUND_LENGTH = 20  # bases; an anchor of this length is never doubted
@@ -224,7 +224,7 @@ def _extend(
     previous = wide(anchors[first])
     strand = steps[first] ^ reference_path.steps[previous]
     direction = 1 - 2 * strand
-    stretch = np.searchsorted(reference_path.breaks, previous, side="right")
+    stretch = first_not_below(reference_path.breaks, wide(0), len(reference_path.breaks), previous + 1)
     floor = reference_path.breaks[stretch - 1]
     ceiling = reference_path.breaks[stretch]
     last = first
