@@ -9,6 +9,7 @@ from ultralca.variation.pairwise import model
 from ultralca.variation.pairwise.exact import align_exactly, new_matrix
 from ultralca.variation.pairwise.model import Pair, Span, empty_rows
 from ultralca.variation.pairwise.tandem import ANCHOR, find_repeats
+from ultralca.variation.pairwise.windows import Windows, align_windows
 
 PIECES = (model.SHORT_OPEN, model.SHORT_EXTEND), (model.LONG_OPEN, model.LONG_EXTEND)
 
@@ -95,6 +96,12 @@ def test_a_gap_lies_as_far_left_as_it_can():
     assert edits_of("GTAAAACT", "CTAAACG") == [(0, 1, "C"), (2, 3, ""), (7, 8, "G")]
 
 
+def repeats_of_any_unit(bases):
+    repeats = find_repeats(as_array(bases))
+    rows = slice(repeats.offsets[-2], None)
+    return np.column_stack((repeats.begin[rows], repeats.end[rows]))
+
+
 @pytest.mark.parametrize(("unit", "copies"), [(1, 25), (3, 12), (40, 3), (170, 9), (6000, 2)])
 def test_a_tandem_repeat_is_found_though_its_copies_differ(unit, copies):
     rng = random.Random(unit)
@@ -103,7 +110,46 @@ def test_a_tandem_repeat_is_found_though_its_copies_differ(unit, copies):
         array[at] = rng.choice("ACGT")
     element = random_bases(rng, 300)
     unique = element + random_bases(rng, 5000) + element + random_bases(rng, 4400)
-    repeats = find_repeats(as_array(unique + "".join(array) + random_bases(rng, 5000)))
-    of_any_unit = slice(repeats.offsets[-2], None)
-    assert repeats.begin[of_any_unit].tolist() == pytest.approx([10_000], abs=ANCHOR)
-    assert repeats.end[of_any_unit].tolist() == pytest.approx([10_000 + len(array)], abs=ANCHOR)
+    found = repeats_of_any_unit(unique + "".join(array) + random_bases(rng, 5000))
+    assert found == pytest.approx(np.array([[10_000, 10_000 + len(array)]]), abs=ANCHOR)
+
+
+def test_a_mobile_element_after_a_repeat_is_no_part_of_it():
+    rng = random.Random(1)
+    element, start, end, between, rest = (
+        random_bases(rng, n) for n in (300, 3000, 2700, 2000, 900)
+    )
+    found = repeats_of_any_unit((start + element + end) * 3 + between + element + rest)
+    assert found == pytest.approx(np.array([[0, 18_000]]), abs=ANCHOR)
+
+
+def test_two_repeats_less_than_a_unit_apart_stay_two():
+    rng = random.Random(2)
+    one, between, other = (random_bases(rng, size) for size in (6000, 2000, 6000))
+    found = repeats_of_any_unit(one * 3 + between + other * 3)
+    assert found == pytest.approx(np.array([[0, 18_000], [20_000, 38_000]]), abs=ANCHOR)
+
+
+def substituted(bases, *places):
+    return "".join("AC"[base == "A"] if at in places else base for at, base in enumerate(bases))
+
+
+def edits_in_one_window(ref, alt):
+    pair = Pair(as_array(ref), as_array(alt))
+    window = Windows(*np.array([[0], [len(ref)], [1], [0], [len(alt)]]))
+    edits = align_windows(pair, find_repeats(pair.ref), window)
+    return list(zip(edits.begin.tolist(), edits.end.tolist(), edits.alt.to_list(), strict=True))
+
+
+@pytest.mark.parametrize("apart", [1, 5, 18, 25, 60, 200])
+def test_a_duplication_with_snps_lies_where_it_does_in_any_window(apart):
+    """One SNP is needed whichever copy is called the new one, and so it is the first."""
+    left, unit, right = (random_bases(random.Random(n), n) for n in (500, 1344, 501))
+    copies = substituted(unit, 470) + substituted(unit, 470 + apart)
+    ref = left + unit + right
+    alone = edits_in_one_window(ref, left + copies + right)
+    assert [(end - begin, len(bases)) for begin, end, bases in alone] == [(0, 1344), (1, 1)]
+    for before, after in [(), (400,)], [(100,), ()], [(100,), (400,)]:
+        alt = substituted(left, *before) + copies + substituted(right, *after)
+        edits = edits_in_one_window(ref, alt)
+        assert edits[len(before) : len(edits) - len(after)] == alone

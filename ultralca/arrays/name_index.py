@@ -18,11 +18,13 @@ from ultralca.arrays import (
 from ultralca.arrays.kernel import inline, kernel, prefetch, wide
 from ultralca.arrays.texts import Texts, join
 
+MIX = 0x2545F4914F6CDD1D
+"""A product with it has well mixed high bits, which serve as a hash."""
+
 _MAX_DIGITS = 18  # what a 64-bit integer always holds
 _SHORT = 12  # bytes of a name that fit in a slot beside its row
 _HASHED = 0xFEFEFEFE << 31  # marks the key of a longer name; UTF-8 has no byte 0xFE
 _ROW = (1 << 31) - 1
-_MIX = 0x2545F4914F6CDD1D
 _BATCH = 1 << 15
 _AHEAD = 16  # slots asked of memory before they are needed
 _FEW = 4  # texts, which are quicker to compare in pairs than to hash
@@ -237,8 +239,8 @@ def _find_numbers(
 
 @inline
 def _mixed(word: int) -> int:
-    word = (word ^ (word >> 32 & 0xFFFFFFFF)) * _MIX
-    return (word ^ (word >> 32 & 0xFFFFFFFF)) * _MIX
+    word = (word ^ (word >> 32 & 0xFFFFFFFF)) * MIX
+    return (word ^ (word >> 32 & 0xFFFFFFFF)) * MIX
 
 
 @kernel
@@ -257,7 +259,7 @@ def _make_keys(data: Bytes, begin: Int64, end: Int64, seed: int, keys: Int64) ->
 
 @inline
 def _home(keys: Int64, row: int, seed: int, slots: int) -> int:
-    return (_mixed(keys[row, 0] ^ seed ^ keys[row, 1] * _MIX) >> 33 & _ROW) * slots >> 31
+    return (_mixed(keys[row, 0] ^ seed ^ keys[row, 1] * MIX) >> 33 & _ROW) * slots >> 31
 
 
 @kernel

@@ -8,12 +8,19 @@ from ultralca.arrays import Bytes, Flags, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel
 from ultralca.arrays.texts import Texts
 from ultralca.variation.alleles.spelling import Spelled
+from ultralca.variation.pairwise.model import (
+    Pair,
+    Span,
+    alt_size,
+    is_reverse_complement,
+    ref_size,
+    trimmed,
+)
 from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
 REF, SNP, MNP, INS, DEL, INV, DUP, COMPLEX = range(len(ALLELE_TYPES))
 _UNTYPED = 255
 _DOMINANT = 0.9  # of the changed bases; a large event keeps its type though SNPs come with it
-_PAIRED = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 
 
 class _TypedWalks(NamedTuple):
@@ -106,24 +113,6 @@ def _compact(walks: _TypedWalks) -> _TypedWalks:
     return _TypedWalks(local, walks.offsets, walks.lengths[segments], walks.known[segments])
 
 
-@inline
-def _trimmed(bases: _Bases, one: int, other: int) -> tuple[int, int, int]:
-    """Returns the length of the prefix that two alleles share, and what each has besides shared
-    ends.
-    """
-    data, begin, end = bases
-    left, right = end[one] - begin[one], end[other] - begin[other]
-    prefix = suffix = 0
-    while prefix < min(left, right) and data[begin[one] + prefix] == data[begin[other] + prefix]:
-        prefix += 1
-    while (
-        prefix + suffix < min(left, right)
-        and data[end[one] - 1 - suffix] == data[end[other] - 1 - suffix]
-    ):
-        suffix += 1
-    return prefix, left - prefix - suffix, right - prefix - suffix
-
-
 @kernel
 def _type_plain(walks: _TypedWalks, bases: _Bases, against: Int64, types: Bytes) -> None:
     """Type the SNPs and lone insertions and deletions, which are most."""
@@ -180,17 +169,12 @@ def _changes(walks: _TypedWalks, uses: _Uses, allele: int, reference: int) -> _C
 
 
 @inline
-def _is_reversed(bases: _Bases, one: int, other: int, size: int) -> bool:
-    same = True
-    for at in range(size):
-        same &= bases.data[one + at] == _PAIRED[bases.data[other + size - 1 - at]]
-    return same
-
-
-@inline
 def _type(walks: _TypedWalks, uses: _Uses, bases: _Bases, allele: int, reference: int) -> int:
     inverted, repeated, added, lost, known = _changes(walks, uses, allele, reference)
-    prefix, old, new = _trimmed(bases, reference, allele) if known else (0, lost, repeated + added)
+    data, begin, end = bases
+    pair = Pair(data, data)
+    span = trimmed(pair, Span(begin[reference], end[reference], begin[allele], end[allele]))
+    old, new = (ref_size(span), alt_size(span)) if known else (lost, repeated + added)
     changed = inverted + repeated + added + lost
     most = _DOMINANT * changed if changed >= STRUCTURAL_LENGTH else np.inf
     if known and old == new == 0:
@@ -205,10 +189,7 @@ def _type(walks: _TypedWalks, uses: _Uses, bases: _Bases, allele: int, reference
         return DEL
     if old != new or old == 0:
         return COMPLEX
-    if known and old >= STRUCTURAL_LENGTH:
-        one, other = bases.begin[allele] + prefix, bases.begin[reference] + prefix
-        return INV if _is_reversed(bases, one, other, old) else MNP
-    return MNP
+    return INV if known and old >= STRUCTURAL_LENGTH and is_reverse_complement(pair, span) else MNP
 
 
 @kernel

@@ -6,8 +6,9 @@ Of alignments that cost the same, it takes the one whose gaps lie furthest left.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ultralca.arrays import Bytes, Int32
+from ultralca.arrays import Bytes
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.variation.pairwise.model import (
     LONG_EXTEND,
@@ -28,17 +29,22 @@ from ultralca.variation.pairwise.model import (
 
 MOST_CELLS = 1 << 22
 _FIRST_MARGIN = 8  # diagonals on each side of those that any alignment passes
-_UNREACHED = 1 << 29
-_narrow = np.int32  # numba widens each sum, and a vector would hold half as many
+
+Costs = NDArray[np.float32]
+"""Whole numbers. The lesser of two integers would be found by a branch, and mispredicted."""
+
+_UNREACHED, _MISMATCH = np.float32(np.inf), np.float32(MISMATCH)
+_SHORT_OPEN, _SHORT_EXTEND = np.float32(SHORT_OPEN), np.float32(SHORT_EXTEND)
+_LONG_OPEN, _LONG_EXTEND = np.float32(LONG_OPEN), np.float32(LONG_EXTEND)
 
 
 class Matrix(NamedTuple):
     """It has a row for each base of `ref`, and a column for each of `alt`."""
 
-    costs: Int32  # of the cheapest alignment up to each cell, in the band alone
+    costs: Costs  # of the cheapest alignment up to each cell, in the band alone
     # For one row at a time, of the cheapest that ends in a deletion.
-    short_deletion: Int32
-    long_deletion: Int32
+    short_deletion: Costs
+    long_deletion: Costs
 
 
 class _Band(NamedTuple):
@@ -50,8 +56,8 @@ class _Band(NamedTuple):
 
 
 def new_matrix(longest_alt: int) -> Matrix:
-    deletions = np.empty((2, min(longest_alt, MOST_CELLS) + 1), np.int32)
-    return Matrix(np.empty(2 * MOST_CELLS, np.int32), *deletions)
+    deletions = np.empty((2, min(longest_alt, MOST_CELLS) + 1), np.float32)
+    return Matrix(np.empty(2 * MOST_CELLS, np.float32), *deletions)
 
 
 @inline
@@ -115,31 +121,31 @@ def _step_down(
     short, long, bases = short_deletions[begin:], long_deletions[begin:], alt[begin - 1 :]
     for at in range(np.uint64(end - begin)):
         above = previous[at + np.uint64(1)]
-        by_short = _narrow(min(short[at], _narrow(above + SHORT_OPEN)) + SHORT_EXTEND)
-        by_long = _narrow(min(long[at], _narrow(above + LONG_OPEN)) + LONG_EXTEND)
-        aligned = _narrow(previous[at] + MISMATCH * (base != bases[at]))
-        own[at], short[at], long[at] = min(aligned, by_short, by_long), by_short, by_long
+        by_short = short[at] = _least(short[at], above + _SHORT_OPEN) + _SHORT_EXTEND
+        by_long = long[at] = _least(long[at], above + _LONG_OPEN) + _LONG_EXTEND
+        aligned = previous[at] + _MISMATCH * np.float32(base != bases[at])
+        own[at] = _least(aligned, _least(by_short, by_long))
 
 
 @inline
-def _step_right(costs: Int32) -> None:
+def _step_right(costs: Costs) -> None:
     """Lowers the costs of a row by insertions. One never gains by following another."""
-    short = long = wide(_UNREACHED)
+    short = long = _UNREACHED
     for at in range(np.uint64(len(costs))):
-        cost = wide(costs[at])
-        costs[at] = _lesser(cost, _lesser(short, long))
-        short = _lesser(short, cost + SHORT_OPEN) + SHORT_EXTEND
-        long = _lesser(long, cost + LONG_OPEN) + LONG_EXTEND
+        cost = costs[at]
+        costs[at] = _least(cost, _least(short, long))
+        short = _least(short, cost + _SHORT_OPEN) + _SHORT_EXTEND
+        long = _least(long, cost + _LONG_OPEN) + _LONG_EXTEND
 
 
 @inline
-def _lesser(one: int, other: int) -> int:
-    """`min` would be compiled to a branch, which is mispredicted."""
-    return other + (one - other & one - other >> 31)
+def _least(one: np.float32, other: np.float32) -> np.float32:
+    """One instruction, where `min` would look for NaN."""
+    return one if one < other else other
 
 
 @inline
-def _trace_back(pair: Pair, span: Span, band: _Band, costs: Int32, edits: Rows, count: int) -> int:
+def _trace_back(pair: Pair, span: Span, band: _Band, costs: Costs, edits: Rows, count: int) -> int:
     first = count
     row, column = ref_size(span), alt_size(span)
     while row and column:
@@ -167,7 +173,7 @@ def _trace_back(pair: Pair, span: Span, band: _Band, costs: Int32, edits: Rows, 
 
 
 @inline
-def _start_of_gap(costs: Int32, band: _Band, row: int, column: int) -> tuple[int, int]:
+def _start_of_gap(costs: Costs, band: _Band, row: int, column: int) -> tuple[int, int]:
     """Finds the shortest deletion, or else insertion, that explains the cost of a cell."""
     cost = costs[_cell(band, row, column)]
     for start in range(row - 1, max(column - band.high, 0) - 1, -1):

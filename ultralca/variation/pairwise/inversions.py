@@ -7,6 +7,7 @@ import numpy as np
 from ultralca.arrays import Bytes, Int64
 from ultralca.arrays.kernel import inline, pasted, wide
 from ultralca.variation.pairwise.model import (
+    COMPLEMENT,
     Pair,
     Rows,
     Span,
@@ -22,7 +23,6 @@ from ultralca.variation.pairwise.seeds import Seeding, chain_seeds, new_seeding
 from ultralca.variation.pairwise.tandem import MOSTLY, bases_shared
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
-_COMPLEMENT = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 _LEAST_PART = 128  # a smaller part of a span is tried once the span has been cut
 _LEAST_GAIN = 30  # matched bases
 _MANY_SEEDS = 64
@@ -63,17 +63,6 @@ def find_inversion(pair: Pair, chain: Rows, room: ReverseRoom) -> Span:
 
 
 @inline
-def is_reverse_complement(pair: Pair, span: Span) -> bool:
-    size = ref_size(span)
-    if size != alt_size(span):
-        return False
-    for at in range(size):
-        if pair.ref[span.ref_begin + at] != _COMPLEMENT[pair.alt[span.alt_end - 1 - at]]:
-            return False
-    return True
-
-
-@inline
 def _poorly_matched(chain: Rows) -> Span:
     """Returns the hull of the stretches in which each sequence has far more bases in gaps than
     in seeds. No other can match twice as many when it is inverted.
@@ -103,7 +92,7 @@ def _best_reverse_match(pair: Pair, span: Span, turned: Bytes, room: Seeding) ->
     """Returns the part of a span that aligns best on the other strand, and its matched bases."""
     size = alt_size(span)
     for at in range(size):
-        turned[at] = _COMPLEMENT[pair.alt[span.alt_end - 1 - at]]
+        turned[at] = COMPLEMENT[pair.alt[span.alt_end - 1 - at]]
     whole = Span(span.ref_begin, span.ref_end, wide(0), size)
     links = chain_seeds(Pair(pair.ref, turned), whole, room)
 

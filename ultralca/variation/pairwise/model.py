@@ -14,6 +14,7 @@ SHORT_OPEN, SHORT_EXTEND = 8, 2
 LONG_OPEN, LONG_EXTEND = 36, 1
 
 N = ord("N")
+COMPLEMENT = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 
 Rows = Int64
 """A table with a `Span` in each row, and then its type if it has one."""
@@ -134,3 +135,14 @@ def trimmed(pair: Pair, span: Span) -> Span:
     tail = same_behind(pair, ref_end, alt_end, shorter(span))
     head = same_ahead(pair, ref_begin, alt_begin, shorter(span) - tail)
     return Span(ref_begin + head, ref_end - tail, alt_begin + head, alt_end - tail)
+
+
+@inline
+def is_reverse_complement(pair: Pair, span: Span) -> bool:
+    size = ref_size(span)
+    if size != alt_size(span):
+        return False
+    for at in range(size):
+        if pair.ref[span.ref_begin + at] != COMPLEMENT[pair.alt[span.alt_end - 1 - at]]:
+            return False
+    return True

@@ -10,7 +10,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int32, Int64
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.name_index import whole_word
+from ultralca.arrays.name_index import MIX, whole_word
 from ultralca.variation.pairwise.model import (
     LONG_OPEN,
     MISMATCH,
@@ -32,7 +32,6 @@ from ultralca.variation.pairwise.model import (
 
 MOST_SEEDS = 512  # are chained; the longest are kept, and the gaps between them are cut again
 _K = 16
-_SCATTER = 0x2545F4914F6CDD1D
 
 # Every s-th k-mer of `ref` meets every (s - 1)-th of `alt` in each match of s (s - 1) + 15 bases.
 _STRIDES = 16, 7, 3
@@ -115,7 +114,7 @@ def _mask_for(count: int) -> int:
 
 @inline
 def _hash(bases: Bytes, at: int) -> int:
-    mixed = whole_word(bases, at) * _SCATTER + whole_word(bases, at + 8)
+    mixed = whole_word(bases, at) * MIX + whole_word(bases, at + 8)
     return (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D >> 32
 
 
@@ -176,20 +175,25 @@ def _walk_along(
     pair: Pair, span: Span, diagonal: int, least: int, seeds: Rows, count: int, bar: int
 ) -> tuple[int, int]:
     """Adds the seeds of a diagonal that an end of the span lies on, however common their k-mers."""
-    at = max(span.ref_begin, span.alt_begin + diagonal)
+    begin = max(span.ref_begin, span.alt_begin + diagonal)
     end = min(span.ref_end, span.alt_end + diagonal)
-    while at < end:
-        stop = at + same_ahead(pair, at, at - diagonal, end - at)
-        if stop - at >= least:
-            count, bar = _add(seeds, count, bar, Span(at, stop, at - diagonal, stop - diagonal))
-        at = stop + 1
+    at = begin
+    while at + 8 <= end:
+        if whole_word(pair.ref, at) == whole_word(pair.alt, at - diagonal):
+            start = at - same_behind(pair, at, at - diagonal, at - begin)
+            at += same_ahead(pair, at, at - diagonal, end - at)
+            if at - start >= least:
+                count, bar = _add(
+                    seeds, count, bar, Span(start, at, start - diagonal, at - diagonal)
+                )
+        at += least - 7  # each seed has a whole word at one of these places
     return count, bar
 
 
 @inline
 def _weight(seeds: Rows, seed: Span) -> int:
     """Returns its length and a little by its place, so that like seeds are thinned out evenly."""
-    scattered = (seed.ref_begin - span_at(seeds, wide(0)).ref_begin) * _SCATTER >> 32 & 255
+    scattered = (seed.ref_begin - span_at(seeds, wide(0)).ref_begin) * MIX >> 32 & 255
     return ref_size(seed) + ref_size(seed) * scattered // 512
 
 

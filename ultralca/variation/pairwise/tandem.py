@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of, runs
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.name_index import MIX
 from ultralca.arrays.searching import first_not_below
 from ultralca.arrays.texts import Texts
 
@@ -64,16 +65,6 @@ def find_repeats(bases: Bytes) -> Repeats:
     begins, ends = zip(*(_united(found[found[:, 2] <= s]) for s in range(_SCALES)), strict=True)
     offsets = offsets_of(np.array(list(map(len, begins))))
     return Repeats(offsets, np.concatenate(begins), np.concatenate(ends))
-
-
-def repeats_within(repeats: Repeats, begin: int, end: int) -> Int64:
-    """Returns how many repeats of each scale a range has, and where in it they begin and end."""
-    bounds = np.empty((_SCALES, 2), np.int64)
-    _find_rows(repeats, begin, end, bounds)
-    first, counts = bounds.T
-    rows = runs(first, counts)
-    places = np.append(repeats.begin[rows], repeats.end[rows]).clip(begin, end) - begin
-    return np.append(counts, places)
 
 
 def are_tandem(bases: Bytes, at: Int64, inserted: Texts) -> Flags:
@@ -143,15 +134,6 @@ def _with_repeats(repeats: Repeats, begin: int, end: int, size: int) -> tuple[in
     return min(begin, repeats.begin[first] - _K), max(end, repeats.end[last] + _K)
 
 
-@kernel
-def _find_rows(repeats: Repeats, begin: int, end: int, bounds: Int64) -> None:
-    """Gives each scale the first of its repeats in a range, and their number."""
-    for scale in range(_SCALES):
-        low, high = repeats.offsets[scale], repeats.offsets[scale + 1]
-        first = bounds[scale, 0] = first_not_below(repeats.end, low, high, begin)
-        bounds[scale, 1] = first_not_below(repeats.begin, first, high, end) - first
-
-
 def _blank_tables() -> tuple[Int32, Int64]:
     return np.full((1 << _TABLE_BITS, 2), NONE, np.int32), np.zeros((_SCALES, 5), np.int64)
 
@@ -171,7 +153,7 @@ def _with_base(code: int, base: int, k: int) -> int:
 
 @inline
 def _slot(code: int, bits: int) -> int:
-    return code * 0x2545F4914F6CDD1D >> 64 - bits & (1 << bits) - 1
+    return code * MIX >> 64 - bits & (1 << bits) - 1
 
 
 @kernel

@@ -7,7 +7,6 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.variation.pairwise.inversions import is_reverse_complement
 from ultralca.variation.pairwise.model import (
     TYPE,
     N,
@@ -19,6 +18,7 @@ from ultralca.variation.pairwise.model import (
     before,
     gap_after,
     hull,
+    is_reverse_complement,
     longer,
     put,
     ref_size,
@@ -40,7 +40,7 @@ _SHORTEST_JUDGED = 10  # bases; fewer cannot be told to be unrelated, or to be i
 _LEAST_IDENTITY = 2 / 3
 _LEAST_ISLAND = 0.1  # of the replacements around them, for matched bases to keep those apart
 
-SAME_FLANK = 100  # bases of what follows a replacement, which show a copy of it inside
+_SAME_FLANK = 100  # bases of what follows a replacement, which show a copy of it inside
 _OWN_BASES = 20  # make a variant of an allele that also has a long gap
 
 
@@ -247,9 +247,9 @@ def _is_plain(edit: Span) -> bool:
 @inline
 def _start_of_copy(pair: Pair, flank: int, begin: int, end: int) -> int:
     """Returns where, soon after its start, a range of `alt` goes on as `ref` does from `flank`."""
-    if flank + SAME_FLANK <= len(pair.ref):
-        for at in range(begin, min(begin + STRUCTURAL_LENGTH, end - SAME_FLANK)):
-            if same_ahead(pair, flank, at, wide(SAME_FLANK)) == SAME_FLANK:
+    if flank + _SAME_FLANK <= len(pair.ref):
+        for at in range(begin, min(begin + STRUCTURAL_LENGTH, end - _SAME_FLANK)):
+            if same_ahead(pair, flank, at, wide(_SAME_FLANK)) == _SAME_FLANK:
                 return at
     return wide(NONE)
 

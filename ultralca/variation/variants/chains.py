@@ -224,7 +224,9 @@ def _extend(
     previous = wide(anchors[first])
     strand = steps[first] ^ reference_path.steps[previous]
     direction = 1 - 2 * strand
-    stretch = first_not_below(reference_path.breaks, wide(0), len(reference_path.breaks), previous + 1)
+    stretch = first_not_below(
+        reference_path.breaks, wide(0), len(reference_path.breaks), previous + 1
+    )
     floor = reference_path.breaks[stretch - 1]
     ceiling = reference_path.breaks[stretch]
     last = first

@@ -19,7 +19,7 @@ from ultralca.variation.paths.reference import Reference
 from ultralca.variation.variants.alignment import align
 from ultralca.variation.variants.blocks import AlignmentBlock
 from ultralca.variation.variants.chains import Piece
-from ultralca.variation.variants.comparing import Comparer
+from ultralca.variation.variants.comparing import compare
 from ultralca.variation.variants.describing import Describer, SnarlTree
 from ultralca.variation.variants.model import Coverage, Decomposition, Unaligned
 from ultralca.variation.variants.reference_path import ReferenceBases, Scratch
@@ -63,7 +63,7 @@ def decompose(
     for haplotype in metadata.reference_haplotypes:
         extents[haplotype] = _own_stretches(reference, haplotype)
 
-    edits = Comparer(junctions, bases, table.windows).edits()
+    edits = compare(junctions, bases, table.windows)
     del table
     first_link = junctions.graph.adjacency.first
     tree = SnarlTree(frontier, nesting.holder, nesting.parent, nesting.depth, first_link)

@@ -32,7 +32,7 @@ class SnarlTree(NamedTuple):
     first_link: Int32  # of each side, as in the adjacency
 
 
-class _Path(NamedTuple):
+class _SpelledPath(NamedTuple):
     steps: Int32
     ends: Int64
     bases: Bytes
@@ -94,7 +94,7 @@ class Describer:
         tandem = types == INS
         tandem[tandem] = are_tandem(bases, begin[tandem], alt.take(tandem))
         snarl = np.empty(len(rows), np.int32)
-        path = _Path(self.reference.path.steps, self.reference.ends, bases)
+        path = _SpelledPath(self.reference.path.steps, self.reference.ends, bases)
         _find_snarls(self.tree, path, begin, end, alt.data, alt.begin, alt.end, snarl)
         return Variants(
             contig=contig,
@@ -124,7 +124,7 @@ def _sum_bases(data: Bytes, begin: Int64, end: Int64, checksums: Int64) -> None:
 @kernel
 def _find_snarls(
     tree: SnarlTree,
-    path: _Path,
+    path: _SpelledPath,
     begins: Int64,
     ends: Int64,
     alt: Bytes,
@@ -161,7 +161,7 @@ def _slide(bases: Bytes, begin: int, end: int, alt: Bytes) -> int:
 
 @inline
 def _snarl_around(
-    tree: SnarlTree, path: _Path, place: int, begin: int, end: int
+    tree: SnarlTree, path: _SpelledPath, place: int, begin: int, end: int
 ) -> tuple[int, int]:
     """Returns the innermost snarl around a range that begins in a place, and how well it fits."""
     side = path.steps[place - 1] ^ 1

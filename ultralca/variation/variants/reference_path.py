@@ -8,6 +8,7 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Int32, Int64, evenly, nones, offsets_of
 from ultralca.arrays.grouping import group_by
 from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import both, in_parallel
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.sequences import plain_bases, step_sequences
 from ultralca.variation.pairwise.tandem import Repeats, find_repeats
@@ -80,18 +81,23 @@ def reference_bases(junctions: Junctions, reference: Reference) -> ReferenceBase
         sizes -= route.shared.clip(0, sizes)
     edges = offsets_of(sizes)
     bases = np.empty(edges[-1], np.uint8)
-    for places in evenly(len(sizes), _SPELLED_AT_ONCE):
+
+    def spell(places: slice) -> None:
         spelled = plain_bases(step_sequences(sequences, route.steps[places]))
         if len(route.shared):
             spelled = join([Texts(spelled.data, spelled.end - sizes[places], spelled.end)])
         bases[edges[places.start] : edges[places.stop]] = spelled.data
 
+    list(in_parallel(spell, evenly(len(sizes), _SPELLED_AT_ONCE)))
+    path, repeats = both(
+        lambda: reference_path_of(route.steps, route.breaks, lengths), lambda: find_repeats(bases)
+    )
     firsts = route.breaks[:-1]
     return ReferenceBases(
-        path=reference_path_of(route.steps, route.breaks, lengths),
+        path=path,
         bases=bases,
         ends=edges[1:],
-        repeats=find_repeats(bases),
+        repeats=repeats,
         has_overlaps=len(junctions.overlaps) > 0,
         starts=edges[firsts],
         contigs=reference.contig_numbers[np.searchsorted(route.offsets, firsts, "right") - 1],

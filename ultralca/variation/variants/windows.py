@@ -8,12 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of, runs, with_room
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays import NONE, Flags, Int32, Int64, nones, with_room
+from ultralca.arrays.kernel import inline, kernel, prefetch, wide
 from ultralca.variation.pairwise.tandem import Differences, Groups, group
 from ultralca.variation.variants.blocks import AlignmentBlock
 from ultralca.variation.variants.gaps import Gaps
 from ultralca.variation.variants.reference_path import ReferenceBases
+
+# The columns of the table. Windows that begin at one place are linked in the order in which they
+# were met, so the common ones come first.
+_LOW, _HIGH, _FLOOR, _OFFSET, _NEXT, _COLUMNS = range(6)
+_AHEAD = 8  # windows asked of memory before they are needed
 
 
 class OwnWindows(NamedTuple):
@@ -33,11 +38,10 @@ class DistinctWindows(NamedTuple):
     offsets: Int64
     steps: Int32
 
-    def take(self, rows: Integers) -> "DistinctWindows":
-        sizes = self.offsets[rows + 1] - self.offsets[rows]
-        steps = self.steps[runs(self.offsets[rows], sizes)]
+    def part(self, rows: slice) -> "DistinctWindows":
+        offsets = self.offsets[rows.start : rows.stop + 1]
         places = self.low[rows], self.high[rows], self.floor[rows]
-        return DistinctWindows(*places, offsets_of(sizes), steps)
+        return DistinctWindows(*places, offsets - offsets[0], self.steps[offsets[0] : offsets[-1]])
 
 
 def windows_of(reference: ReferenceBases, steps: Int32, blocks: list[AlignmentBlock]) -> OwnWindows:
@@ -54,34 +58,24 @@ def windows_of(reference: ReferenceBases, steps: Int32, blocks: list[AlignmentBl
 class WindowTable:
     def __init__(self, places: int) -> None:
         self._count = 0
-        low, high, floor, offsets = np.zeros((4, 1), np.int64)
-        self._windows = DistinctWindows(low, high, floor, offsets, np.zeros(1, np.int32))
-        self._latest = nones(places)  # the last window that begins at each place
-        self._earlier = nones(1)  # for each window, the one before it that begins there
+        self._rows = np.zeros((1, _COLUMNS), np.int64)  # so a window is read from memory at once
+        self._steps = nones(0)
+        self._first = nones(places)  # the first window that begins at each place
 
     @property
     def windows(self) -> DistinctWindows:
-        low, high, floor, offsets, steps = self._windows
-        count = self._count
-        return DistinctWindows(
-            low[:count], high[:count], floor[:count], offsets[: count + 1], steps[: offsets[count]]
-        )
+        rows = self._rows[: self._count + 1]
+        low, high, floor = (rows[:-1, column].copy() for column in (_LOW, _HIGH, _FLOOR))
+        return DistinctWindows(low, high, floor, rows[:, _OFFSET].copy(), self._steps)
 
     def number(self, steps: Int32, own: OwnWindows) -> Int32:
         """Returns the number of each window of these steps."""
-        low, high, floor, offsets, kept_steps = self._windows
-        count, more = self._count, len(own.floor) + 1
-        self._earlier = with_room(self._earlier, count, more)
-        self._windows = DistinctWindows(
-            with_room(low, count, more),
-            with_room(high, count, more),
-            with_room(floor, count, more),
-            with_room(offsets, count + 1, more),
-            with_room(kept_steps, offsets[count], (own.gaps.end - own.gaps.begin).sum()),
-        )
+        used = self._rows[self._count, _OFFSET]
+        self._rows = with_room(self._rows, self._count + 1, len(own.floor))
+        self._steps = with_room(self._steps, used, own.gaps.end.sum() - own.gaps.begin.sum())
         numbers = np.empty(len(own.floor), np.int32)
-        index = self._latest, self._earlier
-        self._count = _number(self._windows, index, self._count, steps, own, numbers)
+        table = self._rows, self._steps, self._first
+        self._count = _number(table, self._count, steps, own, numbers)
         return numbers
 
 
@@ -109,48 +103,45 @@ def _sum_lengths(lengths: Int64, steps: Int32, gaps: Gaps, sizes: Int64) -> None
 
 
 @inline
-def _are_same(windows: DistinctWindows, one: int, other: int) -> bool:
-    begin = windows.offsets[one]
-    size = windows.offsets[one + 1] - begin
-    theirs = windows.offsets[other]
-    if windows.high[one] != windows.high[other] or windows.floor[one] != windows.floor[other]:
+def _are_same(rows: Int64, steps: Int32, one: int, other: int) -> bool:
+    if rows[one, _HIGH] != rows[other, _HIGH] or rows[one, _FLOOR] != rows[other, _FLOOR]:
         return False
-    if windows.offsets[other + 1] - theirs != size:
+    begin, theirs = rows[one, _OFFSET], rows[other, _OFFSET]
+    size = rows[one + 1, _OFFSET] - begin
+    if rows[other + 1, _OFFSET] - theirs != size:
         return False
     at = 0
-    while at < size and windows.steps[begin + at] == windows.steps[theirs + at]:
+    while at < size and steps[np.uint64(begin + at)] == steps[np.uint64(theirs + at)]:
         at += 1
     return bool(at == size)
 
 
 @kernel
 def _number(
-    windows: DistinctWindows,
-    index: tuple[Int32, Int32],
-    count: int,
-    steps: Int32,
-    own: OwnWindows,
-    numbers: Int32,
+    table: tuple[Int64, Int32, Int32], count: int, steps: Int32, own: OwnWindows, numbers: Int32
 ) -> int:
     """Each is written as a new window, which is kept only if there is none like it."""
-    latest, earlier = index
+    rows, kept_steps, first = table
     gaps, floor, backward = own
+    last_row = len(numbers) - 1
     for row in range(len(numbers)):
-        begin = gaps.begin[row]
-        end = gaps.end[row]
-        low = windows.low[count] = gaps.low[row]
-        windows.high[count] = gaps.high[row]
-        windows.floor[count] = floor[row]
-        windows.offsets[count + 1] = windows.offsets[count] + end - begin
+        prefetch(first, gaps.low[min(row + 2 * _AHEAD, last_row)])
+        prefetch(rows, _COLUMNS * first[gaps.low[min(row + _AHEAD, last_row)]])
+        begin, end, low = gaps.begin[row], gaps.end[row], gaps.low[row]
+        new = rows[count]
+        new[_LOW], new[_HIGH], new[_FLOOR], new[_NEXT] = low, gaps.high[row], floor[row], NONE
+        rows[count + 1, _OFFSET] = new[_OFFSET] + end - begin
         for at in range(end - begin):
             step = steps[end - 1 - at] ^ 1 if backward[row] else steps[begin + at]
-            windows.steps[windows.offsets[count] + at] = step
-        found = wide(latest[low])
-        while found != NONE and not _are_same(windows, found, count):
-            found = wide(earlier[found])
-        if found == NONE:
-            earlier[count] = latest[low]
-            latest[low] = found = count
-            count += 1
+            kept_steps[new[_OFFSET] + at] = step
+
+        if first[low] == NONE:
+            first[low] = count
+        found = wide(first[low])
+        while found != count and not _are_same(rows, kept_steps, found, count):
+            if rows[found, _NEXT] == NONE:
+                rows[found, _NEXT] = count
+            found = rows[found, _NEXT]
         numbers[row] = found
+        count += found == count
     return count
