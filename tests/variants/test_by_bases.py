@@ -144,6 +144,13 @@ def test_a_few_edits_in_a_long_allele_are_not_structural(between_flanks):
     assert sorted(record.info["TYPE"] for record in records) == ["DEL", *["SNP"] * 6]
 
 
+def test_dense_snps_that_need_no_gap_are_no_replacement(between_flanks):
+    (bases,) = random_bases(70)
+    places = [at for at in range(70) if at % 8 in (0, 3, 5)]
+    records = between_flanks(bases, with_snps(bases, places))
+    assert [(r.begin - 300, r.info["TYPE"]) for r in records] == [(at, "SNP") for at in places]
+
+
 @pytest.mark.parametrize("size", [200, 3000, 140_000])
 def test_an_inversion_with_snps_and_ragged_ends(between_flanks, size):
     bases, lost, added = random_bases(size, 17, 30)

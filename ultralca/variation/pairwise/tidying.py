@@ -211,7 +211,9 @@ def _as_one(pair: Pair, cluster: Rows, whole: Span) -> int:
     if shorter(whole) >= _SHORTEST_JUDGED:
         if 2 * inverted >= longer(whole) or is_reverse_complement(pair, whole):
             return INV
-        if longer(whole) >= STRUCTURAL_LENGTH and matched < _LEAST_IDENTITY * shorter(whole):
+        # Unrelated bases would have been cheaper to skip than to align with no gap.
+        is_unlike = has_indel and matched < _LEAST_IDENTITY * shorter(whole)
+        if is_unlike and longer(whole) >= STRUCTURAL_LENGTH:
             return COMPLEX
     return COMPLEX if inverted or (has_indel and _has_unknown(pair, whole)) else NONE
 
