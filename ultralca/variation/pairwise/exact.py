@@ -3,12 +3,14 @@
 Of alignments that cost the same, it takes the one whose gaps lie furthest left.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba import int32, int64
+from numba.extending import intrinsic
 
-from ultralca.arrays import Bytes
+from ultralca.arrays import Bytes, Int32
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.variation.pairwise.model import (
     LONG_EXTEND,
@@ -29,22 +31,18 @@ from ultralca.variation.pairwise.model import (
 
 MOST_CELLS = 1 << 22
 _FIRST_MARGIN = 8  # diagonals on each side of those that any alignment passes
-
-Costs = NDArray[np.float32]
-"""Whole numbers. The lesser of two integers would be found by a branch, and mispredicted."""
-
-_UNREACHED, _MISMATCH = np.float32(np.inf), np.float32(MISMATCH)
-_SHORT_OPEN, _SHORT_EXTEND = np.float32(SHORT_OPEN), np.float32(SHORT_EXTEND)
-_LONG_OPEN, _LONG_EXTEND = np.float32(LONG_OPEN), np.float32(LONG_EXTEND)
+_UNREACHED = 1 << 29
+_LANES = 16  # cells in a vector
+_narrow = np.int32  # numba widens each sum, and a vector would hold half as many
 
 
 class Matrix(NamedTuple):
     """It has a row for each base of `ref`, and a column for each of `alt`."""
 
-    costs: Costs  # of the cheapest alignment up to each cell, in the band alone
+    costs: Int32  # of the cheapest alignment up to each cell, in the band alone
     # For one row at a time, of the cheapest that ends in a deletion.
-    short_deletion: Costs
-    long_deletion: Costs
+    short_deletion: Int32
+    long_deletion: Int32
 
 
 class _Band(NamedTuple):
@@ -56,8 +54,8 @@ class _Band(NamedTuple):
 
 
 def new_matrix(longest_alt: int) -> Matrix:
-    deletions = np.empty((2, min(longest_alt, MOST_CELLS) + 1), np.float32)
-    return Matrix(np.empty(2 * MOST_CELLS, np.float32), *deletions)
+    deletions = np.empty((2, min(longest_alt, MOST_CELLS) + 1), np.int32)
+    return Matrix(np.empty(2 * MOST_CELLS + _LANES, np.int32), *deletions)
 
 
 @inline
@@ -102,12 +100,12 @@ def _fill(pair: Pair, span: Span, band: _Band, matrix: Matrix) -> int:
     alt = pair.alt[span.alt_begin : span.alt_end]
     for row in range(1, ref_size(span) + 1):
         first, last = max(row + band.low, 0), min(row + band.high, columns)
-        own = costs[_cell(band, row, first) : _cell(band, row, last) + 1]
-        own[0] = gap_cost(row)  # unless the band has left column 0
-        costs[_cell(band, row, last + 1)] = _UNREACHED
+        begin, end = _cell(band, row, first), _cell(band, row, last + 1)
+        costs[begin] = gap_cost(row)  # unless the band has left column 0
         base = pair.ref[span.ref_begin + row - 1]
         _step_down(base, alt, band, row, max(first, 1), last + 1, matrix)
-        _step_right(own)
+        _step_right(costs, begin, end)
+        costs[end] = _UNREACHED
     return wide(costs[_cell(band, ref_size(span), columns)])
 
 
@@ -121,31 +119,59 @@ def _step_down(
     short, long, bases = short_deletions[begin:], long_deletions[begin:], alt[begin - 1 :]
     for at in range(np.uint64(end - begin)):
         above = previous[at + np.uint64(1)]
-        by_short = short[at] = _least(short[at], above + _SHORT_OPEN) + _SHORT_EXTEND
-        by_long = long[at] = _least(long[at], above + _LONG_OPEN) + _LONG_EXTEND
-        aligned = previous[at] + _MISMATCH * np.float32(base != bases[at])
-        own[at] = _least(aligned, _least(by_short, by_long))
+        by_short = _narrow(min(short[at], _narrow(above + SHORT_OPEN)) + SHORT_EXTEND)
+        by_long = _narrow(min(long[at], _narrow(above + LONG_OPEN)) + LONG_EXTEND)
+        aligned = _narrow(previous[at] + MISMATCH * (base != bases[at]))
+        own[at], short[at], long[at] = min(aligned, by_short, by_long), by_short, by_long
 
 
 @inline
-def _step_right(costs: Costs) -> None:
-    """Lowers the costs of a row by insertions. One never gains by following another."""
-    short = long = _UNREACHED
-    for at in range(np.uint64(len(costs))):
-        cost = costs[at]
-        costs[at] = _least(cost, _least(short, long))
-        short = _least(short, cost + _SHORT_OPEN) + _SHORT_EXTEND
-        long = _least(long, cost + _LONG_OPEN) + _LONG_EXTEND
+def _step_right(costs: Int32, begin: int, end: int) -> None:
+    """Lowers some cells by insertions, and spoils the rest of the last vector."""
+    short = long = _narrow(_UNREACHED)
+    for at in range(begin, end, _LANES):
+        short = _insert(costs, at, short, SHORT_OPEN, SHORT_EXTEND)
+        long = _insert(costs, at, long, LONG_OPEN, LONG_EXTEND)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _insert(_: Any, costs: Any, at: Any, carry: Any, opening: Any, extension: Any) -> Any:
+    """Does this for a vector of cells from `at`, which no compiler would, and returns `carry`:
+
+    carry = min(carry + extension, cell)
+    cell = min(cell, carry + opening)
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, first, *numbers = arguments
+        vector = ir.VectorType(ir.IntType(32), _LANES)
+        lanes = range(_LANES)
+
+        def everywhere(number: Any) -> Any:
+            alone = builder.insert_element(vector(None), number, ir.IntType(32)(0))
+            return builder.shuffle_vector(alone, alone, vector(0))
+
+        def least(one: Any, other: Any) -> Any:
+            return builder.select(builder.icmp_signed("<", one, other), one, other)
+
+        carried, opened, extended = map(everywhere, numbers)
+        data = context.make_array(costs)(context, builder, array).data
+        address = builder.bitcast(builder.gep(data, [first]), vector.as_pointer())
+        cells = best = builder.load(address, align=4)
+        for power in range(_LANES.bit_length() - 1):
+            sources = [max(lane - 2**power, 0) for lane in lanes]
+            earlier = builder.shuffle_vector(best, best, vector(sources))
+            best = least(best, builder.add(earlier, builder.mul(extended, vector(2**power))))
+        distances = vector([lane + 1 for lane in lanes])
+        best = least(best, builder.add(carried, builder.mul(extended, distances)))
+        builder.store(least(cells, builder.add(best, opened)), address, align=4)
+        return builder.extract_element(best, ir.IntType(32)(_LANES - 1))
+
+    return int32(costs, int64, int32, int32, int32), generate
 
 
 @inline
-def _least(one: np.float32, other: np.float32) -> np.float32:
-    """One instruction, where `min` would look for NaN."""
-    return one if one < other else other
-
-
-@inline
-def _trace_back(pair: Pair, span: Span, band: _Band, costs: Costs, edits: Rows, count: int) -> int:
+def _trace_back(pair: Pair, span: Span, band: _Band, costs: Int32, edits: Rows, count: int) -> int:
     first = count
     row, column = ref_size(span), alt_size(span)
     while row and column:
@@ -173,7 +199,7 @@ def _trace_back(pair: Pair, span: Span, band: _Band, costs: Costs, edits: Rows, 
 
 
 @inline
-def _start_of_gap(costs: Costs, band: _Band, row: int, column: int) -> tuple[int, int]:
+def _start_of_gap(costs: Int32, band: _Band, row: int, column: int) -> tuple[int, int]:
     """Finds the shortest deletion, or else insertion, that explains the cost of a cell."""
     cost = costs[_cell(band, row, column)]
     for start in range(row - 1, max(column - band.high, 0) - 1, -1):
