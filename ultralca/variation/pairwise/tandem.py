@@ -88,18 +88,18 @@ def group(repeats: Repeats, differences: Differences, is_rough: bool, groups: Gr
     A gap may slide along a repeat that it lies in. One that `is_rough`, as a graph's are, may also
     slide through the bases that it duplicates, or through a shorter repeat at both of its ends.
     """
-    count = wide(0)
+    count = near = wide(0)
     for row in range(len(differences.begin)):
         begin, end = differences.begin[row], differences.end[row]
         size = max(end - begin, differences.alt_size[row])
-        floor, ceiling = _with_repeats(repeats, begin, end, size)
+        floor, ceiling, near = _with_repeats(repeats, begin, end, size, near)
         if is_rough and not end - begin == differences.alt_size[row] == 1:
             reach = differences.alt_size[row] + max(size // 3, min(2 * size, 2 * ANCHOR))
             floor, ceiling = min(floor, begin - reach), max(ceiling, end + reach)
         floor = max(floor, begin - _FARTHEST_SLIDE) - ANCHOR // 2
         ceiling = min(ceiling, end + _FARTHEST_SLIDE) + ANCHOR // 2
         if ceiling - floor > _FARTHEST_SLIDE:  # an array of short units is taken whole
-            low, high = _with_repeats(repeats, begin, end, wide(0))
+            low, high, near = _with_repeats(repeats, begin, end, wide(0), near)
             floor, ceiling = min(floor, low - ANCHOR // 2), max(ceiling, high + ANCHOR // 2)
 
         first = row
@@ -122,16 +122,23 @@ def _scale(unit: int) -> int:
 
 
 @inline
-def _with_repeats(repeats: Repeats, begin: int, end: int, size: int) -> tuple[int, int]:
-    """Returns a gap's range with the repeats that it touches, and may gain or lose copies of."""
+def _with_repeats(
+    repeats: Repeats, begin: int, end: int, size: int, near: int
+) -> tuple[int, int, int]:
+    """Returns a gap's range with the repeats that it touches, and may gain or lose copies of.
+
+    It also returns the row that it found, which as `near` saves the next gap a search.
+    """
     scale = _scale(max(size + size // 2, _ANY_GAP))
     low, high = repeats.offsets[scale], repeats.offsets[scale + 1]
-    first = first_not_below(repeats.end, low, high, begin - ANCHOR // 2)
+    first, leftmost = near, begin - ANCHOR // 2
+    if not (low < near < high and repeats.end[near - 1] < leftmost <= repeats.end[near]):
+        first = first_not_below(repeats.end, low, high, leftmost)
     if first == high or repeats.begin[first] > end + ANCHOR // 2:
-        return begin, end
+        return begin, end, first
     last = first_not_below(repeats.begin, first, high, end + ANCHOR // 2 + 1) - 1
     # A SNP near its edge hides the first or last k-mers of a repeat.
-    return min(begin, repeats.begin[first] - _K), max(end, repeats.end[last] + _K)
+    return min(begin, repeats.begin[first] - _K), max(end, repeats.end[last] + _K), first
 
 
 def _blank_tables() -> tuple[Int32, Int64]:
@@ -163,7 +170,7 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
     A repeat is a stretch, at least about as long as its unit, whose k-mers recur one unit later.
     `table` has the latest k-mer of each hash, and the low bits of where that ends.
     """
-    count = code = wide(0)
+    count = code = scale = last_unit = wide(0)
     for end in range(1, len(bases) + 1):
         code = _with_base(code, wide(bases[np.uint64(end - 1)]), wide(_K))
         slot = np.uint64(_slot(code, wide(_TABLE_BITS)))
@@ -173,8 +180,9 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
         if not recurs or unit >= _LONGEST_UNIT:
             continue
 
-        scale = _scale(unit)
-        repeat = followed[scale]
+        if unit != last_unit:
+            scale, last_unit = _scale(unit), unit
+        repeat = followed[np.uint64(scale)]
         repeat[_SCORE] -= end - repeat[_LAST_HIT]
         repeat[_FALL] += end - repeat[_LAST_HIT]
         copied = end - _K - unit

@@ -18,7 +18,7 @@ from ultralca.variation.variants.reference_path import ReferenceBases
 # The columns of the table. Windows that begin at one place are linked in the order in which they
 # were met, so the common ones come first.
 _LOW, _HIGH, _FLOOR, _OFFSET, _NEXT, _COLUMNS = range(6)
-_AHEAD = 8  # windows asked of memory before they are needed
+_AHEAD = 8  # rows asked of memory before they are needed
 
 
 class OwnWindows(NamedTuple):
@@ -81,13 +81,14 @@ class WindowTable:
 
 def _of_block(reference: ReferenceBases, steps: Int32, block: AlignmentBlock) -> tuple[Gaps, Int64]:
     gaps, ends = block.gaps, reference.ends
-    sizes = np.empty(len(gaps.low), np.int64)
-    _sum_lengths(reference.path.lengths, steps, gaps, sizes)
-    differences = Differences(ends[gaps.low - 1], ends[reference.last_place(gaps.high)], sizes)
-    groups = Groups(*np.empty((3, len(sizes)), np.int64))
+    differences = Differences(*np.empty((3, len(gaps.low)), np.int64))
+    _measure(
+        reference.path.lengths, ends, steps, gaps, reference.last_place(gaps.high), differences
+    )
+    groups = Groups(*np.empty((3, len(gaps.low)), np.int64))
     count = group(reference.repeats, differences, True, groups)
     first = groups.first[:count]
-    last = np.append(first[1:], len(sizes))[:count] - 1
+    last = np.append(first[1:], len(gaps.low))[:count] - 1
     early, late = (last, first) if block.backward else (first, last)
     windows = Gaps(gaps.begin[early], gaps.end[late], gaps.low[first], gaps.high[last])
     first_base = ends[block.low] - reference.path.lengths[reference.path.steps[block.low] >> 1]
@@ -95,11 +96,18 @@ def _of_block(reference: ReferenceBases, steps: Int32, block: AlignmentBlock) ->
 
 
 @kernel
-def _sum_lengths(lengths: Int64, steps: Int32, gaps: Gaps, sizes: Int64) -> None:
-    for gap in range(len(sizes)):
-        sizes[gap] = 0
-        for step in steps[gaps.begin[gap] : gaps.end[gap]]:
-            sizes[gap] += lengths[np.uint64(step >> 1)]
+def _measure(
+    lengths: Int64, ends: Int64, steps: Int32, gaps: Gaps, last: Int64, differences: Differences
+) -> None:
+    for gap in range(len(last)):
+        later = min(gap + _AHEAD, len(last) - 1)
+        prefetch(ends, last[later])
+        prefetch(lengths, steps[gaps.begin[later]] >> 1)
+        size = 0
+        for at in range(gaps.begin[gap], gaps.end[gap]):
+            size += lengths[np.uint64(steps[np.uint64(at)] >> 1)]
+        differences.begin[gap], differences.end[gap] = ends[gaps.low[gap] - 1], ends[last[gap]]
+        differences.alt_size[gap] = size
 
 
 @inline
