@@ -53,7 +53,9 @@ def are_known(sequences: Texts) -> Flags:
 
 def have_unknown_bases(sequences: Texts) -> Flags:
     """Returns which plain sequences have an N."""
-    unknown = np.flatnonzero(sequences.data == ord("N"))
+    end = sequences.end.max(initial=0)
+    begin = sequences.begin.min(initial=end)  # a batch's rows share their data with all others
+    unknown = begin + np.flatnonzero(sequences.data[begin:end] == ord("N"))
     return np.searchsorted(unknown, sequences.end) > np.searchsorted(unknown, sequences.begin)
 
 
