@@ -1,4 +1,4 @@
-"""`find --decompose` beside the site VCF: on a human-sized chromosome, and on tangles."""
+"""`find --decompose` beside the site VCF: on a human-sized chromosome, real graphs and tangles."""
 
 import sys
 
@@ -20,6 +20,7 @@ def main() -> None:
     parser.set_defaults(segments=inputs.POPULATION_SEGMENTS)
     options = parser.parse_args()
     graphs = [inputs.population(options.work, options.segments, 91)]
+    graphs += [inputs.SHARED / "vg-vcf" / f"{name}.gfa.gz" for name in ("finch", "yeast")]
     for shape, size in _TANGLES:
         write = sys.executable, "-m", "benchmarks.support.tangles", shape, size
         graphs.append(inputs.made(options.work / f"{shape}-{size}.gfa", *write))
