@@ -71,14 +71,15 @@ def are_tandem(bases: Bytes, at: Int64, inserted: Texts) -> Flags:
     """Returns which insertions nearly repeat the bases next to them, in any rotation."""
     tandem = np.empty(len(at), np.bool_)
     table = np.empty(8 * int(inserted.sizes.max(initial=0)) + 256, np.int64)
-    _mark_tandem(bases, at, inserted.data, inserted.begin, inserted.end, table, tandem)
+    data = inserted.data.copy()  # writeable like all other bases, or kernels would compile twice
+    _mark_tandem(bases, at, data, inserted.begin, inserted.end, table, tandem)
     return tandem
 
 
 def is_mostly_in(sequence: Bytes, other: Bytes) -> bool:
     """Returns whether another sequence has most of this one, in any order."""
     table = np.empty(3 * len(other) + 256, np.int64)
-    return bases_shared(sequence, other, table) >= MOSTLY * len(sequence)
+    return bases_shared(sequence.copy(), other, table) >= MOSTLY * len(sequence)
 
 
 @kernel

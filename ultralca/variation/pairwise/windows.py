@@ -193,9 +193,10 @@ def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> i
         gap = gap_after(chain, row)
         begin[row], end[row], sizes[row] = gap.ref_begin, gap.ref_end, alt_size(gap)
     gaps = Differences(begin[:count], end[:count], sizes[:count])
-    parts = group(repeats, gaps, np.bool_(True), room.groups)
-    if parts == 1:
-        parts = group(repeats, gaps, np.bool_(False), room.groups)
+    for is_rough in (True, False):
+        parts = group(repeats, gaps, is_rough, room.groups)
+        if parts > 1:
+            break
     if parts == 1:
         if cell_count(span) <= MOST_CELLS:
             return wide(0)
