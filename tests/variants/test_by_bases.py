@@ -76,7 +76,7 @@ def test_one_graph_written_in_two_ways(name):
     assert one and without_snarls(one) == without_snarls(other)
 
 
-@pytest.mark.parametrize("seed", [*range(40), 78])
+@pytest.mark.parametrize("seed", [*range(40), 78, 294])
 def test_one_population_as_several_graphs(variants, seed):
     population = Population(seed)
     first, *others = (variants(population.graph(builder)) for builder in BUILDERS)

@@ -134,6 +134,12 @@ def substituted(bases, *places):
     return "".join("AC"[base == "A"] if at in places else base for at, base in enumerate(bases))
 
 
+def test_a_repeat_begins_before_the_snps_of_its_first_copy():
+    left, unit, right = (random_bases(random.Random(n), n) for n in (1000, 88, 1001))
+    ((begin, _),) = repeats_of_any_unit(left + substituted(unit, 12, 25, 40) + unit * 4 + right)
+    assert begin == pytest.approx(1000, abs=8)
+
+
 def edits_in_one_window(ref, alt):
     pair = Pair(as_array(ref), as_array(alt))
     window = Windows(*np.array([[0], [len(ref)], [1], [0], [len(alt)]]))

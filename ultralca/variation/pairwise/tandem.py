@@ -190,7 +190,8 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
         if repeat[_SCORE] < 0 or 0 < repeat[_END] < copied - _SLACK:  # a repeat of something else
             count = _close(repeat, scale, found, count)
             repeat[_BEGIN] = end
-        repeat[_BEGIN] = min(repeat[_BEGIN], copied)
+        if copied < repeat[_BEGIN]:
+            repeat[_BEGIN] = _start_of_likeness(bases, copied, unit)
         repeat[_SCORE] = min(repeat[_SCORE] + _HIT, 2 * unit + _SLACK)
         repeat[_FALL] = max(repeat[_FALL] - _HIT, 0)
         repeat[_LAST_HIT] = end
@@ -200,6 +201,19 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
     for scale in range(_SCALES):
         count = _close(followed[scale], scale, found, count)
     return count
+
+
+@inline
+def _start_of_likeness(bases: Bytes, start: int, unit: int) -> int:
+    """Goes left while most bases recur a unit later, as a few SNPs can hide all k-mers there."""
+    at = start
+    deficit = 0
+    while at and deficit < _K:
+        at -= 1
+        deficit += -1 if bases[at] == bases[at + unit] else _HIT
+        if deficit < 0:
+            start, deficit = at, 0
+    return start
 
 
 @inline
