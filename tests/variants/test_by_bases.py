@@ -76,7 +76,7 @@ def test_one_graph_written_in_two_ways(name):
     assert one and without_snarls(one) == without_snarls(other)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 78, 294])
 def test_one_population_as_several_graphs(variants, seed):
     population = Population(seed)
     first, *others = (variants(population.graph(builder)) for builder in BUILDERS)
@@ -142,6 +142,13 @@ def test_a_few_edits_in_a_long_allele_are_not_structural(between_flanks):
     edited = with_snps(bases, [0, 60, 61, 200, 250, 340])
     records = between_flanks(bases, edited[:120] + edited[123:])
     assert sorted(record.info["TYPE"] for record in records) == ["DEL", *["SNP"] * 6]
+
+
+def test_dense_snps_that_need_no_gap_are_no_replacement(between_flanks):
+    (bases,) = random_bases(70)
+    places = [at for at in range(70) if at % 8 in (0, 3, 5)]
+    records = between_flanks(bases, with_snps(bases, places))
+    assert [(r.begin - 300, r.info["TYPE"]) for r in records] == [(at, "SNP") for at in places]
 
 
 @pytest.mark.parametrize("size", [200, 3000, 140_000])

@@ -53,10 +53,9 @@ def are_known(sequences: Texts) -> Flags:
 
 def have_unknown_bases(sequences: Texts) -> Flags:
     """Returns which plain sequences have an N."""
-    first = sequences.begin.min(initial=len(sequences.data))  # a batch may share a larger buffer
-    unknown = first + np.flatnonzero(
-        sequences.data[first : sequences.end.max(initial=0)] == ord("N")
-    )
+    end = sequences.end.max(initial=0)
+    begin = sequences.begin.min(initial=end)  # a batch's rows share their data with all others
+    unknown = begin + np.flatnonzero(sequences.data[begin:end] == ord("N"))
     return np.searchsorted(unknown, sequences.end) > np.searchsorted(unknown, sequences.begin)
 
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Bytes, Int64
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import inline, pasted, wide
 from ultralca.variation.pairwise.model import (
+    COMPLEMENT,
     Pair,
     Rows,
     Span,
     alt_size,
-    between,
+    gap_after,
     hull,
     longer,
     ref_size,
@@ -22,7 +23,6 @@ from ultralca.variation.pairwise.seeds import Seeding, chain_seeds, new_seeding
 from ultralca.variation.pairwise.tandem import MOSTLY, bases_shared
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
-_COMPLEMENT = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 _LEAST_PART = 128  # a smaller part of a span is tried once the span has been cut
 _LEAST_GAIN = 30  # matched bases
 _MANY_SEEDS = 64
@@ -40,7 +40,7 @@ def new_reverse_room(longest_ref: int, longest_alt: int) -> ReverseRoom:
     return ReverseRoom(turned, new_seeding(longest_ref), table)
 
 
-@kernel
+@pasted
 def find_inversion(pair: Pair, chain: Rows, room: ReverseRoom) -> Span:
     """Returns a span that matches far better inverted than in this chain; or an empty one."""
     nothing = span_at(chain, wide(0))
@@ -63,39 +63,36 @@ def find_inversion(pair: Pair, chain: Rows, room: ReverseRoom) -> Span:
 
 
 @inline
-def is_reverse_complement(pair: Pair, span: Span) -> bool:
-    size = ref_size(span)
-    if size != alt_size(span):
-        return False
-    for at in range(size):
-        if pair.ref[span.ref_begin + at] != _COMPLEMENT[pair.alt[span.alt_end - 1 - at]]:
-            return False
-    return True
-
-
-@inline
 def _poorly_matched(chain: Rows) -> Span:
-    """Returns the span of a chain's large gaps, if they have many bases of both sequences."""
+    """Returns the hull of the stretches in which each sequence has far more bases in gaps than
+    in seeds. No other can match twice as many when it is inverted.
+    """
     found = nothing = span_at(chain, wide(0))
     whole = hull(nothing, span_at(chain, len(chain) - 1))
-    least = max(shorter(whole) // _LEAST_PART, STRUCTURAL_LENGTH)
-    in_ref = in_alt = wide(0)
-    for link in range(1, len(chain)):
-        gap = between(span_at(chain, link - 1), span_at(chain, link))
-        if longer(gap) >= STRUCTURAL_LENGTH:
-            found = hull(found, gap) if longer(found) else gap
-        if longer(gap) >= least:
-            in_ref += ref_size(gap)
-            in_alt += alt_size(gap)
-    return found if min(in_ref, in_alt) >= least else nothing
+    least = max(shorter(whole) // _LEAST_PART, _LEAST_GAIN)
+    for first in range(len(chain) - 1):
+        start = gap_after(chain, first)
+        if longer(start) < STRUCTURAL_LENGTH:
+            continue
+        matched = wide(0)
+        for last in range(first, len(chain) - 1):
+            end = gap_after(chain, last)
+            if (
+                longer(end) >= STRUCTURAL_LENGTH
+                and shorter(hull(start, end)) - 2 * matched >= least
+            ):
+                latest = end if end.ref_end > found.ref_end else found
+                found = hull(found if longer(found) else start, latest)
+            matched += ref_size(span_at(chain, last + 1))
+    return found
 
 
-@inline
+@pasted
 def _best_reverse_match(pair: Pair, span: Span, turned: Bytes, room: Seeding) -> tuple[Span, int]:
     """Returns the part of a span that aligns best on the other strand, and its matched bases."""
     size = alt_size(span)
     for at in range(size):
-        turned[at] = _COMPLEMENT[pair.alt[span.alt_end - 1 - at]]
+        turned[at] = COMPLEMENT[pair.alt[span.alt_end - 1 - at]]
     whole = Span(span.ref_begin, span.ref_end, wide(0), size)
     links = chain_seeds(Pair(pair.ref, turned), whole, room)
 
@@ -103,7 +100,7 @@ def _best_reverse_match(pair: Pair, span: Span, turned: Bytes, room: Seeding) ->
     first = score = matched = best_score = best_matched = wide(0)
     for link in range(1, links - 1):
         seed = span_at(room.chain, link)
-        gap = between(span_at(room.chain, link - 1), seed)
+        gap = gap_after(room.chain, link - 1)
         # Of a long inversion only the longest seeds are chained, and the rest matches too.
         likely = shorter(gap) - shorter(gap) // 32 if links >= _MANY_SEEDS else 0
         score -= longer(gap) - likely

@@ -14,6 +14,7 @@ SHORT_OPEN, SHORT_EXTEND = 8, 2
 LONG_OPEN, LONG_EXTEND = 36, 1
 
 N = ord("N")
+COMPLEMENT = np.frombuffer(bytes.maketrans(b"ACGT", b"TGCA"), np.uint8)
 
 Rows = Int64
 """A table with a `Span` in each row, and then its type if it has one."""
@@ -85,6 +86,21 @@ def between(first: Span, last: Span) -> Span:
 
 
 @inline
+def before(span: Span, part: Span) -> Span:
+    return Span(span.ref_begin, part.ref_begin, span.alt_begin, part.alt_begin)
+
+
+@inline
+def after(span: Span, part: Span) -> Span:
+    return Span(part.ref_end, span.ref_end, part.alt_end, span.alt_end)
+
+
+@inline
+def gap_after(rows: Rows, row: int) -> Span:
+    return between(span_at(rows, row), span_at(rows, row + 1))
+
+
+@inline
 def gap_cost(size: int) -> int:
     if size == 0:
         return wide(0)
@@ -119,3 +135,14 @@ def trimmed(pair: Pair, span: Span) -> Span:
     tail = same_behind(pair, ref_end, alt_end, shorter(span))
     head = same_ahead(pair, ref_begin, alt_begin, shorter(span) - tail)
     return Span(ref_begin + head, ref_end - tail, alt_begin + head, alt_end - tail)
+
+
+@inline
+def is_reverse_complement(pair: Pair, span: Span) -> bool:
+    size = ref_size(span)
+    if size != alt_size(span):
+        return False
+    for at in range(size):
+        if pair.ref[span.ref_begin + at] != COMPLEMENT[pair.alt[span.alt_end - 1 - at]]:
+            return False
+    return True

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of, runs
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.name_index import MIX
 from ultralca.arrays.searching import first_not_below
 from ultralca.arrays.texts import Texts
 
@@ -18,11 +19,12 @@ _K = 16
 _TABLE_BITS = 18
 _LONGEST_UNIT = 1 << 17
 _SCALES = 9  # of units: each is 4 times the one before
-_ANY_GAP = (
-    512  # even SNPs may be copies of twice this unit, lost at one place and gained at another
-)
+_ANY_GAP = 512  # even SNPs may be copies of twice this unit, lost here and gained there
 _HIT = 5  # against 1 for each base, so a repeat goes on while a fifth of its k-mers recur
-_BEGIN, _END, _LAST_HIT, _SCORE = range(4)  # the columns of a repeat that is being followed
+_SLACK = 4 * _K  # bases with no recurring k-mer that even the shortest unit allows
+
+# The columns of a repeat that is being followed. `_FALL` is how far the score is below its peak.
+_BEGIN, _END, _LAST_HIT, _SCORE, _FALL = range(5)
 
 _SHORTEST_IMPERFECT = 20  # a shorter insertion is tandem only as exact copies
 MOSTLY = 0.7
@@ -65,28 +67,19 @@ def find_repeats(bases: Bytes) -> Repeats:
     return Repeats(offsets, np.concatenate(begins), np.concatenate(ends))
 
 
-def repeats_within(repeats: Repeats, begin: int, end: int) -> Int64:
-    """Returns how many repeats of each scale a range has, and where in it they begin and end."""
-    bounds = np.empty((_SCALES, 2), np.int64)
-    _find_rows(repeats, begin, end, bounds)
-    first, counts = bounds.T
-    rows = runs(first, counts)
-    places = np.append(repeats.begin[rows], repeats.end[rows]).clip(begin, end) - begin
-    return np.append(counts, places)
-
-
 def are_tandem(bases: Bytes, at: Int64, inserted: Texts) -> Flags:
     """Returns which insertions nearly repeat the bases next to them, in any rotation."""
     tandem = np.empty(len(at), np.bool_)
     table = np.empty(8 * int(inserted.sizes.max(initial=0)) + 256, np.int64)
-    _mark_tandem(bases, at, inserted.data, inserted.begin, inserted.end, table, tandem)
+    data = inserted.data.copy()  # writeable like all other bases, or kernels would compile twice
+    _mark_tandem(bases, at, data, inserted.begin, inserted.end, table, tandem)
     return tandem
 
 
 def is_mostly_in(sequence: Bytes, other: Bytes) -> bool:
     """Returns whether another sequence has most of this one, in any order."""
     table = np.empty(3 * len(other) + 256, np.int64)
-    return bases_shared(sequence, other, table) >= MOSTLY * len(sequence)
+    return bases_shared(sequence.copy(), other, table) >= MOSTLY * len(sequence)
 
 
 @kernel
@@ -96,20 +89,18 @@ def group(repeats: Repeats, differences: Differences, is_rough: bool, groups: Gr
     A gap may slide along a repeat that it lies in. One that `is_rough`, as a graph's are, may also
     slide through the bases that it duplicates, or through a shorter repeat at both of its ends.
     """
-    count = wide(0)
+    count = near = wide(0)
     for row in range(len(differences.begin)):
         begin, end = differences.begin[row], differences.end[row]
         size = max(end - begin, differences.alt_size[row])
-        floor, ceiling = _with_repeats(repeats, begin, end, size)
+        floor, ceiling, near = _with_repeats(repeats, begin, end, size, near)
         if is_rough and not end - begin == differences.alt_size[row] == 1:
             reach = differences.alt_size[row] + max(size // 3, min(2 * size, 2 * ANCHOR))
             floor, ceiling = min(floor, begin - reach), max(ceiling, end + reach)
         floor = max(floor, begin - _FARTHEST_SLIDE) - ANCHOR // 2
         ceiling = min(ceiling, end + _FARTHEST_SLIDE) + ANCHOR // 2
-        if (
-            ceiling - floor > _FARTHEST_SLIDE
-        ):  # an array of short units is taken whole, however long
-            low, high = _with_repeats(repeats, begin, end, wide(0))
+        if ceiling - floor > _FARTHEST_SLIDE:  # an array of short units is taken whole
+            low, high, near = _with_repeats(repeats, begin, end, wide(0), near)
             floor, ceiling = min(floor, low - ANCHOR // 2), max(ceiling, high + ANCHOR // 2)
 
         first = row
@@ -132,29 +123,27 @@ def _scale(unit: int) -> int:
 
 
 @inline
-def _with_repeats(repeats: Repeats, begin: int, end: int, size: int) -> tuple[int, int]:
-    """Returns a gap's range with the repeats that it touches, and may gain or lose copies of."""
+def _with_repeats(
+    repeats: Repeats, begin: int, end: int, size: int, near: int
+) -> tuple[int, int, int]:
+    """Returns a gap's range with the repeats that it touches, and may gain or lose copies of.
+
+    It also returns the row that it found, which as `near` saves the next gap a search.
+    """
     scale = _scale(max(size + size // 2, _ANY_GAP))
     low, high = repeats.offsets[scale], repeats.offsets[scale + 1]
-    first = first_not_below(repeats.end, low, high, begin - ANCHOR // 2)
+    first, leftmost = near, begin - ANCHOR // 2
+    if not (low < near < high and repeats.end[near - 1] < leftmost <= repeats.end[near]):
+        first = first_not_below(repeats.end, low, high, leftmost)
     if first == high or repeats.begin[first] > end + ANCHOR // 2:
-        return begin, end
+        return begin, end, first
     last = first_not_below(repeats.begin, first, high, end + ANCHOR // 2 + 1) - 1
     # A SNP near its edge hides the first or last k-mers of a repeat.
-    return min(begin, repeats.begin[first] - _K), max(end, repeats.end[last] + _K)
-
-
-@kernel
-def _find_rows(repeats: Repeats, begin: int, end: int, bounds: Int64) -> None:
-    """Gives each scale the first of its repeats in a range, and their number."""
-    for scale in range(_SCALES):
-        low, high = repeats.offsets[scale], repeats.offsets[scale + 1]
-        first = bounds[scale, 0] = first_not_below(repeats.end, low, high, begin)
-        bounds[scale, 1] = first_not_below(repeats.begin, first, high, end) - first
+    return min(begin, repeats.begin[first] - _K), max(end, repeats.end[last] + _K), first
 
 
 def _blank_tables() -> tuple[Int32, Int64]:
-    return np.full((1 << _TABLE_BITS, 2), NONE, np.int32), np.zeros((_SCALES, 4), np.int64)
+    return np.full((1 << _TABLE_BITS, 2), NONE, np.int32), np.zeros((_SCALES, 5), np.int64)
 
 
 def _united(ranges: Int64) -> tuple[Int64, Int64]:
@@ -172,7 +161,7 @@ def _with_base(code: int, base: int, k: int) -> int:
 
 @inline
 def _slot(code: int, bits: int) -> int:
-    return code * 0x2545F4914F6CDD1D >> 64 - bits & (1 << bits) - 1
+    return code * MIX >> 64 - bits & (1 << bits) - 1
 
 
 @kernel
@@ -182,7 +171,7 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
     A repeat is a stretch, at least about as long as its unit, whose k-mers recur one unit later.
     `table` has the latest k-mer of each hash, and the low bits of where that ends.
     """
-    count = code = wide(0)
+    count = code = scale = last_unit = wide(0)
     for end in range(1, len(bases) + 1):
         code = _with_base(code, wide(bases[np.uint64(end - 1)]), wide(_K))
         slot = np.uint64(_slot(code, wide(_TABLE_BITS)))
@@ -192,16 +181,21 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
         if not recurs or unit >= _LONGEST_UNIT:
             continue
 
-        scale = _scale(unit)
-        repeat = followed[scale]
+        if unit != last_unit:
+            scale, last_unit = _scale(unit), unit
+        repeat = followed[np.uint64(scale)]
         repeat[_SCORE] -= end - repeat[_LAST_HIT]
-        if repeat[_SCORE] < 0:
+        repeat[_FALL] += end - repeat[_LAST_HIT]
+        copied = end - _K - unit
+        if repeat[_SCORE] < 0 or 0 < repeat[_END] < copied - _SLACK:  # a repeat of something else
             count = _close(repeat, scale, found, count)
             repeat[_BEGIN] = end
-        repeat[_BEGIN] = min(repeat[_BEGIN], end - _K - unit)
-        repeat[_SCORE] = min(repeat[_SCORE] + _HIT, 2 * unit + 4 * _K)
+        if copied < repeat[_BEGIN]:
+            repeat[_BEGIN] = _start_of_likeness(bases, copied, unit)
+        repeat[_SCORE] = min(repeat[_SCORE] + _HIT, 2 * unit + _SLACK)
+        repeat[_FALL] = max(repeat[_FALL] - _HIT, 0)
         repeat[_LAST_HIT] = end
-        if repeat[_SCORE] >= unit:
+        if repeat[_SCORE] >= unit and repeat[_FALL] <= _SLACK:  # not for a stray mobile element
             repeat[_END] = end
 
     for scale in range(_SCALES):
@@ -210,12 +204,25 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
 
 
 @inline
+def _start_of_likeness(bases: Bytes, start: int, unit: int) -> int:
+    """Goes left while most bases recur a unit later, as a few SNPs can hide all k-mers there."""
+    at = start
+    deficit = 0
+    while at and deficit < _K:
+        at -= 1
+        deficit += -1 if bases[at] == bases[at + unit] else _HIT
+        if deficit < 0:
+            start, deficit = at, 0
+    return start
+
+
+@inline
 def _close(repeat: Int64, scale: int, found: Int64, count: int) -> int:
     if repeat[_END]:
         if count < len(found):
             found[count, 0], found[count, 1], found[count, 2] = repeat[_BEGIN], repeat[_END], scale
         count += 1
-    repeat[_END] = repeat[_SCORE] = 0
+    repeat[_END] = repeat[_SCORE] = repeat[_FALL] = 0
     return count
 
 
