@@ -8,6 +8,7 @@ from itertools import pairwise
 import pytest
 
 from tests.data import PUBLIC, needs_public
+from tests.variants.genomes import Segments
 from ultralca import Selection, VcfOptions
 from ultralca.api.options import naming_of
 from ultralca.conversions.locus import cut_locus
@@ -62,6 +63,35 @@ def test_real_graphs(file, reference):
     shares = check_loci(SHARED / file, reference, 2, decomposed=has_one_lining)
     if "finch" in file or "micb" in file:
         assert max(shares) < 0.2
+
+
+def differing_loci(file, reference, regions):
+    recipe = Recipe(naming=naming_of(reference, None, None, False))
+    whole = analyse(read(file), recipe)
+    for region in regions:
+        locus = cut_locus(whole, [resolve(in_memory(whole), Selection(region=region)).region])
+        assert locus.kept.mean() < 0.5
+        expected = records(whole, region, decompose=True)
+        assert len(expected) > 1
+        if records(analyse(locus.graph, recipe), region, decompose=True) != expected:
+            yield region
+
+
+def test_an_indel_slides_over_sites_that_were_not_asked_for(tmp_path):
+    """The graph has it at the right end of a repeat, and the variant lies at the left end."""
+    s = Segments()
+    flanks = [[s.new(300) for _ in range(20)] for _ in range(2)]
+    array = [s.of("CAGGT" * 4) for _ in range(10)]
+    paths = {"ref": flanks[0] + array + flanks[1], "x": flanks[0] + array[:-1] + flanks[1]}
+    (tmp_path / "array.gfa").write_text(s.graph(paths))
+    assert not list(differing_loci(tmp_path / "array.gfa", None, ["ref:5995-6010"]))
+
+
+@needs_public
+def test_windows_that_reach_over_the_edge_of_a_region():
+    regions = "732949-732999", "23659-24159", "176212-181212", "22437-22487", "700274-700324"
+    finch = SHARED / "vg-vcf/finch.gfa.gz"
+    assert not list(differing_loci(finch, "bTaeGut7_mat", [f"chr22:{own}" for own in regions]))
 
 
 def changed(dice, backbone, changes):

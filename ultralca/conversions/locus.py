@@ -1,7 +1,7 @@
-"""Cuts a locus out of a graph, so that its snarls, alleles and calls are those of the whole.
+"""Cuts a locus out of a graph, so that its snarls, calls and variants are those of the whole.
 
-A cut can change the snarls beside it, and a haplotype's copy of a repeat is told by what lies
-around it. So each try is checked, and one that fails is made again with wider flanks.
+A cut can change the snarls beside it, and a haplotype's alignment depends on what lies around.
+So each try is checked, and one that fails is made again with wider flanks.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,15 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags
-from ultralca.conversions.locus_segments import LocusFinder
+from ultralca.conversions.locus_segments import LocusFinder, with_whole_windows
 from ultralca.conversions.subgraphs import induced
 from ultralca.conversions.subpaths import Cut, cut_paths, gather_paths
 from ultralca.engine.search import search
 from ultralca.graph.pangenome import Pangenome, Whole
-from ultralca.progress import stage
+from ultralca.progress import holding_messages, stage
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.joint_metadata import Outline
-from ultralca.variation.regions import Range, Region
+from ultralca.variation.regions import Range, Region, lie_in, on_one_line
+from ultralca.variation.variants.genotypes import Genotyper
 
 _FIRST_FLANK = 500
 _GROWTH = 4
@@ -37,10 +38,15 @@ def cut_locus(analysis: Analysis, regions: Sequence[Region]) -> CutLocus:
     """Returns the locus around these regions. The analysis must be of the cactus decomposition."""
     finder = LocusFinder(analysis)
     steps = finder.steps_in(regions)
-    graph = analysis.graph
     with stage("Cutting out the locus"):
-        kept, cut = _sound_cut(analysis, finder, steps)
-    part = replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
+        kept, part = _sound_part(analysis, finder, steps)
+        if not kept.all() and analysis.refusal is None and not analysis.has_only_walks:
+            # Windows seldom reach as far as they could, so the wider part is often not needed.
+            steps = with_whole_windows(analysis, steps)
+            if (finder.segments(steps, 0) & ~kept).any():
+                more, wider = _sound_part(analysis, finder, steps)
+                if _variants_in(regions, part, analysis) != _variants_in(regions, wider, analysis):
+                    kept, part = more, wider
     asked = sum(_bases_in(analysis, region) for region in regions)
     return CutLocus(part, kept, *finder.ranges(kept), asked)
 
@@ -53,7 +59,26 @@ def _bases_in(analysis: Analysis, region: Region) -> int:
     return int((end - begin)[own].clip(0).sum())
 
 
-def _sound_cut(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[Flags, Cut]:
+def _variants_in(regions: Sequence[Region], part: Pangenome, whole: Analysis) -> list[object]:
+    """Returns them with their genotypes. Their ids also count the others at their positions."""
+    analysis = Analysis(part, lambda: search(part.adjacency, part.lengths), whole.naming)
+    with holding_messages():
+        found, contigs = analysis.decomposition, list(analysis.reference.contigs)
+    variants = found.variants
+    ranges = variants.contig, variants.begin, variants.end
+    inside = np.logical_or.reduce([lie_in(region, contigs, *ranges) for region in regions])
+    positions = on_one_line(variants.contig, variants.position)
+    rows = np.flatnonzero(np.isin(positions, positions[inside]))
+    own = variants.take(rows)
+    return [
+        own.begin.tolist(),
+        own.end.tolist(),
+        own.alt.to_list(),
+        Genotyper(found).of(rows).tolist(),
+    ]
+
+
+def _sound_part(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[Flags, Pangenome]:
     graph = analysis.graph
     tried = 0  # segments
     for flank in _flanks(int(analysis.reference.sizes.max())):
@@ -63,9 +88,9 @@ def _sound_cut(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[F
         if is_new and _has_same_snarls(analysis, kept):
             cut = cut_paths(graph, kept, at_turns=False)
             if _keeps_repeats_together(cut, finder.repeated_boundaries()):
-                return kept, cut
+                return kept, _part(graph, kept, cut)
     kept = finder.components(steps, analysis.search.tree.orientation.components)
-    return kept, cut_paths(graph, kept, at_turns=False)
+    return kept, _part(graph, kept, cut_paths(graph, kept, at_turns=False))
 
 
 def _flanks(longest: int) -> Iterator[int]:
@@ -94,6 +119,10 @@ def _keeps_repeats_together(cut: Cut, repeated: Flags) -> bool:
     """Returns whether each path has all its passes through repeats in one piece."""
     paths = [row for row, span in cut.origins if repeated[span.steps >> 1].any()]
     return len(paths) == len(set(paths))
+
+
+def _part(graph: Pangenome, kept: Flags, cut: Cut) -> Pangenome:
+    return replace(induced(graph, kept, cut.paths), whole=_whole(graph, cut))
 
 
 def _whole(graph: Pangenome, cut: Cut) -> Whole:

@@ -4,14 +4,37 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int32, Int64, nones, runs
+from ultralca.arrays import NONE, Flags, Int32, Int64, nones, offsets_of, runs
 from ultralca.engine.snarls.nesting import inherit
 from ultralca.variation.analysis import Analysis
+from ultralca.variation.pairwise.tandem import Differences, Groups, group
 from ultralca.variation.regions import Range, Region
 from ultralca.variation.tracing.repeats import FLANK, steps_around
 
 _COMPLEX_FLANK = 4  # times its own bases, so that they outweigh what a haplotype repeats in it
 _LEAST_COMPLEX_FLANK = 500
+
+
+def with_whole_windows(analysis: Analysis, steps: Flags) -> Flags:
+    """Returns these steps of the reference, and those of every window that could reach them.
+
+    No haplotype has a wider window than one that differed at every site, by its longest walk.
+    """
+    reference, search, sites = analysis.reference_bases, analysis.search, analysis.sites
+    tops = np.flatnonzero((sites.parent == NONE) & ~search.trivial[sites.snarl])
+    snarl, first, last = np.array(sites.crossings, np.int64)[:, sites.crossing[tops]]
+    begin, end = reference.ends[first], reference.ends[reference.last_place(last)]
+    longest = np.where(search.ultrabubble, analysis.walks.longest, search.snarls.nesting.bases)
+    differences = Differences(begin, end, longest[snarl])
+    groups = Groups(*np.empty((3, len(tops)), np.int64))
+    count = group(reference.repeats, differences, True, groups)
+    lows = np.searchsorted(reference.ends, groups.floor[:count])
+    highs = (np.searchsorted(reference.ends, groups.ceiling[:count]) + 1).clip(max=len(steps))
+    chosen_before = offsets_of(steps)
+    reaches = chosen_before[highs] > chosen_before[lows]
+    widened = steps.copy()
+    widened[runs(lows[reaches], (highs - lows)[reaches])] = True
+    return widened
 
 
 class LocusFinder:
