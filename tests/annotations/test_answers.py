@@ -86,7 +86,7 @@ def test_an_absent_base_is_given_its_site(database, small):
         ("B#1#b1:20-25", [21]),  # across a deletion
         ("B#1#b1:60-65", [102]),  # the second of two copies
         ("B#2#b2:30-32", [102]),  # the same, on the other strand
-        ("C#1#c1:102-104", [81, 102]),  # one of three, so either
+        ("C#1#c1:102-104", [81]),  # the second of three, as the first is the inserted one
         ("6:5-15", [10]),
     ],
 )

@@ -4,6 +4,7 @@ import io
 
 import pytest
 
+from tests.variants.genomes import Segments, turn
 from ultralca import InputError
 
 
@@ -22,11 +23,33 @@ def places(database, name, position, on=None):
         ("chr6:15-30", "B#1", [("B#1#b1", 15, 21, "+", 0.4375, None)]),  # it ends in a deletion
         ("chr6:30-40", "B#1", [(None, None, None, None, None, ">4>6")]),
         ("chr6:94-98", "B#1", [("B#1#b1", 54, 58, "+", 1, None)]),  # the second of two copies
-        ("chr6:94-98", "C#1", [("C#1#c1", n, n + 4, "+", 1, None) for n in (73, 94, 115)]),
+        # Of three equal copies, the first is the inserted one, as in the decomposed VCF.
+        ("chr6:94-98", "C#1", [("C#1#c1", 115, 119, "+", 1, None)]),
+        ("c1:73-77", "ref", [("ref#0#chr6", n, n + 4, "+", 1, None) for n in (73, 94)]),
     ],
 )
 def test_a_range(database, small, position, on, expected):
     assert places(database, small, position, on) == expected
+
+
+@pytest.mark.parametrize("unit_size", [500, 30_000])
+def test_the_copy_is_the_aligned_one_whatever_its_rank(pinned, file, unit_size):
+    """Each has two copies, but x has lost the first and gained a later one."""
+    s = Segments()
+    left, middle, right, last = (s.new(40_000) for _ in range(4))
+    unit = [s.new(unit_size // 10) for _ in range(10)]
+    paths = {"ref": [left, *unit, middle, *unit, right, last]}
+    paths["x"] = [left, middle, *unit, right, *unit, last]
+    paths["y"] = turn(paths["x"])
+    name = pinned.run(file(s.graph(paths), ".gfa"), name=f"lifted copies {unit_size}").name
+    on_x = 80_000 + unit_size // 2
+    on_y = 160_001 + 2 * unit_size - on_x
+    asked = f"ref:{on_x + unit_size}-{on_x + unit_size + 9}"
+    assert places(pinned, name, asked, "x") == [("x", on_x, on_x + 9, "+", 1, None)]
+    assert places(pinned, name, asked, "y") == [("y", on_y - 9, on_y, "-", 1, None)]
+    assert [row[1] for row in places(pinned, name, f"y:{on_y - 9}-{on_y}", "ref")] == [
+        on_x + unit_size
+    ]
 
 
 def test_a_bed_file(cli, server, small, file):

@@ -5,11 +5,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64, Integers, runs
+from ultralca.arrays import NONE, Flags, Int64, Integers, runs
 from ultralca.variation.paths.contigs import Contig, Contigs, PlacedPath
+from ultralca.variation.paths.naming import REFERENCE
 from ultralca.variation.regions import Range, merged_ranges
 
 FARTHEST = 1_000_000  # bases between two pieces of the reference that are still one place
+_FLANKS = 10_000, 100_000, FARTHEST  # bases beside a repeat, in which its anchors are sought
+_ANCHORED = 1000  # unique bases that a flank needs
 
 
 class Visits(NamedTuple):
@@ -69,8 +72,7 @@ def visits_in(paths: PathReader, contig: Contig, begin: int, end: int) -> Visits
 class Lift:
     """One range of a contig, from which any part can be lifted without reading more.
 
-    In a repeat, a path with as many copies as the reference is matched to them in order. Otherwise
-    nothing says which copy is meant, and the range lies at every one.
+    In a repeat, it lies at the copy that the path is aligned to.
     """
 
     def __init__(self, paths: PathReader, contig: Contig, begin: int, end: int) -> None:
@@ -79,10 +81,8 @@ class Lift:
         for path in paths_in(contig, begin, end):
             own, theirs = _anchored(paths, path, begin, end)
             if len(places := places_of(own, theirs, begin, end)) > 1:
-                ours = paths.visiting(np.unique(own.segments), [path.number])
-                if match := in_order(places_of(own, ours, begin, end), places, begin, end):
-                    theirs = theirs.take(theirs.path == match.path)
-                    theirs = theirs.overlapping(match.begin, match.end)
+                (places,) = same_copies(paths, path, begin, end, [places])
+                theirs = theirs.take(np.logical_or.reduce([p.holds(theirs) for p in places]))
             self._parts.append((own, theirs))
 
     def ranges(self, begin: int, end: int) -> list[Range]:
@@ -104,12 +104,21 @@ class Passage(NamedTuple):
     end: int
     forward: bool  # for most of its bases
 
+    def holds(self, visits: Visits) -> Flags:
+        overlaps = (visits.begins < self.end) & (visits.ends > self.begin)
+        return overlaps & np.equal(visits.path, self.path)
+
+
+def _reach(own: Visits, begin: int, end: int) -> tuple[int, int]:
+    """Returns a range with each end that these steps lack moved out to their nearest base."""
+    before, after = own.ends[own.begins <= begin], own.begins[own.ends >= end]
+    begin = min(begin, int(before.max()) - 1) if len(before) else begin
+    return begin, max(end, int(after.min()) + 1) if len(after) else end
+
 
 def places_of(own: Visits, theirs: Visits, begin: int, end: int) -> list[Passage]:
     """Returns each passage of other paths through a range of `own`, by path and then in order."""
-    before, after = own.ends[own.begins <= begin], own.begins[own.ends >= end]
-    begin = min(begin, int(before.max()) - 1) if len(before) else begin
-    end = max(end, int(after.min()) + 1) if len(after) else end
+    begin, end = _reach(own, begin, end)
     own = own.overlapping(begin, end)
     order = np.argsort(own.segments, kind="stable")
     first = np.searchsorted(own.segments[order], theirs.segments, "left")
@@ -138,17 +147,82 @@ def places_of(own: Visits, theirs: Visits, begin: int, end: int) -> list[Passage
     return list(map(Passage, *(column.tolist() for column in columns)))
 
 
-def in_order(ours: list[Passage], theirs: list[Passage], begin: int, end: int) -> Passage | None:
-    """Returns the one of `theirs` that has the rank of our range among `ours`, if the two are
-    alike.
+def same_copies(
+    paths: PathReader, source: PlacedPath, begin: int, end: int, choices: list[list[Passage]]
+) -> list[list[Passage]]:
+    """Returns, of each haplotype's passages through a range, those that it is aligned to.
+
+    Only the stretch out to unique anchors is read and aligned.
     """
-    strands = {(place.path, place.forward) for place in theirs}
-    if len(ours) != len(theirs) or len(strands) > 1 or not all(place.forward for place in ours):
-        return None
-    ranks = [rank for rank, place in enumerate(ours) if place.begin < end and place.end > begin]
-    if len(ranks) != 1:
-        return None
-    return theirs[ranks[0] if theirs[0].forward else -1 - ranks[0]]
+    chosen = list(choices)
+    left = [row for row, passages in enumerate(choices) if len(passages) > 1]
+    for flank in _FLANKS:
+        if not left:
+            break
+        segments = np.unique(paths.along(source, begin - flank, end + flank).segments)
+        ours = paths.visiting(segments, [source.number])
+        numbers = {row: sorted({passage.path for passage in choices[row]}) for row in left}
+        visits = paths.visiting(segments, [path for own in numbers.values() for path in own])
+        is_last = flank == _FLANKS[-1]
+        is_whole = begin - flank <= source.start, end + flank >= source.start + source.length
+        for row, own in numbers.items():
+            theirs = visits.take(np.isin(visits.path, own))
+            if is_last or np.logical_or(is_whole, _are_anchored(ours, theirs, begin, end)).all():
+                chosen[row] = _aligned_to(source, ours, theirs, choices[row], (begin, end))
+                left.remove(row)
+    return chosen
+
+
+def _are_anchored(ours: Visits, theirs: Visits, begin: int, end: int) -> list[bool]:
+    """Returns whether enough is unique in both paths, before a range of ours and after it."""
+    once = [np.unique(visits.segments, return_counts=True) for visits in (ours, theirs)]
+    anchors = ours.take(np.isin(ours.segments, np.intersect1d(*(s[n == 1] for s, n in once))))
+    sides = anchors.ends <= begin, anchors.begins >= end
+    return [(anchors.ends - anchors.begins)[side].sum() >= _ANCHORED for side in sides]
+
+
+def _aligned_to(
+    source: PlacedPath, ours: Visits, theirs: Visits, passages: list[Passage], span: tuple[int, int]
+) -> list[Passage]:
+    """Leaves out each passage most of whose aligned bases are aligned to another one."""
+    if source.role == REFERENCE:  # on the side where the variants have it, as ties depend on that
+        rows, partners = _aligned_visits(ours, theirs)
+    else:
+        partners, rows = _aligned_visits(theirs, ours)
+    begin, end = _reach(ours.take(np.isin(ours.segments, theirs.segments)), *span)
+    bases, partner = ours.take(rows).bases_in(begin, end).clip(0), theirs.take(partners)
+
+    def is_aligned(passage: Passage) -> bool:
+        has_segment = np.isin(partner.segments, theirs.segments[passage.holds(theirs)])
+        return bool(2 * bases[passage.holds(partner)].sum() >= bases[has_segment].sum())
+
+    return list(filter(is_aligned, passages)) or passages
+
+
+def _aligned_visits(reference: Visits, other: Visits) -> tuple[Int64, Int64]:
+    """Returns the rows of the two that are aligned to each other.
+
+    Whatever a path has between two of its visits stands as one segment that no other has.
+    """
+    from ultralca.variation.variants.counterparts import aligned_places, unspelled
+
+    both, split = Visits.joined([reference, other]), len(reference.steps)
+    is_first = np.diff(both.path, prepend=NONE) != 0
+    is_first[split] = True
+    skipped = np.where(is_first, 0, both.begins - np.roll(both.ends, 1))
+    gaps = np.flatnonzero(skipped > 0)
+    _, firsts, numbers = np.unique(both.segments, return_index=True, return_inverse=True)
+    lengths = np.append((both.ends - both.begins)[firsts], skipped[gaps]).clip(1)
+    spacers = np.arange(len(firsts), len(lengths))
+    steps = np.insert(2 * numbers + (both.steps & 1), gaps, 2 * spacers).astype(np.int32)
+    at = np.flatnonzero(steps >> 1 < len(firsts))  # the step of each visit
+
+    middle, breaks = at[split], np.append(at[is_first], len(steps))
+    target = unspelled(steps[:middle], breaks[breaks <= middle], lengths)
+    places = aligned_places(target, steps[middle:], breaks[breaks >= middle] - middle)
+    places = places[at[split:] - middle]
+    is_aligned = np.isin(places, at)
+    return np.searchsorted(at, places[is_aligned]), np.flatnonzero(is_aligned)
 
 
 def same_base(own: Visits, position: int, others: Visits) -> tuple[Int64, Int64, Flags]:

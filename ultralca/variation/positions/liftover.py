@@ -12,9 +12,9 @@ from ultralca.variation.positions.lifting import (
     Passage,
     PathReader,
     Visits,
-    in_order,
     paths_in,
     places_of,
+    same_copies,
 )
 
 _FLANK = 1000  # bases beyond an end in which to look for a shared one
@@ -48,16 +48,14 @@ def lift_over(
     found: list[LiftedRange] = []
     for source in paths_in(contig, begin, end):
         own = paths.along(source, begin - _FLANK, end + _FLANK)
-        for theirs in _by_haplotype(paths, paths.visiting(np.unique(own.segments), targets)):
-            shared = own.take(np.isin(own.segments, theirs.segments))
-            passages = places_of(shared, theirs, begin, end)
-            if len(passages) > 1:
-                repeated = paths.visiting(np.unique(own.segments), [source.number])
-                passages = _same_copy(places_of(shared, repeated, begin, end), passages, begin, end)
+        visits = list(_by_haplotype(paths, paths.visiting(np.unique(own.segments), targets)))
+        shares = [own.take(np.isin(own.segments, theirs.segments)) for theirs in visits]
+        choices = [places_of(*pair, begin, end) for pair in zip(shares, visits, strict=True)]
+        copies = same_copies(paths, source, begin, end, choices)
+        for shared, theirs, passages in zip(shares, visits, copies, strict=True):
             for passage in passages:
                 target = paths.contigs.paths[passage.path]
-                steps = theirs.take(theirs.path == passage.path)
-                steps = steps.overlapping(passage.begin, passage.end)
+                steps = theirs.take(passage.holds(theirs))
                 if lifted := _lifted(target, shared, steps, begin, end):
                     found.append(lifted)
     return found
@@ -70,12 +68,6 @@ def _by_haplotype(paths: PathReader, visits: Visits) -> Iterator[Visits]:
     for number, (first, last) in zip(numbers.tolist(), bounds, strict=False):
         parts[paths.contigs.paths[number].haplotype].append(visits.take(slice(first, last)))
     return map(Visits.joined, parts.values())
-
-
-def _same_copy(ours: list[Passage], theirs: list[Passage], begin: int, end: int) -> list[Passage]:
-    """Returns the copy of the same rank if a haplotype has as many copies, and else every copy."""
-    match = in_order(ours, theirs, begin, end)
-    return [match] if match else theirs
 
 
 def _lifted(

@@ -92,3 +92,11 @@ def align_with_inversions(
             inner = align(reference, scratch, steps, [Piece(begin, end, is_ring=False)])
             inversions += [own for own in inner if max(low, own.low) < min(high, own.high)]
     return blocks + inversions
+
+
+def aligned_places(reference: ReferenceBases, steps: Int32, breaks: Int64) -> Int64:
+    """Returns the place that each step ends in, or NONE, by segments alone."""
+    ends = np.cumsum(reference.path.lengths[steps >> 1])
+    blocks = align_with_inversions(reference, Scratch(reference.path), steps, breaks)
+    bases = counterparts([PairedBlock.of(block, reference, ends) for block in blocks], ends - 1)
+    return np.where(bases == NONE, NONE, np.searchsorted(reference.ends, bases, "right"))
