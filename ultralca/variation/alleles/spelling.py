@@ -77,19 +77,9 @@ def spell(
     end = alleles.snarls.end[snarl]
     before = np.where(backward, end, start) ^ 1
     after = np.where(backward, start, end)
-    return spell_walks(junctions, steps, offsets, before, after, alleles.lengths(keys) + more)
-
-
-def spell_walks(
-    junctions: Junctions, steps: Int32, offsets: Int64, before: Int32, after: Int32, sizes: Int64
-) -> Spelled:
-    """Walk i is `steps[offsets[i]:offsets[i + 1]]`, between the steps `before[i]` and `after[i]`.
-
-    Where links overlap, it spells the `sizes[i]` bases that follow the segment before it.
-    """
     if len(junctions.overlaps):
         onward = bases_onward(junctions, steps, offsets, before, after)
-        stop = (onward.begin + sizes).clip(onward.begin, onward.end)
+        stop = (onward.begin + alleles.lengths(keys) + more).clip(onward.begin, onward.end)
         bases = join([Texts(onward.data, onward.begin, stop)])
     else:
         sequences = junctions.graph.segment_text().sequences
