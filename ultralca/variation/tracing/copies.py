@@ -4,7 +4,6 @@ It is the alignment that variants come from, by segments and then by bases. But 
 from the repeats is first taken out of the reference and of the paths.
 """
 
-import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -30,7 +29,7 @@ from ultralca.variation.variants.counterparts import (
     counterparts,
     unspelled,
 )
-from ultralca.variation.variants.reference_path import Scratch, reference_bases
+from ultralca.variation.variants.reference_path import reference_bases, reference_path_of
 from ultralca.variation.variants.windows import OwnWindows, WindowTable, windows_of
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
@@ -165,6 +164,10 @@ class _Target:
             self._reference = replace(spelled, repeats=_repeats_between(spelled.bases, seams))
         else:
             self._reference = unspelled(route.steps, route.breaks, layout.lengths)
+        # The aligner has arrays by segment, so it is given only those that are kept.
+        self._new_step = np.cumsum(np.repeat(kept, 2), dtype=np.int32) - 1
+        path = reference_path_of(self._new_step[route.steps], route.breaks, layout.lengths[kept])
+        self._renamed = replace(self._reference, path=path)
         self._layout = layout
         crossings = _renumbered(sites.crossings, sites.crossing[genome.copies], places)
         boundaries = layout.boundaries(route, self._reference.ends, crossings)
@@ -173,13 +176,10 @@ class _Target:
         self._sites, self._keys = genome.copies[order], keys[:, order]
         self._windows = WindowTable(len(places))
         self._added: list[tuple[_Crossed, list[PairedBlock], list[Int32]]] = []
-        self._of_thread = threading.local()
 
     def align(self, route: Route, ends: Int64) -> _Aligned:
         reference, steps = self._reference, route.steps
-        if not hasattr(self._of_thread, "scratch"):
-            self._of_thread.scratch = Scratch(reference.path)
-        blocks = align_with_inversions(reference, self._of_thread.scratch, steps, route.breaks)
+        blocks = align_with_inversions(self._renamed, self._new_step[steps], route.breaks)
         windows = [windows_of(reference, steps, [b]) for b in blocks if self._layout.has_bases]
         return [PairedBlock.of(block, reference, ends) for block in blocks], windows
 

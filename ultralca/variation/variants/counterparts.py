@@ -75,9 +75,10 @@ def unspelled(steps: Int32, breaks: Int64, lengths: Int64) -> ReferenceBases:
 
 
 def align_with_inversions(
-    reference: ReferenceBases, scratch: Scratch, steps: Int32, breaks: Int64
+    reference: ReferenceBases, steps: Int32, breaks: Int64
 ) -> list[AlignmentBlock]:
     """Returns the blocks, and then those of the inversions that are mere gaps in them."""
+    scratch = Scratch(reference.path)
     pieces = [Piece(begin, end, is_ring=False) for begin, end in pairwise(breaks.tolist())]
     blocks = align(reference, scratch, steps, pieces)
     places = reference.path.only_place[steps >> 1]
@@ -97,6 +98,6 @@ def align_with_inversions(
 def aligned_places(reference: ReferenceBases, steps: Int32, breaks: Int64) -> Int64:
     """Returns the place that each step ends in, or NONE, by segments alone."""
     ends = np.cumsum(reference.path.lengths[steps >> 1])
-    blocks = align_with_inversions(reference, Scratch(reference.path), steps, breaks)
+    blocks = align_with_inversions(reference, steps, breaks)
     bases = counterparts([PairedBlock.of(block, reference, ends) for block in blocks], ends - 1)
     return np.where(bases == NONE, NONE, np.searchsorted(reference.ends, bases, "right"))
