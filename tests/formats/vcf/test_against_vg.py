@@ -52,7 +52,16 @@ def aligned_bases(folder, reference, sequence):
     """By 0-based position, the base that minimap2 puts there. A longer alignment goes first."""
     for name, bases in ("reference", reference), ("sample", sequence):
         (folder / name).write_text(f">{name}\n{bases}\n")
-    command = "minimap2 -t1 -cx asm20 --cs=long --secondary=no reference sample".split()
+    command = [
+        "minimap2",
+        "-t1",
+        "-cx",
+        "asm20",
+        "--cs=long",
+        "--secondary=no",
+        "reference",
+        "sample",
+    ]
     output = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
     found = {}
     for line in sorted(output.splitlines(), key=lambda line: int(line.split("\t")[9])):
