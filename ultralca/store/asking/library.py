@@ -174,7 +174,7 @@ _QUERIES = (
     ),
     Query(
         "haplotypes",
-        "What each haplotype has, how much of the reference it covers, and whether it is an outlier.",
+        "What each haplotype has, how much of the reference it covers, and if it is an outlier.",
         (_GRAPH, _SHOWN_GROUP),
         cypher="",
     ),

@@ -10,12 +10,12 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones, with_room
 from ultralca.arrays.kernel import inline, kernel, prefetch, wide
+from ultralca.arrays.name_index import MIX
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
 
 LONGEST_INLINED = 16  # a child's walk of more tokens is referred to, not repeated
 _UNHASHED = 6  # of each snarl's walks
-_MIX = 0x2545F4914F6CDD1D
 _AHEAD = 4  # crossings between asking memory for something and needing it
 
 # Columns of `rows`. A walk's tokens are tokens[BEGIN:END], and they stand for STEPS steps.
@@ -207,7 +207,7 @@ def _is_walk(table: _Table, key: int, snarl: int, tokens: Int32) -> bool:
 def _hashed_bucket(table: _Table, snarl: int, tokens: Int32) -> int:
     code = snarl
     for token in tokens:
-        code = (code ^ (code >> 29) ^ token) * _MIX
+        code = (code ^ (code >> 29) ^ token) * MIX
     snarls = len(table.counts)
     return snarls + ((code >> 32) & (len(table.buckets) - snarls - 1))
 

@@ -2,6 +2,7 @@
 
 from ultralca.arrays import NONE, Int64
 from ultralca.arrays.kernel import inline, wide
+from ultralca.arrays.name_index import MIX
 
 
 @inline
@@ -18,7 +19,7 @@ def with_base(code: int, base: int, k: int) -> int:
 
 @inline
 def hashed(code: int, bits: int) -> int:
-    return code * 0x2545F4914F6CDD1D >> 64 - bits & (1 << bits) - 1
+    return code * MIX >> 64 - bits & (1 << bits) - 1
 
 
 @inline

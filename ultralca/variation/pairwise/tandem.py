@@ -8,9 +8,9 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
-from ultralca.arrays.name_index import MIX
 from ultralca.arrays.searching import first_not_below
 from ultralca.arrays.texts import Texts
+from ultralca.variation.pairwise.kmers import cleared, hashed, slot_of, with_base
 
 ANCHOR = 30  # bases that must match between two differences, for each to be aligned on its own
 _FARTHEST_SLIDE = 100_000
@@ -153,17 +153,6 @@ def _united(ranges: Int64) -> tuple[Int64, Int64]:
     return np.append(begin[:1], begin[apart + 1]), np.append(end[apart], end[-1:])
 
 
-@inline
-def _with_base(code: int, base: int, k: int) -> int:
-    """Returns the code of the next k-mer. Bits 1 and 2 tell A, C, G and T apart."""
-    return (code << 2 | base >> 1 & 3) & (1 << 2 * k) - 1
-
-
-@inline
-def _slot(code: int, bits: int) -> int:
-    return code * MIX >> 64 - bits & (1 << bits) - 1
-
-
 @kernel
 def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -> int:
     """Lists each repeat's begin, end and scale while there is room, and returns their number.
@@ -173,8 +162,8 @@ def _follow_repeats(bases: Bytes, table: Int32, followed: Int64, found: Int64) -
     """
     count = code = scale = last_unit = wide(0)
     for end in range(1, len(bases) + 1):
-        code = _with_base(code, wide(bases[np.uint64(end - 1)]), wide(_K))
-        slot = np.uint64(_slot(code, wide(_TABLE_BITS)))
+        code = with_base(code, wide(bases[np.uint64(end - 1)]), wide(_K))
+        slot = np.uint64(hashed(code, wide(_TABLE_BITS)))
         recurs = table[slot, 0] == np.int32(code) and table[slot, 1] >= _K
         unit = end - table[slot, 1] & 0x7FFFFFFF
         table[slot, 0], table[slot, 1] = code, end & 0x7FFFFFFF
@@ -263,29 +252,18 @@ def _is_exact_copies(bases: Bytes, at: int, inserted: Bytes) -> bool:
 @kernel
 def bases_shared(inserted: Bytes, beside: Bytes, table: Int64) -> int:
     """Returns how many bases of a sequence lie in a k-mer that the other sequence has."""
-    bits = wide(6)
-    while 1 << bits < 3 * len(beside) // 2:
-        bits += 1
+    bits = cleared(table, len(beside))
     k = bits // 2 + 5  # so that about one in a thousand is shared by chance
-    table[: 1 << bits] = NONE
     code = wide(0)
     for at in range(len(beside)):
-        code = _with_base(code, wide(beside[at]), k)
+        code = with_base(code, wide(beside[at]), k)
         if at >= k - 1:
-            table[_probe(table, bits, code)] = code
+            table[slot_of(table, bits, code)] = code
 
     shared = covered_to = wide(0)
     for at in range(len(inserted)):
-        code = _with_base(code, wide(inserted[at]), k)
-        if at >= k - 1 and table[_probe(table, bits, code)] == code:
+        code = with_base(code, wide(inserted[at]), k)
+        if at >= k - 1 and table[slot_of(table, bits, code)] == code:
             shared += min(k, at + 1 - covered_to)
             covered_to = at + 1
     return shared
-
-
-@inline
-def _probe(table: Int64, bits: int, code: int) -> int:
-    slot = _slot(code, bits)
-    while table[slot] != NONE and table[slot] != code:
-        slot = slot + 1 & (1 << bits) - 1
-    return slot

@@ -120,7 +120,7 @@ def split_off_copies(pair: Pair, edits: Rows, count: int) -> int:
         ref_begin, ref_end, alt_begin, alt_end = edit
         if edits[row, TYPE] == INV or shorter(edit) < STRUCTURAL_LENGTH:
             continue
-        if row + 1 < count and _distance(edits, row) < 2:
+        if _has_unknown(pair, edit) or (row + 1 < count and _distance(edits, row) < 2):
             continue
         gained = _start_of_copy(pair, ref_end, alt_begin, alt_end)
         lost = _start_of_copy(Pair(pair.ref, pair.ref), ref_end, ref_begin, ref_end)

@@ -34,7 +34,7 @@ def relatedness(genotypes: Genotypes, units: Sequence[Int64]) -> tuple[_Floats, 
 
 
 def components(products: _Floats, count: int) -> tuple[_Floats, _Floats]:
-    """Returns the first eigenvectors, as columns of length 1, and the variance that each explains."""
+    """Returns the first eigenvectors, as unit columns, and the variance that each explains."""
     values, vectors = np.linalg.eigh(products)
     values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
     largest = vectors[abs(vectors).round(6).argmax(axis=0), range(len(values))]

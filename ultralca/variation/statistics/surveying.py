@@ -22,13 +22,16 @@ from ultralca.variation.vocabulary import KINDS
 
 _COUNTED_KINDS = "SNP", "indel", "complex", "structural"  # in the order of OF_VARIANTS
 
+_Bars = list[tuple[int, str, int]]
+
 
 def survey(analysis: Analysis, found: VariantSet | None) -> Overview:
     haplotypes = haplotypes_of(analysis.metadata)
     with stage("Counting what each haplotype has"):
         table, shared_by = _of_paths(analysis)
         columns = OF_PATHS + OF_VARIANTS if found else OF_PATHS
-        sizes, carriers = [], []
+        sizes: _Bars = []
+        carriers: _Bars = []
         if found:
             of_variants, sizes, carriers = _of_variants(found)
             table = np.column_stack((table, of_variants))
@@ -76,9 +79,6 @@ def _of_paths(analysis: Analysis) -> tuple[Int64, Int64]:
     shared_by = np.zeros(len(haplotypes) + 1, np.int64)
     np.add.at(shared_by, visitors, graph.lengths)
     return table.reshape(-1, len(OF_PATHS)), shared_by
-
-
-_Bars = list[tuple[int, str, int]]
 
 
 def _of_variants(found: VariantSet) -> tuple[Int64, _Bars, _Bars]:
