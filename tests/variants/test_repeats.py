@@ -116,8 +116,9 @@ def test_a_gain_and_a_loss_that_cancel_are_no_event():
     assert [(r.info["EVENT"], r.info["CLASS"]) for r in records] == [(".", "repeat")] * 2
 
 
-def test_a_haplotype_with_a_gap_in_the_repeat_has_no_length(population):
-    results = population(copies(9), copies(6), f"{copies(3)} {'N' * 100} {copies(3)}")
+@pytest.mark.parametrize("gap", [20, 100, 120])
+def test_a_haplotype_with_a_gap_in_the_repeat_has_no_length(population, gap):
+    results = population(copies(9), copies(6), f"{copies(3)} {'N' * gap} {copies(3)}")
     (record,) = read_repeats(written_repeats(results))
     assert record.calls["s1"][2] == "6,."
     assert [record.calls for record in catalogue(results)] == [{"s1": "1|."}]

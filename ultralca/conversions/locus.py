@@ -4,19 +4,21 @@ A cut can change the snarls beside it, and a haplotype's alignment depends on wh
 So each try is checked, and one that fails is made again with wider flanks.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags
-from ultralca.conversions.locus_segments import LocusFinder, with_whole_windows
+from ultralca.arrays import NONE, Flags, Int32, Int64
+from ultralca.conversions.locus_segments import VOTING_STEPS, LocusFinder, with_whole_windows
 from ultralca.conversions.subgraphs import induced
 from ultralca.conversions.subpaths import Cut, cut_paths, gather_paths
 from ultralca.engine.search import search
 from ultralca.graph.pangenome import Pangenome, Whole
 from ultralca.progress import holding_messages, stage
+from ultralca.variation.alleles.copies import WINDOW
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.paths.joint_metadata import Outline
 from ultralca.variation.regions import Range, Region, lie_in, on_one_line
@@ -87,7 +89,7 @@ def _sound_part(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[
         tried = int(kept.sum())
         if is_new and _has_same_snarls(analysis, kept):
             cut = cut_paths(graph, kept, at_turns=False)
-            if _keeps_repeats_together(cut, finder.repeated_boundaries()):
+            if _tells_copies_apart(graph, cut, finder.repeated_boundaries()):
                 return kept, _part(graph, kept, cut)
     kept = finder.components(steps, analysis.search.tree.orientation.components)
     return kept, _part(graph, kept, cut_paths(graph, kept, at_turns=False))
@@ -115,10 +117,23 @@ def _has_same_snarls(analysis: Analysis, kept: Flags) -> bool:
     )
 
 
-def _keeps_repeats_together(cut: Cut, repeated: Flags) -> bool:
-    """Returns whether each path has all its passes through repeats in one piece."""
-    paths = [row for row, span in cut.origins if repeated[span.steps >> 1].any()]
-    return len(paths) == len(set(paths))
+def _tells_copies_apart(graph: Pangenome, cut: Cut, repeated: Flags) -> bool:
+    """Each path has all its passes through repeats in one piece, and far from where it is cut."""
+    pieces_with_repeats = Counter[int]()
+    for row, span in cut.origins:
+        if not len(at := np.flatnonzero(repeated[span.steps >> 1])):
+            continue
+        pieces_with_repeats[row] += 1
+        if span.first > 0 and not _is_enough(span.steps[: at[0]], graph.lengths):
+            return False
+        goes_on = span.first + len(span.steps) < graph.paths.sizes[row]
+        if goes_on and not _is_enough(span.steps[at[-1] + 1 :], graph.lengths):
+            return False
+    return max(pieces_with_repeats.values(), default=0) <= 1
+
+
+def _is_enough(voters: Int32, lengths: Int64) -> bool:
+    return 2 * len(voters) >= VOTING_STEPS and int(lengths[voters >> 1].sum()) >= WINDOW
 
 
 def _part(graph: Pangenome, kept: Flags, cut: Cut) -> Pangenome:

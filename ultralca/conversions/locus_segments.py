@@ -6,11 +6,13 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones, offsets_of, runs
 from ultralca.engine.snarls.nesting import inherit
+from ultralca.variation.alleles.copies import WINDOW
 from ultralca.variation.analysis import Analysis
 from ultralca.variation.pairwise.tandem import Differences, Groups, group
 from ultralca.variation.regions import Range, Region
-from ultralca.variation.tracing.repeats import FLANK, steps_around
 
+VOTING_STEPS = 64  # beside a repeat; more than tell its copies apart, however long they are
+_VOTING_BASES = WINDOW + WINDOW // 4  # a haplotype may be shorter there than the reference
 _COMPLEX_FLANK = 4  # times its own bases, so that they outweigh what a haplotype repeats in it
 _LEAST_COMPLEX_FLANK = 500
 
@@ -72,7 +74,7 @@ class LocusFinder:
         steps = beside | self._widened(np.flatnonzero(steps), flank, 0)
         while True:
             kept = self._with_whole_snarls(steps)
-            more = self._widened(self._around_repeats(kept), flank, 0)
+            more = self._widened(self._repeats(kept), _VOTING_BASES + flank, VOTING_STEPS)
             if not (more & ~steps).any():
                 return kept
             steps |= more
@@ -138,11 +140,11 @@ class LocusFinder:
         changes -= np.bincount(stop, minlength=count + 1)
         return np.cumsum(changes[:-1]) > 0
 
-    def _around_repeats(self, kept: Flags) -> Int64:
-        """Returns the reference's steps that are aligned with the repeats among these segments."""
-        sites, starts = self._sites, self._snarls.start >> 1
-        copies = np.flatnonzero(((sites.copies > 1) & kept[starts])[sites.snarl])
-        return np.flatnonzero(steps_around(self._reference, sites, copies, self._graph.lengths))
+    def _repeats(self, kept: Flags) -> Int64:
+        """Returns the reference's steps on the boundaries of the repeated snarls among these
+        segments.
+        """
+        return np.flatnonzero((self.repeated_boundaries() & kept)[self._route.steps >> 1])
 
     def _beside_complex_regions(self, kept: Flags) -> Flags:
         """Returns the reference's steps around the top-level snarls that are no ultrabubbles."""
@@ -150,7 +152,7 @@ class LocusFinder:
         own = complex_regions[
             kept[snarls.start[complex_regions] >> 1] & kept[snarls.end[complex_regions] >> 1]
         ]
-        wanted = (_COMPLEX_FLANK * snarls.nesting.bases[own]).clip(_LEAST_COMPLEX_FLANK, FLANK)
+        wanted = (_COMPLEX_FLANK * snarls.nesting.bases[own]).clip(_LEAST_COMPLEX_FLANK, WINDOW)
         flanks = np.zeros(len(kept), np.int32)
         for sides in (snarls.start, snarls.end):
             np.maximum.at(flanks, sides[own] >> 1, wanted.astype(np.int32))

@@ -18,6 +18,7 @@ from ultralca.progress import stage
 from ultralca.variation.alleles.sites import Sites, find_sites
 from ultralca.variation.alleles.spelling import refusal_to_spell
 from ultralca.variation.alleles.traced import Alleles
+from ultralca.variation.alleles.tracing import trace_paths
 from ultralca.variation.alleles.walk_counts import Walks, count_walks, frontier_map
 from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.joint_metadata import (
@@ -30,7 +31,6 @@ from ultralca.variation.paths.joint_metadata import (
 from ultralca.variation.paths.metadata import PathMetadata, path_metadata, takes_walks
 from ultralca.variation.paths.naming import Naming
 from ultralca.variation.paths.reference import Reference, lay_out_reference
-from ultralca.variation.tracing.haplotypes import trace_paths
 from ultralca.variation.variants.model import Decomposition
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
@@ -107,9 +107,7 @@ class Analysis:
 
     @cached_property
     def alleles(self) -> Alleles:
-        return trace_paths(
-            self.metadata, self.reference, self.sites, self._frontier(), lambda: not self.refusal
-        )
+        return trace_paths(self.metadata, self.reference, self.sites, self._frontier())
 
     @cached_property
     def written_alleles(self) -> Alleles:

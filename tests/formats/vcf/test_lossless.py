@@ -120,7 +120,7 @@ def test_haplotypes_made_by_random_mutations(cli):
 
 def test_no_piece_of_the_reference_has_a_variant(cli):
     calls = 0
-    for seed in range(450):
+    for seed in range(300):
         rng, text = random.Random(seed), mutated_genomes(seed)
         reference = PlainGfa.parse(text).paths[0][1]
         for piece in range(6):

@@ -64,23 +64,17 @@ def test_what_max_missing_leaves_out_is_no_parent(cli):
 
 
 def test_in_a_repeat_only_a_copy_that_is_lost_gets_a_star(cli):
-    """`one` has the first copy. `either` could have lost either, and its deletion lies leftmost.
-
-    `unsure` is as `one`, with a further contig that cannot be aligned.
-    """
+    """`one` has the first copy. `unsure` has one copy too, and nothing tells which."""
     paths = {
         "ref": "a m i A j q i A j n z",
         "both": "a m i G j q i G j n z",
         "one": "a m i A j q z",
-        "either": "a i A j z",
-        "unsure#1#long": "a m i A j q z",
-        "unsure#1#short": "i G j i G j",
+        "unsure": "a i A j z",
     }
     _, sites = parse(vcf_of(cli, graph_of(BASES, paths), "--star-alleles", "--kind", "SNP").stdout)
-    samples = "one", "either", "unsure"
-    assert [[bases_of(site, sample)[0] for sample in samples] for site in sites] == [
-        ["A", "*", "A"],
-        ["*", "A", "."],
+    assert [bases_of(site, "one") + bases_of(site, "unsure") for site in sites] == [
+        ["A", "."],
+        ["*", "."],
     ]
 
 

@@ -1,7 +1,4 @@
-"""Which base of the reference path each base of a haplotype is aligned to.
-
-This is the one answer to "which copy of a repeat?", for calls and for liftover alike.
-"""
+"""Which base of the reference path each base of a haplotype is aligned to, for liftover."""
 
 from itertools import pairwise
 from typing import NamedTuple
