@@ -1,6 +1,7 @@
 """Runs the commands of the pages on exports, and checks what the recipes give."""
 
 import gzip
+import itertools
 import random
 import re
 import shlex
@@ -54,6 +55,45 @@ def test_bcftools(follow):
     large = [line.split() for line in Path("large.txt").read_text().splitlines()]
     assert {"INS", "DEL"} <= {type for _, type, _, _ in large}
     assert all(abs(int(length)) >= 50 for _, _, length, _ in large)
+
+
+@needs_bcftools
+def test_consequences(follow):
+    follow("recipes.md", "Consequences")
+    snps = [r for r in records(Path("consequences.vcf").read_text()) if info(r)["TYPE"] == "SNP"]
+    coding = [r[1] for r in snps if re.search(r"missense|synonymous|stop|@", r[7])]
+    assert coding and coding == [r[1] for r in snps if 301 <= int(r[1]) <= 600]
+
+
+@needs_bcftools
+def test_ones_own_calls(follow):
+    follow("recipes.md", "Your own calls")
+    everyone = records(gzip.decompress(Path("pangenome.vcf.gz").read_bytes()).decode())
+    known = {r[2]: float(info(r)["PAN_AF"]) for r in records(Path("known.vcf").read_text())}
+    assert known == pytest.approx({r[2]: float(info(r)["AF"]) for r in everyone if "1" in r[10]})
+
+
+@needs_bcftools
+@pytest.mark.skipif(not shutil.which("truvari"), reason="truvari is not on PATH")
+def test_truvari(follow):
+    follow("recipes.md", "truvari")
+    events, matched, new = (
+        records(gzip.decompress(Path(f"{name}.vcf.gz").read_bytes()).decode())
+        for name in ("catalogue", "matched/tp-base", "matched/fp")
+    )
+    assert matched and not new
+    assert [r[2] for r in matched] == [r[2] for r in events if "SVTYPE" in r[7] and "1" in r[10]]
+
+
+def test_a_tree(follow, cli):
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", follow("recipes.md", "A tree"), re.S)[1], names)
+    vcf = cli("find", "examples/demo.gfa", "--format", "vcf", "--decompose", "--allele-type", "SNP")
+    calls = [own for r in records(vcf.stdout) if "." not in (own := "|".join(r[9:]).split("|"))]
+    pairs = itertools.combinations(range(8), 2)
+    nearest = min(sum(own[a] != own[b] for own in calls) for a, b in pairs)
+    leaves = names["Phylo"].read("tree.nwk", "newick").get_terminals()
+    assert len(leaves) == 8 and 2 * min(leaf.branch_length for leaf in leaves) == nearest
 
 
 @needs_plink2

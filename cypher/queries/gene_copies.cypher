@@ -1,7 +1,8 @@
 // How often each haplotype passes through a gene's sequence.
 // That is the median over the gene's bases. It is empty for a haplotype that does not span the
 // gene, and may be too low for one that `ends_inside` it. `share` and `exon_share` say how much of
-// the gene's bases, and of its exons', the haplotype has.
+// the gene's bases, and of its exons', the haplotype has. Copies of the genes in `shares_with`
+// count too.
 //
 // graph (graph): the graph's name
 // gene (gene): its name or id
@@ -18,5 +19,5 @@ MATCH (g)-[:HAS_SAMPLE]->(sample)-[:HAS_HAPLOTYPE]->(haplotype)
 OPTIONAL MATCH (haplotype)-[has:HAS_COPIES|HAS_PART_OF]->(gene)
 RETURN haplotype.name AS haplotype, has.copies AS copies, sample.name AS sample,
   sample[$by] AS group, has.ends_inside AS ends_inside, has.share AS share,
-  has.exon_share AS exon_share
+  has.exon_share AS exon_share, gene.shares_with AS shares_with
 ORDER BY haplotype

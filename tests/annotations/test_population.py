@@ -1,12 +1,16 @@
-"""Fst and diversity against scikit-allel on our own VCF, and the table of genes by haplotypes."""
+"""Fst and diversity against scikit-allel on all sites, and the table of genes by haplotypes."""
 
 import allel
 import numpy as np
 import pytest
 
+import ultralca
 from tests.annotations.conftest import ask
 from tests.data import PUBLIC, ROOT, needs_public
-from ultralca import InputError, Selection
+from ultralca import InputError
+from ultralca.dataset.analysing import analyse, read
+from ultralca.variation.paths.metadata import haplotypes_of
+from ultralca.variation.request import Recipe
 
 GRAPHS = [
     pytest.param(ROOT / "examples" / "demo.gfa", id="demo"),
@@ -17,22 +21,56 @@ GROUPS = {"by": "pop", "group": "p0,p2", "other": "p1"}
 
 
 class Peer:
-    """What scikit-allel makes of the VCF. Every third sample is in the second group."""
+    """What scikit-allel makes of genotypes at every base. Every third sample is in group two.
 
-    def __init__(self, database, name, path, selection):
-        database.results(name).write(path, "vcf", selection)
-        vcf = allel.read_vcf(str(path), alt_number=120)
-        self.samples, self.positions = list(vcf["samples"]), vcf["variants/POS"]
-        genotypes, numbers = allel.GenotypeArray(vcf["calldata/GT"]), range(len(self.samples))
-        self.everyone = genotypes.count_alleles()
+    A haplotype has no call where it is not aligned, or where a variant takes the base away. The
+    indels and larger variants at a position are a further site, which adds no base.
+    """
+
+    def __init__(self, graph, only_snps):
+        results = ultralca.find(graph)
+        variants, genotypes = results.variants(), results.genotypes()
+        analysis = analyse(read(graph), Recipe())
+        coverage, names = analysis.decomposition.coverage, haplotypes_of(analysis.metadata)
+        self.first = int(analysis.reference.begin.min()) + 1
+        bases = np.full((int(analysis.reference.sizes.sum()), genotypes.shape[1]), -1)
+        for column, name in enumerate(genotypes):
+            number = [own.name for own in names].index(name)
+            for row in range(*coverage.offsets[number : number + 2]):
+                begin, end = coverage.begin[row], coverage.end[row]
+                bases[begin + 1 - self.first : end + 1 - self.first, column] = 0
+        others = {}
+        for variant, calls in zip(variants.itertuples(), genotypes.to_numpy(), strict=True):
+            at = variant.pos - self.first
+            if variant.type == "SNP":
+                bases[at, calls == 1] = 1 + "ACGT".index(variant.alt)
+                continue
+            padding = len(variant.ref) != len(variant.alt)
+            bases[at + padding : at + len(variant.ref), calls == 1] = -1
+            site = others.setdefault(at, np.zeros(len(calls), int))
+            site[(calls == -1) & (site == 0)] = -1
+            site[calls == 1] = site.max() + 1
+        others = {} if only_snps else others
+        self.positions = self.first + np.array([*range(len(bases)), *others])
+        self.is_base = np.arange(len(self.positions)) < len(bases)
+        sites = allel.HaplotypeArray(np.vstack([bases, *others.values()]))
+        owners = [next(own.sample for own in names if own.name == name) for name in genotypes]
+        self.samples = list(dict.fromkeys(owners))
+        is_second = np.array([self.samples.index(owner) % 3 == 1 for owner in owners])
+        self.everyone = sites.count_alleles()
         self.ours, self.theirs = (
-            genotypes.count_alleles(subpop=[n for n in numbers if (n % 3 == 1) == second])
-            for second in (False, True)
+            sites.count_alleles(subpop=np.flatnonzero(is_second == own)) for own in (False, True)
         )
 
-    def diversity(self, counts, start, end):
-        own = counts[(start <= self.positions) & (self.positions <= end)]
-        return allel.mean_pairwise_difference(own, fill=0).sum() / (end - start + 1)
+    def diversity(self, start, end, counts, others=None):
+        """The pairs that differ over those that can be compared, as pixy has it."""
+        called = counts.sum(axis=1)
+        chances, pairs = allel.mean_pairwise_difference(counts, fill=0), called * (called - 1) / 2
+        if others is not None:
+            chances = allel.mean_pairwise_difference_between(counts, others, fill=0)
+            pairs = called * others.sum(axis=1)
+        pairs = pairs * ((start <= self.positions) & (self.positions <= end))
+        return chances @ pairs / total if (total := pairs @ self.is_base) else None
 
     def fst(self, start, end):
         above, below = allel.hudson_fst(self.ours, self.theirs)
@@ -41,21 +79,25 @@ class Peer:
 
     def check(self, row, start, end):
         assert row["fst"] == pytest.approx(self.fst(start, end), abs=1e-7)
-        for column, counts in (("group_diversity", self.ours), ("other_diversity", self.theirs)):
-            assert row[column] == pytest.approx(self.diversity(counts, start, end), rel=1e-7)
+        for column, *counts in (
+            ("group_diversity", self.ours),
+            ("other_diversity", self.theirs),
+            ("divergence", self.ours, self.theirs),
+        ):
+            assert row[column] == pytest.approx(self.diversity(start, end, *counts), rel=1e-7)
 
 
 @pytest.mark.parametrize("graph", GRAPHS)
-def test_against_scikit_allel(pinned, file, tmp_path, graph):
+def test_against_scikit_allel(pinned, file, graph):
     name = pinned.run(graph, name=f"population {graph.name}").name
-    peer = Peer(pinned, name, tmp_path / "all.vcf", Selection())
+    peer = Peer(graph, only_snps=False)
     rows = "".join(f"{sample},p{at % 3}\n" for at, sample in enumerate(peer.samples))
     pinned.annotate(name, samples=file(f"sample,pop\n{rows}"))
 
     def records(query, **given):
         return pinned.query(query, {"graph": name, **given}).records()
 
-    windows = records("fst", window=1500, **GROUPS)
+    windows = records("fst", window=1500 if graph.name == "demo.gfa" else 5000, **GROUPS)
     assert sum(row["fst"] is not None for row in windows) > 2
     assert [row["start"] for row in windows[1:]] == [row["end"] + 1 for row in windows[:-1]]
     for row in windows:
@@ -63,7 +105,7 @@ def test_against_scikit_allel(pinned, file, tmp_path, graph):
     contig, first, last = windows[0]["contig"], windows[0]["start"], windows[-1]["end"]
     peer.check(records("fst", per="total", **GROUPS)[0], first, last)
     (total,) = records("diversity", per="total")
-    assert total["diversity"] == pytest.approx(peer.diversity(peer.everyone, first, last))
+    assert total["diversity"] == pytest.approx(peer.diversity(first, last, peer.everyone))
 
     start, end = first + 700, first + 4000
     pinned.annotate(name, genes=file(f"{contig}\t{start - 1}\t{end}\tG\n"))
@@ -71,8 +113,17 @@ def test_against_scikit_allel(pinned, file, tmp_path, graph):
     for place in (region, {"per": "gene"}, {"gene": "G"}):
         (row,) = records("fst", **place, **GROUPS)
         peer.check(row, start, end)
-    snps = Peer(pinned, name, tmp_path / "snps.vcf", Selection(kinds=["SNP"]))
+    snps = Peer(graph, only_snps=True)
     snps.check(records("fst", per="total", kind="SNP", **GROUPS)[0], first, last)
+
+
+@needs_public
+def test_what_is_not_assembled_is_not_compared(pinned):
+    name = pinned.run(PUBLIC.parent / "sequence-cases" / "diversity-unassembled.gfa").name
+    assert ask(pinned, name, "diversity", "diversity call_rate", window=100) == [
+        (pytest.approx(2 / 300), 1.0),
+        (None, 0.3333),
+    ]
 
 
 def test_each_group_has_its_diversity(database, small):

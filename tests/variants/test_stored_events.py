@@ -97,9 +97,9 @@ def test_the_id_of_any_spelling_finds_its_event(database, small):
         assert found == [(event, 300, 3, 4)]
         text = database.describe(small, record.id)
         assert text.startswith(event) and "3 of 4 (75 %)" in text and "x#1, x#2, y#1" in text
-    with pytest.raises(InputError, match=r"no event .* 'chr1-5-DEL-1'"):
+    with pytest.raises(InputError, match="no variant or repeat 'chr1-5-DEL-1'"):
         database.describe(small, "chr1-5-DEL-1")
-    with pytest.raises(InputError, match=r"no event .* 'x'"):
+    with pytest.raises(InputError, match="no variant or repeat 'x'"):
         ask(database, small, "structural_variants", "id", id="x")
 
 
@@ -160,7 +160,7 @@ def panel_of(client, name, variant_id):  # noqa: F811
     text = client.get("/page/site", params={"graph": name, "variant": variant_id}).json()["html"]
     facts = dict(re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", html.unescape(text)))
     carriers = re.search(r'<div class="carriers">(.*?)</div>', html.unescape(text))[1]
-    count, _, total, *_ = facts["Carriers"].split()
+    count, _, total, *_ = facts["Frequency"].split()
     length = int(facts["Length"].removesuffix(" bp").replace(",", ""))
     own = facts["Type"], facts["Class"], length, int(count), int(total), carriers.split(", ")
     return facts["Id"], own

@@ -59,7 +59,7 @@ class ExportOptions:
         "full", "vcf, bed, reference: short is chr1 for GRCh38#0#chr1."
     )
     vcf: VcfOptions = field(default_factory=VcfOptions)
-    paths: bool = option(False, "fasta: whole paths, not alleles.")
+    paths: bool = option(False, "fasta: the paths, whole or in a --gene or --region.")
     bubble: str | None = option(None, "gfa: one snarl, with a colour CSV beside -o.", "ID")
     context: int = option(0, "--bubble: so many links around it.", "N", least=0)
 
@@ -75,10 +75,18 @@ class ExportOptions:
             if applies:
                 raise InputError(message)
 
+    @property
+    def is_of_region(self) -> bool:
+        """Whether the haplotypes' own sequences of a gene or a region are asked for."""
+        has_place = self.selection.gene is not None or self.selection.region is not None
+        return has_place and (self.paths or self.format == "gfa") and self.bubble is None
+
     def _misuses(self) -> dict[str, bool]:
         format = self.format
         has_bubble = self.bubble is not None
         filters = replace(self.selection, samples=(), exclude_samples=(), groups=(), by=None)
+        if self.is_of_region:
+            filters = replace(filters, region=None, gene=None)
         return {
             "--paths goes with --format fasta.": self.paths and format != "fasta",
             "--bubble goes with --format gfa.": has_bubble and format != "gfa",

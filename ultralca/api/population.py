@@ -11,6 +11,8 @@ from ultralca.arrays import NONE
 from ultralca.dataset.resolver import Resolved, samples_of
 from ultralca.dataset.stored import StoredDataset, StoredMember
 from ultralca.errors import InputError
+from ultralca.phrases import listed
+from ultralca.progress import log
 from ultralca.store.annotations import lookups
 from ultralca.store.asking.library import Arguments
 from ultralca.variation.event_rules import EventRules
@@ -69,8 +71,9 @@ def gene_classes(question: PopulationQuestion) -> Table:
     found = presence(question.dataset, _samples(question))
     columns, rows = _genes(question, found)
     counts = np.column_stack((found.present, found.absent, found.unknown)).tolist()
-    rows = [row + own for row, own in zip(rows, counts, strict=True)]
-    return [*columns, "present", "absent", "unknown"], rows
+    for row, own, gene in zip(rows, counts, found.genes, strict=True):
+        row += [*own, gene.get("shares_with")]
+    return [*columns, "present", "absent", "unknown", "shares_with"], rows
 
 
 ANSWERS: dict[str, Callable[[PopulationQuestion], Table]] = {
@@ -99,6 +102,11 @@ def _samples(question: PopulationQuestion) -> set[str] | None:
 
 def _genes(question: PopulationQuestion, found: Presence) -> Table:
     keys = [*question.dataset.label_columns, *_OF_GENE]
+    if sharing := [gene["name"] for gene in found.genes if gene.get("shares_with")]:
+        log.warning(
+            "These genes share their segments with another, whose copies count as theirs: %s.",
+            listed(sharing),
+        )
     classes = found.classes(float(question.arguments["core"]))
     rows = [
         [*(gene[key] for key in keys), own] for gene, own in zip(found.genes, classes, strict=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,6 +121,19 @@ class Results:
         with self._opened(request, results=False) as dataset:
             write_paths(dataset, request, output)
 
+    def write_region(
+        self, output: Destination, format: Literal["fasta", "gfa"], selection: Selection
+    ) -> None:
+        """Write each haplotype's copies of the selection's gene or region, or their subgraph."""
+        from ultralca.dataset.sequences import write_sequences
+
+        check_choice("format", format, ("fasta", "gfa"))
+        check_suffix(output, format)
+        if selection.gene is None and selection.region is None:
+            raise InputError("Select a gene or a region.")
+        with open_output(output) as out, self._opened(None, results=True) as dataset:
+            write_sequences(dataset, format, selection, out)
+
     def write_bubble(
         self, output: Destination, id: str, *, context: int = 0, colours: Destination | None = None
     ) -> None:
@@ -171,7 +184,9 @@ class Results:
 
 def write_as(options: ExportOptions, results: Results, output: Destination) -> None:
     """Writes what the flags of an export ask for."""
-    if options.paths:
+    if options.is_of_region:
+        results.write_region(output, "fasta" if options.paths else "gfa", options.selection)
+    elif options.paths:
         results.write_paths(output, options.selection)
     elif options.bubble is not None:
         results.write_bubble(output, options.bubble, context=options.context)

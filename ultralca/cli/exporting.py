@@ -84,7 +84,7 @@ def find(
     options = _options(flags)
     _check_name(output, options.format)
     names = naming(reference, prefix, path_map, all_paths)
-    if not options.paths and options.bubble is None:
+    if not options.paths and options.bubble is None and not options.is_of_region:
         ultralca.find_many(
             gfa,
             destination(output),
@@ -99,7 +99,10 @@ def find(
             scheduler=scheduler,
         )
     elif len(gfa) > 1 or scheduler is not None:
-        raise InputError("--paths and --bubble read one graph; give one file, and no --scheduler.")
+        raise InputError(
+            "--paths and --bubble read one graph, as does the GFA of a region; give one file, and "
+            "no --scheduler."
+        )
     else:
         results = ultralca.find(gfa[0], method=method, snarls=snarls, **names, threads=threads)
         _write(results, options, output)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ultralca.arrays import NONE, Int32
+from ultralca.arrays import NONE, Int32, Int64
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import ReadRows
 from ultralca.arrays.texts import Texts
@@ -170,6 +170,13 @@ class Origin:
             raise no_such_snarl(snarl_id)
         roles = roles_around(graph.adjacency, int(snarls.start[row]), int(snarls.end[row]), context)
         return subgraph(graph, np.flatnonzero(roles)), roles[roles > 0]
+
+    def part(self, segments: Int64, paths: Sequence[int]) -> Pangenome:
+        """Returns some sorted segments, with their links and what these paths have of them."""
+        from ultralca.conversions import subgraph
+
+        graph = self.analysis.graph
+        return subgraph(replace(graph, paths=graph.paths.take(np.array(paths, np.int64))), segments)
 
     @cached_property
     def _held_paths(self) -> HeldPaths:

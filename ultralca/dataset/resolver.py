@@ -23,8 +23,9 @@ from ultralca.variation.positions.lifting import FARTHEST, Lift
 from ultralca.variation.regions import FAR, Range, Region, merged_ranges, overlap_of
 from ultralca.variation.selection import Selection
 
-LIFTED, CUT, PART, OVER_THE_EDGE, UNFINISHED = (
+LIFTED, SHARED, CUT, PART, OVER_THE_EDGE, UNFINISHED = (
     "lifted",
+    "shared",
     "cut",
     "part",
     "over the edge",
@@ -235,6 +236,12 @@ def _of_gene(dataset: Dataset[M], text: str) -> Resolved[M]:
     own = Range(gene["contig"], gene["start"] - 1, gene["end"])
     with _looking_for(dataset, subject):
         notes = _notes_on_members(dataset) + _notes_on_parts(dataset, members, [own], subject)
+    if others := gene.get("shares_with"):
+        text = (
+            f"{gene['name']} shares its segments with {listed(others)}, so a copy of one counts as "
+            "a copy of each."
+        )
+        notes.append(Note(SHARED, text))
     region: Region | InputError
     if {interval.contig for interval in intervals} == {own.contig}:
         region = Region.of(intervals)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ultralca.arrays import Int32
+from ultralca.arrays import Int32, Int64
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.table import as_texts, row_count, take_rows
 from ultralca.arrays.texts import Texts
@@ -144,6 +144,14 @@ class StoredOrigin(Origin):
         if older_formats.has(self._record, older_formats.PLACED_PATHS):
             near = read_neighbourhood(self._connection, self._record, snarl, context)
         return near or super().neighbourhood(snarl_id, context)
+
+    def part(self, segments: Int64, paths: Sequence[int]) -> Pangenome:
+        from ultralca.store.asking.neighbourhood import read_part
+
+        found = None
+        if older_formats.has(self._record, older_formats.PLACED_PATHS):
+            found = read_part(self._connection, self._record, segments, paths)
+        return found or super().part(segments, paths)
 
 
 def read_and_analyse(

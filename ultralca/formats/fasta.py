@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ultralca.arrays import Int64, Integers, evenly
+from ultralca.arrays import Int64, Integers, evenly, runs
 from ultralca.arrays.table import Lists, ReadRows, as_texts
 from ultralca.arrays.texts import Texts, join
 from ultralca.errors import InputError
@@ -16,6 +16,8 @@ from ultralca.graph.sequences import plain_bases, step_sequences
 from ultralca.progress import log, stage
 from ultralca.variation.paths.path_names import parse_path_name
 from ultralca.variation.paths.reference import Reference
+from ultralca.variation.positions.lifting import Visits
+from ultralca.variation.positions.liftover import LiftedRange
 from ultralca.variation.tables.fasta_batches import AlleleSequences
 
 ALLELE_COLUMNS = ("id", "number", "allele_counts", "on_reference")
@@ -77,6 +79,20 @@ def write_paths(junctions: Junctions, paths: Paths, out: BinaryIO) -> None:
             "0; with a VCF, use --format reference.",
             ranged,
         )
+
+
+def write_copy(copy: LiftedRange, visits: Visits, sequences: Texts, out: BinaryIO) -> None:
+    """Writes a range of a path from its steps there. A jump over a known distance is so many N."""
+    first, spelled = visits.begins.min(), step_sequences(sequences, visits.steps)
+    whole = np.full(visits.ends.max() - first, ord("N"), np.uint8)
+    whole[runs(visits.begins - first, spelled.sizes)] = spelled.data
+    bases = Texts.packed(whole, np.array([copy.begin, copy.end]) - first)
+    strand = "+" if copy.forward else "-"
+    _write_record(
+        f"{copy.path.full_contig}:{copy.begin + 1}-{copy.end} strand={strand}",
+        [step_sequences(bases, np.array([int(not copy.forward)])).data.tobytes()],
+        out,
+    )
 
 
 def write_reference(

@@ -15,6 +15,8 @@ OPTIONS = [
     "--format vcf --ploidy 2 --homozygous --max-missing 0.4",
     "--format vcf --merge-similar --structure-size 4",
     "--format vcf --decompose --star-alleles --ploidy 2",
+    "--format vcf --decompose --merge-similar --structure-size 4",
+    "--format repeats --min-length 1",
 ]
 
 

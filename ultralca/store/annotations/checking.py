@@ -23,7 +23,7 @@ def stale_annotations(connection: Connection, record: Row, files: Annotations) -
         return []
     stale["the Sample or Haplotype nodes"] = _stale_samples(connection, record, files)
     if files.genes is not None:
-        placed = place_genes(record, StoredPaths(connection, record), files.genes)
+        placed = place_genes(connection, record, StoredPaths(connection, record), files.genes)
         rows = connection.read("annotations/list_genes", graph=record["name"])
         fresh = Counter(gene["id"] for gene in placed.genes) if placed else Counter()
         stale[_NODES] += map(str, Counter(row["gene"]["id"] for row in rows) - fresh)

@@ -9,14 +9,22 @@ import numpy as np
 
 from ultralca.arrays import Flags, Int32, Int64, by_weight, offsets_of
 from ultralca.progress import stage
+from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.packed.stored_paths import RangePasses, StoredPaths
-from ultralca.variation.annotations.gene_matching import Footprint, first_of_family
+from ultralca.store.packed.variants import stored_variants
+from ultralca.variation.annotations.aligned_bases import aligned_bases
+from ultralca.variation.annotations.gene_matching import (
+    Footprint,
+    first_of_family,
+    sharing_segments,
+)
 from ultralca.variation.annotations.genes import Gene, Weighed, Weights, weigh_parts
 from ultralca.variation.paths.contigs import Contig, PlacedPath
 from ultralca.variation.paths.naming import NO_ROLE, REFERENCE
 from ultralca.variation.positions.lifting import Lift, visits_in
 from ultralca.variation.regions import Range, merged_ranges
+from ultralca.variation.tables.variant_batches import VariantSet
 
 BATCH_RELATIONSHIPS = 20_000
 _SHARE_DIGITS = 4
@@ -46,6 +54,7 @@ class PlacedGenes:
     weights: Weights
     passes: RangePasses
     ends_inside: Flags
+    is_unknown: Flags  # the haplotype has N there, or is not aligned
 
     def batches(self) -> list[slice]:
         relationships = np.diff(self.weights.offsets) // 2 + len(self.ends_inside) + 20
@@ -70,7 +79,7 @@ class PlacedGenes:
         copies, bases, exon_bases, outer_segments = (table[:, batch] for table in self.passes)
         ends_inside = self.ends_inside[:, batch]
         goes_on = (outer_segments > 0) & ~ends_inside  # it enters the gene, and gets beyond it
-        counted = (copies > 0) | crosses | goes_on
+        counted = (copies > 0) | ((crosses | goes_on) & ~self.is_unknown[:, batch])
         genes, haplotypes = np.nonzero((counted | (bases > 0)).T)
         cells = haplotypes, genes
         return {
@@ -101,7 +110,9 @@ def _shares(bases: Int64, totals: Int64) -> list[float | None]:
     return _where(totals > 0, (scale * bases // np.maximum(totals, 1) / scale).tolist())
 
 
-def place_genes(record: Row, paths: StoredPaths, genes: Sequence[Gene]) -> PlacedGenes | None:
+def place_genes(
+    connection: Connection, record: Row, paths: StoredPaths, genes: Sequence[Gene]
+) -> PlacedGenes | None:
     """Returns the places of the genes that lie in the graph, or None if none does."""
     contigs = {name: paths.contigs.exactly(name) for name in {gene.contig for gene in genes}}
     inside = [(g, c) for g in genes if (c := contigs[g.contig]) and g.bases_on(c)]
@@ -113,24 +124,62 @@ def place_genes(record: Row, paths: StoredPaths, genes: Sequence[Gene]) -> Place
         key=lambda on: (on[1].role != REFERENCE, ranks[on[0].contig], on[0].start, on[0].id)
     )
     hosts = [contig.haplotype for _, contig in inside]
-    has_families = len(set(hosts)) > 1
     rows, weighed, footprints = [], [], []
     with stage("Placing genes", len(inside)) as advance:
         for gene, contig in inside:
             rows.append(_properties(paths, contig, gene, record["name"]))
             parts = [visits_in(paths, contig, begin, end) for begin, end in gene.ranges]
             weighed.append(weigh_parts(parts, gene.ranges, gene.exons))
-            if has_families:
-                footprints.append(Footprint.of(parts, gene.ranges))
+            footprints.append(Footprint.of(parts, gene.ranges))
             advance(1)
-    for number, first in enumerate(first_of_family(hosts, footprints)):
+    for number, first in enumerate(first_of_family(hosts, footprints) if len({*hosts}) > 1 else ()):
         if first != number:
             rows[number]["same_as"] = rows[first]["id"]
     weights = Weights.of(weighed)
     with stage("Counting the copies of genes"):
         passes = paths.passes(weights)
         ends_inside = _ends_inside(record, paths, hosts, weighed)
-    return PlacedGenes(rows, weights, passes, ends_inside)
+        placed = PlacedGenes(rows, weights, passes, ends_inside, np.zeros_like(ends_inside))
+        if older_formats.has(record, older_formats.EVENTS):
+            own = [gene for gene, _ in inside]
+            for row, others in zip(rows, sharing_segments(own, hosts, footprints), strict=True):
+                row |= {"shares_with": sorted({own[n].name for n in others})} if others else {}
+            if variants := stored_variants(connection, record["name"], _not_stored):
+                _check_absences(placed, own, variants)
+    return placed
+
+
+class _NotStoredError(Exception):
+    """A block of variants was too large to store."""
+
+
+def _not_stored() -> VariantSet:
+    raise _NotStoredError
+
+
+def _check_absences(placed: PlacedGenes, genes: Sequence[Gene], found: VariantSet) -> None:
+    """A haplotype that lacks a gene's segments may have its bases on others, or have N there."""
+    contigs = {name: number for number, name in enumerate(found.contigs)}
+    copies, bases, exon_bases, _ = placed.passes
+    sizes = placed.weights.sums(placed.weights.bases)
+    exon_sizes = placed.weights.sums(placed.weights.exon_bases)
+    for column in np.flatnonzero((copies == 0).any(axis=0)).tolist():
+        gene, lacks = genes[column], copies[:, column] == 0
+        if gene.contig not in contigs:
+            continue
+        try:
+            near = found.near(Range(gene.contig, gene.start, gene.end), exact=True)
+        except _NotStoredError:
+            continue
+        sources = found.coverage, near.variants, near.genotypes
+        same, changed = aligned_bases(contigs[gene.contig], gene.ranges, *sources)
+        exons = aligned_bases(contigs[gene.contig], gene.exons, *sources).same
+        size = max(sizes[column], 1)
+        has_it = lacks & (2 * same >= size)
+        copies[has_it, column] = 1
+        bases[has_it, column] = same[has_it].clip(max=size)
+        exon_bases[has_it, column] = exons[has_it].clip(max=exon_sizes[column])
+        placed.is_unknown[:, column] = lacks & (2 * changed <= size)
 
 
 def _ends_inside(

@@ -27,7 +27,7 @@ def store_annotations(writer: Writer, record: Row, paths: StoredPaths, new: Anno
     if genes is not None:
         ensure_indexes(writer.connection, _GENE_INDEXES)
         store_samples(writer, record)
-        if found := place_genes(record, paths, genes):
+        if found := place_genes(writer.connection, record, paths, genes):
             draft_genes(writer, record, found)
             placed = len(found.genes)
 

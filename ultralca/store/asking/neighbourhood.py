@@ -1,5 +1,6 @@
-"""Reads one snarl and its surroundings as a graph of their own, and nothing else."""
+"""Reads a snarl and its surroundings, or some segments, as a graph of their own."""
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
@@ -56,6 +57,21 @@ def read_neighbourhood(
     return graph, np.array([roles[row["segment"]] for row in ordered], np.int32)
 
 
+def read_part(
+    connection: Connection, record: Row, ordinals: Int64, paths: Collection[int]
+) -> Pangenome | None:
+    """Returns these sorted segments with the pieces of these paths. None if they are too many."""
+    if len(ordinals) > MOST_SEGMENTS:
+        return None
+    read, asked = partial(connection.read, graph=record["name"]), ordinals.tolist()
+    found = read("export/segments_by_ordinal", ordinals=asked, first=asked[0], last=asked[-1])
+    rows = read("export/segments", names=found[0]["names"])
+    rows.sort(key=lambda row: row["ordinal"])
+    if [row["ordinal"] for row in rows] != asked:
+        raise edited(record["name"])
+    return _graph(connection, record, rows, set(paths)) if all(map(_is_sound, rows)) else None
+
+
 def _is_sound(row: Row) -> bool:
     greys = (details for links in row["links"] for *_, details in links if details)
     return not first_wrong(row, SEGMENT_RULES) and not any(
@@ -63,7 +79,9 @@ def _is_sound(row: Row) -> bool:
     )
 
 
-def _graph(connection: Connection, record: Row, rows: list[Row]) -> Pangenome:
+def _graph(
+    connection: Connection, record: Row, rows: list[Row], paths: set[int] | None = None
+) -> Pangenome:
     numbers = {row["segment"]: number for number, row in enumerate(rows)}
     greys = [
         (2 * number + end, 2 * numbers[other] + other_end, details)
@@ -85,7 +103,7 @@ def _graph(connection: Connection, record: Row, rows: list[Row]) -> Pangenome:
         names=Texts.of(list(numbers)),
         lengths=lengths,
         links=lines.ends.astype(np.int32),
-        paths=_paths(connection, record["name"], ordinals, lengths),
+        paths=_paths(connection, record["name"], ordinals, lengths, paths),
         header=record["header"],
         blunt=False,
         ranked=record["ranked"],
@@ -98,10 +116,14 @@ def _graph(connection: Connection, record: Row, rows: list[Row]) -> Pangenome:
     return with_true_flags(graph)
 
 
-def _paths(connection: Connection, name: str, ordinals: Int64, lengths: Int64) -> Paths:
-    """Returns the pieces of the paths that lie on these segments."""
+def _paths(
+    connection: Connection, name: str, ordinals: Int64, lengths: Int64, wanted: set[int] | None
+) -> Paths:
+    """Returns the pieces that lie on these segments, of the wanted paths or of all."""
     by_path: dict[int, tuple[Row, list[Subpath]]] = {}
-    for stretch in stretches_near(connection, name, ordinals):
+    for stretch in stretches_near(connection, name, ordinals) if wanted != set() else ():
+        if wanted is not None and stretch.path["number"] not in wanted:
+            continue
         spans = by_path.setdefault(stretch.path["number"], (stretch.path, []))[1]
         near = np.flatnonzero(
             (2 * ordinals[0] <= stretch.steps) & (stretch.steps <= 2 * ordinals[-1] + 1)

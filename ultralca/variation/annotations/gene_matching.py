@@ -173,3 +173,28 @@ def first_of_family(haplotypes: Sequence[str], footprints: Sequence[Footprint]) 
         for segment in np.unique(own.begins >> _SEGMENT_SHIFT).tolist():
             founders_on[segment].append(gene)
     return firsts
+
+
+def sharing_segments(
+    genes: Sequence[Gene], haplotypes: Sequence[str], footprints: Sequence[Footprint]
+) -> list[list[int]]:
+    """Returns, for each gene, those elsewhere on its haplotype that have half of its bases."""
+    probed_by: dict[tuple[str, int], list[int]] = defaultdict(list)
+    for gene, own in enumerate(footprints):
+        for segment in own.probes():
+            probed_by[haplotypes[gene], segment].append(gene)
+    is_probed = np.zeros(max((segment for _, segment in probed_by), default=0) + 2, np.bool_)
+    is_probed[[segment for _, segment in probed_by]] = True
+    found: list[list[int]] = [[] for _ in genes]
+    for other, theirs in enumerate(footprints):
+        segments = np.unique(theirs.begins >> _SEGMENT_SHIFT)
+        segments = segments[is_probed.take(segments, mode="clip")].tolist()
+        for gene in {g for s in segments for g in probed_by.get((haplotypes[other], s), ())}:
+            own = footprints[gene]
+            if _are_apart(genes[gene], genes[other]) and 2 * own.shared_with(theirs) >= own.size:
+                found[gene].append(other)
+    return found
+
+
+def _are_apart(one: Gene, other: Gene) -> bool:
+    return one.contig != other.contig or one.end <= other.start or other.end <= one.start

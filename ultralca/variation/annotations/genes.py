@@ -114,8 +114,8 @@ def weigh_parts(
     visits = Visits.joined(parts)
     segments, slots = np.unique(visits.segments, return_inverse=True)
     bases, exon_bases, inward = np.zeros((3, len(segments)), np.int64)
-    np.maximum.at(bases, slots, _bases_within(visits, ranges))
-    np.maximum.at(exon_bases, slots, _bases_within(visits, exons))
+    np.maximum.at(bases, slots, bases_within(visits.begins, visits.ends, ranges))
+    np.maximum.at(exon_bases, slots, bases_within(visits.begins, visits.ends, exons))
     part_of = np.repeat(np.arange(len(parts)), [len(part.steps) for part in parts])
     goes_on = np.flatnonzero(part_of[1:] == part_of[:-1])
     np.bitwise_or.at(inward, slots[goes_on + 1], 1 << (visits.steps[goes_on + 1] & 1))
@@ -123,10 +123,10 @@ def weigh_parts(
     return Weighed(segments, bases, exon_bases, inward)
 
 
-def _bases_within(visits: Visits, ranges: Sequence[Sequence[int]]) -> Int64:
-    """The ranges are sorted, and do not overlap."""
+def bases_within(starts: Int64, stops: Int64, ranges: Sequence[Sequence[int]]) -> Int64:
+    """Returns the bases of each stretch that lie in these ranges, which are sorted and apart."""
     if not ranges:
-        return np.zeros(len(visits.steps), np.int64)
+        return np.zeros(len(starts), np.int64)
     begins, ends = np.array(ranges, np.int64).T
     totals = offsets_of(ends - begins)
 
@@ -135,4 +135,4 @@ def _bases_within(visits: Visits, ranges: Sequence[Sequence[int]]) -> Int64:
         beyond = np.where(begun > 0, np.maximum(ends[begun - 1] - positions, 0), 0)
         return totals[begun] - beyond
 
-    return before(visits.ends) - before(visits.begins)
+    return before(stops) - before(starts)

@@ -42,16 +42,22 @@ class _End(NamedTuple):
 
 
 def lift_over(
-    paths: PathReader, contig: Contig, begin: int, end: int, targets: Sequence[int]
+    paths: PathReader,
+    contig: Contig,
+    begin: int,
+    end: int,
+    targets: Sequence[int],
+    *,
+    every_copy: bool = False,
 ) -> list[LiftedRange]:
-    """Returns the places that a range has on the target paths."""
+    """Returns the places that a range has on the target paths: in a repeat, the aligned ones."""
     found: list[LiftedRange] = []
     for source in paths_in(contig, begin, end):
         own = paths.along(source, begin - _FLANK, end + _FLANK)
         visits = list(_by_haplotype(paths, paths.visiting(np.unique(own.segments), targets)))
         shares = [own.take(np.isin(own.segments, theirs.segments)) for theirs in visits]
         choices = [places_of(*pair, begin, end) for pair in zip(shares, visits, strict=True)]
-        copies = same_copies(paths, source, begin, end, choices)
+        copies = choices if every_copy else same_copies(paths, source, begin, end, choices)
         for shared, theirs, passages in zip(shares, visits, copies, strict=True):
             for passage in passages:
                 target = paths.contigs.paths[passage.path]
