@@ -53,6 +53,9 @@ def test_frequencies_are_those_of_each_copy(database, small):
 
 def test_a_difference_that_pooling_the_copies_would_hide(database, small):
     groups = {"by": "place", "group": "north", "other": "south"}
+    rows = ask(database, small, "differentiated", "id fst", contig="chr6", limit=2, **groups)
+    assert rows == [("ref#0#chr6-82-SNP-1", 1.0), ("ref#0#chr6-103-SNP-1", 1.0)]
+    groups["per"] = "snarl"
     rows = ask(database, small, "differentiated", "id copy fst", contig="chr6", **groups)
     assert rows[:3] == [(">6>11", None, 1.0), (">7>10", 1, 1.0), (">7>10", 2, 1.0)]
     assert (">1>4", None, 0.0) in rows

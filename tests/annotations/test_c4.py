@@ -12,7 +12,7 @@ import pytest
 from tests.annotations.conftest import ask
 from tests.annotations.plain import PlainGraph, hudson
 from tests.data import PUBLIC
-from ultralca import Selection
+from ultralca import Selection, VcfOptions
 
 GRAPH, FILES = PUBLIC / "chr6.C4.gfa.gz", PUBLIC.parent / "annotations"
 GENES, TABLE = FILES / "chr6.C4.bed", FILES / "hprc-year1-samples.txt"
@@ -66,7 +66,15 @@ def test_frequencies_and_fst_agree_with_the_vcf(pinned, c4):
         line.split("\t") for line in out.getvalue().decode().splitlines() if line[:2] != "##"
     )
     groups = {"by": "Superpopulation", "group": "AFR", "other": "AMR", "min_call_rate": 0}
-    rows = ask(pinned, c4, "differentiated", "id ref_end fst", contig="chr6", limit=9999, **groups)
+    groups |= {"contig": "chr6", "limit": 9999}
+    by_variant = dict(ask(pinned, c4, "differentiated", "id fst", **groups))
+    genotypes = pinned.results(c4).genotypes(vcf=VcfOptions(merge_similar=True))
+    owners = genotypes.columns.map(lambda name: group_of.get(name.partition("#")[0]))
+    for id, calls in zip(genotypes.index, genotypes.to_numpy(), strict=True):
+        ours, theirs = (calls[(owners == own) & (calls >= 0)].tolist() for own in ("AFR", "AMR"))
+        assert by_variant.get(id) == pytest.approx(hudson(ours, theirs), abs=1e-9)
+
+    rows = ask(pinned, c4, "differentiated", "id ref_end fst", per="snarl", **groups)
     assert [row[2] for row in rows] == sorted((row[2] for row in rows), reverse=True)
     found, seen = {row[:2]: row[2] for row in rows}, Counter(record[2] for record in records)
     assert len(records) > 500 and max(seen.values()) == 2

@@ -49,7 +49,9 @@ def test_pooled_groups(pinned, grouped):
         columns = "id group_counts other_counts"
         return ask(pinned, grouped, "differentiated", columns, by="place", gene="FIRST", **groups)
 
-    assert (">1>4", [1, 3], [2, 0]) in counts(group="north, south", other="far, far east")
+    pools = {"group": "north, south", "other": "far, far east"}
+    assert counts(**pools) == [("ref#0#chr6-11-SNP-1", [1, 3], [2, 0])]
+    assert (">1>4", [1, 3], [2, 0]) in counts(per="snarl", **pools)
     with pytest.raises(InputError, match="Both groups have 'south'"):
         counts(group="north,south", other="west,south")
     with pytest.raises(InputError, match="place is 'east'"):
@@ -70,9 +72,11 @@ def test_a_least_call_rate(pinned, store, file, caplog):
         given = {"by": "place", "group": "x", "other": "y", "contig": "chr6"}
         return ask(pinned, name, "differentiated", columns, **given, **more)
 
-    assert (">11>13", 2, 3, 0.75) in sites()
+    assert ("ref#0#chr6-123-INS-1", 2, 3, 0.75) in sites()
+    assert (">11>13", 2, 3, 0.75) in sites(per="snarl")
     assert "rest on few haplotypes" in caplog.text
-    assert sites(min_call_rate=0.8) == [(">1>4", 2, 4, 1.0)]
+    assert sites(min_call_rate=0.8) == [("ref#0#chr6-11-SNP-1", 2, 4, 1.0)]
+    assert sites(min_call_rate=0.8, per="snarl") == [(">1>4", 2, 4, 1.0)]
 
 
 EDITS = {

@@ -102,8 +102,9 @@ def test_they_go_with_a_graph_that_is_replaced(pinned, store, small_gfa, caplog)
     assert "annotate the new one" in caplog.text
     with pytest.raises(InputError, match="--genes FILE"):
         answers(pinned, name)
-    left = "MATCH (n:Gene|Sample|Haplotype|AnnotationFile {graph: $g}) RETURN count(n)"
-    assert pinned.query(left, {"g": name}).rows == [[0]]
+    left = """MATCH (n:Gene|Sample|Haplotype|AnnotationFile {graph: $g})
+        RETURN labels(n)[0] AS label, count(n), count(n.place) ORDER BY label"""
+    assert pinned.query(left, {"g": name}).rows == [["Haplotype", 7, 0], ["Sample", 4, 0]]
 
 
 def test_a_graph_with_only_rgfa_tags_has_sites_but_no_copies(pinned, file):

@@ -75,7 +75,7 @@ def test_openapi_has_the_public_routes_and_every_flag(client):
     options = typer.main.get_command(app_for([])).commands["export"].params
     flags = {option.opts[0].removeprefix("--").replace("-", "_") for option in options}
     described = {parameter["name"] for parameter in paths[export]["get"]["parameters"]}
-    assert flags - described == {"output", "path_map", "threads", "uri"}
+    assert flags - described == {"output", "path_map", "repeats", "elements", "threads", "uri"}
 
 
 @pytest.mark.parametrize(

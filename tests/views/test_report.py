@@ -65,7 +65,7 @@ def test_a_thousand_contigs(pinned, load_pinned, visit, tmp_path):
     pinned.report(load_pinned("contigs", graphs.snps(1, 1000)), tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
     assert "25 contigs have the most; 975 lie on others" in page.inner_text("#density")
-    assert charts_drawn(page) == 4 + 25
+    assert charts_drawn(page) == 6 + 25
     assert (tmp_path / "report.html").stat().st_size < 1_000_000
 
 

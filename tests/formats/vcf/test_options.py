@@ -168,7 +168,7 @@ def test_merged_alleles_do_not_depend_on_the_order_of_paths(cli):
         ("--format vcf --decompose --top-level", "--top-level chooses snarls"),
         ("--decompose", "--decompose goes with --format vcf."),
         ("--format bed --off-reference", "--off-reference goes with --format vcf or reference."),
-        ("--format reference --max-missing 0", "--max-missing goes with --format vcf or pangenie."),
+        ("--format reference --max-missing 0", "goes with --format vcf or repeats or pangenie."),
     ],
 )
 def test_refusals(cli, options, said):

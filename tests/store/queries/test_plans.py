@@ -41,7 +41,7 @@ def scans(operators):
 def test_no_query_reads_another_graph(profile, query, small, large):
     required = [p for p in query.parameters if p.default is None]
     arguments = query.bind({p.name: EXAMPLES.get(p.type, small) for p in required})
-    operators = profile(query.cypher, arguments)
+    operators = profile(query.cypher, {"twins": [["ref#0#chr1", "ref#0#chr1"]], **arguments})
     assert not scans(operators)
     assert 0 < hits(operators) < SIZE
 

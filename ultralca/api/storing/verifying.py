@@ -113,7 +113,7 @@ def _stale_results(connection: Connection, record: Row, stored: StoredGraph) -> 
         return check_any_method(connection, record, analysis)
     analysis.complete()
     fresh = Fresh(
-        stored, analysis, kept_rules(connection, record["name"]), record["small_variants"]
+        stored, analysis, kept_rules(connection, record["name"]), bool(record.get("small_variants"))
     )
     stale = find_staleness(connection, record, fresh).describe()
     # Sites and copies can be worked out only from results that are sound.
