@@ -48,7 +48,8 @@ def demo(pinned):
     name = pinned.run(DEMO, name="demo with small variants", small_variants=True).name
     files = DEMO.with_suffix(".gff3"), DEMO.with_name("demo-samples.tsv")
     pinned.annotate(name, genes=files[0], samples=files[1])
-    return name
+    yield name
+    pinned.drop(name)
 
 
 def calls_by_haplotype(record, haplotypes):

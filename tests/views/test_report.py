@@ -30,14 +30,15 @@ def test_the_numbers(cli, server, nested, visit, tmp_path):
         "rejected snarls": "0",
     }
     assert page.get_attribute("#kinds img", "alt") == "SNP: 1; complex: 1"
-    assert rows(page, "sizes") == [["0-1", "1", "0"], ["5-9", "0", "1"]]
-    assert rows(page, "nesting") == [["0", "0", "1"], ["1", "1", "0"]]
-    assert rows(page, "frequencies") == [["2", "1", "1"], ["3", "0", "1"]]
+    # A SNP, and AGGG for GGTAAC as two indels; each has two carriers. The last column is "complex".
+    assert rows(page, "sizes") == [["0-1", "1", "0", "0"], ["2-4", "0", "2", "0"]]
+    assert rows(page, "nesting") == [["0", "0", "0", "1"], ["1", "1", "0", "0"]]
+    assert rows(page, "frequencies") == [["2", "1", "2", "0"]]
     assert rows(page, "largest") == [
         [">a>g", "complex", "ref#1#chr1:106-111", "2 to 6 bp", "6", "0", "3"],
         [">b>e", "SNP", "ref#1#chr1:108", "1 bp", "2", "1", "2"],
     ]
-    assert charts_drawn(page) == 5
+    assert charts_drawn(page) == 3 + 5
 
 
 def test_rejected_snarls_of_a_graph_with_no_paths(database, load, visit, tmp_path):
