@@ -50,7 +50,8 @@ services:
     <<: *client
     profiles: []
     # It listens on all of the container's addresses, and only the host's loopback leads there.
-    command: [serve, --host, 0.0.0.0, --port, "8642", --no-open]
+    command:
+      [serve, --host, 0.0.0.0, --port, "8642", --no-open, --browser-bolt, "bolt://127.0.0.1:7687"]
     ports:
       - "127.0.0.1:8642:8642"
     init: true

@@ -1,3 +1,4 @@
+import functools
 import logging
 import os
 import signal
@@ -7,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import ultralca
+from tests.data import GRAPHS, PUBLIC
 from tests.servers import lts_server, pinned_server  # noqa: F401
 from ultralca import progress
 from ultralca.cli.main import app_for
@@ -61,6 +63,24 @@ def server(request):
 def database(server):
     with open_database(server) as database:
         yield database
+
+
+@pytest.fixture(scope="session")
+def stored_public(pinned_server):  # noqa: F811
+    """Gives the name of a real graph, which is stored when first asked for. C4 is annotated."""
+
+    @functools.cache
+    def store(graph):
+        (file, reference), name = GRAPHS[graph], f"public {graph}"
+        with open_database(pinned_server) as database:
+            database.run(file, name=name, reference=reference)
+            if graph == "C4":
+                files = PUBLIC.parent / "annotations"
+                genes, table = files / "chr6.C4.bed", files / "hprc-year1-samples.txt"
+                database.annotate(name, genes=genes, samples=table)
+        return name
+
+    return store
 
 
 @pytest.fixture

@@ -40,3 +40,12 @@ def parse_pairs(text):
 def expected_pairs(graph_path):
     stem = graph_path.name.removesuffix(".gz").rsplit(".", 1)[0]
     return parse_pairs((graph_path.parent / f"{stem}.ultrabubbles").read_text())
+
+
+# Real graphs with their references.
+GRAPHS = {
+    "C4": (PUBLIC / "chr6.C4.gfa.gz", "grch38"),
+    "LPA": (PUBLIC / "LPA.gfa.gz", None),
+    "yeast": (PUBLIC.parent / "vg-vcf" / "yeast.gfa.gz", "CASBJU01"),
+    "finch": (PUBLIC.parent / "vg-vcf" / "finch.gfa.gz", "bTaeGut7_mat"),
+}

@@ -21,3 +21,13 @@ def bases(size: int) -> str:
     if size < 1000:
         return f"{size} bp"
     return f"{size / 1e3:.1f} kb" if size < 999_950 else f"{size / 1e6:.1f} Mb"
+
+
+def percent(part: int, whole: int) -> str:
+    """Returns a share such as `75 %`, which is never rounded to none or all."""
+    value = 100 * part / max(whole, 1)
+    return f"{value:.{0 if 1 <= value <= 99 or part in (0, whole) else 2}f} %"
+
+
+def share(carriers: int, called: int) -> str:
+    return f"{carriers:,} of {called:,} ({percent(carriers, called)})"

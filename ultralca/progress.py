@@ -50,10 +50,12 @@ def _passes(record: logging.LogRecord) -> bool:
     return False
 
 
+log.addFilter(_passes)  # first, so that no other filter sees what is held
+
+
 @contextmanager
 def holding_messages() -> Iterator[list[str]]:
     """Gathers the warnings of the enclosed work, and drops its other messages."""
-    log.addFilter(_passes)
     held: list[str] = []
     token = _held.set(held)
     try:

@@ -1,4 +1,4 @@
-// Of the places of a snarl in a repeat, the one that is nearest to a position.
+// Of the places of a snarl in a repeat, the copy that is asked for, or else the nearest to a position.
 MATCH (snarl:Snarl {graph: $graph, id: $id})
 USING INDEX SEEK snarl:Snarl(graph, id)
 MATCH (snarl)<-[:COPY_OF]-(place)
@@ -8,5 +8,5 @@ WITH place, CASE
   ELSE 0
 END AS distance
 RETURN properties(place) AS place
-ORDER BY place.contig <> $contig, distance, place.copy
+ORDER BY place.copy <> coalesce($copy, 0), place.contig <> $contig, distance, place.copy
 LIMIT 1

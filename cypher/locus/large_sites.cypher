@@ -8,6 +8,7 @@ WHERE snarl.ref_start IS NOT NULL AND snarl.on_reference
 WITH snarl LIMIT 5000
 RETURN snarl {
   .id, .kind, .reason, .contig, .ref_start, .ref_end, .on_reference, .segments,
+  .allele_lengths, .max_length,
   ultrabubble: snarl:ULTRABUBBLE
 } AS snarl
 ORDER BY snarl.ref_end - snarl.ref_start DESC, snarl.id

@@ -28,7 +28,8 @@ def c4(pinned):
     pinned.run(GRAPH, name="annotated C4")
     report = pinned.annotate("annotated C4", genes=GENES, samples=TABLE)
     assert (report.genes, report.samples, report.only_in_graph) == (4, 44, ["chm13", "grch38"])
-    return "annotated C4"
+    yield "annotated C4"
+    pinned.drop("annotated C4")
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,7 @@
 """Counts that could mislead: broken contigs, partial deletions, few calls, and edits."""
 
+import random
+
 import pytest
 
 from tests.annotations.conftest import GENES, ask
@@ -7,7 +9,7 @@ from tests.store.queries.graphs import gfa
 from ultralca import InputError
 
 # The gene is 2 to 6, of 20 bases each, with 2 and 6 as its exons. 8 and 9 are tips.
-SEQUENCES = dict.fromkeys(range(1, 10), "ACGTA" * 4)
+SEQUENCES = {n: "".join(random.Random(n).choices("ACGT", k=20)) for n in range(1, 10)}
 PATHS = {
     "ref#0#c": "1+,2+,3+,4+,5+,6+,7+",
     "less40#1#c": "1+,2+,5+,6+,7+",

@@ -12,13 +12,13 @@ import pytest
 import ultralca
 from tests.annotations.conftest import ask
 from tests.annotations.test_c4 import TABLE
-from tests.data import ROOT, needs_public
+from tests.data import GRAPHS, ROOT, needs_public
 from tests.formats.vcf.test_options import needs_plink2
 from tests.plain_gfa import PlainGfa, haplotype_of
 from tests.store.tools import census
 from tests.variants.genomes import Segments
 from tests.variants.reading import read, written
-from tests.variants.test_events import GRAPHS, public
+from tests.variants.test_events import public
 from ultralca import InputError, Selection, VcfOptions
 from ultralca.store.results import variant_nodes
 

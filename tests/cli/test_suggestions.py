@@ -24,7 +24,8 @@ def test_whatever_the_graph_is_named(cli, pinned_server, name, monkeypatch):
     refusal = run("export", "--", name, status=1).stderr
     assert "1 ultrabubbles" in run(*suggested(re.search("`(.*)`", refusal)[1])).stdout
     said = run("run", CASES / "snp.gfa", f"--name={name}", "--replace").stderr
-    query, browse, export = map(suggested, said.partition("Try next:\n")[2].splitlines())
+    serve, query, browse, export = map(suggested, said.partition("Try next:\n")[2].splitlines())
+    assert serve == ["serve"]
     assert ">a>d" in run(*query).stdout
     assert ">a>d" in run(*export).stdout
     run(*browse)

@@ -78,8 +78,8 @@ def browser():
 
 @pytest.fixture
 def tab(browser):
-    """At a laptop's size. Its `faults` must be empty when the test ends."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    """At a small laptop's size. Its `faults` must be empty when the test ends."""
+    context = browser.new_context(viewport={"width": 1280, "height": 720})
     context.set_default_timeout(PATIENCE_MS)
     page = context.new_page()
     page.faults = []
@@ -95,3 +95,15 @@ def tab(browser):
     yield page
     context.close()
     assert page.faults == []
+
+
+@pytest.fixture
+def tab_with_failures(tab):
+    """Chromium itself logs each request that fails."""
+    yield tab
+    tab.faults[:] = [fault for fault in tab.faults if "Failed to load resource" not in fault]
+
+
+@pytest.fixture
+def c4(stored_public):
+    return stored_public("C4")

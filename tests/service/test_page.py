@@ -1,80 +1,19 @@
 """The page in a real Chromium, used as a researcher would."""
 
 import re
-import shlex
+import socket
 from collections import Counter
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlsplit
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.annotations.plain import PlainGraph
-from tests.annotations.test_c4 import GENES, GRAPH, TABLE
+from tests.annotations.test_c4 import GRAPH, TABLE
 from tests.data import needs_public
 from tests.servers import throwaway_server
 from tests.service.conftest import serving
+from tests.service.using import address, carriers, point, rows, save, search, settle, visit
 from tests.store.queries import graphs
-
-C4 = "served C4"
-
-
-@pytest.fixture(scope="module")
-def c4(pinned):
-    pinned.run(GRAPH, name=C4, reference="grch38")
-    pinned.annotate(C4, genes=GENES, samples=TABLE)
-    return C4
-
-
-def visit(tab, service, **view):
-    tab.goto(f"{service.address}&{urlencode(view)}")
-    settle(tab)
-
-
-def settle(tab):
-    expect(tab.locator("body")).to_have_attribute("aria-busy", "false")
-
-
-def address(tab):
-    return dict(parse_qsl(urlsplit(tab.url).query))
-
-
-def search(tab, text):
-    before = tab.url
-    tab.keyboard.press("/")
-    tab.keyboard.type(text)
-    tab.keyboard.press("Enter")
-    expect(tab).not_to_have_url(before)
-    settle(tab)
-
-
-def rows(tab):
-    return tab.locator(".row").evaluate_all("rows => rows.map(row => row.dataset.name)")
-
-
-def point(tab, haplotype, position):
-    """Where a base of a row is on the screen."""
-    found = re.search(r":([\d,]+)-([\d,]+)", tab.locator("#place").inner_text())
-    first, last = (int(number.replace(",", "")) for number in found.groups())
-    box = tab.locator(".row .band").nth(rows(tab).index(haplotype)).bounding_box()
-    share = (position - first + 0.5) / (last - first + 1)
-    return box["x"] + share * box["width"], box["y"] + box["height"] / 2
-
-
-def carriers(tab, breakdown, label):
-    choice = tab.locator(f".breakdown[data-title^='{breakdown}'] .choice", has_text=label)
-    choice.locator("summary").click()
-    return set(choice.locator(".carriers").inner_text().split(", "))
-
-
-def save(tab, label):
-    """The file, and the arguments of the command that is shown beside it."""
-    if not tab.locator("#files").is_visible():
-        tab.get_by_text("Save", exact=True).click()
-    link = tab.locator("#files").get_by_role("link", name=label, exact=True)
-    with tab.expect_download() as download:
-        link.click()
-    command = link.locator("xpath=following-sibling::code[1]").inner_text()
-    return download.value.path().read_bytes(), shlex.split(command)[1:]
 
 
 def common_snp(vcf, first, last):
@@ -143,12 +82,12 @@ def test_a_day_with_c4(tab, service, c4, cli, pinned_server, tmp_path, monkeypat
     assert carriers(tab, "Copies", "3 copies") == {name for name in copies if copies[name] == 3}
     assert 3 <= tab.locator("[data-title=Structures] .choice").count() <= 10
     tab.locator(".bubble img").evaluate("image => image.decode()")
-    tab.locator(".nested a").first.click()
+    tab.locator(".nested .link").first.click()
     tab.locator("#around").get_by_text(">214>1548").click()
     expect(tab.locator("#site h2")).to_have_text("Site >214>1548")
 
     monkeypatch.chdir(tmp_path)
-    for label in ("VCF", "VCF of variants", "FASTA", "SVG", "PNG"):
+    for label in ("VCF", "VCF of variants", "Catalogue", "FASTA", "SVG", "PNG"):
         saved, arguments = save(tab, label)
         cli(*arguments, server=pinned_server)
         assert saved == (tmp_path / arguments[-1]).read_bytes()
@@ -204,10 +143,11 @@ def test_names_stay_text(tab, service, pinned, file):
     assert carriers(tab, "Carriers", "With the deletion") == {f"{odd}#1"}
     tab.locator("#text").fill("<img")
     expect(tab.locator("#suggestions b").first).to_have_text(odd)
-    assert tab.locator("img").count() == 2  # the icon and the drawing
+    assert tab.locator("img:not([src^='data:image/svg'])").count() == 2  # the icon and the drawing
 
 
-def test_empty_waiting_wrong_and_lost(tab, service, small):
+def test_empty_waiting_wrong_and_lost(tab_with_failures, service, small):
+    tab = tab_with_failures
     visit(tab, service, graph=small, region="chr6:1-8")
     expect(tab.locator(".note")).to_have_text("No haplotype has a variant in this region.")
     held = []
@@ -227,17 +167,30 @@ def test_empty_waiting_wrong_and_lost(tab, service, small):
     expect(tab.get_by_role("alert")).to_contain_text("is outside the graph")
     tab.context.clear_cookies()
     tab.reload()
+    tab.get_by_label("Token").fill("an old one")
+    tab.keyboard.press("Enter")
+    expect(tab.get_by_role("alert")).to_contain_text("That token is wrong")
     tab.get_by_label("Token").fill(service.token)
     tab.keyboard.press("Enter")
     expect(tab.locator(".row")).to_have_count(7)
-    # Chromium itself logs each request that fails.
-    tab.faults[:] = [fault for fault in tab.faults if "Failed to load resource" not in fault]
 
 
-def test_an_empty_database_gets_the_demo(tab):
+def test_an_empty_database_gets_the_demo_and_is_followed_to_a_new_port(tab):
     with throwaway_server() as server, serving({"ULTRALCA_HOME": str(server.home)}) as service:
         tab.goto(service.address)
         expect(tab.locator("h1")).to_have_text("demo")
+        sites = tab.locator(".below .places").first.locator("b")
+        expect(sites.first).to_have_text(">325>327, up to 262 bp")
+        assert [text.partition(",")[0] for text in sites.all_text_contents()[1:3]] == [
+            ">142>155",
+            ">107>109",
+        ]
+        expect(tab.locator("#growth img")).to_be_visible()
+
+        port = urlsplit(server.status().bolt_uri).port
+        server.stop()
+        with socket.create_server(("127.0.0.1", port)):
+            assert urlsplit(server.start().bolt_uri).port != port
         search(tab, "DUP1")
         tab.get_by_label("Group by").select_option("population")
         expect(tab.locator(".group")).to_have_count(3)
@@ -263,4 +216,4 @@ def test_a_sample_with_a_comma_can_be_chosen(tab, service, pinned, file):
         search(tab, sample)
     assert shown() == {"a#1", "b#1"}
     saved = tab.locator("#files a[href*='format=vcf']").first.get_attribute("href")
-    assert "\tFORMAT\ta\tb\n" in tab.request.get(service.origin + saved).text()
+    assert "\tFORMAT\ta\tb\n" in tab.request.get(f"{service.origin}/{saved}").text()

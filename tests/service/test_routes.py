@@ -62,6 +62,34 @@ def test_a_search_does_not_settle_for_a_part_of_a_name(client, small):
     assert "did you mean TWIN?" in find("TWI")["detail"]
 
 
+@pytest.mark.parametrize(
+    ("text", "region"),
+    [
+        ("50", "10-90"),
+        ("chr6: 50", "10-90"),
+        ("chr6 50", "10-90"),
+        ("ref#0#chr6, after base 50", "10-90"),
+        ("chr6 20 60", "20-60"),
+        ("20 60", "20-60"),
+        ("chr6:20 - 60", "20-60"),
+        ("chr6:20..60", "20-60"),
+        ("ref#0#chr6:1-120 (120 bp)", "1-120"),
+        ("ref#0#chr6-11-SNP-1", "1-51"),
+    ],
+)
+def test_a_place_as_people_write_it(client, small, text, region):
+    found = client.get("/page/find", params={"graph": small, "text": text}).json()
+    assert found["region"] == f"ref#0#chr6:{region}"
+
+
+def test_a_list_of_samples(client, small):
+    def find(text):
+        return client.get("/page/find", params={"graph": small, "text": text}).json()
+
+    assert find("A,B#1")["samples"] == find("A, B#1,")["samples"] == ["A", "B#1"]
+    assert "no sample 'Q'" in find("A,Q")["detail"]
+
+
 def test_a_long_export_arrives_whole(client, pinned, file):
     text = f"S\t1\t{'ACGT' * CHUNK_BYTES}\n"
     pinned.run(file(text, ".gfa"), name="served/long")

@@ -6,8 +6,10 @@ import socket
 import sys
 import threading
 import time
+from contextlib import ExitStack
 from urllib.parse import quote, urlsplit
 
+import httpx
 import psutil
 import pytest
 
@@ -30,6 +32,12 @@ slow += "WITH a, b WHERE a + b < 0 RETURN count(*) AS never_ending"
 library.statement = lambda name: slow if name == "queries/kinds" else read(name)
 main()
 """
+WITH_LITTLE_PATIENCE = """
+from ultralca.cli.main import main
+from ultralca.service import turns
+turns.STALL_SECONDS = 1
+main()
+"""
 
 
 def eventually(condition):
@@ -40,7 +48,7 @@ def eventually(condition):
 
 
 def test_data_needs_the_token(service, small):
-    routes = ["/api/graphs", f"/api/graphs/{small}/export", "/page/graphs", "/page/start"]
+    routes = ["/api/graphs", f"/api/graphs/{small}/export", "/page/state", "/page/start"]
     for headers in ({}, {"Authorization": "Bearer wrong"}, {"Authorization": service.token}):
         with service.client(headers=headers) as stranger:
             assert {stranger.get(route).status_code for route in routes} == {401}
@@ -52,7 +60,7 @@ def test_the_first_visit_moves_the_token_to_a_cookie(service):
     with service.client(headers={}) as visitor:
         assert "set-cookie" not in visitor.get("/?token=wrong").headers
         response = visitor.get(f"{service.address}&graph=g")
-        assert response.headers["location"] == "/?graph=g"
+        assert response.headers["location"] == "./?graph=g"
         assert {"HttpOnly", "SameSite=strict"} <= set(response.headers["set-cookie"].split("; "))
         assert visitor.get("/api/graphs").status_code == 200
 
@@ -64,7 +72,12 @@ def test_it_listens_on_loopback_and_checks_the_host(service, client):
         assert client.get("/api/graphs", headers={"Host": host}).status_code == status
 
 
-def test_names_of_a_service_that_is_open_to_others():
+def test_names_of_a_service_that_is_open_to_others(monkeypatch):
+    monkeypatch.setattr("socket.getfqdn", lambda: "Node7.cluster.test")
+    assert Access("0.0.0.0", 1).is_called("node7.cluster.test:1")
+    assert not Access("0.0.0.0", 1).is_called("node7.other.test:1")
+    assert Access("127.0.0.1", 1, ["hub.test"]).is_called("Hub.test")
+    assert Access("127.0.0.1", 1).cookie != Access("127.0.0.1", 1).cookie
     assert Access("0.0.0.0", 1).is_called("192.0.2.7:1")
     assert not Access("0.0.0.0", 1).is_called("other.test:1")
     assert not Access("127.0.0.1", 1).is_called("192.0.2.7:1")
@@ -116,6 +129,19 @@ def test_a_closed_connection_stops_its_query(pinned, pinned_server, small):
     assert service.process.returncode == 0
     assert f"ssh -N -L {port}:127.0.0.1:{port}" in said
     assert "Traceback" not in said
+
+
+def test_stalled_downloads_lose_their_turns(pinned, pinned_server, small, file):
+    pinned.run(file(f"S\t1\t{'ACGT' * 8 * CHUNK_BYTES}\n", ".gfa"), name="stalling")
+    program = [sys.executable, "-c", WITH_LITTLE_PATIENCE]
+    with serving(environment_for(pinned_server), program=program) as service, ExitStack() as stack:
+        client = stack.enter_context(service.client())
+        address = "/api/graphs/stalling/export?format=gfa"
+        stalled = [stack.enter_context(client.stream("GET", address)) for _ in range(3)]
+        assert client.get(f"/api/graphs/{small}/export").status_code == 200
+        with pytest.raises(httpx.RemoteProtocolError):  # so no cut file looks whole
+            stalled[0].read()
+    pinned.drop("stalling")
 
 
 def test_a_writer_stops_when_its_reader_goes():

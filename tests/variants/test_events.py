@@ -7,7 +7,7 @@ from collections import defaultdict
 import pytest
 
 import ultralca
-from tests.data import PUBLIC, needs_public
+from tests.data import GRAPHS, needs_public
 from tests.variants.event_populations import EventPopulation
 from tests.variants.genomes import Segments, reverse_complement
 from tests.variants.populations import looped, unrolled
@@ -16,12 +16,6 @@ from tests.variants.test_by_bases import CASES, between_flanks, random_bases, wi
 from ultralca import InputError, Selection, VcfOptions
 
 STRUCTURAL = Selection(min_length=50)
-GRAPHS = {
-    "C4": (PUBLIC / "chr6.C4.gfa.gz", "grch38"),
-    "LPA": (PUBLIC / "LPA.gfa.gz", None),
-    "yeast": (PUBLIC.parent / "vg-vcf" / "yeast.gfa.gz", "CASBJU01"),
-    "finch": (PUBLIC.parent / "vg-vcf" / "finch.gfa.gz", "bTaeGut7_mat"),
-}
 
 
 def public(name):

@@ -1,5 +1,6 @@
 """Events and repeats are the same in the VCF, the nodes, the queries, the report and the page."""
 
+# ruff: noqa: F811
 import html
 import re
 import statistics
@@ -7,12 +8,12 @@ import statistics
 import pytest
 
 import ultralca
-from tests.data import PUBLIC, needs_public
+from tests.data import GRAPHS, needs_public
 from tests.service.conftest import browser, client, service, tab  # noqa: F401
 from tests.store.tools import census, edit
 from tests.variants.genomes import Segments
 from tests.variants.reading import read, read_repeats, written, written_repeats
-from tests.variants.test_events import GRAPHS, catalogue, public
+from tests.variants.test_events import catalogue, public
 from tests.variants.test_stored import ask, pinned  # noqa: F401
 from ultralca import InputError, Selection
 
@@ -103,7 +104,7 @@ def test_the_id_of_any_spelling_finds_its_event(database, small):
         ask(database, small, "structural_variants", "id", id="x")
 
 
-def test_repeats_and_elements_are_annotated_and_kept(cli, pinned_server, pinned, folder):  # noqa: F811
+def test_repeats_and_elements_are_annotated_and_kept(cli, pinned_server, pinned, folder):
     def check():
         found = ask(pinned, name, "structural_variants", "class element", contig="chr1")
         assert found == [("repeat", None), ("repeat", None), ("element", "AluY")]
@@ -132,7 +133,7 @@ def test_repeats_and_elements_are_annotated_and_kept(cli, pinned_server, pinned,
     assert census(pinned) == before
 
 
-def test_no_client_of_the_service_can_name_a_file(client, pinned, folder):  # noqa: F811
+def test_no_client_of_the_service_can_name_a_file(client, pinned, folder):
     pinned.run(folder / "graph.gfa", name="served events")
     address = "/api/graphs/served events/export"
     asked = {"format": "vcf", "decompose": True, "class": "repeat"}
@@ -141,22 +142,7 @@ def test_no_client_of_the_service_can_name_a_file(client, pinned, folder):  # no
         assert client.get(address, params=asked | {flag: folder / "genes.bed"}).status_code == 422
 
 
-@pytest.fixture(scope="module")
-def stored(pinned):  # noqa: F811
-    names = {}
-
-    def of(graph):
-        if graph not in names:
-            file, reference = GRAPHS[graph]
-            names[graph] = pinned.run(file, name=f"{graph} events", reference=reference).name
-        return names[graph]
-
-    yield of
-    for name in names.values():
-        pinned.drop(name)
-
-
-def panel_of(client, name, variant_id):  # noqa: F811
+def panel_of(client, name, variant_id):
     text = client.get("/page/site", params={"graph": name, "variant": variant_id}).json()["html"]
     facts = dict(re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", html.unescape(text)))
     carriers = re.search(r'<div class="carriers">(.*?)</div>', html.unescape(text))[1]
@@ -168,8 +154,8 @@ def panel_of(client, name, variant_id):  # noqa: F811
 
 @needs_public
 @pytest.mark.parametrize("graph", GRAPHS)
-def test_the_vcf_the_nodes_the_query_and_the_panel_agree(pinned, client, stored, graph):  # noqa: F811
-    name, results = stored(graph), public(graph)
+def test_the_vcf_the_nodes_the_query_and_the_panel_agree(pinned, client, stored_public, graph):
+    name, results = stored_public(graph), public(graph)
     assert written(pinned.results(name), merge_similar=True) == written(results, merge_similar=True)
     everything = Selection(min_length=0)
     assert written_repeats(pinned.results(name), everything) == written_repeats(results, everything)
@@ -212,7 +198,7 @@ def test_the_vcf_the_nodes_the_query_and_the_panel_agree(pinned, client, stored,
 
 @needs_public
 @pytest.mark.parametrize("graph", ["C4", "LPA", "finch"])
-def test_haplotypes_of_one_structure_carry_the_same_events(pinned, stored, graph):  # noqa: F811
+def test_haplotypes_of_one_structure_carry_the_same_events(pinned, stored_public, graph):
     sites = pinned.query(
         """MATCH (v:Variant {graph: $g})-[:IN_SNARL]->()-[:PARENT]->*(s:Snarl)
         WHERE v.id IS NOT NULL AND s.depth = 0 AND s.copy_starts IS NULL
@@ -221,18 +207,19 @@ def test_haplotypes_of_one_structure_carry_the_same_events(pinned, stored, graph
           AND all(r IN [(v)-[:IN_REPEAT]->(r) | r]
             WHERE s.ref_end - s.ref_start >= 0.9 * (r.ref_end - r.ref_start))
         RETURN s.id, collect(v.carriers)""",
-        {"g": stored(graph)},
+        {"g": stored_public(graph)},
     ).rows
     assert sites
     for site, events in sites:
-        for (haplotypes,) in ask(pinned, stored(graph), "structures", "haplotypes", id=site):
+        for (haplotypes,) in ask(pinned, stored_public(graph), "structures", "haplotypes", id=site):
             assert len({tuple(name in carriers for carriers in events) for name in haplotypes}) == 1
 
 
 @needs_public
-def test_c4b_by_population_on_the_page_and_in_the_report(pinned, stored, service, tab, tmp_path):  # noqa: F811
-    name, files = stored("C4"), PUBLIC.parent / "annotations"
-    pinned.annotate(name, genes=files / "chr6.C4.bed", samples=files / "hprc-year1-samples.txt")
+def test_c4b_by_population_on_the_page_and_in_the_report(
+    pinned, stored_public, service, tab, tmp_path
+):
+    name = stored_public("C4")
     columns = "id length group count total"
     rows = ask(pinned, name, "structural_variants", columns, gene="C4B", by="Superpopulation")
     ((event, *_, count, total),) = (row for row in rows if row[1:3] == (6367, "AFR"))
@@ -246,8 +233,8 @@ def test_c4b_by_population_on_the_page_and_in_the_report(pinned, stored, service
 
 
 @needs_public
-def test_the_copies_of_kiv2_are_those_of_a_gene_in_it(pinned, stored, tmp_path):  # noqa: F811
-    name = stored("LPA")
+def test_the_copies_of_kiv2_are_those_of_a_gene_in_it(pinned, stored_public, tmp_path):
+    name = stored_public("LPA")
     rows = ask(pinned, name, "repeats", "id unit contig ref_start ref_copies median")
     ((repeat, unit, contig, start, in_reference, median),) = (row for row in rows if row[1] > 1000)
     assert unit == pytest.approx(5547, abs=10)

@@ -24,7 +24,7 @@ from ultralca.errors import InputError
 from ultralca.formats.output import Destination
 from ultralca.formats.pictures import Drawing
 from ultralca.graph.ids import parse_side
-from ultralca.server.local import USER, LocalServer
+from ultralca.server.local import USER, LocalServer, has_moved
 from ultralca.store import membership
 from ultralca.store.access import catalog, genomes
 from ultralca.store.access.connection import Connection
@@ -390,7 +390,11 @@ class Database:
         from ultralca.api.exploring import browsing
 
         command = browsing.command(self._connect, name, bubble, style)
-        return browsing.page(self._connect(), self._user if self._uri else USER, address, command)
+        return browsing.page(self._connect(), self._login, address, command)
+
+    @property
+    def _login(self) -> str:
+        return self._user if self._uri else USER
 
     def _store(
         self,
@@ -414,6 +418,8 @@ class Database:
 
     def _connect(self, *, compiling: bool = False, any_format: bool = False) -> Connection:
         with self._opening:
+            if self._opened and not self._uri and has_moved(self._opened.uri):
+                self.close()
             if self._opened is None:
                 self._opened = self._open(compiling)
         if not any_format:

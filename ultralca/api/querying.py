@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from typing import Any
 
 from ultralca.api import first_look, population
-from ultralca.dataset.named import Named, find_named, snarl_named
+from ultralca.dataset.named import Named, find_named, no_such_variant, snarl_named
 from ultralca.dataset.resolver import Resolved, group_values, resolve, samples_of, tell
 from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
-from ultralca.errors import InputError
+from ultralca.errors import InputError, NotFoundError
 from ultralca.graph.ids import is_snarl_id
 from ultralca.phrases import listed
 from ultralca.progress import log
@@ -196,7 +196,10 @@ def _refuse_unknown_id(dataset: StoredDataset, query: Query, arguments: Argument
             "repeats` lists them."
         )
     if "variant" in given:
-        find_named(dataset, str(arguments["id"]))
+        try:
+            find_named(dataset, str(arguments["id"]))
+        except NotFoundError:
+            raise no_such_variant(dataset, str(arguments["id"])) from None
 
 
 def _named_samples(dataset: StoredDataset, query: Query, arguments: Arguments) -> set[str]:

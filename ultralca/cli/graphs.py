@@ -98,6 +98,7 @@ def run(
     name = graphs[0].name if genome is None else genome
     own = f" --uri {shlex.quote(uri)}" if uri else ""
     steps = [
+        f"serve{own}",
         f"query largest graph={shlex.quote(name)}{own}",
         f"browse{own} {as_argument(name)}",
         f"export --format tsv{own} {as_argument(name)}",

@@ -178,14 +178,30 @@ def serve(
             help="Store the demo graph first. Default: if the local server is empty.",
         ),
     ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="NAME", help="The name of a hub or proxy in front."),
+    ] = None,
+    browser_url: Annotated[
+        str | None,
+        typer.Option("--browser-url", metavar="URL", help="Where users reach Neo4j Browser."),
+    ] = None,
+    browser_bolt: Annotated[
+        str | None,
+        typer.Option("--browser-bolt", metavar="URI", help="Where that reaches Neo4j."),
+    ] = None,
     uri: Uri = None,
 ) -> None:
     """Explore the stored graphs in a web browser."""
+    from ultralca.api.exploring.browsing import check_addresses
     from ultralca.api.viewing.explorer import DEMO, store_demo
     from ultralca.service.app import Service
     from ultralca.service.guard import is_loopback
+    from ultralca.service.page_routes import Setting
 
-    service = Service(host, _USUAL_PORT if port is None else port, or_any_port=port is None)
+    check_addresses(browser_url, browser_bolt)
+    wanted = _USUAL_PORT if port is None else port
+    service = Service(host, wanted, allow_host or (), or_any_port=port is None)
 
     def announce() -> None:
         show(service.address)
@@ -205,4 +221,4 @@ def serve(
             tell(f"Storing the demo graph; `ultralca drop {DEMO}` removes it.")
             store_demo(database)
         with suppress(KeyboardInterrupt):
-            service.run(database, program(), announce)
+            service.run(database, Setting(program(), browser_url, browser_bolt), announce)

@@ -50,9 +50,11 @@ def find_named(dataset: Dataset[M], text: str) -> Named[M]:
                 _snarl(found, text, place),
             )
             return Named(member, found, repeat, True, text, place, values, snarl)
-    if place_in_id(text):
-        raise NotFoundError(f"The graph {dataset.name!r} has no variant or repeat {text!r}.")
-    raise no_such_snarl(text)
+    raise no_such_variant(dataset, text) if place_in_id(text) else no_such_snarl(text)
+
+
+def no_such_variant(dataset: Dataset[M], text: str) -> NotFoundError:
+    return NotFoundError(f"The graph {dataset.name!r} has no variant or repeat {text!r}.")
 
 
 def snarl_named(dataset: Dataset[M], text: str) -> tuple[M, str]:

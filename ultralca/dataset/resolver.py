@@ -209,13 +209,13 @@ def _of_region(dataset: Dataset[M], text: str, in_gaps: bool) -> Resolved[M]:
     assert found.region
     (asked,) = found.region.ranges
     with _looking_for(dataset, found.subject):
-        intervals, length = _lifted(dataset, found.members, asked, text)
+        intervals, length, is_shared = _lifted(dataset, found.members, asked, text)
         region = _as_one_place(repr(text), intervals, length)
         if isinstance(region, InputError):
             raise region
         edges = _notes_on_parts(dataset, found.members, intervals, found.subject)
     notes = [*found.notes, *(note for note in edges if note not in found.notes)]
-    notes.append(_where(repr(text), intervals))
+    notes.append(_where(repr(text), intervals, is_shared=is_shared))
     return replace(found, notes=notes, intervals=intervals, _region=region)
 
 
@@ -318,23 +318,26 @@ def _extents(paths: Sequence[PlacedPath], contig: str) -> list[Range]:
 
 def _lifted(
     dataset: Dataset[M], members: Sequence[M], asked: Range, text: str
-) -> tuple[list[Range], int]:
-    """Returns where the reference has a haplotype's range, and how many bases that range has."""
+) -> tuple[list[Range], int, bool]:
+    """Returns where a haplotype's range lies on the reference, how many bases it has, and whether
+    the reference has any of them.
+    """
     lifts = dataset.each(partial(_lift, asked), members)
-    extents = [extent for own, _ in lifts for extent in own]
+    extents = [extent for own, *_ in lifts for extent in own]
     if not (inside := overlap_of([asked], extents)):
         raise outside(text, extents)
-    intervals = merged_ranges(place for _, places in lifts for place in places)
-    return intervals, sum(part.end - part.begin for part in inside)
+    intervals = merged_ranges(place for _, places, _ in lifts for place in places)
+    length = sum(part.end - part.begin for part in inside)
+    return intervals, length, any(is_shared for *_, is_shared in lifts)
 
 
-def _lift(asked: Range, member: Member) -> tuple[list[Range], list[Range]]:
-    """Returns what a member has of a range's contig, and where its reference has that range."""
-    paths = member.origin.paths()
-    if (contig := paths.contigs.exactly(asked.contig)) is None:
-        return [], []
-    places = Lift(paths, contig, asked.begin, asked.end).ranges(asked.begin, asked.end)
-    return _extents(contig.paths, asked.contig), places
+def _lift(asked: Range, member: Member) -> tuple[list[Range], list[Range], bool]:
+    """Returns what a member has of a range's contig, and then as `_lifted` does."""
+    paths, (name, begin, end) = member.origin.paths(), asked
+    if (contig := paths.contigs.exactly(name)) is None:
+        return [], [], False
+    lift = Lift(paths, contig, begin, end)
+    return _extents(contig.paths, name), lift.ranges(begin, end), lift.shares(begin, end)
 
 
 def _as_one_place(subject: str, intervals: Sequence[Range], length: int) -> Region | InputError:
@@ -457,8 +460,11 @@ def _notes_on_cut(text: str, region: Region, inside: Sequence[Range]) -> list[No
     return [Note(CUT, f"The graph has only a part of {text!r}, which is cut to {places}.", inside)]
 
 
-def _where(subject: str, intervals: Sequence[Range]) -> Note:
-    return Note(LIFTED, f"The reference has {subject} at {listed(map(str, intervals))}.", intervals)
+def _where(subject: str, intervals: Sequence[Range], *, is_shared: bool = True) -> Note:
+    places = listed(map(str, intervals))
+    if is_shared:
+        return Note(LIFTED, f"The reference has {subject} at {places}.", intervals)
+    return Note(LIFTED, f"The reference lacks {subject}, and has {places} around it.", intervals)
 
 
 def _parts(dataset: Dataset[M]) -> list[Part]:

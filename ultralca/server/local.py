@@ -1,7 +1,7 @@
 """The Neo4j that UltraLCA runs for a user who has none."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -44,6 +44,13 @@ class _StatusElsewhere(ServerStatus):
 
     def __str__(self) -> str:
         return self.explanation
+
+
+def has_moved(bolt_uri: str) -> bool:
+    """Returns whether the default home's server was last started on another port than this."""
+    with suppress(OSError, KeyError):
+        return bolt_uri != f"bolt://{LOOPBACK}:{configured_ports(Home(default_home())).bolt}"
+    return False
 
 
 class LocalServer:

@@ -1,8 +1,9 @@
 """Puts the routes together, and listens."""
 
+import logging
 import mimetypes
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import uvicorn
@@ -16,10 +17,10 @@ from ultralca import progress
 from ultralca.api.viewing.explorer import Explorer, stoppable_stage
 from ultralca.errors import InputError
 from ultralca.service.failures import explain_failures
-from ultralca.service.guard import Access, Guard
-from ultralca.service.page_routes import page_routes
+from ultralca.service.guard import Access, Guard, host_name
+from ultralca.service.page_routes import Setting, page_routes
 from ultralca.service.public_routes import public_routes
-from ultralca.service.turns import Turns, WarningsToClient
+from ultralca.service.turns import MessagesToClient, Turns
 from ultralca.version import __version__
 
 _STATIC = Path(__file__).parent / "static"
@@ -28,13 +29,12 @@ _LONGEST_HEAD = 1 << 17  # of a request; the guard refuses far less, and says wh
 _SECONDS_TO_FINISH = 2
 
 
-def application(database: ultralca.Database, access: Access, program: str) -> ASGIApp:
-    """`program` is how the user starts UltraLCA, for the commands that the page shows."""
+def application(database: ultralca.Database, access: Access, setting: Setting) -> ASGIApp:
     # FastAPI's own documentation pages would fetch scripts from another host.
     app = FastAPI(title="UltraLCA", version=__version__, docs_url=None, redoc_url=None)
     explorer = Explorer(database)
     app.include_router(public_routes(database))
-    app.include_router(page_routes(explorer, program), include_in_schema=False)
+    app.include_router(page_routes(database, explorer, setting), include_in_schema=False)
     app.get("/", include_in_schema=False)(lambda: FileResponse(_STATIC / "index.html"))
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it as plain text
     app.mount("/static", StaticFiles(directory=_STATIC))
@@ -46,14 +46,19 @@ def application(database: ultralca.Database, access: Access, program: str) -> AS
 class Service:
     """Has its port from the start, so that one in use is reported before any other work."""
 
-    def __init__(self, host: str, port: int, *, or_any_port: bool = False) -> None:
+    def __init__(
+        self, host: str, port: int, other_names: Sequence[str], *, or_any_port: bool = False
+    ) -> None:
+        names = [host_name(name.rpartition("://")[2]) for name in other_names]
+        if not all(names) or any("*" in name for name in names):
+            raise InputError("--allow-host needs one name, such as hub.example.org.")
         try:
             self._socket = _listen(host, port)
         except InputError:
             if not or_any_port:
                 raise
             self._socket = _listen(host, 0)
-        self.access = Access(host, self._socket.getsockname()[1])
+        self.access = Access(host, self._socket.getsockname()[1], names)
 
     @property
     def address(self) -> str:
@@ -61,12 +66,13 @@ class Service:
         host = f"[{host}]" if ":" in host else host
         return f"http://{host}:{self.access.port}/?token={self.access.token}"
 
-    def run(self, database: ultralca.Database, program: str, ready: Callable[[], None]) -> None:
+    def run(self, database: ultralca.Database, setting: Setting, ready: Callable[[], None]) -> None:
         """Serves until Ctrl-C or SIGTERM."""
         progress.watch(stoppable_stage)
-        progress.log.addFilter(WarningsToClient())
+        progress.log.addFilter(MessagesToClient())
+        progress.log.setLevel(min(progress.log.level, logging.INFO))  # --quiet is for the terminal
         config = uvicorn.Config(
-            application(database, self.access, program),
+            application(database, self.access, setting),
             http="h11",
             ws="none",
             lifespan="off",

@@ -14,6 +14,7 @@ from ultralca.errors import (
     UltraLCAError,
     UnknownGraphError,
 )
+from ultralca.service.wording import in_words_of_page
 
 # The first that fits.
 _STATUSES = (
@@ -35,7 +36,8 @@ def explain_failures(app: FastAPI) -> None:
 
 async def _of_ours(request: Request, error: Exception) -> Response:
     status = next((status for kind, status in _STATUSES if isinstance(error, kind)), 500)
-    return refusal(status, str(error))
+    is_of_page = request.url.path.startswith("/page/")
+    return refusal(status, in_words_of_page(str(error)) if is_of_page else str(error))
 
 
 async def _of_a_parameter(request: Request, error: Exception) -> Response:

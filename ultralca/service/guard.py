@@ -1,10 +1,13 @@
 """Who may ask, and what: every request passes here first."""
 
+import hashlib
 import ipaddress
 import secrets
 import socket
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from urllib.parse import urlencode, urlsplit
 
 from starlette.datastructures import MutableHeaders
@@ -18,7 +21,7 @@ LONGEST_ADDRESS = 16_000  # bytes: room for the names of some hundreds of sample
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
-    "img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'self'; "
+    "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'self'; "
     "frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "no-referrer",
@@ -31,12 +34,13 @@ _HEADERS = {
 class Access:
     host: str  # on which the service listens
     port: int
+    other_names: Sequence[str] = ()  # by which a proxy in front of it is called
     token: str = field(default_factory=lambda: secrets.token_urlsafe(24), repr=False)
 
     @property
     def cookie(self) -> str:
-        """Browsers share cookies between ports, so each service has a name of its own."""
-        return f"ultralca-{self.port}"
+        """Browsers share cookies between ports, and a port's number may be another machine's."""
+        return f"ultralca-{hashlib.sha256(self.token.encode()).hexdigest()[:8]}"
 
     def accepts(self, token: str | None) -> bool:
         return secrets.compare_digest((token or "").encode(errors="replace"), self.token.encode())
@@ -44,15 +48,26 @@ class Access:
     def is_called(self, host_header: str) -> bool:
         """A foreign name is a page that pointed its own name at us. Any port will do, as a tunnel
         or a container may change it."""
-        try:
-            name = urlsplit(f"//{host_header}").hostname or ""
-        except ValueError:
-            return False
-        if is_loopback(name) or name == self.host.lower():
+        name = host_name(host_header)
+        if is_loopback(name) or name in (self.host.lower(), *self.other_names):
             return True
         if is_loopback(self.host):
             return False
-        return _is_number(name) or name == socket.gethostname().lower()
+        return _is_number(name) or name in _own_names()
+
+
+def host_name(text: str) -> str:
+    """Returns a host without its port, in lower case, or nothing if it is malformed."""
+    try:
+        return urlsplit(f"//{text}").hostname or ""
+    except ValueError:
+        return ""
+
+
+@cache
+def _own_names() -> set[str]:
+    names = {socket.gethostname().lower(), socket.getfqdn().lower()}
+    return names | {name.partition(".")[0] for name in names}
 
 
 def is_loopback(host: str) -> bool:
@@ -84,7 +99,11 @@ class Guard:
     def _refusal(self, request: Request) -> Response | None:
         scope, headers = request.scope, request.headers
         if not self._access.is_called(headers.get("host", "")):
-            return refusal(400, "This service does not go by that name; use the printed address.")
+            return refusal(
+                400,
+                "This service does not go by that name; use the printed address, or start it with "
+                "--allow-host and the name of your hub or proxy.",
+            )
         if len(scope["raw_path"]) + len(scope["query_string"]) > LONGEST_ADDRESS:
             return refusal(414, f"The address has over {LONGEST_ADDRESS:,} bytes; shorten it.")
         if request.method != "GET":
@@ -111,10 +130,13 @@ class Guard:
         if request.scope["path"] != "/" or "token" not in request.query_params:
             return None
         others = [pair for pair in request.query_params.multi_items() if pair[0] != "token"]
-        response = RedirectResponse(f"/?{urlencode(others)}" if others else "/", 303)
-        if self._access.accepts(request.query_params["token"]):
-            access = self._access
-            response.set_cookie(access.cookie, access.token, httponly=True, samesite="strict")
+        if not (is_right := self._access.accepts(request.query_params["token"])):
+            others.append(("refused", "token"))
+        # Relative, and a cookie with no path, as a proxy may serve us under a prefix.
+        response = RedirectResponse(f"./?{urlencode(others)}" if others else "./", 303)
+        if is_right:
+            name, token = self._access.cookie, self._access.token
+            response.set_cookie(name, token, path=None, httponly=True, samesite="strict")
         return response
 
 

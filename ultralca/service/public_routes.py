@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from contextvars import copy_context
+from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, cast
 
@@ -54,7 +55,7 @@ def _export_parameters() -> type[_NamingParameters]:
     return create_model("ExportParameters", __base__=_NamingParameters, **flags)
 
 
-_ExportParameters = _export_parameters()
+ExportParameters = _export_parameters()
 _FAILURES: dict[int | str, dict[str, Any]] = {
     status: {"model": Failure, "description": meaning}
     for status, meaning in {
@@ -97,7 +98,7 @@ def public_routes(database: ultralca.Database) -> APIRouter:
         return Response(text, media_type="application/json")
 
     @router.get("/graphs/{name:path}/export", response_class=StreamingResponse)
-    def export(name: str, given: Annotated[_ExportParameters, Query()]) -> Response:  # type: ignore[valid-type]
+    def export(name: str, given: Annotated[ExportParameters, Query()]) -> Response:  # type: ignore[valid-type]
         """Returns what `ultralca export` writes, byte for byte.
 
         Each flag is a parameter, with `_` for `-`.
@@ -105,18 +106,21 @@ def public_routes(database: ultralca.Database) -> APIRouter:
         A failure after the first megabyte breaks the connection off, so no cut file looks whole.
         """
         values: dict[str, Any] = dict(given)
-        options = ExportOptions.from_flags(values)
-        results = database.results(
-            name, **{key: values[key] for key in _NamingParameters.model_fields}
+        media_type = "application/json" if values["format"] == "json" else "text/plain"
+        return StreamingResponse(
+            streamed(export_writer(database, name, given)), media_type=media_type
         )
 
-        def write(out: BinaryIO) -> None:
-            write_as(options, results, out)
-
-        media_type = "application/json" if options.format == "json" else "text/plain"
-        return StreamingResponse(streamed(write), media_type=media_type)
-
     return router
+
+
+def export_writer(
+    database: ultralca.Database, name: str, given: BaseModel
+) -> Callable[[BinaryIO], None]:
+    values: dict[str, Any] = dict(given)
+    options = ExportOptions.from_flags(values)
+    results = database.results(name, **{key: values[key] for key in _NamingParameters.model_fields})
+    return partial(write_as, options, results)
 
 
 def _queries_described() -> str:

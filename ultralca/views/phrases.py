@@ -48,10 +48,3 @@ def length_range(snarl: Mapping[str, Any]) -> str:
 
 def walk_count(snarl: Mapping[str, Any]) -> str:
     return "at least 10^15 walks" if snarl["walks_saturated"] else counted(snarl["walks"], "walk")
-
-
-def share(carriers: int, called: int) -> str:
-    """Returns a frequency such as `57 of 76 (75 %)`, which is never rounded to none or all."""
-    percent = 100 * carriers / max(called, 1)
-    digits = 0 if 1 <= percent <= 99 or carriers in (0, called) else 2
-    return f"{carriers:,} of {called:,} ({percent:.{digits}f} %)"

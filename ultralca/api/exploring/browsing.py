@@ -21,6 +21,7 @@ from ultralca.store.asking import library
 from ultralca.store.results import result_lookups
 
 _BOLT_PORT = 7687
+_BOLT_URI = re.compile(r"(bolt|neo4j)(\+s|\+ssc)?://[^@/?#\s]+")
 _WEB_PORTS = {"http": 80, "https": 443}
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 # The Browser cuts a link's command at & and #, and splits it at semicolons. After a backslash, u
@@ -53,15 +54,19 @@ def command(
     return _drawing(connect(), name, bubble)
 
 
-def page(connection: Connection, user: str, address: str | None, command: str) -> BrowserPage:
+def page(
+    connection: Connection, user: str, address: str | None, command: str, uri: str | None = None
+) -> BrowserPage:
+    """`address` and `uri` are where the user's browser reaches Neo4j, if not as we do."""
     local = LocalServer().status()
     is_local = local.bolt_uri == connection.uri
-    address = address or (local.browser_url if is_local else None) or _usual_address(connection.uri)
+    uri = uri or connection.uri
+    address = address or (local.browser_url if is_local else None) or _usual_address(uri)
     http_port = _port_of(address)
     # Asked for by name, the default database can be reported missing although it is in use.
     database = {} if connection.database in (None, "neo4j") else {"db": connection.database}
-    fields = {"dbms": connection.uri, **database, "cmd": "edit", "arg": command}
-    bolt = urlsplit(connection.uri)
+    fields = {"dbms": uri, **database, "cmd": "edit", "arg": command}
+    bolt = urlsplit(uri)
     ports = {http_port: urlsplit(address).hostname, bolt.port or _BOLT_PORT: bolt.hostname}
     return BrowserPage(
         f"{address}?{urlencode(fields, quote_via=quote)}",
@@ -69,6 +74,16 @@ def page(connection: Connection, user: str, address: str | None, command: str) -
         local.password_file if is_local else None,
         [port for port, host in ports.items() if host in _LOOPBACK],
     )
+
+
+def check_addresses(address: str | None, uri: str | None) -> None:
+    if address is not None:
+        _port_of(address)
+    if uri is not None:
+        with suppress(ValueError):
+            if _BOLT_URI.fullmatch(uri) and urlsplit(uri).port != 0:
+                return
+        raise InputError("Write Neo4j's address like bolt://host:7687, with no user.")
 
 
 def write_favourites(output: Destination) -> None:

@@ -15,9 +15,9 @@ from ultralca.graph.ids import place_in_id
 from ultralca.phrases import listed
 from ultralca.variation.regions import Range
 from ultralca.variation.selection import Selection
-from ultralca.views.locus.model import MOST_COLUMNS, Locus, Window
 from ultralca.views.locus.page import locus_svg
 from ultralca.views.locus.reader import LocusReader, RowChoice
+from ultralca.views.locus.window import MOST_COLUMNS, Locus, Window
 
 _LEAST_GENE_MARGIN = 50  # bases
 
@@ -30,7 +30,7 @@ class LocusChoice:
     gene: str | None = None
     by: str | None = None
     samples: Sequence[str] = ()
-    sort_at: str | None = None  # a position on the window's contig, or a snarl's id
+    sort_at: str | None = None  # a position on the window's contig, or an id
 
     def __post_init__(self) -> None:
         if (self.region is None) == (self.gene is None):
@@ -43,14 +43,14 @@ class OpenLocus(NamedTuple):
     reader: LocusReader
     window: Window
 
-    def read(self, most_columns: int = MOST_COLUMNS) -> Locus:
+    def read(self, most_columns: int = MOST_COLUMNS, opened: str | None = None) -> Locus:
         choice, found, reader, window = self
         rows = RowChoice(found.haplotypes, choice.by, found.group_of, choice.sort_at)
-        return reader.read(window._replace(most_columns=most_columns), found.gene, rows)
+        return reader.read(window._replace(most_columns=most_columns), found.gene, rows, opened)
 
 
-def open_locus(dataset: StoredDataset, choice: LocusChoice, margin: int = 0) -> OpenLocus:
-    """Returns the window of a region with a margin, or of a gene with some of its surroundings."""
+def open_locus(dataset: StoredDataset, choice: LocusChoice) -> OpenLocus:
+    """Returns the window of a region, or of a gene with some of its surroundings."""
     if not any(member.contigs() for member in dataset.members):
         raise InputError("This graph has no reference to draw along; its snarls can be drawn.")
     if choice.sort_at and place_in_id(choice.sort_at):
@@ -63,14 +63,13 @@ def open_locus(dataset: StoredDataset, choice: LocusChoice, margin: int = 0) -> 
     if len(contigs) > 1:
         raise InputError(f"{choice.region!r} could be any of {listed(contigs)}; write one in full.")
     reader = LocusReader(dataset.connection, only_member(dataset, found).record)
-    if found.gene:
-        margin = max((region.last - region.first + 1) // 8, _LEAST_GENE_MARGIN)
+    margin = max((region.last - region.first + 1) // 8, _LEAST_GENE_MARGIN) if found.gene else 0
     window = reader.window(Range(contigs[0], max(region.first - 1, 0), region.last), margin)
     return OpenLocus(choice, found, reader, window)
 
 
 def _sorting_place(named: Named[StoredMember]) -> str:
-    return named.snarl if named.is_repeat else str(min(named.place.begin + 1, named.place.end))
+    return named.id if named.is_repeat else str(min(named.place.begin + 1, named.place.end))
 
 
 def draw_locus(dataset: StoredDataset, choice: LocusChoice, output: Destination | None) -> Drawing:

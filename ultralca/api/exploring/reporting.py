@@ -13,7 +13,7 @@ from ultralca.store.access import catalog, older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.results.result_lookups import read_blocks
 from ultralca.variation.statistics.totals import Totals
-from ultralca.views.report import EventTotals, joined_graph, joined_totals, page
+from ultralca.views.report import EventTotals, joined_graph, joined_totals, opening, page
 from ultralca.views.report.charts import GROUP_COLOURS
 from ultralca.views.report.first_look import FirstLook
 from ultralca.views.report.genes import Annotated, annotated
@@ -21,6 +21,8 @@ from ultralca.views.report.genes import Annotated, annotated
 _MOST_COLUMNS = 30
 _MOST_EVENTS = 25
 _MOST_SNPS = 100_000
+
+_SampleTable = dict[str, dict[str, str]]  # by column and sample
 
 
 def report(connection: Connection, name: str, output: Destination) -> None:
@@ -32,7 +34,7 @@ def report(connection: Connection, name: str, output: Destination) -> None:
             totals = {record["name"]: _totals(connection, record) for record in records}
             annotations = _annotations(dataset, records)
             events = _events(connection, records)
-            look = _first_look(dataset, records, annotations)
+            look = _first_look(dataset, records, _sample_columns(dataset, records))
         if dataset.label_columns:
             text = page(
                 joined_graph(name, records), joined_totals(totals), annotations, events, look
@@ -42,17 +44,21 @@ def report(connection: Connection, name: str, output: Destination) -> None:
         file.write(text.encode())
 
 
-def _first_look(dataset: StoredDataset, records: list[Row], annotations: Annotated) -> FirstLook:
+def first_look_html(dataset: StoredDataset) -> str:
+    records = [member.record for member in dataset.every_member()]
+    return opening(_first_look(dataset, records, _sample_columns(dataset, records)))
+
+
+def _first_look(dataset: StoredDataset, records: list[Row], table: _SampleTable) -> FirstLook:
     """Has nothing of an older format, whose graph would have to be read."""
     samples = samples_of(dataset)
     if not samples or not all(older_formats.has(own, older_formats.EVENTS) for own in records):
         return FirstLook()
     # The column with the most groups that the colours can tell apart.
-    fitting = {
-        key: own for key, own in annotations.groups.items() if len(own) <= len(GROUP_COLOURS)
-    }
+    groups = annotated(None, list(samples.values()), table).groups
+    fitting = {key: own for key, own in groups.items() if len(own) <= len(GROUP_COLOURS)}
     by = max(fitting, key=lambda column: len(fitting[column]), default=None)
-    cells = {} if by is None else dataset.groups_by(by, ())
+    cells = {} if by is None else table[by]
     group_of = {
         haplotype: cells[sample] for haplotype, sample in samples.items() if sample in cells
     }
@@ -83,10 +89,13 @@ def _annotations(dataset: StoredDataset, records: list[Row]) -> Annotated:
         log.warning("Some members have no genes yet, so the report has none; annotate the genome.")
     haplotypes = dict(sorted(samples_of(dataset).items()))
     genes = presence(dataset) if all(has_genes) and haplotypes else None
+    return annotated(genes, list(haplotypes.values()), _sample_columns(dataset, records))
+
+
+def _sample_columns(dataset: StoredDataset, records: list[Row]) -> _SampleTable:
     tables = [record.get("sample_columns", []) for record in records]
     columns = [column for column in tables[0] if all(column in table for table in tables)]
-    cells = {column: dataset.groups_by(column, ()) for column in columns[:_MOST_COLUMNS]}
-    return annotated(genes, list(haplotypes.values()), cells)
+    return {column: dataset.groups_by(column, ()) for column in columns[:_MOST_COLUMNS]}
 
 
 def _totals(connection: Connection, graph: Row) -> Totals:

@@ -2,41 +2,45 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from ultralca.api.database import Database
-from ultralca.api.exploring import listing
+from ultralca.api.exploring import browsing, listing
 from ultralca.api.exploring.locus_drawing import LocusChoice, OpenLocus, open_locus
 from ultralca.api.summaries import GraphInfo
-from ultralca.api.viewing import picking, searching, sites
-from ultralca.dataset.named import find_named, snarl_named
-from ultralca.dataset.stored import StoredDataset, StoredMember, open_stored
-from ultralca.errors import DatabaseError, InputError
+from ultralca.api.viewing import finding, picking, places, searching, sites, start, state
+from ultralca.api.viewing.state import Address, Target
+from ultralca.api.viewing.variant_table import TableChoice, VariantTable
+from ultralca.api.viewing.variants import VariantDetails, variant_details
+from ultralca.dataset.named import find_named
+from ultralca.dataset.stored import StoredDataset, open_stored
+from ultralca.errors import DatabaseError, GraphStateError, UnknownGraphError
 from ultralca.formats.pictures import as_png
-from ultralca.graph.ids import is_snarl_id, place_in_id
-from ultralca.phrases import listed
-from ultralca.progress import Advance
-from ultralca.store.access import older_formats
+from ultralca.progress import Advance, log
+from ultralca.store.access.connection import Row
 from ultralca.store.access.jobs import AbandonedError, Job, check_wanted, working_on
-from ultralca.views.locus.model import Window
+from ultralca.variation.regions import Range
+from ultralca.views.locus.contents import FromVariants
 from ultralca.views.locus.page import Screen, locus_svg
 from ultralca.views.locus.reader import LocusReader
+from ultralca.views.locus.window import Window
 
 __all__ = [
     "AbandonedError",
+    "Address",
     "Explorer",
     "Job",
     "LocusChoice",
-    "Screen",
+    "TableChoice",
     "check_wanted",
     "working_on",
 ]
 
-Target = dict[str, str | list[str] | None]
-"""What to change in the page's address."""
-
 _WIDTH_OF_A_COLUMN = 1.4  # pixels
+_KEPT_LOOKS = 16
+_EVERY_TAG = 10**9
 
 DEMO = "demo"
 
@@ -45,11 +49,19 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 _EXAMPLES = (_PACKAGE if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent) / "examples"
 
 
+class State(NamedTuple):
+    graphs: list[str]
+    stamp: str | None  # it changes when the graph does
+    changes: Target
+
+
 class View(NamedTuple):
     svg: str
     window: Window
     extent: tuple[int, int]  # of its contig
+    is_whole: bool  # the graph has all of that contig
     columns: list[str]  # of the sample table
+    has_sequences: bool
     has_variants: bool
 
 
@@ -57,69 +69,91 @@ class FirstScreen(NamedTuple):
     info: GraphInfo
     haplotypes: int
     genes: int
-    places: dict[str, list[searching.StartLink]]
+    cards: start.Cards
 
 
 class SidePanel(NamedTuple):
-    member: str
-    haplotypes: list[str]
-    groups: list[str | None]
-    variant: sites.VariantDetails | None
+    reader: LocusReader
+    groups: list[str | None]  # of each haplotype
+    variant: VariantDetails | None
     site: sites.SiteDetails | None
-    browser_url: str | None
 
 
 class Explorer:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._connect = database._connect
+        self._first_look = lru_cache(_KEPT_LOOKS)(self._look_at)
 
-    def names(self) -> list[str]:
-        return listing.names(self._connect())
+    def state(self, name: str | None, stamp: str | None, address: Address) -> State:
+        """Places are checked only if the graph is not known to be as it was, by its `stamp`."""
+        names = listing.names(self._connect())
+        if name is None:
+            return State(names, None, {"graph": names[0]} if names else {})
+        try:
+            with self._open(name) as dataset:
+                now, changes = state.stamp_of(dataset), state.outdated_rows(dataset, address)
+                if now != stamp:
+                    changes |= state.outdated_places(dataset, address)
+        except UnknownGraphError:
+            log.warning("No graph %r is stored any more.", name)
+            return State(names, None, {"graph": names[0] if names else None})
+        except GraphStateError:  # the view says what is unfinished
+            now, changes = None, {}
+        return State(sorted({*names, name}), now, changes)
 
     def first_screen(self, name: str) -> FirstScreen:
-        with self._reading_all(name) as readers:
+        with self._open(name) as dataset:
+            readers = finding.readers_of(dataset)
             haplotypes = {h for reader in readers for h in reader.record["haplotypes"]}
             genes = sum(reader.record.get("genes", 0) for reader in readers)
-            places = searching.places(readers)
-            return FirstScreen(self._database.info(name), len(haplotypes), genes, places)
+            cards = start.Cards.of(readers)
+        return FirstScreen(self._database.info(name), len(haplotypes), genes, cards)
+
+    def first_look(self, name: str) -> str:
+        """Returns the report's opening, as HTML. It may take seconds, and so is kept."""
+        with self._open(name) as dataset:
+            return self._first_look(name, state.stamp_of(dataset))
 
     def suggest(self, name: str, text: str) -> list[searching.Suggestion]:
-        with self._reading_all(name) as readers:
-            records = [reader.record for reader in readers]
-            return searching.suggestions(self._connect(), records, text)
+        with self._open(name) as dataset:
+            records = [member.record for member in dataset.every_member()]
+            return searching.suggestions(dataset.connection, records, text)
 
-    def find(
-        self, name: str, text: str, kind: str | None, samples: list[str], is_placed: bool
-    ) -> Target:
-        """A sample joins the chosen rows. `is_placed` says that the page shows a region."""
-        if kind is None:
-            kind, text = self._guess(name, text)
-        elsewhere: Target = dict.fromkeys(("region", "gene", "site", "variant", "sort"))
-        if kind == searching.SNARL:
-            return elsewhere | self._find_snarl(name, text)
-        if kind == searching.SAMPLE:
-            rows: Target = {"samples": list(dict.fromkeys([*samples, text]))}
-            contigs = [] if is_placed else self.first_screen(name).places.get("Whole contigs", [])
-            return {**rows, **contigs[0].target} if contigs else rows
-        if kind == searching.GENE:
-            with self._locus(name, LocusChoice(gene=text)):
-                return elsewhere | {"gene": text}
-        # One position is a place to look at, and not the start of all that follows.
-        head, _, tail = text.rpartition(":")
-        is_position = bool(head) and tail.replace(",", "").isdecimal()
-        region = f"{text}-{tail}" if is_position else text
-        with self._locus(name, LocusChoice(region=region), 40 * is_position) as opened:
-            return elsewhere | {"region": opened.window.region}
+    def find(self, name: str, text: str, kind: str | None, shown: Address) -> Target:
+        with self._open(name) as dataset:
+            return finding.find(dataset, text, kind, shown)
 
-    def view(self, name: str, choice: LocusChoice, width: int, height: int, tall: bool) -> View:
-        with self._locus(name, choice) as opened:
-            reader = opened.reader
-            screen = Screen(width, height, "genes" in reader.record, tall)
-            locus = opened.read(int(screen.plot / _WIDTH_OF_A_COLUMN))
+    def place(self, name: str, region: str) -> places.Place:
+        with self._open(name) as dataset:
+            return places.find_place(dataset, region)
+
+    def view(
+        self, name: str, choice: LocusChoice, size: tuple[int, int], tall: bool, opened: str | None
+    ) -> View:
+        with self._locus(name, choice) as found:
+            reader = found.reader
+            screen = Screen(*size, "genes" in reader.record, tall)
+            locus = found.read(int(screen.plot / _WIDTH_OF_A_COLUMN), opened)
             extent = reader.extents[locus.window.contig]
-        columns = reader.record.get("sample_columns", [])
-        return View(locus_svg(locus, screen), locus.window, extent, columns, reader.has_variants)
+            has_variants = isinstance(reader.source, FromVariants)
+            return View(
+                locus_svg(locus, screen),
+                locus.window,
+                extent,
+                extent[0] == 0 and not reader.record.get("regions"),
+                reader.record.get("sample_columns", []),
+                has_variants or reader.has_sequences,
+                has_variants,
+            )
+
+    def table(self, name: str, shown: Address, choice: TableChoice) -> VariantTable | None:
+        with self._open(name) as dataset:
+            if not (shown.region or shown.gene):
+                return VariantTable.of(finding.readers_of(dataset), None, None, choice)
+            place = LocusChoice(region=shown.region, gene=shown.gene, samples=shown.samples)
+            _, found, reader, window = open_locus(dataset, place)
+            return VariantTable.of([reader], window, found.haplotypes, choice)
 
     def picture(self, name: str, choice: LocusChoice, png: bool) -> bytes:
         """Returns the file that `show` writes."""
@@ -128,35 +162,44 @@ class Explorer:
 
     def pick(
         self, name: str, region: str, position: int, reach: int, haplotype: str | None
-    ) -> picking.Picked:
+    ) -> str | None:
         with self._locus(name, LocusChoice(region=region)) as opened:
             return picking.pick(opened.reader, opened.window, position, reach, haplotype)
 
-    def step(
-        self, name: str, region: str, variant: str | None, samples: list[str], direction: int
-    ) -> picking.Picked:
-        with self._locus(name, LocusChoice(region=region, samples=samples)) as opened:
+    def step(self, name: str, shown: Address, direction: int) -> str:
+        with self._locus(name, LocusChoice(region=shown.region, samples=shown.samples)) as opened:
             _, found, reader, window = opened
-            return picking.step(reader, window, variant, found.haplotypes, direction)
+            return picking.step(reader, window, shown.variant, found.haplotypes, direction)
 
-    def panel(
-        self, name: str, place: LocusChoice | None, by: str | None, picked: picking.Picked
-    ) -> SidePanel:
-        """`place` is what the page shows, which tells the members of a genome apart."""
-        with open_stored(self._connect(), name) as dataset:
-            if picked.site:
-                picked = picked._replace(site=snarl_named(dataset, picked.site)[1])
-            member, near = _member_with(dataset, place, picked)
+    def panel(self, name: str, shown: Address) -> SidePanel:
+        """A variant comes with the site around it."""
+        with self._open(name) as dataset:
+            variant, copy = None, shown.copy
+            near: Range | None
+            if shown.variant:
+                named = find_named(dataset, shown.variant)
+                variant, copy = variant_details(named), None
+                member, snarl, near = named.member, named.snarl, named.place
+            else:
+                member, snarl, near = state.find_site(dataset, shown.site or "", shown)
             reader = LocusReader(dataset.connection, member.record)
-            variant = sites.variant_details(reader, picked.variant) if picked.variant else None
-            near = variant.range if variant else near
-            site = sites.site_details(reader, picked.site, near) if picked.site else None
-            page = site and self._database.browser_page(reader.name, bubble=site.id)
-            names = reader.record["haplotypes"]
-            url = page.url if page else None
-            group_of = {} if by is None else dataset.groups_by(by, [member])
+            site = sites.site_details(reader, snarl, copy, near) if snarl else None
+            group_of = {} if shown.by is None else dataset.groups_by(shown.by, [member])
             groups = [group_of.get(sample) for sample in reader.record["samples"]]
-            return SidePanel(reader.name, names, groups, variant, site, url)
+            return SidePanel(reader, groups, variant, site)
+
+    def tag_snps(self, name: str, id: str) -> list[Row]:
+        """Returns the SNPs among the library's `tags`."""
+        found = self._database.query(
+            "tags", {"graph": name, "id": id, "limit": _EVERY_TAG}
+        ).records()
+        return [row for row in found if row["type"] == "SNP"]
+
+    def browser_page(
+        self, name: str, snarl_id: str, address: str | None, bolt: str | None
+    ) -> browsing.BrowserPage:
+        command = browsing.command(self._connect, name, snarl_id, style=False)
+        return browsing.page(self._connect(), self._database._login, address, command, bolt)
 
     def drawing(self, name: str, snarl_id: str) -> bytes:
         return self._database.draw(name, snarl_id).svg.encode()
@@ -166,66 +209,19 @@ class Explorer:
         with suppress(DatabaseError), working_on(Job(0)):
             self._connect(any_format=True).write_once("locks/stop_job", job=job.id)
 
-    def _guess(self, name: str, text: str) -> tuple[str, str]:
-        """Returns the kind of thing that is meant, and its name.
+    def _look_at(self, name: str, stamp: str) -> str:
+        from ultralca.api.exploring.reporting import first_look_html
 
-        A part of a name is never enough.
-        """
-        found = self.suggest(name, text)
-        exact = [suggestion for suggestion in found if suggestion.exact]
-        exact = [suggestion for suggestion in exact if suggestion.text == text] or exact
-        if len({suggestion.text for suggestion in exact}) == 1:
-            return exact[0].kind, exact[0].text
-        if exact:
-            raise InputError(
-                f"{text!r} could be any of {listed(one.text for one in exact)}; choose one."
-            )
-        if is_snarl_id(text) or place_in_id(text):
-            return searching.SNARL, text
-        if ":" in text or "#" in text:
-            return searching.REGION, text
-        advice = f"did you mean {listed(other.text for other in found)}?" if found else ""
-        raise InputError(
-            f"{name!r} has no gene, contig or sample {text!r}; "
-            + (advice or "write a region as contig:start-end, and a snarl like >1>3.")
-        )
+        with self._open(name) as dataset:
+            return first_look_html(dataset)
 
-    def _find_snarl(self, name: str, snarl_id: str) -> Target:
-        with open_stored(self._connect(), name) as dataset:
-            if not is_snarl_id(snarl_id):
-                named = find_named(dataset, snarl_id)
-                variant = None if named.is_repeat else named.id
-                around = sites.surroundings(Window(*named.place))
-                return {"variant": variant, "site": named.snarl or None, "region": around}
-            reader = LocusReader(dataset.connection, dataset.with_snarl(snarl_id).record)
-            site = sites.site_details(reader, snarl_id, None)
-            is_placed = site.range and older_formats.has(reader.record, older_formats.PLACED_PATHS)
-        region = sites.surroundings(site.range) if site.range and is_placed else None
-        return {"site": site.id, "region": region}
+    def _open(self, name: str) -> AbstractContextManager[StoredDataset]:
+        return open_stored(self._connect(), name)
 
     @contextmanager
-    def _locus(self, name: str, choice: LocusChoice, margin: int = 0) -> Iterator[OpenLocus]:
-        with open_stored(self._connect(), name) as dataset:
-            yield open_locus(dataset, choice, margin)
-
-    @contextmanager
-    def _reading_all(self, name: str) -> Iterator[list[LocusReader]]:
-        with open_stored(self._connect(), name) as dataset:
-            yield [
-                LocusReader(dataset.connection, member.record) for member in dataset.every_member()
-            ]
-
-
-def _member_with(
-    dataset: StoredDataset, place: LocusChoice | None, picked: picking.Picked
-) -> tuple[StoredMember, Window | None]:
-    """Returns the member of a variant or site, and the window that the page shows of it."""
-    if picked.variant:
-        return find_named(dataset, picked.variant).member, None
-    if place:
-        opened = open_locus(dataset, place)
-        return opened.found.members[0], opened.window
-    return dataset.with_snarl(picked.site or ""), None
+    def _locus(self, name: str, choice: LocusChoice) -> Iterator[OpenLocus]:
+        with self._open(name) as dataset:
+            yield open_locus(dataset, choice)
 
 
 def store_demo(database: Database) -> None:

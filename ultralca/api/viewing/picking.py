@@ -1,52 +1,45 @@
-"""From a click or a key to a variant, and to the snarl around it."""
+"""From a click or a key to the id of what is drawn there."""
 
 from collections.abc import Collection
-from typing import NamedTuple
 
 import numpy as np
 
 from ultralca.errors import InputError
-from ultralca.views.locus.contents import WIDEST_DETAILED, FromVariants, Nearby, smallest_drawn
-from ultralca.views.locus.model import Window
+from ultralca.views.locus.contents import FromVariants, smallest_drawn
 from ultralca.views.locus.reader import LocusReader
+from ultralca.views.locus.window import Window
 
 _MOST_SITES = 2000
 
 
-class Picked(NamedTuple):
-    variant: str | None = None
-    site: str | None = None
-
-
 def pick(
     reader: LocusReader, window: Window, position: int, reach: int, haplotype: str | None
-) -> Picked:
+) -> str | None:
     """Returns what is drawn within `reach` bases of a 1-based position.
 
-    This haplotype's own comes first.
-
-    Where no variant is, it is the innermost site.
+    This haplotype's own variant comes first, and then the repeat that shades its row. Where there
+    is neither, it is another's small variant, or else the innermost site.
     """
-    begin, end = max(position - 1 - reach, 0), position + reach
     source, names = reader.source, reader.record["haplotypes"]
-    if isinstance(source, FromVariants):
-        near = source.near(window.contig, begin, end)
-        changes = near.changes
-        drawn = np.flatnonzero(changes.size >= smallest_drawn(window))
-        distance = np.maximum(changes.first + 1 - position, position - changes.end).clip(0)
-        keys = [distance, -changes.size]
-        if haplotype in names:
-            carried = changes.carriers[:, names.index(haplotype)]
-            keys.insert(0, ~carried)
-            # A click on a row does not mean another haplotype's long deletion.
-            drawn = drawn[carried[drawn] | ~changes.structural[drawn]]
-        if len(drawn):
-            best = np.lexsort([key[drawn] for key in reversed(keys)])[0]
-            return _picked(reader, near, int(drawn[best]))
-    return _innermost_site(reader, window.contig, position, 0 if reader.has_variants else reach)
+    if not isinstance(source, FromVariants):
+        return _innermost_site(reader, window.contig, position, reach)
+    smallest = smallest_drawn(window)
+    near = source.variants(
+        Window(window.contig, max(position - 1 - reach, 0), position + reach), smallest
+    )
+    distance = np.maximum(near.first + 1 - position, position - near.end).clip(0)
+    # Of those in one column, the last kind is painted over the others.
+    order = np.lexsort((near.size, -near.kind, distance // max(reach // 2, 1)))
+    if haplotype in names and (carried := near.carriers[order, names.index(haplotype)]).any():
+        return near.id[order[carried][0]]
+    small = order[~near.structural[order]]
+    repeats = source.repeats(Window(window.contig, position - 1, position), smallest)
+    if repeats and (reach or not len(small)):
+        return min(repeats, key=lambda repeat: repeat.end - repeat.begin).id
+    return near.id[small[0]] if len(small) else _innermost_site(reader, window.contig, position, 0)
 
 
-def _innermost_site(reader: LocusReader, contig: str, position: int, reach: int) -> Picked:
+def _innermost_site(reader: LocusReader, contig: str, position: int, reach: int) -> str | None:
     sites = reader.connection.read(
         "locus/sites",
         graph=reader.name,
@@ -57,7 +50,7 @@ def _innermost_site(reader: LocusReader, contig: str, position: int, reach: int)
         most=_MOST_SITES,
     )
     innermost = min(sites, key=lambda site: site["end"] - site["begin"], default=None)
-    return Picked(site=innermost["id"] if innermost else None)
+    return innermost["id"] if innermost else None
 
 
 def step(
@@ -66,26 +59,17 @@ def step(
     variant: str | None,
     haplotypes: Collection[str] | None,
     direction: int,
-) -> Picked:
-    """Returns the next variant of these haplotypes in the window, or the one before.
-
-    It goes round.
-    """
-    source = reader.source
-    if not isinstance(source, FromVariants):
+) -> str:
+    """Returns the next variant that these haplotypes' rows show, or the one before."""
+    if not isinstance(reader.source, FromVariants):
         raise InputError(f"The graph {reader.name!r} has no stored variants to step through.")
-    if window.bases > WIDEST_DETAILED:
-        raise InputError(f"Zoom in to {WIDEST_DETAILED:,} bp or less to step through variants.")
-    near = source.near(window.contig, window.begin, window.end)
-    carried = (near.changes.carriers & reader.shown(haplotypes)).any(axis=1)
-    rows = np.flatnonzero(carried & (near.changes.first >= window.begin))
+    near = reader.source.variants(window, smallest_drawn(window))
+    ids = near.id.to_list()
+    rows = np.arange(len(ids))[::direction]
+    if variant in ids:
+        rows = rows[direction * rows > direction * ids.index(variant)]
+    rows = rows[near.carriers[rows][:, reader.shown(haplotypes)].any(axis=1)]
     if not len(rows):
-        return Picked()
-    ids = near.batch.take(rows).ids(reader.record["contigs"]).to_list()
-    at = ids.index(variant) + direction if variant in ids else min(direction, 0)
-    return _picked(reader, near, int(rows[at % len(rows)]))
-
-
-def _picked(reader: LocusReader, near: Nearby, row: int) -> Picked:
-    one = near.batch.take(slice(row, row + 1))
-    return Picked(one.ids(reader.record["contigs"])[0], one.snarl_ids[0] or None)
+        which = "" if variant not in ids else "next " if direction > 0 else "earlier "
+        raise InputError(f"These rows have no {which}variant in this view.")
+    return ids[int(rows[0])]

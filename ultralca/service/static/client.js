@@ -1,34 +1,35 @@
-// Requests to the service, and how waiting and failures show.
+// Requests to the service, and how waiting shows.
 
 import { queryOf } from "./address.js";
-import { byId } from "./dom.js";
+import { byId, element } from "./dom.js";
+import { clearProblem, reopenNotes, showNotes, showProblem } from "./notes.js";
 
 const LOST = "The service does not answer. Is `ultralca serve` still running?";
+const WRONG_TOKEN = "That token is wrong. Each start of `ultralca serve` prints a new one.";
+// The others resolve the same place, and so would only repeat what these say.
+const WITH_NOTES = new Set(["state", "start", "view", "place", "save"]);
+const UNHURRIED = new Set(["suggest", "look", "tags"]);
+const BLOB_LIFE_MS = 60_000;
 
 const pending = new Map();
+let working = 0;
 let failed = null;
 
 /** Gives null if it failed, or if a later request of the same route took its place. */
-export async function ask(route, parameters) {
-  cancel(route);
-  const controller = new AbortController();
-  pending.set(route, controller);
-  showWaiting();
-  try {
-    const response = await fetch(`/page/${route}?${queryOf(parameters)}`, {
-      signal: controller.signal,
-    });
-    return await read(route, response);
-  } catch {
-    if (!controller.signal.aborted) {
-      showProblem(route, LOST, { retry: true });
-    }
-    return null;
-  } finally {
-    if (pending.get(route) === controller) {
-      pending.delete(route);
-    }
-    showWaiting();
+export function ask(route, parameters) {
+  return request(route, `page/${route}?${queryOf(parameters)}`, (response) =>
+    response.headers.get("Content-Type")?.includes("json") ? response.json() : response.text(),
+  );
+}
+
+/** A plain link would hide a failure, and what the export has to say. */
+export async function save(address, name) {
+  reopenNotes();
+  const blob = await request("save", address, (response) => response.blob(), address);
+  if (blob) {
+    const link = element("a", { href: URL.createObjectURL(blob), download: name });
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), BLOB_LIFE_MS);
   }
 }
 
@@ -36,38 +37,75 @@ export function cancel(route) {
   pending.get(route)?.abort();
 }
 
-export function clearProblem() {
-  failed = null;
-  byId("problem").hidden = true;
+/** Shows the page as busy until this work is done. */
+export async function whileBusy(work) {
+  countWork(1);
+  try {
+    return await work();
+  } finally {
+    // Later, so that whoever waits for the result can begin the next work first.
+    setTimeout(() => countWork(-1));
+  }
 }
 
-async function read(route, response) {
-  const isJson = response.headers.get("Content-Type")?.includes("json");
-  const answer = await (isJson ? response.json() : response.text());
-  if (!response.ok) {
-    const sentence = answer.detail ?? "The service failed; its terminal says why.";
-    showProblem(route, sentence, { retry: response.status > 404, unlock: response.status === 401 });
-    return null;
-  }
-  const warning = response.headers.get("UltraLCA-Warning");
-  if (warning) {
-    showProblem(route, decodeURIComponent(warning), {});
-  } else if (failed === route) {
+function countWork(change) {
+  working += change;
+  byId("waiting").textContent = working ? "Loading…" : "";
+  document.body.setAttribute("aria-busy", working > 0);
+}
+
+function request(route, address, read, key = route) {
+  cancel(key);
+  const controller = new AbortController();
+  pending.set(key, controller);
+  const work = async () => {
+    try {
+      const response = await fetch(address, { signal: controller.signal });
+      if (!response.ok) {
+        return await refused(route, response);
+      }
+      const answer = await read(response);
+      answered(route, response);
+      return answer;
+    } catch {
+      return controller.signal.aborted ? null : fail(route, LOST, { retry: true });
+    }
+  };
+  return UNHURRIED.has(route) ? work() : whileBusy(work);
+}
+
+function answered(route, response) {
+  if (failed === route) {
     clearProblem();
   }
-  return answer;
+  const notes = ["Warning", "Note"].flatMap((kind) =>
+    (response.headers.get(`UltraLCA-${kind}`)?.split(",") ?? []).map((text) => ({
+      text: decodeURIComponent(text.trim()),
+      isWarning: kind === "Warning",
+    })),
+  );
+  // A correction of the address is followed by a second look, which has nothing to say.
+  if (WITH_NOTES.has(route) && (notes.length || route !== "state")) {
+    showNotes(route, notes);
+  }
 }
 
-function showProblem(route, sentence, { retry = false, unlock = false }) {
+async function refused(route, response) {
+  const { detail } = await response.json().catch(() => ({}));
+  const unlock = response.status === 401;
+  const wasWrong = unlock && new URLSearchParams(location.search).has("refused");
+  const sentence = wasWrong
+    ? WRONG_TOKEN
+    : (detail ?? "The service failed; its terminal says why.");
+  return fail(route, sentence, { retry: response.status > 404, unlock });
+}
+
+function fail(route, sentence, { retry, unlock }) {
   failed = route;
-  byId("problem-text").textContent = sentence;
-  byId("retry").hidden = !retry;
-  byId("unlock").hidden = !unlock;
-  byId("problem").hidden = false;
-}
-
-function showWaiting() {
-  const waiting = [...pending.keys()].some((route) => route !== "suggest");
-  byId("waiting").textContent = waiting ? "Loading…" : "";
-  document.body.setAttribute("aria-busy", waiting);
+  const isSave = route === "save";
+  showProblem(isSave ? `Nothing was saved. ${sentence}` : sentence, {
+    retry: retry && !isSave,
+    unlock,
+  });
+  return null;
 }

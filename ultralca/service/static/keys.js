@@ -1,8 +1,8 @@
 // Keys that work anywhere but in a field.
 
-import { current, go } from "./address.js";
 import { byId } from "./dom.js";
 import { pan, zoom } from "./moving.js";
+import { closePanel } from "./panel.js";
 import { drawn } from "./picture.js";
 import { step } from "./pointing.js";
 
@@ -25,19 +25,19 @@ function closeSomething() {
   const menu = document.querySelector(".menu[open]");
   if (menu) {
     menu.open = false;
-  } else if (current().site || current().variant) {
-    go({ site: null, variant: null });
-    byId("picture").focus();
+  } else if (!byId("panel").hidden) {
+    closePanel();
   }
 }
 
 export function setUpKeys() {
   addEventListener("keydown", (event) => {
-    const isTyping = event.target.matches?.("input:not([type=checkbox]), select");
+    const isTyping = event.target.matches?.("input:not([type=checkbox], [readonly])");
     if (isTyping || event.ctrlKey || event.metaKey || event.altKey) {
       return;
     }
-    const hasPicture = drawn && !byId("locus").hidden;
+    // A drop-down or a field keeps the keys that mean something there.
+    const hasPicture = drawn && !event.target.matches?.("select, [readonly]");
     const action = ANYWHERE.get(event.key) ?? (hasPicture && ON_A_PICTURE.get(event.key));
     if (action) {
       event.preventDefault();

@@ -1,111 +1,167 @@
 // Brings the page in line with its address.
 
 import { current, go, onChange, startOver } from "./address.js";
-import { ask, cancel, clearProblem } from "./client.js";
+import { ask, cancel, whileBusy } from "./client.js";
 import { byId } from "./dom.js";
 import { setUpKeys } from "./keys.js";
-import { setUpMoving } from "./moving.js";
-import { draw, erase, mark, room } from "./picture.js";
+import { setUpLists } from "./lists.js";
+import { isMoving, regionWithLetters, setUpMoving } from "./moving.js";
+import { clearProblem, say, showNotes } from "./notes.js";
+import { setUpPanel, updatePanel } from "./panel.js";
+import { draw, drawn, erase, mark, room, setUpPicture, show } from "./picture.js";
 import { setUpPointing } from "./pointing.js";
-import { setUpSearch } from "./search.js";
-import { setUpTools, showGraphs, showTools } from "./tools.js";
+import { search, setUpSearch } from "./search.js";
+import { setUpTable, updateTable } from "./table.js";
+import { setUpTools, showChoices, showGraphs, showTools } from "./tools.js";
 
 const RESIZE_PAUSE_MS = 150;
 
-let listedFor;
-let drawnFor;
-let panelFor;
+/** The graph that the page has, and the stamp of its version. */
+let known = {};
+/** What each part was last asked for, so that only what changed is asked again. */
+const askedFor = new Map();
+let latest = null;
 let resizing = null;
 
-function update() {
+async function update({ isJump = false } = {}) {
+  const run = Symbol();
+  latest = run;
+  const isOvertaken = () => latest !== run || isMoving();
   const state = current();
-  const hasPlace = Boolean(state.graph && (state.region || state.gene));
-  byId("locus").hidden = !hasPlace;
-  byId("start").hidden = hasPlace;
-  byId("panel").hidden = !(state.site || state.variant);
-  document.title = [state.gene ?? state.region, state.graph, "UltraLCA"]
-    .filter(Boolean)
-    .join(" · ");
-  updateGraphs(state);
-  cancel(hasPlace ? "start" : "view");
-  if (!hasPlace || state.graph !== drawnFor) {
-    erase();
-    drawnFor = state.graph;
+  const { graph, region, gene, by, samples, sort, site, variant } = state;
+  const stamp = isJump || graph !== known.graph ? null : known.stamp;
+  const found = await ask("state", {
+    graph,
+    stamp,
+    region,
+    gene,
+    by,
+    samples,
+    sort,
+    site,
+    variant,
+  });
+  if (!found || isOvertaken() || isCorrected(state, found)) {
+    return;
   }
-  if (hasPlace) {
-    updateView(state);
-  } else if (state.graph) {
-    updateStart(state);
+  layOut(state);
+  const panel = await updatePanel(state, known.stamp);
+  if (isOvertaken()) {
+    return;
   }
-  updatePanel(state);
+  const correction = { ...panel, ...regionWithLetters() };
+  if (Object.keys(correction).length) {
+    go(correction, { correction: true });
+  } else {
+    const parts = region || gene ? [updatePlace, updateView] : [updateStart];
+    await Promise.all([...parts, updateTable].map((part) => part(state, known.stamp)));
+    onResize();
+  }
 }
 
-async function updateGraphs({ graph }) {
-  if (graph && listedFor === graph) {
-    return;
+/** Takes in what is stored now, and drops the choices that no longer apply. */
+function isCorrected({ graph }, { graphs, stamp, changes }) {
+  showGraphs(graphs, graph);
+  if (graph !== known.graph || stamp !== known.stamp) {
+    if (graph === known.graph && stamp && known.stamp) {
+      say("This graph was changed, and is shown as it is now.", { isWarning: true });
+    }
+    known = { graph, stamp };
+    askedFor.clear();
+    erase();
   }
-  const names = await ask("graphs", {});
-  if (!names) {
-    return;
+  if (Object.keys(changes).length === 0) {
+    return false;
   }
-  listedFor = graph;
-  showGraphs(names, graph);
-  if (!graph && names.length) {
-    go({ graph: names[0] }, { replace: true });
-  } else if (!graph) {
-    updateStart({ graph });
+  ("graph" in changes ? startOver : go)(changes, { correction: true });
+  return true;
+}
+
+function layOut(state) {
+  const { graph, region, gene, site, variant, table } = state;
+  const hasPlace = Boolean(graph && (region || gene));
+  document.querySelector("main").className = hasPlace ? "" : "first-screen";
+  byId("locus").hidden = !hasPlace;
+  byId("start").hidden = hasPlace;
+  byId("look").hidden = hasPlace || !graph;
+  byId("table").hidden = hasPlace ? !table : !graph;
+  byId("panel").hidden = !(site || variant);
+  document.title = [gene ?? region, graph, "UltraLCA"].filter(Boolean).join(" · ");
+  showChoices(state);
+  for (const route of hasPlace ? ["start"] : ["view", "place"]) {
+    cancel(route);
+    askedFor.delete(route);
+    showNotes(route, []);
   }
+  if (!hasPlace) {
+    erase();
+  }
+}
+
+/** Gives null if that part has this answer already. */
+async function askIfChanged(route, parameters) {
+  const wanted = JSON.stringify(parameters);
+  if (askedFor.get(route) === wanted) {
+    return null;
+  }
+  askedFor.delete(route);
+  const answer = await ask(route, parameters);
+  if (answer !== null) {
+    askedFor.set(route, wanted);
+  }
+  return answer;
 }
 
 async function updateStart({ graph }) {
   // The service escapes every name in the parts that it writes.
-  byId("start").innerHTML = (await ask("start", { graph })) ?? "";
-}
-
-async function updateView({ graph, region, gene, by, samples, sort, tall }) {
-  const rows = { by, samples, sort_at: sort, tall };
-  const view = await ask("view", { graph, region, gene, ...rows, ...room() });
-  if (view) {
-    draw(view);
-    showTools(view);
+  const html = await askIfChanged("start", { graph });
+  if (html !== null) {
+    byId("start").innerHTML = html;
+  }
+  if (graph && !askedFor.has("look")) {
+    byId("look").textContent = "Comparing the haplotypes…";
+    askIfChanged("look", { graph }).then((look) => {
+      byId("look").innerHTML = look ?? "";
+    });
   }
 }
 
-async function updatePanel({ graph, region, gene, by, site, variant }) {
-  const wanted = JSON.stringify([graph, by, site, variant]);
-  if (wanted === panelFor) {
-    return;
-  }
-  panelFor = null;
-  const panel = byId("panel");
-  if (panel.hidden) {
-    cancel("site");
-    panel.replaceChildren();
-    mark(null);
-    return;
-  }
-  const found = await ask("site", { graph, region, gene, by, site, variant });
-  if (found) {
-    panelFor = wanted;
-    const hadFocus = panel.contains(document.activeElement);
-    panel.innerHTML = found.html;
-    panel.scrollTop = 0;
-    mark(found.range);
-    if (hadFocus) {
-      panel.focus();
+async function updatePlace({ graph, at }) {
+  if (at) {
+    const places = await askIfChanged("place", { graph, at });
+    if (places) {
+      mark("found", places);
     }
+  } else {
+    cancel("place");
+    askedFor.delete("place");
+    showNotes("place", []);
+    mark("found", []);
   }
 }
 
-/** A link or button that the service wrote says in `data-to` what it changes. */
+async function updateView({ graph, region, gene, by, samples, sort, tall, site, variant }) {
+  const rows = { by, samples, sort_at: sort, tall, site, variant };
+  const view = await askIfChanged("view", { graph, region, gene, ...rows, ...room() });
+  if (view) {
+    draw(view, region);
+    showTools(view);
+  } else if (drawn && askedFor.has("view")) {
+    show(drawn); // a gesture came back to where it began
+  }
+}
+
+/** A link or button that the service wrote says what it changes, or what it looks for. */
 function follow(event) {
-  const link = event.target.closest("[data-to]");
+  const link = event.target.closest("[data-to], [data-find]");
   if (!link || event.ctrlKey || event.metaKey) {
     return;
   }
   event.preventDefault();
   if (link.id === "home") {
     startOver({ graph: current().graph });
+  } else if (link.dataset.find) {
+    search(link.dataset.find, "snarl");
   } else {
     go(JSON.parse(link.dataset.to));
   }
@@ -114,26 +170,50 @@ function follow(event) {
 function unlock(event) {
   event.preventDefault();
   const address = new URL(location);
+  address.searchParams.delete("refused");
   address.searchParams.set("token", event.target.token.value.trim().split("token=").pop());
   location.replace(address);
 }
 
-function refresh() {
-  clearProblem();
-  update();
+function onStep({ correction = false, isJump = false } = {}) {
+  if (!correction) {
+    cancel("view");
+    clearProblem();
+    for (const source of ["state", "step", "save"]) {
+      showNotes(source, []);
+    }
+  }
+  whileBusy(() => update({ isJump }));
 }
 
-onChange(refresh);
+/** Draws again when the picture's room changes, as it does for a note or the panel. */
+function onResize() {
+  const asked = JSON.parse(askedFor.get("view") ?? "null");
+  if (!asked || resizing || Object.entries(room()).every(([key, size]) => asked[key] === size)) {
+    return;
+  }
+  resizing = whileBusy(async () => {
+    await new Promise((done) => setTimeout(done, RESIZE_PAUSE_MS));
+    resizing = null;
+    await update();
+  });
+}
+
+onChange(onStep);
 addEventListener("click", follow);
-addEventListener("resize", () => {
-  clearTimeout(resizing);
-  resizing = setTimeout(update, RESIZE_PAUSE_MS);
-});
-byId("retry").addEventListener("click", refresh);
+// The graph may have been changed in a terminal meanwhile.
+addEventListener("focus", () => onStep({ correction: true }));
+new ResizeObserver(onResize).observe(byId("picture"));
+byId("retry").addEventListener("click", () => onStep({ isJump: true }));
+byId("dismiss").addEventListener("click", clearProblem);
 byId("unlock").addEventListener("submit", unlock);
 setUpKeys();
+setUpLists();
 setUpMoving();
+setUpPanel();
+setUpPicture();
 setUpPointing();
 setUpSearch();
+setUpTable();
 setUpTools();
-update();
+onStep();

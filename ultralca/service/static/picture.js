@@ -1,14 +1,16 @@
 // Shows the picture that the service drew, and shifts it at once while the next is on its way.
 
-import { byId, svgElement, withCommas } from "./dom.js";
+import { byId, element, svgElement, withCommas } from "./dom.js";
 
 /** What is drawn: its contig, `begin` and `end`, the contig's `first` and `last`, and the plot. */
 export let drawn = null;
 /** What the user is looking at. It is ahead of `drawn` during a gesture. */
 export let shown = null;
 
+const HEIGHT_OF_NAME = 32; // a group's, with its count
+
 let movers = [];
-let marked = null;
+const marks = { open: [], found: [] };
 
 export function room() {
   const picture = byId("picture");
@@ -17,17 +19,27 @@ export function room() {
 
 export function erase() {
   drawn = null;
-  for (const part of ["head", "rows", "place", "files", "chips"]) {
+  for (const part of ["head", "rows", "place", "files", "markers"]) {
     byId(part).replaceChildren();
   }
-  mark(marked);
 }
 
-export function draw(view) {
+/** `region` is as the address had it. */
+export function draw(view, region) {
+  const focused =
+    byId("head").contains(document.activeElement) && document.activeElement.dataset.id;
   // The service escapes every name, and the page's policy lets no script in it run.
   byId("rows").innerHTML = view.svg;
   const svg = byId("rows").firstElementChild;
-  drawn = { ...view.window, left: Number(svg.dataset.left), plot: Number(svg.dataset.plot) };
+  const { left, plot, leastBase } = svg.dataset;
+  drawn = {
+    ...view.window,
+    region,
+    width: svg.width.baseVal.value,
+    left: Number(left),
+    plot: Number(plot),
+    leastBase: Number(leastBase), // the width that a letter needs, if there are letters
+  };
   svg.querySelector("title").remove();
   for (const title of svg.querySelectorAll("title")) {
     title.parentNode.dataset.name = title.textContent;
@@ -38,6 +50,12 @@ export function draw(view) {
   movers = [...svg.querySelectorAll(".moving")].map(makeMovable);
   keepHeadInSight(svg);
   show(drawn);
+  if (focused) {
+    const same = [...byId("head").querySelectorAll(".variant")].find(
+      (own) => own.dataset.id === focused,
+    );
+    (same ?? byId("picture")).focus();
+  }
 }
 
 export function show({ begin, end }) {
@@ -53,26 +71,62 @@ export function show({ begin, end }) {
   const whole = drawn.last - drawn.first;
   byId("contig-view").style.left = `${(100 * (begin - drawn.first)) / whole}%`;
   byId("contig-view").style.width = `${(100 * (end - begin)) / whole}%`;
-  mark(marked);
+  followScrolling();
 }
 
-/** Frames the open site or variant, or nothing for null. */
-export function mark(range) {
-  marked = range;
-  const marker = byId("marker");
-  marker.hidden =
-    !range ||
-    !drawn ||
-    range.contig !== drawn.contig ||
-    range.end < shown.begin ||
-    range.begin > shown.end;
-  if (!marker.hidden) {
-    const left = xOf(Math.max(range.begin, shown.begin));
-    marker.style.left = `${left - 3}px`;
-    marker.style.width = `${xOf(Math.min(range.end, shown.end)) - left + 6}px`;
-    marker.style.top = `${byId("picture").offsetTop + 24}px`;
-    marker.style.height = `${heightOfRows() - 22}px`;
+/** Frames the places of what is "open" or was "found". A place may name the `row` that has it. */
+export function mark(kind, places) {
+  marks[kind] = places;
+  followScrolling();
+}
+
+export function marked(kind) {
+  return marks[kind];
+}
+
+export function setUpPicture() {
+  byId("picture").addEventListener("scroll", followScrolling);
+}
+
+function followScrolling() {
+  if (!drawn) {
+    return;
   }
+  const isInView = ({ contig, begin, end }) =>
+    contig === drawn.contig && end >= shown.begin && begin <= shown.end;
+  const markers = Object.entries(marks).flatMap(([kind, places]) =>
+    places.filter(isInView).flatMap((place) => markersOf(kind, place)),
+  );
+  byId("markers").replaceChildren(...markers);
+  const top = byId("picture").scrollTop + heightOfHead();
+  for (const group of byId("rows").querySelectorAll(".group")) {
+    const shift = Math.min(top - group.dataset.top, group.dataset.height - HEIGHT_OF_NAME);
+    for (const text of group.querySelectorAll(".label, .count")) {
+      text.setAttribute("transform", `translate(0 ${Math.max(shift, 0)})`);
+    }
+  }
+}
+
+function markersOf(kind, { begin, end, row }) {
+  const left = xOf(Math.max(begin, shown.begin));
+  const marker = (className, top, height) => {
+    const made = element("div", { className });
+    const width = xOf(Math.min(end, shown.end)) - left + 6;
+    for (const [side, pixels] of Object.entries({ left: left - 3, width, top, height })) {
+      made.style[side] = `${pixels}px`;
+    }
+    return made;
+  };
+  const column = marker(`marker ${kind}`, 24, heightOfRows() - 22);
+  const own =
+    row && [...byId("rows").querySelectorAll(".row")].find((one) => one.dataset.name === row);
+  const box = own?.querySelector(".band").getBoundingClientRect();
+  const middle = box && box.top + box.height / 2 - byId("picture").getBoundingClientRect().top;
+  return middle > heightOfHead() ? [column, marker("marker pin", middle - 5, 10)] : [column];
+}
+
+function heightOfHead() {
+  return byId("head").firstElementChild.height.baseVal.value;
 }
 
 /** The 0-based position under a pointer, with a fraction; null beside the plot. */
@@ -91,7 +145,7 @@ function xOf(position) {
 
 function heightOfRows() {
   const legend = byId("rows").querySelector(".legend").transform.baseVal[0].matrix.f;
-  return Math.min(legend - 14, byId("picture").clientHeight);
+  return Math.min(legend - 14 - byId("picture").scrollTop, byId("picture").clientHeight);
 }
 
 function makeMovable(part) {
@@ -103,17 +157,21 @@ function makeMovable(part) {
   return mover;
 }
 
-/** The axis and the tracks get an element of their own, which does not scroll with the rows. */
+/** The axis, the tracks and the reference get an element of their own, which does not scroll. */
 function keepHeadInSight(svg) {
-  const head = svgElement("svg", { height: svg.dataset.head });
+  const reference = svg.querySelector(".reference");
+  const { top, height } = reference?.dataset ?? { top: svg.dataset.head, height: 0 };
+  const head = svgElement("svg", { height: Math.ceil(Number(top) + Number(height)) + 2 });
   for (const name of ["width", "font-family", "font-size", "fill"]) {
     head.setAttribute(name, svg.getAttribute(name));
   }
-  head.append(svg.querySelector(".head"));
+  head.append(...svg.querySelectorAll(".head, .reference"));
   for (const variant of head.querySelectorAll(".variant")) {
     variant.setAttribute("tabindex", 0);
     variant.setAttribute("role", "button");
     variant.setAttribute("aria-label", variant.dataset.name);
   }
   byId("head").replaceChildren(head);
+  // Page Down then stops short by as much, and skips no row.
+  byId("picture").style.scrollPaddingTop = `${heightOfHead()}px`;
 }

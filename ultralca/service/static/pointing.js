@@ -1,7 +1,7 @@
 // What is under the pointer, and opening it.
 
-import { current, go } from "./address.js";
-import { ask } from "./client.js";
+import { current, go, opening } from "./address.js";
+import { ask, whileBusy } from "./client.js";
 import { byId, element, withCommas } from "./dom.js";
 import { regionOf, wasDrag } from "./moving.js";
 import { basesPerPixel, drawn, positionAt, shown } from "./picture.js";
@@ -9,15 +9,15 @@ import { basesPerPixel, drawn, positionAt, shown } from "./picture.js";
 const REACH = 4; // pixels
 const DOUBLE_CLICK_MS = 220;
 
-let clicking = null;
+let latestClick = null;
 
 /** Opens the variant after the open one, or before it for a step of -1. */
 export async function step(direction) {
   const { graph, variant, samples } = current();
   const region = regionOf(shown);
-  const found = await ask("step", { graph, region, variant, samples, direction });
+  const found = await ask("step", { graph, region, variant, samples, back: direction < 0 });
   if (found) {
-    go(found);
+    go(opening(found.id));
   }
 }
 
@@ -25,29 +25,35 @@ async function pick(position, reach, haplotype) {
   const region = regionOf(shown);
   const found = await ask("pick", { graph: current().graph, region, position, reach, haplotype });
   if (found) {
-    go(found);
+    go(opening(found.id));
   }
 }
 
 function open(target, position) {
   const gene = target.closest(".gene");
-  const variant = target.closest(".variant");
+  const named = target.closest("[data-id]");
   if (gene) {
     go({ gene: gene.dataset.gene, region: null });
-  } else if (variant) {
-    pick(variant.dataset.position, 0, variant.dataset.carrier);
-  } else if (position !== null) {
+  } else if (named) {
+    go(opening(named.dataset.id));
+  } else if (position !== null && !target.closest(".not-stored")) {
     const haplotype = target.closest(".row")?.dataset.name;
     pick(Math.floor(position) + 1, Math.floor(REACH * basesPerPixel()), haplotype);
   }
 }
 
 function onClick(event) {
-  clearTimeout(clicking);
+  const click = Symbol();
+  latestClick = click;
   byId("tip").hidden = true;
   if (drawn && !wasDrag() && event.detail < 2) {
     const position = positionAt(event);
-    clicking = setTimeout(() => open(event.target, position), DOUBLE_CLICK_MS);
+    whileBusy(async () => {
+      await new Promise((done) => setTimeout(done, DOUBLE_CLICK_MS));
+      if (latestClick === click) {
+        open(event.target, position);
+      }
+    });
   }
 }
 
@@ -55,14 +61,15 @@ function describe(event) {
   const named = event.target.closest("[data-name]");
   const position = named && positionAt(event);
   if (!named?.matches(".row") || position === null) {
-    return named ? [named.dataset.name] : [];
+    return named ? [[named.dataset.name, named.dataset.copies].filter(Boolean).join("; ")] : [];
   }
   const under = document.elementsFromPoint(event.clientX, event.clientY);
   const layer = under.find((part) => part.parentNode.matches?.(".cells"));
-  const what =
-    layer?.getAttribute("class").replace(/^passes-(\d)/, "copies: $1") ?? "not assembled";
+  const name = layer?.getAttribute("class") ?? "not assembled";
+  const what = name.replace(/^passes-(\d)/, "copies: $1").replace(/^repeat-\d/, "in a repeat");
   const place = `${withCommas(Math.floor(position) + 1)}, ${what.replaceAll("-", " ")}`;
-  return [element("b", {}, named.dataset.name), element("br"), place];
+  const copies = named.dataset.copies ? [element("br"), named.dataset.copies] : [];
+  return [element("b", {}, named.dataset.name), element("br"), place, ...copies];
 }
 
 function onMove(event) {

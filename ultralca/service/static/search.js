@@ -3,6 +3,9 @@
 import { current, go } from "./address.js";
 import { ask, cancel } from "./client.js";
 import { byId, element } from "./dom.js";
+import { regionOf } from "./moving.js";
+import { reopenNotes } from "./notes.js";
+import { drawn, shown } from "./picture.js";
 
 const TYPING_PAUSE_MS = 80;
 
@@ -43,14 +46,20 @@ async function suggest() {
   }
 }
 
-async function search(text, kind) {
+/** `copy` is that of a snarl in a repeat, if not the nearest. */
+export async function search(text, kind, copy) {
   close();
-  const { graph, region, gene, samples } = current();
-  const found = await ask("find", { graph, text, kind, samples, placed: Boolean(region || gene) });
+  const { graph, samples } = current();
+  const region = drawn && regionOf(shown);
+  const found = await ask("find", { graph, text, kind, copy, samples, region });
   if (found) {
     byId("text").value = "";
+    reopenNotes();
     go(found);
-    byId("picture").focus();
+    if (byId("search").contains(document.activeElement)) {
+      byId("picture").focus();
+      byId("text").blur();
+    }
   }
 }
 

@@ -18,6 +18,7 @@ from ultralca.store.graph.export import read_lines
 from ultralca.store.graph.grey import LinkLines, spread_text
 from ultralca.store.graph.model_checks import GREY_RULES, SEGMENT_RULES, first_wrong
 from ultralca.store.graph.paths import record_of
+from ultralca.store.packed.segment_names import names_of
 from ultralca.store.packed.stretches import Stretch, stretches_near
 
 MOST_SEGMENTS = 200_000  # beyond this, reading the whole graph is as quick
@@ -60,12 +61,14 @@ def read_neighbourhood(
 def read_part(
     connection: Connection, record: Row, ordinals: Int64, paths: Collection[int]
 ) -> Pangenome | None:
-    """Returns these sorted segments with the pieces of these paths. None if they are too many."""
-    if len(ordinals) > MOST_SEGMENTS:
+    """Returns these sorted segments with the pieces of these paths.
+
+    None if they are too many, or their names are not stored.
+    """
+    name, asked = record["name"], ordinals.tolist()
+    if len(asked) > MOST_SEGMENTS or not (names := names_of(connection, name, ordinals)):
         return None
-    read, asked = partial(connection.read, graph=record["name"]), ordinals.tolist()
-    found = read("export/segments_by_ordinal", ordinals=asked, first=asked[0], last=asked[-1])
-    rows = read("export/segments", names=found[0]["names"])
+    rows = connection.read("export/segments", graph=name, names=names)
     rows.sort(key=lambda row: row["ordinal"])
     if [row["ordinal"] for row in rows] != asked:
         raise edited(record["name"])

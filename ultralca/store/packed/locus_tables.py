@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, runs
+from ultralca.arrays import NONE, Bytes, Int32, Int64, runs
 from ultralca.arrays.kernel import kernel
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
@@ -17,32 +17,20 @@ from ultralca.graph.sequences import plain_bases, step_sequences
 from ultralca.progress import stage
 from ultralca.store.packed.blocks import BlockTable, Parts
 from ultralca.variation.analysis import Analysis
-from ultralca.variation.tables.changes import Changes, HaplotypeSpans, kinds_of
-from ultralca.variation.tables.variant_batches import VariantBatch, VariantMaker
-from ultralca.variation.variants.genotypes import CARRIES
-from ultralca.variation.variants.model import Variants
-from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
+from ultralca.variation.tables.brief_variants import BriefVariants, HaplotypeSpans
+from ultralca.variation.tables.variant_batches import VariantMaker
+from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 INDEX, OVERVIEWS, TILES = "locus_index", "locus_overviews", "locus_tiles"
 TILE_SHIFT = 18
 
 _CONTIG_SHIFT = 24  # in a tile's key
 _SHORTEST_IN_OVERVIEW = 200  # of the stretches with another number of copies
-_SHOWPIECES = 12
-
 _MOST_PASSES = 255
 
 
 def tile_key(contig: int, position: int) -> int:
     return contig << _CONTIG_SHIFT | position >> TILE_SHIFT
-
-
-def changes_of(variants: Variants, carriers: Flags) -> Changes:
-    inverted = variants.type == ALLELE_TYPES.index("INV")
-    replaced = np.minimum(variants.ref.sizes, variants.alt.sizes) >= STRUCTURAL_LENGTH
-    replaced |= variants.is_replacement & (variants.size >= STRUCTURAL_LENGTH)
-    kinds = kinds_of(variants.change, replaced, inverted)
-    return Changes(variants.begin, variants.end, kinds, variants.change, carriers)
 
 
 def spans_in(parts: Parts, name: str) -> HaplotypeSpans:
@@ -51,7 +39,7 @@ def spans_in(parts: Parts, name: str) -> HaplotypeSpans:
 
 def locus_tables(analysis: Analysis, variants: VariantMaker) -> dict[str, BlockTable]:
     """Returns the tables for a graph whose variants are stored."""
-    maker = _Maker(analysis, variants.structural)
+    maker = _Maker(analysis, variants)
     maker.complete()
     contigs = range(len(analysis.reference.contigs))
     return {
@@ -175,7 +163,7 @@ class ReferenceSteps:
 @dataclass(frozen=True, eq=False)
 class _Maker:
     analysis: Analysis
-    events: VariantBatch  # the structural ones
+    variants: VariantMaker
 
     def complete(self) -> None:
         """Computes every part before threads share it."""
@@ -185,17 +173,13 @@ class _Maker:
         reference = self.analysis.reference
         first = np.full(len(reference.contigs), np.iinfo(np.int64).max)
         np.minimum.at(first, reference.contig_numbers, reference.begin)
-        return {
-            "first": first,
-            "last": np.array(list(reference.contigs.values()), np.int64),
-            "showpieces": self._showpieces(),
-        }
+        return {"first": first, "last": np.array(list(reference.contigs.values()), np.int64)}
 
     def overview(self, contig: int) -> Parts:
         variants = self.analysis.decomposition.variants
         first, last = np.searchsorted(variants.contig, np.array([contig, contig + 1], np.int32))
         positions = np.sort(np.minimum(variants.begin[first:last], variants.end[first:last] - 1))
-        bounds = np.searchsorted(self.events.variants.contig, [contig, contig + 1])
+        bounds = np.searchsorted(self.variants.structural.variants.contig, [contig, contig + 1])
         large = self._large.take(slice(*bounds))
         passes = self._passes.of(contig)
         return {
@@ -251,27 +235,8 @@ class _Maker:
         return _ByContig(reference.contig_numbers.astype(np.int64), spans)
 
     @cached_property
-    def _large(self) -> Changes:
-        return changes_of(self.events.variants, self.events.genotypes == CARRIES)
-
-    def _showpieces(self) -> list[list[int]]:
-        """Returns the largest events, no two of one kind at one place.
-
-        Each is its contig, begin, end, kind, growth, size and number of carriers.
-        """
-        large = self._large
-        contig, size = self.events.variants.contig, large.size
-        # Of those that are about as large, the commonest.
-        weight = size * (1 + np.log(large.carriers.sum(axis=1).clip(1)) / 50)
-        free = np.ones(len(size), np.bool_)
-        chosen: list[list[int]] = []
-        while free.any() and len(chosen) < _SHOWPIECES:
-            at = int(np.argmax(weight * free))
-            facts = contig[at], *(column[at] for column in large[:4]), size[at]
-            chosen.append([*map(int, facts), int(large.carriers[at].sum())])
-            near = (contig == contig[at]) & (abs(large.begin - large.begin[at]) <= size[at] // 2)
-            free &= ~(near & (large.kind == large.kind[at]) & (2 * size > size[at]))
-        return chosen
+    def _large(self) -> BriefVariants:
+        return self.variants.structural.in_brief(self.variants.every)
 
 
 @kernel

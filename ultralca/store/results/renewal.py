@@ -31,6 +31,7 @@ from ultralca.store.packed.path_roles import (
     stale_roles,
     write_roles,
 )
+from ultralca.store.packed.segment_names import name_tables
 from ultralca.store.packed.sites import site_tables
 from ultralca.store.packed.variants import variant_tables
 from ultralca.store.results.copies import CopyNodes
@@ -61,6 +62,7 @@ class Fresh:
     @cached_property
     def packed(self) -> dict[str, BlockTable]:
         tables = self.path_index.tables | naming_tables(self.analysis.naming)
+        tables |= name_tables(self.analysis.graph.names, self.stored.ordinals)
         return_freed_memory()
         tables |= site_tables(self.analysis)
         if self.variants:

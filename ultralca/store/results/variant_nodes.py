@@ -19,7 +19,7 @@ from ultralca.variation.analysis import Analysis
 from ultralca.variation.tables.repeat_batches import RepeatBatch
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantMaker, VariantSet
 from ultralca.variation.variants.genotypes import CARRIES, LACKS
-from ultralca.variation.vocabulary import ALLELE_TYPES, CLASSES
+from ultralca.variation.vocabulary import CLASSES
 
 MOST_CARRIES = 10_000_000
 """With --small-variants: Neo4j takes about a minute and a gigabyte for so many."""
@@ -135,9 +135,7 @@ def _variant_nodes(maker: VariantMaker, get: Callable[[], VariantBatch]) -> Iter
 def _table(found: VariantSet, batch: VariantBatch) -> Table:
     variants, labels = batch.variants, batch.labels
     names = Texts.of([haplotype.name for haplotype in found.haplotypes])
-    is_structural, sv_types, lengths = variants.structural
-    small_types = Texts.of([name.replace("complex", "CPX") for name in ALLELE_TYPES])
-    types = join([sv_types, small_types.take(variants.type).only(~is_structural)])
+    types, lengths = variants.type_names, variants.structural.length
     before = variants.before.only(variants.change != 0)
     is_short = np.maximum(variants.ref.sizes, variants.alt.sizes) + before.sizes <= _LONGEST_ALLELE
     is_called = (batch.genotypes >= LACKS) & _is_counted(found)

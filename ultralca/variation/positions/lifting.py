@@ -85,6 +85,10 @@ class Lift:
                 theirs = theirs.take(np.logical_or.reduce([p.holds(theirs) for p in places]))
             self._parts.append((own, theirs))
 
+    def shares(self, begin: int, end: int) -> bool:
+        """Returns whether the reference has any of these bases."""
+        return any(len(own.overlapping(begin, end).steps) for own, _ in self._parts)
+
     def ranges(self, begin: int, end: int) -> list[Range]:
         """Returns where the reference has these bases.
 

@@ -23,9 +23,10 @@ from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.regions import Range, Region, lie_in, on_one_line
+from ultralca.variation.tables.brief_variants import KINDS_OF_TYPES, BriefVariants
 from ultralca.variation.tables.repeat_batches import RepeatSet, repeat_set
 from ultralca.variation.tables.site_batches import Directory
-from ultralca.variation.variants.genotypes import Genotyper, Genotypes
+from ultralca.variation.variants.genotypes import CARRIES, LACKS, Genotyper, Genotypes
 from ultralca.variation.variants.model import Coverage, Unaligned, Variants
 from ultralca.variation.vocabulary import ALLELE_TYPES, CLASSES, STRUCTURAL_LENGTH
 
@@ -74,6 +75,22 @@ class VariantBatch(NamedTuple):
 
     def ids(self, contigs: Sequence[str]) -> Texts:
         return _ids(self.variants, self.rank, contigs)
+
+    def in_brief(self, found: "VariantSet") -> BriefVariants:
+        variants = self.variants
+        is_counted = [not haplotype.is_reference for haplotype in found.haplotypes]
+        return BriefVariants(
+            self.ids(list(found.contigs)),
+            variants.begin,
+            variants.end,
+            np.array([KINDS_OF_TYPES[name] for name in variants.type_names.to_list()], np.int64),
+            np.abs(variants.structural.length),
+            variants.change,
+            self.labels.event_class,
+            self.labels.repeats,
+            np.count_nonzero((self.genotypes >= LACKS) & is_counted, axis=1),
+            self.genotypes == CARRIES,
+        )
 
 
 @dataclass(frozen=True, eq=False)

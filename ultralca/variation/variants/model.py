@@ -8,10 +8,10 @@ import numpy as np
 
 from ultralca.arrays import Bytes, Flags, Int32, Int64, Integers
 from ultralca.arrays.table import join_columns, take_columns
-from ultralca.arrays.texts import Texts
+from ultralca.arrays.texts import Texts, join
 from ultralca.graph.sequences import have_unknown_bases
 from ultralca.variation.alleles.allele_types import INV
-from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
+from ultralca.variation.vocabulary import ALLELE_TYPES, STRUCTURAL_LENGTH
 
 _SV_TYPES = "INV", "INS", "DEL", "CPX"
 
@@ -59,6 +59,13 @@ class Variants(NamedTuple):
     def has_gap(self) -> Flags:
         """Whether an allele has an N, so that its length is not known."""
         return have_unknown_bases(self.ref) | have_unknown_bases(self.alt)
+
+    @property
+    def type_names(self) -> Texts:
+        """SVTYPE, or for a small variant its TYPE."""
+        is_structural, sv_types, _ = self.structural
+        small = Texts.of([name.replace("complex", "CPX") for name in ALLELE_TYPES])
+        return join([sv_types, small.take(self.type).only(~is_structural)])
 
     @property
     def structural(self) -> "Structural":

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Integers
+from ultralca.arrays import NONE, Flags, Integers
 from ultralca.phrases import bases, counted
 from ultralca.variation.variants.genotypes import CARRIES, DELETED, LACKS, REPLACED, UNASSEMBLED
 from ultralca.views.alleles import Allele, allele_classes
+from ultralca.views.locus.cells import PURPLES
 from ultralca.views.model import ENDS_INSIDE, Variation
 from ultralca.views.phrases import shorten
 
@@ -38,6 +39,7 @@ class GroupBar(NamedTuple):
     group: str
     called: int  # its haplotypes that have exactly one choice
     counts: list[tuple[Alternative, int]]
+    carriers: int  # those with the first choice
 
 
 class Breakdown(NamedTuple):
@@ -54,7 +56,9 @@ class Breakdown(NamedTuple):
         everyone = sum(counts.values(), Counter[int]())
         named = [(group, counts[group]) for group in sorted(set(filter(None, groups)))]
         return [
-            GroupBar(group, own.total(), [(self.choices[at], own[at]) for at in sorted(own)])
+            GroupBar(
+                group, own.total(), [(self.choices[at], own[at]) for at in sorted(own)], own[0]
+            )
             for group, own in [("all", everyone), *named]
         ]
 
@@ -76,6 +80,25 @@ def of_variant(genotypes: Integers, is_reference: Flags, name: str, colour: str)
     return Breakdown("Carriers", choices, [other for other in others if other.haplotypes])
 
 
+def of_repeat(copies: Integers, ref_copies: int, is_reference: Flags) -> Breakdown:
+    """The shades are those of the rows."""
+    counts = sorted(set(copies.tolist()) - {NONE})
+    known = [*counts, ref_copies]
+    least, spread = min(known), max(max(known) - min(known), 1)
+    choices = [
+        Alternative(
+            _copies(count),
+            "",
+            np.flatnonzero(copies == count).tolist(),
+            count == ref_copies,
+            PURPLES[round((len(PURPLES) - 1) * (count - least) / spread)],
+        )
+        for count in counts
+    ]
+    unknown = np.flatnonzero((copies == NONE) & ~is_reference).tolist()
+    return Breakdown("Copies", choices, [Alternative("Not known", "", unknown)] if unknown else [])
+
+
 def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Breakdown:
     """Returns the breakdown from the library's `structures`."""
     numbers = {name: number for number, name in enumerate(names)}
@@ -95,7 +118,7 @@ def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Br
 def of_copies(variation: Variation, on_reference: bool, haplotypes: int) -> Breakdown:
     choices = [
         Alternative(
-            "1 copy" if group.copies == 1 else f"{group.copies:,} copies",
+            _copies(group.copies or 0),
             "",
             group.haplotypes,
             group.has_reference,
@@ -132,6 +155,10 @@ def of_alleles(
         rare = sorted({haplotype for own in carriers.values() for haplotype in own})
         choices.append(Alternative(counted(len(carriers), "rarer allele"), "", rare))
     return _sorted_out(title, choices, haplotypes)
+
+
+def _copies(count: int) -> str:
+    return "1 copy" if count == 1 else f"{count:,} copies"
 
 
 def _reference_and_commonest_first(choice: Alternative) -> tuple[bool, int]:

@@ -4,9 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64, Integers
-from ultralca.variation.tables.changes import KIND_NAMES, NO_CALL, SAME, SUBSTITUTION, Changes
-from ultralca.views.locus.model import Contents, Window
+from ultralca.arrays import NONE, Flags, Int64, Integers
+from ultralca.variation.tables.brief_variants import (
+    KIND_NAMES,
+    NO_CALL,
+    SAME,
+    SUBSTITUTION,
+    BriefVariants,
+)
+from ultralca.views.locus.window import Contents, Window
 
 # Greys for copies, so that colour is left for variants; those are Okabe and Ito's, for all eyes.
 SHADES = ("#fdeccb", "#edf0f3", "#d5dbe2", "#aeb8c4", "#808c9a")
@@ -14,6 +20,7 @@ COLOURS = dict(
     zip(KIND_NAMES, ("#fffcf0", "#0072b2", "#f0e442", "#e69f00", "#009e73", "#cc79a7"), strict=True)
 )
 _BLUES = ("#c6dfef", "#7db6d9", "#0072b2")
+PURPLES = ("#f3f0fa", "#ddd6ef", "#c3b8e2", "#a598d1", "#8677bf")
 _CROWDED = 0.22  # the share of cells with a small variant above which single marks are a blur
 
 
@@ -41,16 +48,35 @@ def copy_layers(contents: Contents) -> list[Layer]:
     ]
 
 
-def change_layers(window: Window, contents: Contents) -> list[Layer]:
-    changes = contents.changes
-    grid = _kinds(window, changes)
+def repeat_layers(window: Window, contents: Contents, is_reference: Flags) -> list[Layer]:
+    """In each repeat, the shades run from the fewest copies that any row has to the most."""
+    if not contents.repeats:
+        return []
+    grid = np.full(contents.passes.shape, NONE)
+    for repeat in sorted(contents.repeats, key=lambda repeat: repeat.begin - repeat.end):
+        copies = np.where(is_reference, repeat.ref_copies, repeat.copies)
+        known = copies[copies != NONE]
+        shades = (len(PURPLES) - 1) * (known - known.min()) / max(np.ptp(known), 1)
+        (left,), (right,) = column_spans(window, np.array([repeat.begin]), np.array([repeat.end]))
+        grid[copies != NONE, left:right] = shades.round()[:, None]
+    grid[(contents.passes == 0) | ~contents.assembled] = NONE
+    labels = ["shortest", *[""] * (len(PURPLES) - 2), "longest"]
+    return [
+        Layer(f"repeat-{shade}", label, colour, grid == shade)
+        for shade, (label, colour) in enumerate(zip(labels, PURPLES, strict=True))
+    ]
+
+
+def variant_layers(window: Window, contents: Contents) -> list[Layer]:
+    variants = contents.variants
+    grid = _kinds(window, variants)
     grid[(grid == NO_CALL) & (contents.passes == 0)] = SAME
     layers = []
     if window.bases > 20 * window.columns and (grid >= SUBSTITUTION).sum() > _CROWDED * grid.size:
-        small = changes.take(~changes.structural & (changes.kind != NO_CALL))
+        small = variants.take(~variants.structural & (variants.kind != NO_CALL))
         counts = _counts(window, small)
         if (counts > 0).mean() > _CROWDED:
-            grid = _kinds(window, changes.take(changes.structural))
+            grid = _kinds(window, variants.take(variants.structural))
             layers = _crowd_layers(counts * (grid == SAME))
     return layers + [
         Layer(name.replace(" ", "-"), name, COLOURS[kind], grid == kind)
@@ -58,23 +84,23 @@ def change_layers(window: Window, contents: Contents) -> list[Layer]:
     ]
 
 
-def _kinds(window: Window, changes: Changes) -> Int64:
-    grid = np.zeros((changes.carriers.shape[1], window.columns), np.int64)
-    left, right = column_spans(window, changes.first, changes.end)
+def _kinds(window: Window, variants: BriefVariants) -> Int64:
+    grid = np.zeros((variants.carriers.shape[1], window.columns), np.int64)
+    left, right = column_spans(window, variants.first, variants.end)
     for kind in KIND_NAMES:
-        narrow = np.flatnonzero((changes.kind == kind) & (right - left == 1))
-        rows, haplotypes = np.nonzero(changes.carriers[narrow])
+        narrow = np.flatnonzero((variants.kind == kind) & (right - left == 1))
+        rows, haplotypes = np.nonzero(variants.carriers[narrow])
         grid[haplotypes, left[narrow][rows]] = kind
-        for row in np.flatnonzero((changes.kind == kind) & (right - left > 1)).tolist():
-            grid[changes.carriers[row], left[row] : right[row]] = kind
+        for row in np.flatnonzero((variants.kind == kind) & (right - left > 1)).tolist():
+            grid[variants.carriers[row], left[row] : right[row]] = kind
     return grid
 
 
-def _counts(window: Window, changes: Changes) -> Int64:
+def _counts(window: Window, variants: BriefVariants) -> Int64:
     """Returns, by haplotype and column, how many of these begin there."""
-    left, _ = column_spans(window, changes.first, changes.end)
-    rows, haplotypes = np.nonzero(changes.carriers)
-    shape = changes.carriers.shape[1], window.columns
+    left, _ = column_spans(window, variants.first, variants.end)
+    rows, haplotypes = np.nonzero(variants.carriers)
+    shape = variants.carriers.shape[1], window.columns
     cells = haplotypes * window.columns + left[rows]
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
 

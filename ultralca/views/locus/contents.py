@@ -1,8 +1,9 @@
 """What the haplotypes have along the reference: from stored variants, or else from the sites."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,17 +18,17 @@ from ultralca.variation.annotations.genes import Weights, weigh
 from ultralca.variation.paths.contigs import Contig
 from ultralca.variation.paths.naming import REFERENCE
 from ultralca.variation.positions.lifting import visits_in
-from ultralca.variation.regions import Range
-from ultralca.variation.tables.changes import Changes, HaplotypeSpans
-from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
-from ultralca.variation.variants.genotypes import CARRIES
+from ultralca.variation.regions import FAR, Range
+from ultralca.variation.tables.brief_variants import KINDS_OF_TYPES, BriefVariants, HaplotypeSpans
+from ultralca.variation.tables.variant_batches import VariantSet
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
-from ultralca.views.locus.model import MOST_SPELLED, Contents, Window
+from ultralca.views.locus.from_sites import contents_of_sites
 from ultralca.views.locus.scale import round_sizes
-from ultralca.views.locus.site_changes import contents_of_sites
+from ultralca.views.locus.window import MOST_SPELLED, Contents, Repeat, Window
 
 MOST_CALLS = 3_000_000  # of the sites in a window
 WIDEST_DETAILED = 250_000  # bases; a wider window leaves the small variants out of the rows
+_MOST_REPEAT_CALLS = 40_000  # in a window; the other repeats are drawn as their events
 
 
 def source_of(connection: Connection, record: Row) -> "FromVariants | FromSites":
@@ -50,20 +51,10 @@ def smallest_drawn(window: Window) -> int:
     return next(s for s in round_sizes() if s >= STRUCTURAL_LENGTH and 8000 * s >= window.bases)
 
 
-class Nearby(NamedTuple):
-    """The variants that touch a range."""
-
-    batch: VariantBatch
-    changes: Changes
-
-    @classmethod
-    def of(cls, batch: VariantBatch) -> "Nearby":
-        return cls(batch, tables.changes_of(batch.variants, batch.genotypes == CARRIES))
-
-
 class FromVariants:
     def __init__(self, connection: Connection, record: Row, index: Parts) -> None:
         self._connection = connection
+        self._record = record
         self._name = record["name"]
         self._contigs: list[str] = record["contigs"]
         self._haplotypes = len(record["haplotypes"])
@@ -71,11 +62,9 @@ class FromVariants:
 
     @cached_property
     def reference(self) -> frozenset[str]:
+        if "reference_haplotypes" in self._record:
+            return frozenset(self._record["reference_haplotypes"])
         return frozenset(h.name for h in self._variants.haplotypes if h.is_reference)
-
-    @property
-    def showpieces(self) -> list[list[int]]:
-        return list(self._index["showpieces"])
 
     @cached_property
     def extents(self) -> dict[str, tuple[int, int]]:
@@ -86,14 +75,32 @@ class FromVariants:
     def contents(self, window: Window) -> Contents:
         return self._wide(window) if smallest_drawn(window) else self._detailed(window)
 
-    def near(self, contig: str, begin: int, end: int) -> Nearby:
-        """Returns the catalogue's variants that touch a range."""
-        return Nearby.of(self._variants.near(Range(contig, begin, end)))
+    def variants(self, window: Window, smallest: int) -> BriefVariants:
+        """Returns those that touch a window: all, or the structural ones from a size on."""
+        if smallest:
+            return self._large(window, self._overview(window), smallest)
+        return self._variants.near(Range(*window[:3])).in_brief(self._variants)
 
-    def with_id(self, variant_id: str) -> Nearby:
-        if not (found := self._variants.with_id(variant_id)):
-            raise InputError(f"The graph {self._name!r} has no variant {variant_id!r}.")
-        return Nearby.of(found)
+    def structural(self) -> Iterator[tuple[str, BriefVariants]]:
+        """Yields the events of each contig."""
+        numbers = range(len(self._contigs))
+        overviews = read_blocks(self._connection, self._name, tables.OVERVIEWS, numbers)
+        for number, contig in enumerate(self._contigs):
+            yield contig, self._large(Window(contig, 0, FAR), overviews[number], STRUCTURAL_LENGTH)
+
+    def repeats(self, window: Window, smallest: int) -> list[Repeat]:
+        if not older_formats.has(self._record, older_formats.REPEATS):
+            return []
+        rows = self._connection.read(
+            "locus/repeats",
+            graph=self._name,
+            contig=window.contig,
+            first=window.begin + 1,
+            last=window.end,
+            least=max(smallest, STRUCTURAL_LENGTH),
+            most=_MOST_REPEAT_CALLS // self._haplotypes + 1,
+        )
+        return [Repeat(**row)._replace(copies=np.array(row["copies"], np.int64)) for row in rows]
 
     @cached_property
     def _variants(self) -> VariantSet:
@@ -112,36 +119,61 @@ class FromVariants:
         first, last = (tables.tile_key(contig, at) for at in (window.begin, window.end - 1))
         found = read_blocks(self._connection, self._name, tables.TILES, range(first, last + 1))
         tiles = list(found.values())
-        near = self.near(window.contig, window.begin, window.end)
-        changes = near.changes
+        batch = self._variants.near(Range(*window[:3]))
+        variants = batch.in_brief(self._variants)
         is_close = window.bases <= MOST_SPELLED
         return Contents(
-            changes,
+            variants,
             1 + _spans(tiles, "passes").sums(window.edges, self._haplotypes),
             _spans(tiles, "runs").cover(window.edges, self._haplotypes),
-            np.sort(changes.first),
+            np.sort(variants.first),
+            self.repeats(window, 0),
             bases=_bases(window, tiles) if is_close else "",
-            spelled=near.batch.variants.alt.to_list() if is_close else (),
+            spelled=batch.variants.alt.to_list() if is_close else (),
         )
 
     def _wide(self, window: Window) -> Contents:
-        contig = self._contigs.index(window.contig)
-        overview = read_block(self._connection, self._name, tables.OVERVIEWS, contig)
-        smallest = smallest_drawn(window)
-        large = Changes(*(overview[field] for field in Changes._fields))
-        # Its carriers are still packed, eight to a byte.
-        large = large.take(large.touching(window.begin, window.end) & (large.size >= smallest))
-        carriers = np.unpackbits(large.carriers.view(np.uint8), axis=1, count=self._haplotypes)
+        overview, smallest = self._overview(window), smallest_drawn(window)
         passes = tables.spans_in(overview, "passes")
         passes = passes.take(passes.end - passes.begin >= smallest)
         positions = np.cumsum(overview["position_steps"])
         return Contents(
-            large._replace(carriers=carriers.view(np.bool_)),
+            self._large(window, overview, smallest),
             1 + passes.sums(window.edges, self._haplotypes),
             tables.spans_in(overview, "runs").cover(window.edges, self._haplotypes),
             positions[slice(*np.searchsorted(positions, [window.begin, window.end]))],
+            self.repeats(window, smallest),
             smallest,
         )
+
+    def _overview(self, window: Window) -> Parts:
+        contig = self._contigs.index(window.contig)
+        return read_block(self._connection, self._name, tables.OVERVIEWS, contig)
+
+    def _large(self, window: Window, overview: Parts, smallest: int) -> BriefVariants:
+        if older_formats.has(self._record, older_formats.EVENTS):
+            large = BriefVariants(*(overview[field] for field in BriefVariants._fields))
+        else:
+            large = self._of_format_3(window.contig, overview)
+        # Its carriers are still packed, eight to a byte.
+        large = large.take(large.touching(window.begin, window.end) & (large.size >= smallest))
+        carriers = np.unpackbits(large.carriers.view(np.uint8), axis=1, count=self._haplotypes)
+        return large._replace(carriers=carriers.view(np.bool_))
+
+    def _of_format_3(self, contig: str, overview: Parts) -> BriefVariants:
+        """Its overview has places and carriers, in the order of the ids. Nodes have the rest."""
+        slots = defaultdict(list)
+        columns = (overview[key].tolist() for key in ("begin", "end", "growth"))
+        for slot, place in enumerate(zip(*columns, strict=True)):
+            slots[place].append(slot)
+        rows, taken = [], []
+        samples = self._haplotypes - len(self.reference)
+        for node in self._connection.read("locus/older_variants", graph=self._name, contig=contig):
+            begin, end, growth = node["begin"], node["end"], node["growth"]
+            kind, called = KINDS_OF_TYPES[node["type"]], samples - node["uncalled"]
+            rows.append((node["id"], begin, end, kind, node["size"], growth, called))
+            taken.append(slots[begin, end, growth].pop(0))
+        return BriefVariants.of_rows(rows, overview["carriers"][taken])
 
 
 def _spans(tiles: list[Parts], name: str) -> HaplotypeSpans:
@@ -194,7 +226,7 @@ class FromSites:
         if not has_samples:
             positions = np.sort(np.array([site["begin"] for site in sites], np.int64))
             note = "This graph has no sample's path, so its snarls stand in for variants."
-            nothing = Changes.of_none(len(haplotypes))
+            nothing = BriefVariants.of_rows([], np.zeros((0, len(haplotypes)), np.bool_))
             return Contents(nothing, passes, passes > 0, positions, sites=sites, note=note)
         contig = self._contig(window.contig)
         if contig.paths:

@@ -10,16 +10,18 @@ import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int64
 from ultralca.errors import InputError
-from ultralca.store.access import older_formats
+from ultralca.graph.ids import is_snarl_id, no_such_snarl
 from ultralca.store.access.connection import Connection, Row
+from ultralca.store.packed.blocks import read_blocks
 from ultralca.store.results.result_lookups import find_snarl
-from ultralca.variation.regions import Range
-from ultralca.variation.tables.changes import NO_CALL
+from ultralca.variation.regions import Range, overlap_of
+from ultralca.variation.tables.brief_variants import NO_CALL
 from ultralca.views.locus.contents import FromSites, FromVariants, source_of
-from ultralca.views.locus.model import MOST_COUNTED_GENES, Locus, Window
 from ultralca.views.locus.tracks import MOST_GENES
+from ultralca.views.locus.window import MOST_COUNTED_GENES, Locus, Window
 
 _POSITION = re.compile(r"[0-9][0-9,]{0,20}")
+_LEAST_MARGIN = 40  # bases
 
 
 class RowChoice(NamedTuple):
@@ -45,19 +47,19 @@ class LocusReader:
     def extents(self) -> dict[str, tuple[int, int]]:
         """Of each contig, half-open. A part's are cut to its regions, which its paths outreach."""
         extents = dict(self.source.extents)
-        regions = list(map(Range.parse, self.record.get("regions", ())))
+        regions = self._ranges("regions")
         for contig, (first, last) in extents.items():
             if own := [region for region in regions if region.contig == contig]:
                 first = max(first, min(region.begin for region in own))
                 extents[contig] = first, min(last, max(region.end for region in own))
         return extents
 
-    @property
-    def has_variants(self) -> bool:
-        has_paths = older_formats.has(self.record, older_formats.PLACED_PATHS)
-        return has_paths and isinstance(self.source, FromVariants)
+    @cached_property
+    def has_sequences(self) -> bool:
+        """Whether its sites can be written as VCF or FASTA."""
+        return bool(read_blocks(self.connection, self.name, "site_index", [0]))
 
-    def read(self, window: Window, gene: Row | None, rows: RowChoice) -> Locus:
+    def read(self, window: Window, gene: Row | None, rows: RowChoice, opened: str | None) -> Locus:
         chosen = gene["id"] if gene else None
         genes, count = self._genes(window, chosen)
         return Locus(
@@ -68,7 +70,7 @@ class LocusReader:
             shown=self.shown(rows.haplotypes),
             by=rows.by,
             groups=[rows.group_of.get(sample) for sample in self.record["samples"]],
-            ranks=self._ranks(window.contig, rows.sort_at),
+            ranks=self.ranks(window.contig, rows.sort_at),
             sort_at=rows.sort_at,
             genes=genes,
             more_genes=count - len(genes),
@@ -76,6 +78,8 @@ class LocusReader:
             # Of many, any few would be an arbitrary choice.
             copies=self._copies(genes if count <= MOST_COUNTED_GENES else genes[: bool(gene)]),
             contents=self.source.contents(window),
+            not_stored=overlap_of([Range(*window[:3])], self._ranges("left_out")),
+            opened=opened,
         )
 
     def window(self, asked: Range, margin: int = 0) -> Window:
@@ -92,9 +96,51 @@ class LocusReader:
             )
         return Window(contig, max(begin - margin, first), min(end + margin, last))
 
+    def around(self, place: Range, size: int = 0) -> str:
+        """Returns a region that shows a site or variant with its flanks.
+
+        One whose `size` is more than it takes of the reference gets room to be drawn to scale.
+        """
+        span = place.end - place.begin
+        margin = max(span // 4, 3 * (size - span) // 4, _LEAST_MARGIN)
+        first, last = self.extents[place.contig]
+        begin, end = place.begin - margin, place.end + margin
+        if first < end and begin < last:  # the paths of a part outreach its regions
+            begin, end = max(begin, first), min(end, last)
+        return Window(place.contig, max(begin, 0), end).region
+
+    def stored(self, contig: str) -> list[Range]:
+        """Returns a part's regions on a contig, or else its whole extent."""
+        own = [region for region in self._ranges("regions") if region.contig == contig]
+        return own or [Range(contig, *self.extents[contig])]
+
     def shown(self, haplotypes: Collection[str] | None) -> Flags:
         own = self.record["haplotypes"]
         return np.isin(own, own if haplotypes is None else list(haplotypes))
+
+    def ranks(self, contig: str, sort_at: str | None) -> Int64:
+        """Returns a rank for each haplotype, which those with the same allele share.
+
+        The commonest allele comes first, then the reference's, then the haplotypes with none.
+        """
+        alleles: dict[int, tuple[int, ...]] = {}
+        if sort_at is not None and _POSITION.fullmatch(sort_at):
+            alleles = self._alleles_at(contig, int(sort_at.replace(",", "")))
+        elif sort_at is not None and is_snarl_id(sort_at):
+            alleles = _alleles_of(find_snarl(self.connection, self.name, sort_at))
+        elif sort_at is not None:
+            return self._ranks_by_copies(sort_at)
+        carriers = defaultdict(list)
+        for haplotype, own in alleles.items():
+            carriers[own].append(haplotype)
+        ranks = np.full(len(self.record["haplotypes"]), len(carriers), np.int64)
+        order = sorted(carriers, key=lambda own: (own == (0,), -len(carriers[own]), own))
+        for rank, own in enumerate(order):
+            ranks[carriers[own]] = rank
+        return ranks
+
+    def _ranges(self, key: str) -> list[Range]:
+        return list(map(Range.parse, self.record.get(key, ())))
 
     def _genes(self, window: Window, chosen: str | None) -> tuple[list[Row], int]:
         """Returns the chosen one and the longest, and how many there are."""
@@ -120,30 +166,16 @@ class LocusReader:
                 copies[row["id"]][row["haplotypes"]] = row["copies"]
         return [(gene["name"], copies[gene["id"]]) for gene in genes if haplotypes]
 
-    def _ranks(self, contig: str, sort_at: str | None) -> Int64:
-        """Returns a rank for each haplotype, which those with the same allele share.
-
-        The commonest allele comes first, then the reference's, then the haplotypes with none.
-        """
-        alleles: dict[int, tuple[int, ...]] = {}
-        if sort_at is not None and _POSITION.fullmatch(sort_at):
-            alleles = self._alleles_at(contig, int(sort_at.replace(",", "")))
-        elif sort_at is not None:
-            alleles = _alleles_of(find_snarl(self.connection, self.name, sort_at))
-        carriers = defaultdict(list)
-        for haplotype, own in alleles.items():
-            carriers[own].append(haplotype)
-        ranks = np.full(len(self.record["haplotypes"]), len(carriers), np.int64)
-        order = sorted(carriers, key=lambda own: (own == (0,), -len(carriers[own]), own))
-        for rank, own in enumerate(order):
-            ranks[carriers[own]] = rank
-        return ranks
+    def _ranks_by_copies(self, repeat_id: str) -> Int64:
+        """The longest comes first."""
+        for row in self.connection.read("locus/repeat_copies", graph=self.name, id=repeat_id):
+            return -np.array(row["copies"], np.int64)
+        raise no_such_snarl(repeat_id)
 
     def _alleles_at(self, contig: str, position: int) -> dict[int, tuple[int, ...]]:
         window = self.window(Range(contig, position - 1, position))
         contents = self.source.contents(window)
-        changes = contents.changes
-        carriers = changes.carriers[changes.kind != NO_CALL].T
+        carriers = contents.variants.carriers[contents.variants.kind != NO_CALL].T
         return {
             haplotype: tuple((1 + np.flatnonzero(carriers[haplotype])).tolist()) or (0,)
             for haplotype in np.flatnonzero(contents.assembled[:, 0]).tolist()

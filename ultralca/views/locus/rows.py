@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64
-from ultralca.variation.tables.changes import DELETION, INSERTION, NO_CALL, SUBSTITUTION
-from ultralca.views.locus.model import Locus
-from ultralca.views.locus.scale import LETTER, Scale, change_text
+from ultralca.arrays import NONE, Flags, Int64
+from ultralca.variation.tables.brief_variants import DELETION, INSERTION, NO_CALL, SUBSTITUTION
+from ultralca.views.locus.scale import LETTER, Scale, variant_label
+from ultralca.views.locus.window import Locus
 
 GROUP_GAP = 7
 _LOWEST_GROUP = 13  # its label must fit
@@ -70,12 +71,12 @@ def _by_likeness(locus: Locus) -> Int64:
     and name.
     """
     contents = locus.contents
-    changes = contents.changes.take(contents.changes.kind != NO_CALL)
-    large = changes.take(changes.structural)
+    variants = contents.variants.take(contents.variants.kind != NO_CALL)
+    large = variants.take(variants.structural)
     growth = large.growth @ large.carriers
-    counts = changes.carriers.sum(axis=1)
+    counts = variants.carriers.sum(axis=1)
     evenness = np.minimum(counts, len(locus.haplotypes) - counts)
-    weights = evenness * np.where(changes.structural, np.sqrt(changes.size), 1)
+    weights = evenness * np.where(variants.structural, np.sqrt(variants.size), 1)
     dividing = np.argsort(-weights, kind="stable")[:_SORTING_VARIANTS]
     keys = [
         locus.ranks,
@@ -83,13 +84,14 @@ def _by_likeness(locus: Locus) -> Int64:
         -np.round(10 * contents.assembled.mean(axis=1)),
         -np.round(25 * growth / locus.window.bases),
         -np.round(2 * contents.passes.mean(axis=1)),
-        *~changes.carriers[dividing],
+        *~variants.carriers[dividing],
         np.argsort(np.argsort(locus.haplotypes)),
     ]
     return np.lexsort(keys[::-1])
 
 
 class Label(NamedTuple):
+    id: str  # of its variant
     x: float  # of its left edge
     y: float  # of its middle, within the group
     width: float
@@ -108,34 +110,60 @@ def insertion_bars(locus: Locus, scale: Scale, group: RowGroup) -> str:
     """Returns an SVG path with a stroke for each structural insertion, which has no width of its
     own.
     """
-    changes = locus.contents.changes
-    changes = changes.take(changes.structural & (changes.kind == INSERTION))
-    carriers = changes.carriers[:, group.rows]
+    variants = locus.contents.variants
+    variants = variants.take(variants.structural & (variants.kind == INSERTION))
+    carriers = variants.carriers[:, group.rows]
     rows, edges = np.nonzero(np.diff(carriers, axis=1, prepend=False, append=False))
-    xs = scale.left + scale.base * (changes.begin[rows[::2]] - scale.window.begin)
+    xs = scale.left + scale.base * (variants.begin[rows[::2]] - scale.window.begin)
     strokes = np.column_stack((xs.round(1), edges[::2] * group.row, edges[1::2] * group.row))
     strokes = np.unique(strokes, axis=0)
     return ("M%.1f %.2fV%.2f" * len(strokes)) % tuple(strokes.ravel().tolist())
 
 
 def labels(locus: Locus, scale: Scale, group: RowGroup) -> list[Label]:
-    """Returns a label for each block of neighbours with the same change, while there is room."""
+    """Returns a label for each block of neighbours with the same variant, while there is room.
+
+    One that stands beside its mark covers no other structural variant of those rows.
+    """
+    variants, spelled = locus.contents.variants, locus.contents.spelled
+    large = variants.take(variants.structural)
+    large_carriers = large.carriers[:, group.rows]
+    lefts, rights = (scale.left + scale.base * (at - scale.window.begin) for at in large[1:3])
+
+    def is_free(x: float, width: float, first: int, last: int) -> bool:
+        under = (lefts < x + width) & (rights > x) & (rights - lefts < width)
+        is_inside = scale.left <= x <= scale.right - width
+        return is_inside and not large_carriers[under, first:last].any()
+
     placed: list[Label] = []
-    for (left, right, text, is_insertion), carriers in _labelled(locus, scale, group).items():
-        width = _FONT * LETTER * len(text) + 6
-        if not is_insertion and right - left < width:
+    for row in _labelled(locus, scale, group):
+        text = variant_label(variants, row, spelled[row] if scale.spells(locus) else "")
+        left, right = scale.x(int(variants.begin[row])), scale.x(int(variants.end[row]))
+        width, is_boxed = _FONT * LETTER * len(text) + 6, bool(variants.kind[row] == INSERTION)
+        if not is_boxed and right - left < width:
             continue
-        x = (left + right - width) / 2
-        if is_insertion:
-            x = right + 2 if right + 2 + width <= scale.right else left - 2 - width
-        for first, last in _blocks(carriers):
-            if (last - first) * group.row < (_LOWEST_BOXED if is_insertion else _LOWEST_LETTER):
+        places = [right + 2, left - 2 - width] if is_boxed else [(left + right - width) / 2]
+        for first, last in _blocks(variants.carriers[row, group.rows]):
+            if (last - first) * group.row < (_LOWEST_BOXED if is_boxed else _LOWEST_LETTER):
+                continue
+            x = next((x for x in places if is_free(x, width, first, last)), None)
+            if x is None:
                 continue
             y = min(max((first + last) / 2 * group.row, _FONT / 2), group.height - _FONT / 2)
-            label = Label(round(x, 2), round(y, 2), round(width, 2), text, is_insertion)
+            box = round(x, 2), round(y, 2), round(width, 2)
+            label = Label(variants.id[row], *box, text, is_boxed)
             if not any(_collide(label, other) for other in placed):
                 placed.append(label)
     return placed
+
+
+def copy_numbers(copies: Int64, group: RowGroup) -> Iterator[tuple[float, int]]:
+    """Yields the middle and the number of each block of neighbours that is high enough for it."""
+    own = copies[group.rows]
+    edges = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]
+    for first, last in pairwise(range(len(own) + 1) if group.row >= _FONT else edges):
+        if (last - first) * group.row >= _LOWEST_LETTER and own[first] != NONE:
+            yield round((first + last) / 2 * group.row, 2), int(own[first])
 
 
 def letters(locus: Locus, scale: Scale, group: RowGroup) -> Iterator[Letter]:
@@ -148,13 +176,13 @@ def letters(locus: Locus, scale: Scale, group: RowGroup) -> Iterator[Letter]:
         for at, base in enumerate(contents.bases, window.begin):
             yield Letter(scale.x(at + 0.5), group.height / 2, min(size, group.height), base)
         return
-    changes = contents.changes
-    for row in np.flatnonzero(changes.kind == SUBSTITUTION).tolist():
-        carriers = changes.carriers[row, group.rows]
+    variants = contents.variants
+    for row in np.flatnonzero(variants.kind == SUBSTITUTION).tolist():
+        carriers = variants.carriers[row, group.rows]
         blocks = _blocks(carriers)
         if group.row >= _FONT:
             blocks = [(at, at + 1) for at in np.flatnonzero(carriers).tolist()]
-        for at, base in enumerate(contents.spelled[row], int(changes.begin[row])):
+        for at, base in enumerate(contents.spelled[row], int(variants.begin[row])):
             for first, last in blocks if window.begin <= at < window.end else ():
                 height = round((last - first) * group.row, 1)
                 if height >= _LOWEST_LETTER:
@@ -162,26 +190,16 @@ def letters(locus: Locus, scale: Scale, group: RowGroup) -> Iterator[Letter]:
                     yield Letter(scale.x(at + 0.5), y, min(size, height), base)
 
 
-def _labelled(
-    locus: Locus, scale: Scale, group: RowGroup
-) -> dict[tuple[float, float, str, bool], Flags]:
-    """Changes that look the same, with their carriers in this group. The largest come first."""
-    contents = locus.contents
-    changes = contents.changes
-    is_close = scale.spells(locus)
-    wanted = changes.structural | (np.isin(changes.kind, (INSERTION, DELETION)) & is_close)
+def _labelled(locus: Locus, scale: Scale, group: RowGroup) -> list[int]:
+    """Returns the variants of this group that are worth a label, the largest first."""
+    variants = locus.contents.variants
+    is_indel = np.isin(variants.kind, (INSERTION, DELETION))
+    wanted = variants.structural | (is_indel & scale.spells(locus))
     # Far out, the many small insertions would bury the rows under their labels.
-    rows = np.flatnonzero(wanted & (changes.size * scale.base >= 1.5))
-    carriers = changes.carriers[rows][:, group.rows]
-    rows, carriers = rows[carriers.any(axis=1)], carriers[carriers.any(axis=1)]
-    order = np.argsort(-changes.size[rows], kind="stable")[:_MOST_LABELLED]
-    found: dict[tuple[float, float, str, bool], Flags] = {}
-    for row, own in zip(rows[order].tolist(), carriers[order], strict=True):
-        begin, end, kind, growth = (int(column[row]) for column in changes[:4])
-        text = change_text(kind, end - begin, growth, contents.spelled[row] if is_close else "")
-        key = round(scale.x(begin)), round(scale.x(end)), text, kind == INSERTION
-        found[key] = found.get(key, False) | own
-    return found
+    rows = np.flatnonzero(wanted & (variants.size * scale.base >= 1.5))
+    rows = rows[variants.carriers[rows][:, group.rows].any(axis=1)]
+    largest: list[int] = rows[np.argsort(-variants.size[rows], kind="stable")].tolist()
+    return largest[:_MOST_LABELLED]
 
 
 def _blocks(carriers: Flags) -> list[tuple[int, int]]:

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ultralca.phrases import bases
-from ultralca.variation.tables.changes import DELETION, INSERTION, REPLACEMENT, SUBSTITUTION
-from ultralca.views.locus.model import Locus, Window
+from ultralca.variation.tables.brief_variants import (
+    DELETION,
+    INSERTION,
+    REPLACEMENT,
+    SUBSTITUTION,
+    BriefVariants,
+)
+from ultralca.views.locus.window import Locus, Window
 
 LETTER = 0.62  # the width of one, as a share of the font's size
 
-_NARROWEST_BASE = 5.5  # that is still written
+NARROWEST_BASE = 5.5  # that is still written
 _MOST_SPELLED = 12
 
 
@@ -29,7 +35,7 @@ class Scale(NamedTuple):
 
     def spells(self, locus: Locus) -> bool:
         """Returns whether bases are written out."""
-        return bool(locus.contents.bases) and self.base >= _NARROWEST_BASE
+        return bool(locus.contents.bases) and self.base >= NARROWEST_BASE
 
     def x(self, position: float) -> float:
         """Returns the place of the edge before a 0-based position, or else of the window's nearer
@@ -51,17 +57,19 @@ def round_sizes() -> Iterator[int]:
     return (factor * 10**power for power in range(19) for factor in (1, 2, 5))
 
 
-def change_text(kind: int, replaced: int, growth: int, spelled: str = "") -> str:
+def variant_label(variants: BriefVariants, row: int, spelled: str = "") -> str:
     """Returns a label such as `+6.4 kb`, or for a short one whose bases are `spelled`, `+TTA`."""
+    kind, size, growth = variants.kind[row], int(variants.size[row]), int(variants.growth[row])
     if kind == SUBSTITUTION and 0 < len(spelled) <= _MOST_SPELLED:
         return spelled
     if kind == INSERTION and len(spelled) == growth <= _MOST_SPELLED:
         return f"+{spelled}"
     if kind in (INSERTION, DELETION):
-        return ("+" if growth > 0 else "\N{MINUS SIGN}") + bases(abs(growth))
+        return ("+" if growth > 0 else "\N{MINUS SIGN}") + bases(size)
     if kind == REPLACEMENT:
+        replaced = int(variants.end[row] - variants.begin[row])
         return f"{bases(replaced)} → {bases(replaced + growth)}"
-    return bases(replaced)
+    return bases(size)
 
 
 class Lanes:

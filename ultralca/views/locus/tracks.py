@@ -5,18 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Int64
-from ultralca.phrases import bases, counted
-from ultralca.variation.tables.changes import INSERTION, KIND_NAMES, Changes
-from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
-from ultralca.views.locus.cells import COLOURS, SHADES
-from ultralca.views.locus.model import Locus
-from ultralca.views.locus.scale import LETTER, Lanes, Scale, change_text, round_sizes
+from ultralca.arrays import NONE, Flags, Int64
+from ultralca.phrases import bases, share
+from ultralca.variation.tables.brief_variants import INSERTION, KIND_NAMES, NO_CALL
+from ultralca.variation.vocabulary import CLASSES, STRUCTURAL_LENGTH
+from ultralca.views.locus.cells import COLOURS, PURPLES, SHADES
+from ultralca.views.locus.scale import LETTER, Lanes, Scale, round_sizes, variant_label
+from ultralca.views.locus.window import Contents, Locus, Repeat
 from ultralca.views.phrases import shorten
 
 _BIN_WIDTH = 3  # at least, in the picture's units
 _MOST_TRIED = 200
-_ALIKE = 0.02  # the share of their size by which variants that get one mark may differ
 
 MOST_GENES = 150  # that are worth reading
 
@@ -30,17 +29,25 @@ class DensityTrack(NamedTuple):
 
 
 class Mark(NamedTuple):
+    id: str
     kind: str
     colour: str
+    title: str
     left: float  # of the bases that it takes; for an insertion, of its length drawn to scale
     right: float
-    point: float | None  # where an insertion goes in
-    lane: int
     label: str
     label_left: float
-    title: str
-    position: int  # from 1
-    carrier: str  # one of them, by which the variant can be found again
+    point: float | None = None  # where an insertion goes in
+    lane: int = 0
+
+    @property
+    def label_place(self) -> tuple[float, str]:
+        """Its x and anchor, so that it keeps to the mark whatever its true width is."""
+        if self.label_left < self.left:
+            return self.left - 3, "end"
+        if self.label_left < self.right:
+            return round((self.left + self.right) / 2, 2), "middle"
+        return self.label_left, "start"
 
 
 def density(locus: Locus, scale: Scale) -> DensityTrack:
@@ -58,99 +65,101 @@ def density(locus: Locus, scale: Scale) -> DensityTrack:
     return DensityTrack(f"M{scale.left} 0{''.join(steps)}V0z", most, size)
 
 
-def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mark], int]:
-    """Closest in, it has the small variants too. Also gives the number for which there is no room:
-    the smaller and rarer ones."""
-    changes = locus.contents.changes
-    rows = np.flatnonzero(changes.structural | scale.spells(locus))
-    counts = np.zeros(len(changes.begin), np.int64)
-    counts[rows] = (changes.carriers[rows] & locus.shown).sum(axis=1)
-    rows = np.flatnonzero(counts)
+def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mark], bool]:
+    """Closest in, it has the small variants too. Also says whether there is room for all.
+
+    A repeat stands for the changes of its units. The one that is open comes first, and then the
+    larger and commoner ones.
+    """
+    contents, window = locus.contents, locus.window
+    variants = contents.variants
+    counts = variants.carriers.sum(axis=1)
+    is_wanted = (variants.structural | scale.spells(locus)) & (variants.kind != NO_CALL)
+    is_wanted &= variants.carriers[:, locus.shown].any(axis=1) & ~_of_units(contents)
+    is_open = np.array([own == locus.opened for own in variants.id.to_list()], np.bool_)
+    rows = np.flatnonzero(is_wanted | is_open)
+    weights = np.where(is_open, np.inf, variants.size * np.sqrt(counts))
     # One that passes the whole view would take a lane, and say no more than its rows do.
-    passing = (changes.begin < locus.window.begin) & (changes.end > locus.window.end)
-    rows = rows[np.lexsort((-changes.size[rows] * np.sqrt(counts[rows]), passing[rows]))]
-    sites = [site for site in locus.contents.sites if site["longest"] >= STRUCTURAL_LENGTH]
+    weights[(variants.begin < window.begin) & (variants.end > window.end) & ~is_open] = 0
+    tried = rows[np.argsort(-weights[rows], kind="stable")][:_MOST_TRIED].tolist()
+    wanted = [(weights[row], _variant_mark(locus, scale, row)) for row in tried]
+    for repeat in contents.repeats:
+        differing = np.count_nonzero(~np.isin(repeat.copies, (NONE, repeat.ref_copies)))
+        is_passing = repeat.begin < window.begin and repeat.end > window.end
+        weight = 0 if is_passing else repeat.spread * np.sqrt(differing)
+        wanted.append(
+            (np.inf if repeat.id == locus.opened else weight, _repeat_mark(scale, repeat))
+        )
+    sites = [site for site in contents.sites if site["longest"] >= STRUCTURAL_LENGTH]
     sites.sort(key=lambda site: (-site["longest"], site["id"]))
-    wanted = [
-        (_mark(locus, scale, int(alike[0]), counts[alike].tolist()), len(alike))
-        for alike in _alike(changes, rows[:_MOST_TRIED])
-    ]
-    wanted += [(_site_mark(scale, site), 1) for site in sites[:_MOST_TRIED]]
+    wanted += [(site["longest"], _site_mark(scale, site)) for site in sites[:_MOST_TRIED]]
     lanes = Lanes(most_lanes)
     placed = []
-    left_out = len(rows) + len(sites)
-    for mark, standing_for in wanted:
-        label_right = mark.label_left + 10 * LETTER * len(mark.label)
+    for _, mark in sorted(wanted, key=lambda pair: -pair[0]):
+        label_right = mark.label_left + _label_width(mark.label)
         lane = lanes.place(min(mark.left, mark.label_left) - 4, max(mark.right, label_right) + 4)
         if lane is not None:
             placed.append(mark._replace(lane=lane))
-            left_out -= standing_for
-    return placed, left_out
+    return placed, len(placed) == len(rows) + len(contents.repeats) + len(sites)
 
 
-def _alike(changes: Changes, rows: Int64) -> Iterator[Int64]:
-    """Yields these rows in order, each with the later ones that would look the same."""
-    places = np.column_stack((changes.begin, changes.end, changes.growth))
-    tolerance = _ALIKE * changes.size * changes.structural
-    while len(rows):
-        distance = np.abs(places[rows] - places[rows[0]]).max(axis=1)
-        same = (distance < tolerance[rows[0]]) & (changes.kind[rows] == changes.kind[rows[0]])
-        same[0] = True
-        yield rows[same]
-        rows = rows[~same]
+def _of_units(contents: Contents) -> Flags:
+    """Returns which variants change the units of a repeat that is drawn."""
+    drawn = {repeat.id for repeat in contents.repeats}
+    found: Flags = contents.variants.event_class == CLASSES.index("repeat")
+    around = contents.variants.repeats.take(found).to_list()
+    found[found] = [not drawn.isdisjoint(ids.split(",")) for ids in around]
+    return found
 
 
-def _mark(locus: Locus, scale: Scale, row: int, counts: list[int]) -> Mark:
-    """`counts` are the carriers of this variant, and of those that are like it."""
-    one = locus.contents.changes.take(slice(row, row + 1))
-    begin, end, kind, growth = (int(column[0]) for column in one[:4])
+def _variant_mark(locus: Locus, scale: Scale, row: int) -> Mark:
+    one = locus.contents.variants.take(slice(row, row + 1))
+    begin, end, kind = int(one.begin[0]), int(one.end[0]), int(one.kind[0])
     point = scale.x(begin) if kind == INSERTION and one.structural[0] else None
-    reach = 0 if point is None else growth / 2
-    left, right = _edges(scale, begin - reach, end + reach)
-    spelled = locus.contents.spelled[row] if scale.spells(locus) else ""
-    text = change_text(kind, end - begin, growth, spelled)
-    terms = counts if len(counts) <= 2 else [counts[0], sum(counts[1:])]
-    label = f"{text} ({'+'.join(f'{count:,}' for count in terms)})"
-    position = int(one.first[0]) + 1
-    title = f"{KIND_NAMES[kind]}, {text} at {position:,}, in {counted(counts[0], 'haplotype')}"
-    if len(counts) > 1:
-        title += f"; {sum(counts[1:]):,} more with one much like it"
-    return Mark(
-        KIND_NAMES[kind],
-        COLOURS[kind],
-        left,
-        right,
-        point,
-        0,
-        label,
-        _label_left(scale, left, right, 10 * LETTER * len(label)),
-        title,
-        position,
-        locus.haplotypes[int(one.carriers[0].argmax())],
+    reach = 0 if point is None else int(one.growth[0]) / 2
+    text = variant_label(one, 0, locus.contents.spelled[row] if scale.spells(locus) else "")
+    count = int(one.carriers.sum())
+    title = f"{KIND_NAMES[kind]}, {text} at {one.first[0] + 1:,}, "
+    title += f"in {share(count, int(one.called[0]))}"
+    place = _place(scale, begin - reach, end + reach, f"{text} ({count:,})")
+    return Mark(one.id[0], KIND_NAMES[kind], COLOURS[kind], title, *place, point)
+
+
+def _repeat_mark(scale: Scale, repeat: Repeat) -> Mark:
+    copies = copy_range(repeat.copies)
+    title = (
+        f"repeat of {repeat.unit:,} bp, {copies} copies; the reference has {repeat.ref_copies:,}"
     )
+    label = f"{bases(repeat.unit)} \N{MULTIPLICATION SIGN} {copies}"
+    place = _place(scale, repeat.begin, repeat.end, label)
+    return Mark(repeat.id, "repeat", PURPLES[2], title, *place)
+
+
+def copy_range(copies: Int64) -> str:
+    known = copies[copies != NONE].tolist()
+    return " to ".join(f"{n:,}" for n in sorted({min(known), max(known)})) if known else "unknown"
 
 
 def _site_mark(scale: Scale, site: Mapping[str, Any]) -> Mark:
-    left, right = _edges(scale, site["begin"], site["end"])
     label = f"up to {bases(site['longest'])}"
-    label_left = _label_left(scale, left, right, 10 * LETTER * len(label))
-    title = f"{shorten(site['id'], 60)}, {label}"
-    position = min(site["begin"] + 1, site["end"])
-    return Mark("site", SHADES[3], left, right, None, 0, label, label_left, title, position, "")
+    place = _place(scale, site["begin"], site["end"], label)
+    return Mark(site["id"], "site", SHADES[3], f"{shorten(site['id'], 60)}, {label}", *place)
 
 
-def _edges(scale: Scale, begin: float, end: float) -> tuple[float, float]:
-    """Wide enough to be seen."""
+def _place(scale: Scale, begin: float, end: float, label: str) -> tuple[float, float, str, float]:
+    """A mark is wide enough to be seen. Its label is inside if it fits, and else beside it."""
     left, right = scale.x(begin), scale.x(end)
     more = max(3 - (right - left), 0) / 2
-    return round(left - more, 2), round(right + more, 2)
-
-
-def _label_left(scale: Scale, left: float, right: float, width: float) -> float:
-    """Inside the mark if it fits, and else beside it."""
+    left, right, width = left - more, right + more, _label_width(label)
     if right - left >= width + 8:
-        return round((left + right - width) / 2, 2)
-    return round(right + 3 if right + 3 + width <= scale.right else left - 3 - width, 2)
+        label_left = (left + right - width) / 2
+    else:
+        label_left = right + 3 if right + 3 + width <= scale.right else left - 3 - width
+    return round(left, 2), round(right, 2), label, round(label_left, 2)
+
+
+def _label_width(label: str) -> float:
+    return 10 * LETTER * len(label)
 
 
 class Glyph(NamedTuple):

@@ -7,7 +7,7 @@ from functools import partial
 from math import lcm
 from typing import Any, NamedTuple, TypeVar
 
-from ultralca.phrases import counted
+from ultralca.phrases import counted, share
 from ultralca.variation.statistics.overview import as_bars
 from ultralca.variation.statistics.totals import (
     DEPTH_BOUNDS,
@@ -33,7 +33,7 @@ _TEMPLATES.filters.update(
     number=lambda value: "" if value is None else f"{value:,}",
     name=lambda text: phrases.shorten(text or "", 200),
     counted=counted,
-    share=phrases.share,
+    share=share,
     position=phrases.position,
     length_range=phrases.length_range,
 )
@@ -82,6 +82,12 @@ def page(
             carrier_classes=carrier_classes,
             rows=partial(_rows, kinds),
         )
+
+
+def opening(look: FirstLook) -> str:
+    """Returns the first sections alone, which the service's page has too."""
+    with charts.style():
+        return _TEMPLATES.get_template("first_look.html.jinja").render(look=look, charts=charts)
 
 
 def _rows(kinds: list[str], bars: Bars, names: list[str]) -> list[tuple[str, list[int]]]:

@@ -2,8 +2,9 @@
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import matplotlib.style
@@ -26,6 +27,7 @@ GROUP_COLOURS = (*COLOURS.values(), "#cc79a7", "#f0e442", "#000000")
 NO_GROUP = "#8a97a5"
 
 _HALF_PAGE, _STRIP = (5.4, 3.0), (11.2, 1.5)
+_STYLING = threading.Lock()
 _STYLE = {
     "font.size": 9,
     "axes.spines.top": False,
@@ -43,9 +45,11 @@ class Point(NamedTuple):
     colour: str
 
 
-def style() -> AbstractContextManager[None]:
-    """Whatever the user's own matplotlib settings are."""
-    return matplotlib.style.context(["default", _STYLE])
+@contextmanager
+def style() -> Iterator[None]:
+    """Whatever the user's own matplotlib settings are. Those are global, so threads take turns."""
+    with _STYLING, matplotlib.style.context(["default", _STYLE]):
+        yield
 
 
 def kinds(counts: Mapping[str, int]) -> str:

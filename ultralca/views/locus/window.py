@@ -1,4 +1,4 @@
-"""What the picture of a locus shows, in a file and on the page alike."""
+"""A window of the reference, and what its picture shows in a file and on the page alike."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import Flags, Int64
-from ultralca.variation.tables.changes import Changes
+from ultralca.variation.regions import Range
+from ultralca.variation.tables.brief_variants import BriefVariants
 
 MOST_COLUMNS = 560  # so the file's size does not follow the region's
 MOST_COUNTED_GENES = 4
@@ -38,17 +39,28 @@ class Window(NamedTuple):
         return f"{self.contig}:{self.begin + 1}-{self.end}"
 
 
+class Repeat(NamedTuple):
+    id: str
+    begin: int
+    end: int
+    unit: int
+    spread: int  # the bases by which it varies
+    ref_copies: int
+    copies: Int64  # by haplotype; NONE where it is not known, and for the reference
+
+
 @dataclass(frozen=True, eq=False)
 class Contents:
     """What the haplotypes have in a window."""
 
-    changes: Changes
+    variants: BriefVariants
     passes: Int64  # by haplotype and column: how often it has the reference's sequence there
     assembled: Flags  # by haplotype and column: it aligns to the reference there
     positions: Int64  # of every variant, in order, even of those that are too small to be drawn
-    smallest: int = 0  # the changes of fewer bases are left out
+    repeats: Sequence[Repeat] = ()
+    smallest: int = 0  # the variants of fewer bases are left out
     bases: str = ""  # the reference's, if the window is narrow
-    spelled: Sequence[str] = ()  # then also what each change has in their place
+    spelled: Sequence[str] = ()  # then also what each variant has in their place
     sites: Sequence[Mapping[str, Any]] = ()  # where there is no sample, as `locus/sites` has them
     note: str = ""  # what the stored results cannot show
 
@@ -69,3 +81,5 @@ class Locus:
     chosen: str | None  # the id of the gene that was asked for
     copies: Sequence[tuple[str, Int64]]  # some genes' names, and by haplotype, NONE if unknown
     contents: Contents
+    not_stored: Sequence[Range]  # what a part lacks of the window
+    opened: str | None  # the id of the variant or repeat that the page's panel has

@@ -7,37 +7,41 @@ from typing import Any
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int64
-from ultralca.variation.tables.changes import (
+from ultralca.variation.tables.brief_variants import (
     DELETION,
     INSERTION,
     INVERSION,
     NO_CALL,
     SUBSTITUTION,
-    Changes,
+    BriefVariants,
 )
 from ultralca.views.locus.cells import column_spans
-from ultralca.views.locus.model import Contents, Window
+from ultralca.views.locus.window import Contents, Window
 
 _REMNANT = 0.1  # the most of a site that its deletion leaves
 
 Site = Mapping[str, Any]  # as `locus/sites` gives it
-_Change = tuple[int, int, int, int, Flags]  # a row of `Changes`
+_Change = tuple[int, int, int, int, Flags]  # its begin, end, kind, growth and carriers
 
 
 def contents_of_sites(window: Window, sites: Sequence[Site], passes: Int64, note: str) -> Contents:
     haplotypes = len(passes)
     taken = [_alleles(site, haplotypes) for site in sites]
     growth = [_growth(site, own) for site, own in zip(sites, taken, strict=True)]
-    found: list[_Change] = []
+    rows, carriers = [], []
     for at, inside in enumerate(_children(sites)):
+        site, own = sites[at], taken[at]
         # A site's allele changes with those inside it, so only what they do not explain is its own.
         unexplained = growth[at] - np.sum([growth[child] for child in inside], 0, np.int64)
-        whole = window.begin <= sites[at]["begin"] and sites[at]["end"] <= window.end
-        found += _changes(sites[at], taken[at], unexplained, bool(inside), whole)
-    found = sorted((change for change in found if change[-1].any()), key=lambda row: row[:4])
-    changes = Changes.of_none(haplotypes)
-    if found:
-        changes = Changes(*map(np.array, zip(*found, strict=True)))
+        whole = window.begin <= site["begin"] and site["end"] <= window.end
+        for begin, end, kind, gain, having in _changes(site, own, unexplained, bool(inside), whole):
+            if having.any():
+                size, called = abs(gain) or end - begin, int((own != NONE).sum())
+                rows.append((site["id"], begin, end, kind, size, gain, called))
+                carriers.append(having)
+    flags = np.array(carriers, np.bool_).reshape(len(rows), haplotypes)
+    changes = BriefVariants.of_rows(rows, flags)
+    changes = changes.take(np.lexsort((changes.growth, changes.kind, changes.end, changes.begin)))
     positions = np.sort(changes.first[changes.kind != NO_CALL])
     assembled = (passes > 0) | _crossed(window, sites, taken, passes)
     return Contents(changes, passes, assembled, positions, note=note)

@@ -1,10 +1,12 @@
-"""Variants and coverage in the compact form in which they are stored for pictures."""
+"""Variants and coverage in the compact form that pictures and the page's table read."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Flags, Int64, Integers
+from ultralca.arrays import Bytes, Flags, Int64, Integers
+from ultralca.arrays.table import take_columns
+from ultralca.arrays.texts import Texts
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 # Where several share a column, the later one is shown.
@@ -17,32 +19,45 @@ KIND_NAMES = {
     INSERTION: "insertion",
     INVERSION: "inversion",
 }
+KINDS_OF_TYPES = {
+    "SNP": SUBSTITUTION,
+    "MNP": SUBSTITUTION,
+    "CPX": REPLACEMENT,
+    "DEL": DELETION,
+    "INS": INSERTION,
+    "INV": INVERSION,
+}
 
 
-class Changes(NamedTuple):
-    """Differences from the reference, a row each."""
+class BriefVariants(NamedTuple):
+    """Records of the catalogue without their bases, a row each."""
 
+    id: Texts
     begin: Int64  # 0-based and half-open, so the two are equal for an insertion
     end: Int64
-    kind: Int64
+    kind: Int64  # a word for its type
+    size: Int64  # as SVLEN has it, with no sign
     growth: Int64  # the change of length
+    event_class: Bytes
+    repeats: Texts  # the ids of those around it, with commas between
+    called: Int64  # AN
     carriers: Flags  # with a column for each haplotype
 
     @classmethod
-    def of_none(cls, haplotypes: int) -> "Changes":
-        nothing = np.zeros(0, np.int64)
-        return cls(nothing, nothing, nothing, nothing, np.zeros((0, haplotypes), np.bool_))
+    def of_rows(
+        cls, rows: list[tuple[str, int, int, int, int, int, int]], carriers: Flags
+    ) -> "BriefVariants":
+        """Each row has the fields from `id` to `growth`, and `called`."""
+        numbers = np.array([row[1:] for row in rows], np.int64).reshape(-1, 6)
+        begin, end, kind, size, growth, called = numbers.T
+        ids, no_class = Texts.of([row[0] for row in rows]), np.zeros(len(rows), np.uint8)
+        no_repeat = Texts.blank(len(rows))
+        return cls(ids, begin, end, kind, size, growth, no_class, no_repeat, called, carriers)
 
     @property
     def first(self) -> Int64:
         """The first base on which each lies. An insertion lies on the one before it, as in VCF."""
         return np.maximum(np.minimum(self.begin, self.end - 1), 0)
-
-    @property
-    def size(self) -> Int64:
-        replaced = self.end - self.begin
-        size: Int64 = np.maximum(np.maximum(replaced, replaced + self.growth), -self.growth)
-        return size
 
     @property
     def structural(self) -> Flags:
@@ -52,22 +67,8 @@ class Changes(NamedTuple):
     def touching(self, begin: int, end: int) -> Flags:
         return (self.first < end) & (np.maximum(self.end, 1) > begin)
 
-    def take(self, rows: Integers | Flags | slice) -> "Changes":
-        return Changes(
-            self.begin[rows],
-            self.end[rows],
-            self.kind[rows],
-            self.growth[rows],
-            self.carriers[rows],
-        )
-
-
-def kinds_of(growth: Integers, replaced: Flags, inverted: Flags) -> Int64:
-    return np.select(
-        [inverted, replaced, growth < 0, growth > 0],
-        [INVERSION, REPLACEMENT, DELETION, INSERTION],
-        SUBSTITUTION,
-    )
+    def take(self, rows: Integers | Flags | slice) -> "BriefVariants":
+        return take_columns(self, rows)
 
 
 class HaplotypeSpans(NamedTuple):
