@@ -1,4 +1,4 @@
-"""Times the page from request to drawn in Chromium, and the service under ten clients."""
+"""Times the page from request to drawn in Chromium, the service under ten clients, and genetics."""
 
 import os
 import random
@@ -19,6 +19,7 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.annotations import write_genes, write_table
+from benchmarks.genetics import print_genetics
 from benchmarks.support.inputs import CHR22_SEGMENTS, parser, population
 from benchmarks.support.measure import print_machine, print_table
 from benchmarks.support.servers import new_server, timed
@@ -28,15 +29,19 @@ NAME, CONTIG = "population", "chrT"
 WIDTHS = (100, 1000, 10_000, 100_000, 250_000, 1_000_000, 10_000_000)
 SCREEN = {"width": 1440, "height": 900}
 
-# Changes the address as a gesture does, and waits until the new picture has been painted.
-_DRAW = """async (region) => {
-  const { go } = await import("/static/address.js");
+# Changes the address as a gesture does, and waits until all that it asks for has been painted.
+_DRAW = """async (changes) => {
+  const { go } = await import("./static/address.js");
   const began = performance.now();
-  await new Promise((done, fail) => {
-    new MutationObserver(done).observe(document.getElementById("rows"), { childList: true });
-    setTimeout(() => fail(new Error(document.getElementById("problem").innerText)), 60000);
-    go({ region });
+  await new Promise((done) => {
+    const check = () => document.body.ariaBusy === "false" && done();
+    go(changes);
+    new MutationObserver(check).observe(document.body, { attributes: true });
   });
+  const problem = document.getElementById("problem");
+  if (!problem.hidden) {
+    throw new Error(problem.innerText);
+  }
   await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
   return (performance.now() - began) / 1000;
 }"""
@@ -65,6 +70,7 @@ def main() -> None:
     with new_server(given.work) as server:
         timed(server, "run", graph, "--name", NAME)
         length = annotate(server, given.work)
+        print_genetics(server, NAME)
         with serving(server, length) as service:
             print_views(service, given.runs)
             print_load(service, given.clients, given.seconds)
@@ -106,10 +112,23 @@ def print_views(service: Service, runs: int) -> None:
         page.wait_for_selector(".row", state="attached")
         print(f"The first view, with loading the page: {time.perf_counter() - began:.2f} s\n")
         for width in [*(width for width in WIDTHS if width < service.length), service.length]:
-            seconds = [page.evaluate(_DRAW, service.region(dice, width)) for _ in range(runs)]
-            rows.append([f"{width:,}", statistics.median(seconds), max(seconds)])
+            # The whole contig too is asked for anew each time, in a window that is a base shorter.
+            regions = [service.region(dice, width - run) for run in range(runs)]
+            seconds = [
+                (
+                    page.evaluate(_DRAW, {"region": region, "table": None}),
+                    page.evaluate(_DRAW, {"table": 1}),
+                    page.evaluate(_DRAW, {"order": ("frequency", "genes")[run % 2]}),
+                )
+                for run, region in enumerate(regions)
+            ]
+            columns = zip(*seconds, strict=True)
+            rows.append(
+                [f"{width:,}", *(f(own) for own in columns for f in (statistics.median, max))]
+            )
         browser.close()
-    print_table(["view (bp)", "median (s)", "slowest (s)"], rows)
+    parts = "picture", "opening the table", "sorting it"
+    print_table(["view (bp)", *(own for part in parts for own in (f"{part} (s)", "slowest"))], rows)
 
 
 def print_load(service: Service, clients: int, seconds: float) -> None:

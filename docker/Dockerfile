@@ -7,9 +7,10 @@ RUN python -m venv /opt/ultralca \
 
 FROM python:3.13-slim
 COPY --from=build /opt/ultralca /opt/ultralca
-# Any user id may run the image, so compiled kernels go where all can write.
-RUN install -d -m 1777 /cache /data
-ENV PATH=/opt/ultralca/bin:$PATH HOME=/cache
+# Kernels are compiled into the image. On another processor they compile again, into /cache.
+ENV PATH=/opt/ultralca/bin:$PATH HOME=/cache NUMBA_CACHE_DIR=/cache/kernels
+# Any user id may run the image, so all can write there.
+RUN install -d -m 1777 /cache /data && ultralca compile && chmod -R a+rwX /cache/kernels
 USER 1000:1000
 WORKDIR /data
 ENTRYPOINT ["ultralca"]

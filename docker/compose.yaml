@@ -43,7 +43,6 @@ services:
       NEO4J_PASSWORD: "${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 or more letters and digits}"
     volumes:
       - "${ULTRALCA_DATA:-..}:/data"
-      - kernels:/cache
 
   # `docker compose up service` prints the address, with its token.
   service:
@@ -55,9 +54,7 @@ services:
     ports:
       - "127.0.0.1:8642:8642"
     init: true
-    volumes:
-      - kernels:/cache
+    volumes: []
 
 volumes:
   database:
-  kernels:

@@ -1,8 +1,9 @@
-"""Real Neo4j servers for tests. `python -m tests.servers` fetches their jars beforehand."""
+"""Real Neo4j servers for tests. `python -m tests.servers` fetches their jars, and compiles."""
 
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import neo4j
 import pytest
 
-from ultralca.api.warm_up import compiling_meanwhile
+from ultralca.arrays.ahead import compile_all
 from ultralca.errors import UltraLCAError
 from ultralca.server.distribution import PINNED, Distribution
 from ultralca.server.local import LocalServer
@@ -96,7 +97,9 @@ def fetch_jars() -> None:
 
 if __name__ == "__main__":
     try:
-        with compiling_meanwhile():  # else each worker compiles the same kernels
+        with ThreadPoolExecutor() as pool:
+            compiling = pool.submit(compile_all)  # else each worker compiles the same kernels
             fetch_jars()
+            compiling.result()
     except UltraLCAError as error:
         sys.exit(str(error))

@@ -138,3 +138,10 @@ def test_positions_count_overlaps_and_offsets(pinned, file):
     pinned.run(file(text.replace("0M", "2M"), ".gfa"), name="overlapping places")
     rows = pinned.locate("overlapping places", "c:105")
     assert [(r["position"], r["strand"]) for r in rows] == [(105, "+"), (4, "-")]
+
+
+def test_a_contig_that_gff3_escapes(pinned, store, file):
+    name = store(pinned)
+    genes = "##gff-version 3\nref%230%23chr6\t.\tgene\t5\t30\t.\t+\t.\tID=a;Name=A\n"
+    report = pinned.annotate(name, genes=file(genes))
+    assert (report.genes, report.contigs) == (1, ["ref#0#chr6"])

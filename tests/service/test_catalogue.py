@@ -141,6 +141,7 @@ def test_the_panel_of_an_event(tab, service, c4, pinned):
     tab.locator("#variant .haplotypes input").fill("afr without")
     assert len(table(tab, "#variant .haplotypes")) == 38 - 33
 
+    tab.locator("#picture").focus()
     search(tab, ">214>1548")
     ((children,),) = pinned.query(
         "MATCH (:Snarl {graph: $g, id: $id})<-[:PARENT]-(c {trivial: false}) RETURN count(c)",

@@ -33,8 +33,7 @@ def is_on_top(locator):
 @pytest.mark.parametrize("width", [1280, 1440])
 def test_opening_a_snp_keeps_the_tools_the_letters_and_the_mark(tab, service, c4, width):
     tab.set_viewport_size({"width": width, "height": 720})
-    samples = ["HG00438", "HG00621", "HG00673", "HG00733"]
-    visit(tab, service, graph=c4, region="chr6:32005860-32005980", samples=samples, sort="32005900")
+    visit(tab, service, graph=c4, region="chr6:32005860-32005980", sort="32005900")
     snp = tab.locator(".variant.substitution").first
     snp.focus()
     id = snp.get_attribute("data-id")

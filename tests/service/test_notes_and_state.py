@@ -85,24 +85,23 @@ def test_the_edges_of_a_part(tab, service, pinned, long_gfa, genome):
     expect(tab.locator(".legend .note")).not_to_contain_text("No haplotype")
 
 
-def test_saving_says_how_it_went(tab_with_failures, service, pinned, file):
-    tab = tab_with_failures
-    paths = {"ref#0#c": "1+,2+,4+", "a#1#c": "1+,3+,4+", "b#1#c": "1+,3+,5+"}
-    sequences = {1: "ACGTTGCA", 2: "A", 3: "C", 4: "GGATCCAT", 5: "TTT"}
-    pinned.run(file(gfa(sequences, paths), ".gfa"), name="unfinished site")
-    visit(tab, service, graph="unfinished site", region="c")
+@needs_public
+def test_a_vcf_that_lacks_variation_says_so(tab, service, stored_public):
+    visit(tab, service, graph=stored_public("yeast"), region="CASBJU01:20000-30000")
     assert b"#CHROM" in save(tab, "VCF")[0]
     (note,) = notes(tab)
     assert "Some variation is missing" in note and "The VCF of variants has" in note
 
+
+def test_a_failed_save_says_so(tab_with_failures, service, pinned, small_gfa):
+    tab = tab_with_failures
+    visit(tab, service, graph=pinned.run(small_gfa, name="soon gone").name, region="chr6")
     tab.get_by_text("Save", exact=True).click()
     for command in tab.locator("#files code").all():
         assert command.evaluate("own => own.scrollHeight <= own.clientHeight")
-    pinned.drop("unfinished site")
+    pinned.drop("soon gone")
     tab.locator("#files").get_by_role("link", name="FASTA").click()
-    expect(tab.get_by_role("alert")).to_contain_text(
-        re.compile("Nothing was saved.*unfinished site")
-    )
+    expect(tab.get_by_role("alert")).to_contain_text(re.compile("Nothing was saved.*soon gone"))
 
 
 def test_a_graph_with_no_sequences_offers_only_pictures(tab, service, pinned, file):

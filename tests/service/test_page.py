@@ -12,7 +12,7 @@ from tests.annotations.test_c4 import GRAPH, TABLE
 from tests.data import needs_public
 from tests.servers import throwaway_server
 from tests.service.conftest import serving
-from tests.service.using import address, carriers, point, rows, save, search, settle, visit
+from tests.service.using import address, carriers, notes, point, rows, save, search, settle, visit
 from tests.store.queries import graphs
 
 
@@ -121,7 +121,8 @@ def test_the_address_holds_the_view(tab, service, small):
     tab.mouse.up()
     expect(tab).to_have_url(re.compile("chr6:41-120"))
     search(tab, "B#1#b1:22-31")
-    assert address(tab)["region"] == "ref#0#chr6:62-71"
+    assert notes(tab) == ["The reference has 'B#1#b1:22-31' at ref#0#chr6:62-71."]
+    assert address(tab)["region"] == "ref#0#chr6:22-111"  # with a margin
 
 
 def test_names_stay_text(tab, service, pinned, file):

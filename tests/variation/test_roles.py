@@ -176,6 +176,14 @@ def test_a_diploid_reference_is_doubted_unless_both_haplotypes_are_named(look):
     assert not look(DOUBTS["diploid-reference"], reference=["ref#1", "ref#2"])[1]
 
 
+@pytest.mark.parametrize("separator", "\t,;")
+@pytest.mark.parametrize("title", ["Table S2", "Paths, as of May; edited\n", "Paths\t\t"])
+def test_a_map_with_a_title_above_its_header(look, tmp_path, title, separator):
+    rows = ["Sample", "Path", "Haplotype"], ["other", "ref#0#chr1", "2"]
+    (tmp_path / "map").write_text("\n".join([title, *map(separator.join, rows)]))
+    assert look(DOUBTS["four-homologues"], path_map=tmp_path / "map")[0][0].startswith("other 2 ")
+
+
 def test_a_map_makes_homologues_a_tetraploid(cli, tmp_path):
     rows = [f"potato#0#chr1_{n}\tpotato\t{n}\n" for n in range(1, 5)]
     (tmp_path / "map").write_text("".join(["ref#0#chr1\tref\n", *rows]))

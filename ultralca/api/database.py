@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,7 +13,7 @@ from ultralca.api import querying
 from ultralca.api.exploring import listing
 from ultralca.api.options import Names, naming_of
 from ultralca.api.summaries import GraphInfo, Statistics
-from ultralca.api.warm_up import compiling_meanwhile
+from ultralca.arrays.ahead import compile_meanwhile
 from ultralca.arrays.threads import using_threads
 from ultralca.cluster.tasks import Scheduler
 from ultralca.dataset.named import snarl_named
@@ -430,7 +430,7 @@ class Database:
         if self._uri:
             return Connection(self._uri, self._user, self._password, self._database)
         server = LocalServer()
-        waits = compiling and not server.status().running
-        with compiling_meanwhile() if waits else nullcontext():
-            status = server.start()
+        if compiling and not server.status().running:
+            compile_meanwhile()
+        status = server.start()
         return Connection(str(status.bolt_uri), status.user, server.password(), "neo4j")

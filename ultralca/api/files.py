@@ -207,3 +207,10 @@ def _write_truth(names: Texts, ultrabubbles: Int32, out: BinaryIO) -> None:
         return dict(zip(columns, sides, strict=True))
 
     write_pairs(read, np.arange(len(ultrabubbles)), out)
+
+
+def compile_kernels() -> int:
+    """Returns how many there are."""
+    from ultralca.arrays.ahead import compile_all
+
+    return compile_all()

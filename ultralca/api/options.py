@@ -128,11 +128,8 @@ def naming_of(
     if path_map is None:
         return Naming(distinct(reference), distinct(prefix), (), all_paths)
     from ultralca.formats.path_map import read_path_map
-    from ultralca.formats.source import open_source
 
-    return Naming(
-        distinct(reference), distinct(prefix), read_path_map(open_source(path_map)), all_paths
-    )
+    return Naming(distinct(reference), distinct(prefix), read_path_map(path_map), all_paths)
 
 
 def _from_flags(options: type, given: Mapping[str, Any]) -> Any:

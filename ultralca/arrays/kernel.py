@@ -21,6 +21,8 @@ from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
+from ultralca.arrays.ahead import note_compiling
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 wide = cast(Callable[[Any], int], np.int64)
@@ -50,10 +52,19 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
+        self.kernel = f"{function.__module__}:{function.__qualname__}"
         stamp = self._impl.locator.get_source_stamp(), _stamps_of_callees(function)
         self._cache_file = _SharedCacheFile(self._cache_path, self._impl.filename_base, stamp)
 
+    def has(self, signature: Any, context: Any) -> bool:
+        return self._index_key(signature, context.codegen()) in self._cache_file._load_index()
+
     def load_overload(self, signature: Any, context: Any) -> Any:
+        if (found := self._load(signature, context)) is None:
+            note_compiling(self.kernel)
+        return found
+
+    def _load(self, signature: Any, context: Any) -> Any:
         """Numba's own first imports all that a compilation might need, for a third of a second."""
         rtsys.initialize(context)
         try:
@@ -118,3 +129,9 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, flag(0), flag(3), flag(1)])
 
     return numba.types.void(array, numba.types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def read_only(typing_context: Any, array: Any) -> Any:
+    """Gives a buffer the type of a text's bytes, so that its callee is compiled once."""
+    return array.copy(readonly=True)(array), lambda context, builder, signature, given: given[0]

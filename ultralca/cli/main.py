@@ -51,6 +51,7 @@ _COMMANDS: dict[str, dict[str, Any]] = {
         "info": graphs.info,
         "verify": graphs.verify,
         "drop": graphs.drop,
+        "compile": server.compile_ahead,
     },
     "Study the paper's method": {
         "lca": asking.lca,

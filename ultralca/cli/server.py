@@ -1,4 +1,4 @@
-"""The commands that manage the local Neo4j."""
+"""The commands that manage the local Neo4j, and the compiled kernels."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +9,13 @@ import ultralca
 from ultralca.cli.terminal import show, tell
 
 Backup = Annotated[Path, typer.Argument(metavar="FILE")]
+
+
+def compile_ahead() -> None:
+    """Compile for this machine now, as for an image or a cluster's module."""
+    from ultralca.api.files import compile_kernels
+
+    tell(f"All {compile_kernels()} kernels are compiled.")
 
 
 def install() -> None:

@@ -152,6 +152,8 @@ class StoredDataset(Dataset[StoredMember]):
         if genome is None:
             members = [StoredMember(self, self.read_record(name), name)]
             members[0].record = members[0].summary
+        elif results and genome.annotating:
+            raise GraphStateError(genome.remedy())
         else:
             self.label_columns = ["member"]
             self.unfinished = genome.remedy(results=results)

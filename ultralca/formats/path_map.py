@@ -1,58 +1,64 @@
 """The table that gives each path its sample and haplotype. `ultralca paths` prints one."""
 
-import csv
+import os
 import re
 
 from ultralca.errors import InputError
-from ultralca.formats.source import Source, decoded, quoted
+from ultralca.formats.sheets import Sheet, readings
+from ultralca.formats.source import quoted
 from ultralca.variation.paths.naming import NO_ROLE, ROLES, PathRow
 
 _START = re.compile(r"[0-9]{1,18}")
 _WHOLE_WITH_POINT = re.compile(r"^([0-9]+)\.0+$")  # as pandas writes a column that has gaps
 
 
-def read_path_map(source: Source) -> tuple[PathRow, ...]:
+def read_path_map(path: str | os.PathLike[str]) -> tuple[PathRow, ...]:
     """Returns the rows. With no header, the columns are in the order of `PathRow`."""
-    lines = list(enumerate(decoded(source).split("\n"), 1))
-    lines = [
-        (number, line)
-        for number, line in lines
-        if line.strip(" \t,;") and not line.startswith("# ")
-    ]
-    if not lines:
+    sheets = [sheet._replace(rows=_without_remarks(sheet)) for sheet in readings(path)]
+    sheet = max(sheets, key=lambda own: (_header_of(own) is not None, _has_columns(own)))
+    if sheet.fault:
+        raise InputError(f"{sheet.name}, {sheet.fault}.")
+    if not sheet.rows:
         raise InputError(
-            f"{source.name} is empty; `ultralca paths` prints a path map to begin from."
+            f"{sheet.name} is empty; `ultralca paths` prints a path map to begin from."
         )
-    separator = next((mark for mark in "\t,;" if mark in lines[0][1]), " ")
-    columns, rows = list(PathRow._fields), dict[str, PathRow]()
-    if {"path", "sample"} <= {
-        *(header := [c.lower().lstrip("#") for c in _cells(lines[0][1], separator)])
-    }:
-        columns, lines = header, lines[1:]
-    for number, line in lines:
+    columns, lines = list(PathRow._fields), sheet.rows
+    if (at := _header_of(sheet)) is not None:
+        columns, lines = _headings(lines[at][1]), lines[at + 1 :]
+    rows = dict[str, PathRow]()
+    for number, cells in lines:
         try:
-            row = _row(columns, _cells(line, separator))
+            row = _row(columns, cells)
             if rows.setdefault(row.path, row) != row:
                 raise ValueError(f"the path {quoted(row.path)} is given again, differently")
         except ValueError as error:
-            raise InputError(f"{source.name}, line {number}: {error}.") from None
+            raise InputError(f"{sheet.name}, line {number}: {error}.") from None
     if not rows:
         raise InputError(
-            f"{source.name} names no path; `ultralca paths` prints a map to begin from."
+            f"{sheet.name} names no path; `ultralca paths` prints a map to begin from."
         )
     return tuple(rows.values())
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return line.split()
-    if separator == "\t":  # a name may hold quotes, so only those around a whole cell count
-        cells = (cell.strip(" ") for cell in line.split("\t"))
-        return [c[1:-1].replace('""', '"') if re.fullmatch(r'".*"', c) else c for c in cells]
-    return [
-        cell.strip()
-        for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    ]
+def _without_remarks(sheet: Sheet) -> list[tuple[int, list[str]]]:
+    texts = ((row, " ".join(row[1])) for row in sheet.rows)
+    return [row for row, text in texts if text.strip(" \t,;") and not text.startswith("# ")]
+
+
+def _headings(cells: list[str]) -> list[str]:
+    return [cell.lower().lstrip("#") for cell in cells]
+
+
+def _header_of(sheet: Sheet) -> int | None:
+    """Whatever stands above it is a title."""
+    rows = (
+        at for at, (_, cells) in enumerate(sheet.rows) if {"path", "sample"} <= {*_headings(cells)}
+    )
+    return next(rows, None)
+
+
+def _has_columns(sheet: Sheet) -> bool:
+    return bool(sheet.rows) and len(sheet.rows[0][1]) > 1
 
 
 def _row(columns: list[str], cells: list[str]) -> PathRow:

@@ -8,7 +8,8 @@ import pytest
 import ultralca
 from tests.api.genome.genomes import Component, gbz_of, write_genome
 from tests.conftest import open_database
-from ultralca.api.storing import classifying, planning
+from ultralca.api.storing import annotating, classifying, one_graph, planning
+from ultralca.store import membership
 
 
 @pytest.fixture
@@ -162,3 +163,68 @@ def test_a_gbz_with_fewer_components_replaces_them_all(database, tmp_path):
         database.load(file, genome="shrink", replace=True)
     names = [graph.name for graph in database.graphs() if graph.name.startswith("shrink")]
     assert names == list(database.info("shrink").members) == ["shrink.chr1", "shrink.chr2"]
+
+
+@pytest.mark.parametrize("kind", ["genes", "samples", "repeats"])
+@pytest.mark.parametrize("done", [0, 1, 2], ids="after {} members".format)
+def test_an_interrupted_annotate_mixes_nothing(database, annotated, monkeypatch, kind, done):
+    name, files = annotated
+    writes = "store_results" if kind == "repeats" else "store_annotations"
+    with monkeypatch.context() as patch:
+        patch.setattr(annotating, writes, interrupted(getattr(annotating, writes), done))
+        with pytest.raises(KeyboardInterrupt):
+            database.annotate(name, **{kind: files[kind]})
+    remedy = f"finish with `ultralca annotate --{kind} FILE {name}`"
+    other = "samples" if kind == "genes" else "genes"
+    database.annotate(name, **{other: files[other]})
+    with pytest.raises(ultralca.GraphStateError, match=remedy):
+        database.query("in_region", {"graph": name, "contig": "chr1"})
+    with pytest.raises(ultralca.GraphStateError, match=remedy):
+        database.results(name).write(io.BytesIO(), "vcf")
+    assert remedy in database.info(name).unfinished and remedy in database.verify(name)[0]
+    database.annotate(name, **{kind: files[kind]})
+    assert not database.info(name).unfinished
+    assert database.query("in_region", {"graph": name, "contig": "chr1"}).rows
+
+
+def interrupted(write, done):
+    """Ends the command when this many members are written."""
+    calls = []
+
+    def counted(*arguments):
+        if len(calls) < done:
+            calls.append(write(*arguments))
+        if len(calls) == done:
+            raise KeyboardInterrupt
+
+    return counted
+
+
+@pytest.fixture(scope="module")
+def annotated(pinned_server, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("mixed")
+    texts = {
+        "genes": "chr1\t1\t9\tA\nchr2\t1\t9\tB\n",
+        "samples": "sample\tplace\nd\tnorth\n",
+        "repeats": "chr1\t2\t8\nchr2\t2\t8\n",
+    }
+    for kind, text in texts.items():
+        (folder / kind).write_text(text)
+    with open_database(pinned_server) as database:
+        database.run_many(files_named(folder, "mixed-1", "mixed-2"), genome="mixed")
+    return "mixed", {kind: folder / kind for kind in texts}
+
+
+def test_an_interrupted_classify_or_drop_mixes_nothing(database, tmp_path, monkeypatch):
+    database.run_many(files_named(tmp_path, "half-1", "half-2"), genome="half")
+    for module, write, command in (
+        (one_graph, "classify", lambda: database.classify("half", small_variants=True)),
+        (membership, "drop_graph", lambda: database.drop("half")),
+    ):
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(module, write, interrupted(getattr(module, write), 1))
+            command()
+        with pytest.raises(ultralca.GraphStateError, match="is unfinished"):
+            database.query("kinds", {"graph": "half"})
+        command()
+    assert "half" not in [genome.name for genome in database.genomes()]

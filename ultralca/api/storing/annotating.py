@@ -18,6 +18,7 @@ from ultralca.formats.source import Source, open_source
 from ultralca.progress import log, stage
 from ultralca.store.access import catalog, genomes, older_formats, removal
 from ultralca.store.access.connection import Connection, Row
+from ultralca.store.access.genomes import Genome
 from ultralca.store.access.writer import Writer, writing
 from ultralca.store.annotations.kept_files import Annotations, kept_rules
 from ultralca.store.annotations.writing import store_annotations
@@ -76,11 +77,25 @@ def annotate(
     sheets = None if samples is None else readings(samples)
     connection = connect()
     with ExitStack() as stack:
-        locked = [_lock(stack, connection, graph) for graph in genomes.graphs_of(connection, name)]
+        genome, owner = _lock_genome(stack, connection, name)
+        locked = [
+            _lock(stack, connection, graph) for graph in (genome.graphs if genome else [name])
+        ]
         paths = [StoredPaths(connection, record) for _, record in locked]
         known = dict.fromkeys(sample for _, record in locked for sample in record["samples"])
         table = None if sheets is None else sample_table(sheets, known)
         found, report = _read_all(files, joined_contigs([own.contigs for own in paths]))
+        if rules != EventRules():
+            _require_events(locked)
+        given = {
+            "genes": files or None,
+            "samples": samples,
+            "repeats": repeats,
+            "elements": elements,
+        }
+        if genome and owner:
+            kinds = [kind for kind, file in given.items() if file is not None]
+            stack.enter_context(genomes.annotating(owner, genome, kinds))
         if rules != EventRules():
             report = replace(report, **_renew_events(locked, rules))
         for (writer, record), own in zip(locked, paths, strict=True):
@@ -105,14 +120,17 @@ def annotate(
     )
 
 
-def _renew_events(locked: list[tuple[Writer, Row]], rules: EventRules) -> dict[str, Any]:
-    """Finds the events again, which reads each graph. Returns the report's counts."""
+def _require_events(locked: list[tuple[Writer, Row]]) -> None:
     for _, record in locked:
         older_formats.require(record, older_formats.EVENTS)
-    if not (varying := [(writer, record) for writer, record in locked if "variants" in record]):
+    if not any("variants" in record for _, record in locked):
         raise lacks_variants(locked[0][1])
+
+
+def _renew_events(locked: list[tuple[Writer, Row]], rules: EventRules) -> dict[str, Any]:
+    """Finds the events again, which reads each graph. Returns the report's counts."""
     placed = named = 0
-    for writer, record in varying:
+    for writer, record in (own for own in locked if "variants" in own[1]):
         stored = read_graph(writer.connection, record)
         analysis = analyse_as_stored(writer.connection, record, stored.graph, Naming())
         analysis.complete()
@@ -137,6 +155,18 @@ def _paired(genes: GeneFiles, on: Haplotypes) -> list[tuple[PathLike, str | None
             "--on, in the same order, or give none."
         )
     return list(zip(files, haplotypes, strict=True))
+
+
+def _lock_genome(
+    stack: ExitStack, connection: Connection, name: str
+) -> tuple[Genome, Writer] | tuple[None, None]:
+    """A genome must be whole, but for annotations that are to be finished."""
+    if genomes.find(connection, name) is None:
+        return None, None
+    writer = stack.enter_context(writing(connection, name))
+    genome = genomes.get(connection, name)
+    replace(genome, annotating=()).require(results=True)
+    return genome, writer
 
 
 def _lock(stack: ExitStack, connection: Connection, graph: str) -> tuple[Writer, Row]:

@@ -67,5 +67,6 @@ def _mark_if_outdated(connection: Connection, graph: str, recipe: Recipe) -> Non
         if record["state"] != catalog.CLASSIFIED:
             return
         is_current = older_formats.is_of_this_method(record)
+        is_current &= bool(record.get("small_variants")) == recipe.small_variants
         if not is_current or stored_naming(connection, record) != recipe.naming:
             catalog.update(writer, graph, state=catalog.CLASSIFYING)

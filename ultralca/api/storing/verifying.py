@@ -46,7 +46,7 @@ def verify(connection: Connection, name: str, files: Sequence[PathLike]) -> list
             f"The genome {name!r} has no member from a file named {unknown[0]!r} (it has: "
             f"{listed(known)}); verify a member by its own name against any file."
         )
-    problems = [remedy] if (remedy := genome.remedy(results=False)) else []
+    problems = list(filter(None, (genome.remedy(results=False), genome.mixed_annotations())))
     missing = genome.missing(results=False)
     for member in (member for member in genome.members if member.graph not in missing):
         try:

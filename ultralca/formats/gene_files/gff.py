@@ -86,7 +86,7 @@ def _features(
     previous: Attributes = {}
     counted = set()
     for line in lines:
-        contig, kind, text = _columns(line)
+        contig, kind, text = _columns(line, wanted)
         if not wanted(contig):
             if (name := _gene_at_a_glance(line, kind, text)) and (contig, name) not in counted:
                 counted.add((contig, name))
@@ -117,8 +117,10 @@ def _features(
         yield feature
 
 
-def _columns(line: Line) -> tuple[str, _Kind, str]:
+def _columns(line: Line, wanted: Callable[[str], bool]) -> tuple[str, _Kind, str]:
     fields = line.fields
+    if "%" in fields[0] and not wanted(fields[0]):  # GFF3 escapes such letters as # in a name
+        fields[0] = unquote(fields[0])
     if len(fields) < 8:
         raise LineError(line.number, f"it has {len(fields)} column(s), not 9 parted by tabs")
     if any(cell.isdigit() and fields[at + 1].isdigit() for at, cell in enumerate(fields[9:-1], 9)):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from ultralca.errors import InputError
 from ultralca.formats.source import Source, quoted
@@ -55,7 +56,7 @@ class Lines:
             if not _NO_FEATURE.match(text):
                 yield Line(number, _fields(text))
             elif whole := _WHOLE_SEQUENCE.match(text):
-                self.lengths[whole[1]] = int(whole[2])
+                self.lengths[whole[1]] = self.lengths[unquote(whole[1])] = int(whole[2])
 
 
 def _texts(source: Source) -> Iterator[str]:

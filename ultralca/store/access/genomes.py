@@ -1,6 +1,7 @@
 """The Genome nodes: which graphs go by one name, and in which order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -25,6 +26,7 @@ class Genome:
     members: list[MemberEntry]
     summaries: dict[str, Row]  # a few properties of each member that has a Graph node
     naming: Naming  # for all members together
+    annotating: Sequence[str] = ()  # the kinds of file that only some members may have been given
 
     @cached_property
     def states(self) -> dict[str, str]:
@@ -50,7 +52,17 @@ class Genome:
                 f"The genome {self.name!r} is unfinished: it has no results for "
                 f"{self._counted(missing)}; run `ultralca classify {as_argument(self.name)}`."
             )
-        return None
+        return self.mixed_annotations() if results else None
+
+    def mixed_annotations(self) -> str | None:
+        if not self.annotating:
+            return None
+        options = " ".join(f"--{kind} FILE" for kind in self.annotating)
+        return (
+            f"The genome {self.name!r} is being annotated, or that was cut short, so its members "
+            "may differ; wait, or finish with "
+            f"`ultralca annotate {options} {as_argument(self.name)}`."
+        )
 
     def require(self, *, results: bool) -> None:
         if remedy := self.remedy(results=results):
@@ -70,7 +82,8 @@ def find(connection: Connection, name: str) -> Genome | None:
             graph["name"]: {key: value for key, value in graph.items() if value is not None}
             for graph in row["graphs"]
         }
-        return Genome(name, members, summaries, Naming.from_json(node["choices"]))
+        naming = Naming.from_json(node["choices"])
+        return Genome(name, members, summaries, naming, node.get("annotating", ()))
     return None
 
 
@@ -78,14 +91,6 @@ def get(connection: Connection, name: str) -> Genome:
     if (genome := find(connection, name)) is None:
         raise UnknownGraphError(f"No genome is named {name!r}; `ultralca list` shows those stored.")
     return genome
-
-
-def graphs_of(connection: Connection, name: str) -> list[str]:
-    """Returns the graphs that a writer of this name must lock. A genome must be whole."""
-    if (genome := find(connection, name)) is None:
-        return [name]
-    genome.require(results=True)
-    return genome.graphs
 
 
 def names(connection: Connection) -> list[str]:
@@ -110,3 +115,15 @@ def save(writer: Writer, members: Sequence[MemberEntry], naming: Naming) -> None
         "choices": naming.to_json(),
     }
     writer.write("genomes/save", genome=writer.name, properties=properties)
+
+
+@contextmanager
+def annotating(writer: Writer, genome: Genome, kinds: Sequence[str]) -> Iterator[None]:
+    """Marks a genome until the work is done, so that it never answers from old and new together."""
+
+    def note(pending: list[str]) -> None:
+        writer.write("genomes/save", genome=genome.name, properties={"annotating": pending or None})
+
+    note(list(dict.fromkeys([*genome.annotating, *kinds])))
+    yield
+    note([kind for kind in genome.annotating if kind not in kinds])

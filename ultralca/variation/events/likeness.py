@@ -10,7 +10,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64
 from ultralca.arrays.copying import copy_bytes
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import inline, kernel, read_only, wide
 from ultralca.variation.pairwise.kmers import hashed, with_base
 
 _AGREEING_BASES = 24  # show that two sequences are in step again
@@ -210,7 +210,9 @@ def _distance_of_variants(
     size = copy_bytes(reference[low : begin[other]], room[1], wide(0))
     size = copy_bytes(other_bases, room[1], size)
     other_spelled = room[1, : copy_bytes(reference[end[other] : high], room[1], size)]
-    longest, total = _distance_by_bases(spelled, other_spelled, limit, can_be_tail)
+    longest, total = _distance_by_bases(
+        read_only(spelled), read_only(other_spelled), limit, can_be_tail
+    )
     allowed = longest + max(len(spelled), min(sizes)) // _EVENT_DIVERGENCE
     return longest if total <= allowed else limit
 

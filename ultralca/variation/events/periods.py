@@ -153,15 +153,16 @@ def _follow(own: Bytes, left: Bytes, right: Bytes, table: Int64) -> tuple[int, i
     for at in range(-k, 0):
         last = with_base(last, own[at % len(own)], k)
     kmers = table[: 1 << bits]
-    before = _reach(kmers, bits, k, distinct, first, left, False)
-    return before, _reach(kmers, bits, k, distinct, last, right, True)
+    before = _reach(kmers, bits, k, distinct, first, left, wide(-1))
+    return before, _reach(kmers, bits, k, distinct, last, right, wide(1))
 
 
 @kernel
 def _reach(
-    table: Int64, bits: int, k: int, distinct: int, code: int, flank: Bytes, is_right: bool
+    table: Int64, bits: int, k: int, distinct: int, code: int, flank: Bytes, direction: int
 ) -> int:
     """Copies of a long unit may differ more than those of a short one, and hold a long gap."""
+    is_right = direction > 0
     gain = 2 if distinct < 10 else 3  # for a base in a k-mer that recurs; every base costs 1
     score = best = reached = covered = wide(0)
     for at in range(len(flank)):
