@@ -4,4 +4,5 @@ MATCH (g:UltraLCA {name: graph})
 USING INDEX SEEK g:UltraLCA(name)
 MATCH (g)-[:HAS_SAMPLE]->(sample)
 WHERE sample[$by] IS NOT NULL
-RETURN DISTINCT sample.name AS sample, toString(sample[$by]) AS group
+WITH DISTINCT sample.name AS sample, toString(sample[$by]) AS group
+RETURN collect(sample) AS samples, collect(group) AS groups

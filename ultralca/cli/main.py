@@ -156,6 +156,9 @@ def main() -> None:
     # No linear algebra is done, and starting OpenBLAS's threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # a batch for Neo4j is thousands of lists, none of them in a cycle
+    if not any(word.startswith("--scheduler") for word in sys.argv):
+        # No command needs it but for Dask, and Neo4j's driver would take 0.2 s to import it.
+        sys.modules["pandas"] = None  # type: ignore[assignment]
     if _subcommand(sys.argv[1:]) == "find":
         reuse_freed_memory()
     try:

@@ -241,8 +241,8 @@ class StoredDataset(Dataset[StoredMember]):
                     f"{', '.join(columns[:30])})."
                 )
         graphs = [member.name for member in self.members]
-        rows = self.connection.read("annotations/groups", graphs=graphs, by=column)
-        return {row["sample"]: row["group"] for row in rows}
+        (found,) = self.connection.read("annotations/groups", graphs=graphs, by=column)
+        return dict(zip(found["samples"], found["groups"], strict=True))
 
     def _having(
         self, statement: str, members: Sequence[StoredMember], **thing: object

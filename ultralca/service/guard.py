@@ -19,6 +19,7 @@ from ultralca.service.failures import refusal
 
 LONGEST_ADDRESS = 16_000  # bytes: room for the names of some hundreds of samples
 
+_ICON = "/static/icon.svg"
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
     "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'self'; "
@@ -90,6 +91,8 @@ class Guard:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
+                if scope["path"] == _ICON:  # which a browser asks for at each change of the address
+                    MutableHeaders(scope=message)["Cache-Control"] = "max-age=86400"
             await send(message)
 
         request = Request(scope)

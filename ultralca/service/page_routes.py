@@ -130,6 +130,7 @@ def _add_view(router: APIRouter, explorer: Explorer, program: str) -> None:
         return JSONResponse(
             {
                 "svg": found.svg,
+                "stamp": found.stamp,
                 "window": found.window._asdict() | extent,
                 "columns": found.columns,
                 "files": [file._asdict() for file in files_of(program, graph, choice, found)],

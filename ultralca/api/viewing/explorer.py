@@ -57,6 +57,7 @@ class State(NamedTuple):
 
 class View(NamedTuple):
     svg: str
+    stamp: str
     window: Window
     extent: tuple[int, int]  # of its contig
     is_whole: bool  # the graph has all of that contig
@@ -131,7 +132,8 @@ class Explorer:
     def view(
         self, name: str, choice: LocusChoice, size: tuple[int, int], tall: bool, opened: str | None
     ) -> View:
-        with self._locus(name, choice) as found:
+        with self._open(name) as dataset:
+            found = open_locus(dataset, choice)
             reader = found.reader
             screen = Screen(*size, "genes" in reader.record, tall)
             locus = found.read(int(screen.plot / _WIDTH_OF_A_COLUMN), opened)
@@ -139,6 +141,7 @@ class Explorer:
             has_variants = isinstance(reader.source, FromVariants)
             return View(
                 locus_svg(locus, screen),
+                state.stamp_of(dataset),
                 locus.window,
                 extent,
                 extent[0] == 0 and not reader.record.get("regions"),

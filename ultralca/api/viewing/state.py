@@ -42,7 +42,8 @@ def stamp_of(dataset: StoredDataset) -> str:
 
 def outdated_rows(dataset: StoredDataset, address: Address) -> Target:
     changes: Target = {}
-    if (by := address.by) and not _holds(partial(dataset.groups_by, by, dataset.members)):
+    tables = (member.summary.get("sample_columns", ()) for member in dataset.members)
+    if (by := address.by) and not all(by in columns for columns in tables):
         log.warning("The rows are no longer grouped, as there is no column %r.", by)
         changes["by"] = None
     if address.samples:

@@ -107,7 +107,7 @@ def _parts(
 
 
 def _columns(contig: str, variants: BriefVariants, genes: Row | None) -> _Columns:
-    counts = np.count_nonzero(variants.carriers, axis=1)
+    counts = variants.counts
     types = np.array([_TYPES[kind] for kind in variants.kind.tolist()], object)
     types[(types == "MNP") & (variants.size == 1)] = "SNP"
     return {

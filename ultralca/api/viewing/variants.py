@@ -73,7 +73,7 @@ def _of_repeat(
     place = named.place
     near = named.found.near(place._replace(begin=place.begin - 1)).in_brief(named.found)
     near = near.take(near.event_class == CLASSES.index("repeat"))
-    counts = near.carriers.sum(axis=1).tolist()
+    counts = near.counts.tolist()
     events = [
         Event(
             near.id[at],

@@ -20,29 +20,26 @@ const RESIZE_PAUSE_MS = 150;
 let known = {};
 /** What each part was last asked for, so that only what changed is asked again. */
 const askedFor = new Map();
+let checked = null;
 let latest = null;
 let resizing = null;
 
-async function update({ isJump = false } = {}) {
+async function update({ isJump = false, isSuspect = false } = {}) {
   const run = Symbol();
   latest = run;
   const isOvertaken = () => latest !== run || isMoving();
   const state = current();
   const { graph, region, gene, by, samples, sort, site, variant } = state;
-  const stamp = isJump || graph !== known.graph ? null : known.stamp;
-  const found = await ask("state", {
-    graph,
-    stamp,
-    region,
-    gene,
-    by,
-    samples,
-    sort,
-    site,
-    variant,
-  });
-  if (!found || isOvertaken() || isCorrected(state, found)) {
-    return;
+  const choices = { graph, by, samples, sort, site, variant };
+  // A mere move is not checked first: its picture tells whether the graph is still the same.
+  const isMove = drawn && region && !isJump && !isSuspect && checked === JSON.stringify(choices);
+  if (!isMove) {
+    const stamp = isJump || graph !== known.graph ? null : known.stamp;
+    const found = await ask("state", { ...choices, stamp, region, gene });
+    if (!found || isOvertaken() || isCorrected(state, found)) {
+      return;
+    }
+    checked = JSON.stringify(choices);
   }
   layOut(state);
   const panel = await updatePanel(state, known.stamp);
@@ -54,7 +51,13 @@ async function update({ isJump = false } = {}) {
     go(correction, { correction: true });
   } else {
     const parts = region || gene ? [updatePlace, updateView] : [updateStart];
-    await Promise.all([...parts, updateTable].map((part) => part(state, known.stamp)));
+    await Promise.all(parts.map((part) => part(state)));
+    if (!isOvertaken()) {
+      await updateTable(state, known.stamp); // later, as it then finds its variants read
+    }
+    if (isMove && !isOvertaken() && !askedFor.has("view")) {
+      await update({ isSuspect: true });
+    }
     onResize();
   }
 }
@@ -73,6 +76,7 @@ function isCorrected({ graph }, { graphs, stamp, changes }) {
   if (Object.keys(changes).length === 0) {
     return false;
   }
+  clearProblem();
   ("graph" in changes ? startOver : go)(changes, { correction: true });
   return true;
 }
@@ -143,7 +147,11 @@ async function updatePlace({ graph, at }) {
 async function updateView({ graph, region, gene, by, samples, sort, tall, site, variant }) {
   const rows = { by, samples, sort_at: sort, tall, site, variant };
   const view = await askIfChanged("view", { graph, region, gene, ...rows, ...room() });
-  if (view) {
+  if (view && view.stamp !== known.stamp) {
+    askedFor.delete("view");
+    checked = null;
+    await update();
+  } else if (view) {
     draw(view, region);
     showTools(view);
   } else if (drawn && askedFor.has("view")) {
@@ -175,7 +183,7 @@ function unlock(event) {
   location.replace(address);
 }
 
-function onStep({ correction = false, isJump = false } = {}) {
+function onStep({ correction = false, ...doubts } = {}) {
   if (!correction) {
     cancel("view");
     clearProblem();
@@ -183,7 +191,7 @@ function onStep({ correction = false, isJump = false } = {}) {
       showNotes(source, []);
     }
   }
-  whileBusy(() => update({ isJump }));
+  whileBusy(() => update(doubts));
 }
 
 /** Draws again when the picture's room changes, as it does for a note or the panel. */
@@ -202,7 +210,7 @@ function onResize() {
 onChange(onStep);
 addEventListener("click", follow);
 // The graph may have been changed in a terminal meanwhile.
-addEventListener("focus", () => onStep({ correction: true }));
+addEventListener("focus", () => onStep({ correction: true, isSuspect: true }));
 new ResizeObserver(onResize).observe(byId("picture"));
 byId("retry").addEventListener("click", () => onStep({ isJump: true }));
 byId("dismiss").addEventListener("click", clearProblem);

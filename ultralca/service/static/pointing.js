@@ -67,7 +67,8 @@ function describe(event) {
   const layer = under.find((part) => part.parentNode.matches?.(".cells"));
   const name = layer?.getAttribute("class") ?? "not assembled";
   const what = name.replace(/^passes-(\d)/, "copies: $1").replace(/^repeat-\d/, "in a repeat");
-  const place = `${withCommas(Math.floor(position) + 1)}, ${what.replaceAll("-", " ")}`;
+  const detail = name === "pixels" ? "" : `, ${what.replaceAll("-", " ")}`;
+  const place = `${withCommas(Math.floor(position) + 1)}${detail}`;
   const copies = named.dataset.copies ? [element("br"), named.dataset.copies] : [];
   return [element("b", {}, named.dataset.name), element("br"), place, ...copies];
 }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Int32, Int64
+from ultralca.arrays import Flags, Int32, Int64
 from ultralca.store.access import older_formats
 from ultralca.store.access.batches import concurrently
 from ultralca.store.access.connection import Connection, Row
@@ -20,6 +20,7 @@ from ultralca.variation.paths.naming import NO_ROLE, REFERENCE, SAMPLE
 from ultralca.variation.positions.lifting import Visits
 
 _KEPT_STRETCHES = 16
+_MOST_BETWEEN = 3  # steps that are kept for each that was asked for
 
 _CONTIG = re.compile(r"(?:^|\t)SN:(?:Z:)?([^\t]+)")
 _OFFSET = re.compile(r"(?:^|\t)SO:(?:i:)?([0-9]{1,18})(?:\t|$)")
@@ -57,8 +58,12 @@ class StoredPaths:
             zip(record["contigs"], record["short_contigs"], strict=True),
         )
         self._stretch = lru_cache(_KEPT_STRETCHES)(self._read_stretch)
+        self._passages: dict[int, Visits] = {}  # of each path, where it was last asked about
 
     def along(self, path: PlacedPath, begin: int, end: int) -> Visits:
+        kept = self._passages.get(path.number)
+        if kept and kept.ends[0] <= begin and kept.begins[-1] >= end:
+            return kept.overlapping(begin, end)
         node = self._nodes[path.number].properties
         table = self._reader.between(node, begin - path.start, end - path.start)
         return Visits.joined(
@@ -67,9 +72,21 @@ class StoredPaths:
 
     def visiting(self, segments: Int64, paths: Sequence[int]) -> Visits:
         table = self._near(segments, paths)
+        is_wanted = np.zeros(int(segments.max(initial=0)) + 2, np.bool_)
+        is_wanted[segments] = True
+
         few = len(table) <= _KEPT_STRETCHES  # as for one gene after another along a path
-        parts = (self._stretch(*row) for row in table.tolist()) if few else self._read(table)
-        return Visits.joined([part.take(np.isin(part.segments, segments)) for part in parts])
+        parts = (
+            (self._stretch(*row) for row in table.tolist()) if few else self._read(table, is_wanted)
+        )
+        found = []
+        for part in parts:
+            rows = np.flatnonzero(is_wanted.take(part.segments, mode="clip"))
+            found.append(part.take(rows))
+            # What lies between is often asked for next, and of hundreds of paths.
+            if not few and len(part.steps) < _MOST_BETWEEN * len(rows):
+                self._passages[int(part.path[0])] = part
+        return Visits.joined(found)
 
     def passes(self, ranges: Weights) -> RangePasses:
         """Returns how often each haplotype has the sequence of each range."""
@@ -110,8 +127,8 @@ class StoredPaths:
         table = self._reader.near(segments)
         return table[np.isin(table[:, PATH], list(paths))]
 
-    def _read(self, table: Int64) -> Iterator[Visits]:
-        for stretch in self._reader.placed(table, self._nodes):
+    def _read(self, table: Int64, is_wanted: Flags | None = None) -> Iterator[Visits]:
+        for stretch in self._reader.placed(table, self._nodes, is_wanted):
             yield Visits.along(self.contigs.paths[stretch.path["number"]], *stretch[2:])
 
     def _read_stretch(self, *row: int) -> Visits:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Int32, Int64, Integers
+from ultralca.arrays import Flags, Int32, Int64, Integers
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.graph.paths import PathNode, path_nodes, read_spans
 from ultralca.store.packed.blocks import Parts, read_block, read_blocks
@@ -49,16 +49,25 @@ class StretchReader:
         spans = [(nodes[path], first, count) for path, first, count, _ in table.tolist()]
         return read_spans(self._connection, self._name, spans)
 
-    def placed(self, table: Int64, nodes: Mapping[int, PathNode]) -> Iterator[Stretch]:
+    def placed(
+        self, table: Int64, nodes: Mapping[int, PathNode], is_wanted: Flags | None = None
+    ) -> Iterator[Stretch]:
+        """Each is cut to its first and last segment that `is_wanted`, whose last flag is unset."""
         shared = self._read("shared", np.unique(table[:, PATH]).tolist())
-        for (path, first, count, start), steps in zip(
+        for (path, first, _, start), steps in zip(
             table.tolist(), self.steps(table, nodes), strict=True
         ):
+            skipped = 0
+            if is_wanted is not None:
+                if not len(rows := np.flatnonzero(is_wanted.take(steps >> 1, mode="clip"))):
+                    continue
+                skipped, steps = int(rows[0]), steps[: rows[-1] + 1]
             added = lengths = self._lengths(steps >> 1)
             if path in shared:
-                added = lengths - shared[path]["shared"][first : first + count]
-            ends = start + np.cumsum(added)
-            yield Stretch(nodes[path].properties, first, steps, ends - lengths, ends)
+                added = lengths - shared[path]["shared"][first : first + len(steps)]
+            ends = start + added[:skipped].sum() + np.cumsum(added[skipped:])
+            own = steps[skipped:], ends - lengths[skipped:], ends
+            yield Stretch(nodes[path].properties, first + skipped, *own)
 
     def _lengths(self, ordinals: Int32) -> Int64:
         of_steps = ordinals >> GROUP_SHIFT

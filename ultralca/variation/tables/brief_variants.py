@@ -64,11 +64,21 @@ class BriefVariants(NamedTuple):
         structural: Flags = (self.size >= STRUCTURAL_LENGTH) & (self.kind != NO_CALL)
         return structural
 
+    @property
+    def counts(self) -> Int64:
+        """Of carriers."""
+        return count_rows(self.carriers)
+
     def touching(self, begin: int, end: int) -> Flags:
         return (self.first < end) & (np.maximum(self.end, 1) > begin)
 
     def take(self, rows: Integers | Flags | slice) -> "BriefVariants":
         return take_columns(self, rows)
+
+
+def count_rows(flags: Flags) -> Int64:
+    """As `sum(axis=1)`, in a fifth of the time."""
+    return np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
 
 
 class HaplotypeSpans(NamedTuple):

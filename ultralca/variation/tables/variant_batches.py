@@ -16,6 +16,7 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Flags, Int64, Integers, by_weight, offsets_of
 from ultralca.arrays.table import join_columns, take_columns
 from ultralca.arrays.texts import Texts, join, separate_rows, text_where
+from ultralca.arrays.threads import in_parallel
 from ultralca.graph.ids import place_in_id
 from ultralca.graph.sequences import snarl_ids
 from ultralca.variation.analysis import Analysis
@@ -23,7 +24,7 @@ from ultralca.variation.event_rules import EventRules
 from ultralca.variation.paths.metadata import haplotypes_of
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.regions import Range, Region, lie_in, on_one_line
-from ultralca.variation.tables.brief_variants import KINDS_OF_TYPES, BriefVariants
+from ultralca.variation.tables.brief_variants import KINDS_OF_TYPES, BriefVariants, count_rows
 from ultralca.variation.tables.repeat_batches import RepeatSet, repeat_set
 from ultralca.variation.tables.site_batches import Directory
 from ultralca.variation.variants.genotypes import CARRIES, LACKS, Genotyper, Genotypes
@@ -88,7 +89,7 @@ class VariantBatch(NamedTuple):
             variants.change,
             self.labels.event_class,
             self.labels.repeats,
-            np.count_nonzero((self.genotypes >= LACKS) & is_counted, axis=1),
+            count_rows((self.genotypes >= LACKS) & is_counted),
             self.genotypes == CARRIES,
         )
 
@@ -109,25 +110,26 @@ class VariantSet:
 
     def catalogue(self, number: int) -> VariantBatch:
         """Returns a batch with its events in place of their spellings."""
-        batch = self.batch(number)
-        if self.events is None:
-            return batch
-        both = VariantBatch.joined([batch, self.events(number)])
-        rows = np.flatnonzero(~both.labels.is_spelling)
-        places = on_one_line(both.variants.contig, both.variants.position)
-        return both.take(rows[np.lexsort((both.rank[rows], places[rows]))])
+        return _with_events(self.batch(number), self.events(number) if self.events else None)
 
     def near(self, place: Range, *, exact: bool = False) -> VariantBatch:
         """Returns the catalogue's variants that touch a range, or the decomposed VCF's."""
-        contig, begin, end = place
-        contigs, read = list(self.contigs), self.batch if exact else self.catalogue
-        keys = self.directory.touching(Region([contig], begin, end + 1), contigs)
-        found = [VariantBatch.empty(len(self.haplotypes))]
-        for batch in map(read, keys.tolist()):
+        (contig, begin, end), contigs = place, list(self.contigs)
+        region = Region([contig], begin + 1, end)
+
+        def touching(batch: VariantBatch) -> VariantBatch:
             own = batch.variants
-            here = lie_in(Region([contig], begin + 1, end), contigs, own.contig, own.begin, own.end)
-            found.append(batch.take(np.flatnonzero(here)))
-        return VariantBatch.joined(found)
+            return batch.take(
+                np.flatnonzero(lie_in(region, contigs, own.contig, own.begin, own.end))
+            )
+
+        def read(key: int) -> VariantBatch:
+            events = touching(self.events(key)) if self.events and not exact else None
+            return _with_events(touching(self.batch(key)), events)
+
+        keys = self.directory.touching(Region([contig], begin, end + 1), contigs).tolist()
+        found = in_parallel(read, keys) if len(keys) > 1 else map(read, keys)
+        return VariantBatch.joined([VariantBatch.empty(len(self.haplotypes)), *found])
 
     def with_id(self, text: str) -> VariantBatch | None:
         """Returns the variant or event with this id, or else the commonest event that it spells."""
@@ -256,6 +258,15 @@ class VariantMaker:
         if not len(snarls):
             return Texts.blank(len(rows))
         return snarl_ids(names, snarls.start[rows], snarls.end[rows]).only(rows != NONE)
+
+
+def _with_events(batch: VariantBatch, events: VariantBatch | None) -> VariantBatch:
+    if events is None:
+        return batch
+    both = VariantBatch.joined([batch, events])
+    rows = np.flatnonzero(~both.labels.is_spelling)
+    places = on_one_line(both.variants.contig, both.variants.position)
+    return both.take(rows[np.lexsort((both.rank[rows], places[rows]))])
 
 
 def _ranks(places: Int64) -> Int64:

@@ -1,10 +1,15 @@
 """The rows of the picture as a grid of cells, and the shapes that paint it."""
 
+import base64
+import io
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
 
-from ultralca.arrays import NONE, Flags, Int64, Integers
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, nones
+from ultralca.arrays.kernel import kernel
 from ultralca.variation.tables.brief_variants import (
     KIND_NAMES,
     NO_CALL,
@@ -21,6 +26,7 @@ COLOURS = dict(
 )
 _BLUES = ("#c6dfef", "#7db6d9", "#0072b2")
 PURPLES = ("#f3f0fa", "#ddd6ef", "#c3b8e2", "#a598d1", "#8677bf")
+_MOST_BOXES = 8000
 _CROWDED = 0.22  # the share of cells with a small variant above which single marks are a blur
 
 
@@ -40,7 +46,7 @@ def column_spans(window: Window, first: Integers, end: Integers) -> tuple[Int64,
 
 def copy_layers(contents: Contents) -> list[Layer]:
     """Where a haplotype is not assembled none covers the background, which says so."""
-    shades = np.minimum(contents.passes, len(SHADES) - 1)
+    shades = np.minimum(contents.passes, len(SHADES) - 1).astype(np.int8)
     labels = ["no copy", *map(str, range(1, len(SHADES) - 1)), f"{len(SHADES) - 1} or more"]
     return [
         Layer(f"passes-{count}", label, colour, (shades == count) & contents.assembled)
@@ -52,7 +58,7 @@ def repeat_layers(window: Window, contents: Contents, is_reference: Flags) -> li
     """In each repeat, the shades run from the fewest copies that any row has to the most."""
     if not contents.repeats:
         return []
-    grid = np.full(contents.passes.shape, NONE)
+    grid = np.full(contents.passes.shape, NONE, np.int8)
     for repeat in sorted(contents.repeats, key=lambda repeat: repeat.begin - repeat.end):
         copies = np.where(is_reference, repeat.ref_copies, repeat.copies)
         known = copies[copies != NONE]
@@ -73,8 +79,7 @@ def variant_layers(window: Window, contents: Contents) -> list[Layer]:
     grid[(grid == NO_CALL) & (contents.passes == 0)] = SAME
     layers = []
     if window.bases > 20 * window.columns and (grid >= SUBSTITUTION).sum() > _CROWDED * grid.size:
-        small = variants.take(~variants.structural & (variants.kind != NO_CALL))
-        counts = _counts(window, small)
+        counts = _counts(window, variants, ~variants.structural & (variants.kind != NO_CALL))
         if (counts > 0).mean() > _CROWDED:
             grid = _kinds(window, variants.take(variants.structural))
             layers = _crowd_layers(counts * (grid == SAME))
@@ -84,28 +89,22 @@ def variant_layers(window: Window, contents: Contents) -> list[Layer]:
     ]
 
 
-def _kinds(window: Window, variants: BriefVariants) -> Int64:
-    grid = np.zeros((variants.carriers.shape[1], window.columns), np.int64)
+def _kinds(window: Window, variants: BriefVariants) -> Bytes:
+    grid = np.zeros((window.columns, variants.carriers.shape[1]), np.uint8)
     left, right = column_spans(window, variants.first, variants.end)
-    for kind in KIND_NAMES:
-        narrow = np.flatnonzero((variants.kind == kind) & (right - left == 1))
-        rows, haplotypes = np.nonzero(variants.carriers[narrow])
-        grid[haplotypes, left[narrow][rows]] = kind
-        for row in np.flatnonzero((variants.kind == kind) & (right - left > 1)).tolist():
-            grid[variants.carriers[row], left[row] : right[row]] = kind
-    return grid
+    _paint(variants.carriers, variants.kind, left, right, grid)
+    return np.ascontiguousarray(grid.T)
 
 
-def _counts(window: Window, variants: BriefVariants) -> Int64:
+def _counts(window: Window, variants: BriefVariants, counted: Flags) -> Int32:
     """Returns, by haplotype and column, how many of these begin there."""
+    grid = np.zeros((window.columns, variants.carriers.shape[1]), np.int32)
     left, _ = column_spans(window, variants.first, variants.end)
-    rows, haplotypes = np.nonzero(variants.carriers)
-    shape = variants.carriers.shape[1], window.columns
-    cells = haplotypes * window.columns + left[rows]
-    return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    _count(variants.carriers, np.flatnonzero(counted), left, grid)
+    return np.ascontiguousarray(grid.T)
 
 
-def _crowd_layers(counts: Int64) -> list[Layer]:
+def _crowd_layers(counts: Int32) -> list[Layer]:
     """Darker where a cell has more small variants."""
     if not counts.any():
         return []
@@ -127,14 +126,67 @@ def outline(cells: Flags) -> str:
 
     Runs that lie under each other are one box.
     """
-    if not cells.any():
-        return ""
-    rows, edges = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
-    order = np.lexsort((rows[::2], edges[1::2], edges[::2]))
-    top, left, right = rows[::2][order], edges[::2][order], edges[1::2][order]
-    goes_on = (np.diff(top) == 1) & (np.diff(left) == 0) & (np.diff(right) == 0)
-    firsts = np.flatnonzero(np.append(True, ~goes_on))
-    widths = (right - left)[firsts]
-    heights = np.diff(firsts, append=len(top))
-    boxes = np.column_stack((left[firsts], top[firsts], widths, heights, widths))
+    boxes = np.empty((np.count_nonzero(cells), 5), np.int64)
+    boxes = boxes[: _find_boxes(cells, nones(cells.shape[1]), boxes)]
     return ("M%d %dh%dv%dh-%dz" * len(boxes)) % tuple(boxes.ravel().tolist())
+
+
+def is_intricate(layers: Sequence[Layer]) -> bool:
+    """Returns whether their shapes would take a browser long."""
+    edges = (np.count_nonzero(own.cells[:, 1:] > own.cells[:, :-1]) for own in layers)
+    return sum(edges) > _MOST_BOXES
+
+
+def as_image(layers: Sequence[Layer], rows: Int64) -> str:
+    """Returns these rows as a PNG with a pixel for each cell, in a data URL."""
+    pixels = np.zeros((len(rows), layers[0].cells.shape[1]), np.uint8)
+    for number, layer in enumerate(layers, 1):
+        np.maximum(pixels, layer.cells[rows] * np.uint8(number), out=pixels)
+    image = Image.fromarray(pixels)
+    image.putpalette(bytes.fromhex("ffffff" + "".join(layer.colour[1:] for layer in layers)))
+    image.save(out := io.BytesIO(), "png", transparency=0, compress_level=1)
+    return "data:image/png;base64," + base64.b64encode(out.getvalue()).decode()
+
+
+@kernel
+def _paint(carriers: Flags, kinds: Int64, left: Int64, right: Int64, grid: Bytes) -> None:
+    for row in range(len(kinds)):
+        kind = np.uint8(kinds[row])
+        for column in range(left[row], right[row]):
+            for haplotype in range(carriers.shape[1]):
+                own = np.uint8(kind * carriers[row, haplotype])
+                grid[column, haplotype] = max(grid[column, haplotype], own)
+
+
+@kernel
+def _count(carriers: Flags, rows: Int64, columns: Int64, grid: Int32) -> None:
+    for row in rows:
+        for haplotype in range(carriers.shape[1]):
+            grid[columns[row], haplotype] += carriers[row, haplotype]
+
+
+@kernel
+def _find_boxes(cells: Flags, latest: Int32, boxes: Int64) -> int:
+    """A box is its x, y, width and height, and its width again. `latest` has one for each x."""
+    count = 0
+    for y in range(cells.shape[0]):
+        x = 0
+        while x < cells.shape[1]:
+            width = 0
+            while x + width < cells.shape[1] and cells[y, x + width]:
+                width += 1
+            if width:
+                above = latest[x]
+                if (
+                    above != NONE
+                    and boxes[above, 2] == width
+                    and boxes[above, 1] + boxes[above, 3] == y
+                ):
+                    boxes[above, 3] += 1
+                else:
+                    for field, value in enumerate((x, y, width, 1, width)):
+                        boxes[count, field] = value
+                    latest[x] = count
+                    count += 1
+            x += width + 1
+    return count

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ultralca.arrays.texts import Texts
 from ultralca.errors import InputError, as_argument
 from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
@@ -29,6 +30,8 @@ from ultralca.views.locus.window import MOST_SPELLED, Contents, Repeat, Window
 MOST_CALLS = 3_000_000  # of the sites in a window
 WIDEST_DETAILED = 250_000  # bases; a wider window leaves the small variants out of the rows
 _MOST_REPEAT_CALLS = 40_000  # in a window; the other repeats are drawn as their events
+
+_latest: dict[object, tuple[BriefVariants, Texts]] = {}
 
 
 def source_of(connection: Connection, record: Row) -> "FromVariants | FromSites":
@@ -79,7 +82,7 @@ class FromVariants:
         """Returns those that touch a window: all, or the structural ones from a size on."""
         if smallest:
             return self._large(window, self._overview(window), smallest)
-        return self._variants.near(Range(*window[:3])).in_brief(self._variants)
+        return self._near(window)[0]
 
     def structural(self) -> Iterator[tuple[str, BriefVariants]]:
         """Yields the events of each contig."""
@@ -108,6 +111,17 @@ class FromVariants:
         assert variants is not None
         return variants
 
+    def _near(self, window: Window) -> tuple[BriefVariants, Texts]:
+        """Returns the variants with their ALT. The page asks again for its table, or a new size."""
+        place = Range(*window[:3])
+        key = self._name, self._record["loaded_at"], self._record["revision"], place
+        if (found := _latest.get(key)) is None:
+            batch = self._variants.near(place)
+            found = batch.in_brief(self._variants), batch.variants.alt
+            _latest.clear()
+            _latest[key] = found
+        return found
+
     def _too_large(self) -> VariantSet:
         raise InputError(
             "A variant here is too large to be stored with its bases; draw a region of over "
@@ -119,8 +133,7 @@ class FromVariants:
         first, last = (tables.tile_key(contig, at) for at in (window.begin, window.end - 1))
         found = read_blocks(self._connection, self._name, tables.TILES, range(first, last + 1))
         tiles = list(found.values())
-        batch = self._variants.near(Range(*window[:3]))
-        variants = batch.in_brief(self._variants)
+        variants, alleles = self._near(window)
         is_close = window.bases <= MOST_SPELLED
         return Contents(
             variants,
@@ -129,7 +142,7 @@ class FromVariants:
             np.sort(variants.first),
             self.repeats(window, 0),
             bases=_bases(window, tiles) if is_close else "",
-            spelled=batch.variants.alt.to_list() if is_close else (),
+            spelled=alleles.to_list() if is_close else (),
         )
 
     def _wide(self, window: Window) -> Contents:

@@ -70,6 +70,8 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
     is_reference = np.isin(locus.haplotypes, list(locus.reference))
     repeats = cells.repeat_layers(locus.window, locus.contents, is_reference)
     variants = cells.variant_layers(locus.window, locus.contents)
+    as_pixels = variants if screen and cells.is_intricate(variants) else []
+    shapes = copies + repeats + ([] if as_pixels else variants)
     members = rows.members_of(locus)
     groups = rows.stack(members, tracks.rows, _row_height(members, tracks, screen))
     drawn = np.concatenate([np.zeros(0, np.int64), *(group.rows for group in groups)])
@@ -101,10 +103,12 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
         names=locus.haplotypes,
         shorten=shorten,
         all_named=all(group.row >= _LOWEST_NAMED for group in groups),
-        layers=copies + repeats + variants,
+        layers=[layer for layer in shapes if layer.cells.any()],
+        image=partial(cells.as_image, as_pixels) if as_pixels else None,
         not_stored=[(scale.x(gap.begin), scale.x(gap.end)) for gap in locus.not_stored],
         opened=locus.opened,
-        copy_numbers=rows.copy_numbers,
+        copy_bars=rows.copy_bars,
+        copy_texts=_copy_texts(locus) if screen else (),
         outline=cells.outline,
         insertion_colour=cells.COLOURS[INSERTION],
         insertion_bars=partial(rows.insertion_bars, locus, scale),
@@ -121,6 +125,13 @@ def locus_svg(locus: Locus, screen: Screen | None = None) -> str:
         legend_line=_LEGEND_LINE,
         notes=notes,
     )
+
+
+def _copy_texts(locus: Locus) -> list[str]:
+    """Returns, for each haplotype, a text such as `C4A: 2, C4B: ?`."""
+    genes = [(shorten(name, 24), copies.tolist()) for name, copies in locus.copies]
+    columns = [[f"{name}: {n if n >= 0 else '?'}" for n in copies] for name, copies in genes]
+    return list(map(", ".join, zip(*columns, strict=True)))
 
 
 def _tracks(axis: float, gene_lanes: int, variant_lanes: int) -> _Tracks:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Flags, Int64
+from ultralca.arrays import Flags, Int64
 from ultralca.variation.tables.brief_variants import DELETION, INSERTION, NO_CALL, SUBSTITUTION
 from ultralca.views.locus.scale import LETTER, Scale, variant_label
 from ultralca.views.locus.window import Locus
@@ -71,13 +71,14 @@ def _by_likeness(locus: Locus) -> Int64:
     and name.
     """
     contents = locus.contents
-    variants = contents.variants.take(contents.variants.kind != NO_CALL)
+    variants = contents.variants
     large = variants.take(variants.structural)
     growth = large.growth @ large.carriers
-    counts = variants.carriers.sum(axis=1)
+    counts = variants.counts
     evenness = np.minimum(counts, len(locus.haplotypes) - counts)
     weights = evenness * np.where(variants.structural, np.sqrt(variants.size), 1)
-    dividing = np.argsort(-weights, kind="stable")[:_SORTING_VARIANTS]
+    dividing = np.argsort(-weights, kind="stable")
+    dividing = dividing[variants.kind[dividing] != NO_CALL][:_SORTING_VARIANTS]
     keys = [
         locus.ranks,
         *(-copies for _, copies in locus.copies),
@@ -157,13 +158,22 @@ def labels(locus: Locus, scale: Scale, group: RowGroup) -> list[Label]:
     return placed
 
 
-def copy_numbers(copies: Int64, group: RowGroup) -> Iterator[tuple[float, int]]:
-    """Yields the middle and the number of each block of neighbours that is high enough for it."""
+class CopyBar(NamedTuple):
+    top: float
+    height: float
+    copies: int  # NONE where they are not known
+    has_room: bool  # for its number
+
+
+def copy_bars(copies: Int64, group: RowGroup) -> Iterator[CopyBar]:
+    """Yields a bar for each row, or where rows are low for each block of like neighbours."""
     own = copies[group.rows]
     edges = [0, *(np.flatnonzero(np.diff(own)) + 1).tolist(), len(own)]
     for first, last in pairwise(range(len(own) + 1) if group.row >= _FONT else edges):
-        if (last - first) * group.row >= _LOWEST_LETTER and own[first] != NONE:
-            yield round((first + last) / 2 * group.row, 2), int(own[first])
+        height = round((last - first) * group.row, 2)
+        yield CopyBar(
+            round(first * group.row, 2), height, int(own[first]), height >= _LOWEST_LETTER
+        )
 
 
 def letters(locus: Locus, scale: Scale, group: RowGroup) -> Iterator[Letter]:

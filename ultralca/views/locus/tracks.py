@@ -73,16 +73,19 @@ def variant_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Mar
     """
     contents, window = locus.contents, locus.window
     variants = contents.variants
-    counts = variants.carriers.sum(axis=1)
     is_wanted = (variants.structural | scale.spells(locus)) & (variants.kind != NO_CALL)
-    is_wanted &= variants.carriers[:, locus.shown].any(axis=1) & ~_of_units(contents)
-    is_open = np.array([own == locus.opened for own in variants.id.to_list()], np.bool_)
+    is_wanted &= ~_of_units(contents)
+    is_wanted[is_wanted] = variants.carriers[is_wanted][:, locus.shown].any(axis=1)
+    is_open = np.zeros(len(is_wanted), np.bool_)
+    if locus.opened:
+        is_open[:] = [own == locus.opened for own in variants.id.to_list()]
     rows = np.flatnonzero(is_wanted | is_open)
-    weights = np.where(is_open, np.inf, variants.size * np.sqrt(counts))
+    weights = variants.size[rows] * np.sqrt(variants.carriers[rows].sum(axis=1))
     # One that passes the whole view would take a lane, and say no more than its rows do.
-    weights[(variants.begin < window.begin) & (variants.end > window.end) & ~is_open] = 0
-    tried = rows[np.argsort(-weights[rows], kind="stable")][:_MOST_TRIED].tolist()
-    wanted = [(weights[row], _variant_mark(locus, scale, row)) for row in tried]
+    weights[((variants.begin < window.begin) & (variants.end > window.end))[rows]] = 0
+    weights[is_open[rows]] = np.inf
+    tried = np.argsort(-weights, kind="stable")[:_MOST_TRIED]
+    wanted = [(weights[at], _variant_mark(locus, scale, int(rows[at]))) for at in tried]
     for repeat in contents.repeats:
         differing = np.count_nonzero(~np.isin(repeat.copies, (NONE, repeat.ref_copies)))
         is_passing = repeat.begin < window.begin and repeat.end > window.end
@@ -184,14 +187,13 @@ def gene_track(locus: Locus, scale: Scale, most_lanes: int) -> tuple[list[Glyph]
         arrow = _ARROWS.get(gene.get("strand", ""), "") * (gene["contig"] == locus.window.contig)
         label = shorten(gene["name"], 24) + arrow
         width = 11 * LETTER * len(label)
-        exons = list(_visible(scale, gene, "ref_exon"))
         for left, right in _visible(scale, gene, "ref"):
             label_left = min(left, scale.right - width)
             lane = lanes.place(label_left - 6, max(right, label_left + width) + 6)
             if lane is None:
                 left_out += 1
                 continue
-            own = [exon for exon in exons if left <= exon[0] <= right]
+            own = [exon for exon in _visible(scale, gene, "ref_exon") if left <= exon[0] <= right]
             known = own if "exon_starts" in gene else None
             is_chosen = gene["id"] == locus.chosen
             glyphs.append(Glyph(gene["id"], label, left, right, label_left, lane, known, is_chosen))
