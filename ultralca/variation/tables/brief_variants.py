@@ -78,7 +78,8 @@ class BriefVariants(NamedTuple):
 
 def count_rows(flags: Flags) -> Int64:
     """As `sum(axis=1)`, in a fifth of the time."""
-    return np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
+    counts: Int64 = np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
+    return counts
 
 
 class HaplotypeSpans(NamedTuple):

@@ -134,7 +134,7 @@ def outline(cells: Flags) -> str:
 def is_intricate(layers: Sequence[Layer]) -> bool:
     """Returns whether their shapes would take a browser long."""
     edges = (np.count_nonzero(own.cells[:, 1:] > own.cells[:, :-1]) for own in layers)
-    return sum(edges) > _MOST_BOXES
+    return bool(sum(edges) > _MOST_BOXES)
 
 
 def as_image(layers: Sequence[Layer], rows: Int64) -> str:
