@@ -1,5 +1,6 @@
 """The picture of a locus, read back from its SVG."""
 
+import base64
 import io
 import json
 import random
@@ -7,7 +8,9 @@ import re
 from collections import Counter
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+from PIL import Image
 
 import ultralca
 from tests.annotations.conftest import ask
@@ -15,7 +18,10 @@ from tests.annotations.plain import PlainGraph, haplotype_of
 from tests.data import PUBLIC, needs_public
 from tests.store.queries.graphs import gfa
 from tests.store.test_formats import FIXTURES, restore
+from ultralca.api.viewing.explorer import Explorer, LocusChoice
 from ultralca.store.access.connection import Transaction
+from ultralca.variation.tables.brief_variants import KIND_NAMES
+from ultralca.views.locus import cells as locus_cells
 from ultralca.views.locus import contents as locus_contents
 from ultralca.views.locus import reader as locus
 
@@ -232,3 +238,33 @@ def test_what_is_read_does_not_follow_the_graph(pinned, population, monkeypatch)
         assert pinned.results(name).records(ultralca.Selection(region="sample1#1#chr1:1000-2000"))
         assert ask(pinned, name, "gene_copies", "copies", gene="G")
     assert sizes[1] < 1.3 * sizes[0]
+
+
+def test_a_wide_view_of_format_3(pinned, monkeypatch):
+    monkeypatch.setattr(locus_contents, "WIDEST_DETAILED", 10)
+    restore(pinned, json.loads((FIXTURES / "format_3" / "dump.json").read_text()))
+    try:
+        picture = drawn(pinned, "format 3", region="chr3")
+    finally:
+        for name in ("format 3", "genome 3"):
+            pinned.drop(name)
+    mark = picture.find(f".//{SVG}g[@class='variant deletion']")
+    assert mark.get("data-id") == "ref#0#chr3-25-DEL-1"
+    assert mark.find(f"{SVG}title").text.endswith("in 1 of 2 (50 %)")
+    assert cells(picture)["samples", "a#1"]["deletion"] == set(range(26, 87))
+
+
+def test_the_pixels_of_a_crowded_page_are_the_shapes_of_a_file(pinned, rearranged, monkeypatch):
+    monkeypatch.setattr(locus_cells, "_MOST_BOXES", 0)
+    view = Explorer(pinned).view(rearranged, LocusChoice(region="chr1"), (1400, 700), False, None)
+    screen = ElementTree.fromstring(view.svg)
+    names = [name for group, name in cells(screen) if group == "samples"]
+    url = screen.findall(f".//{SVG}image")[-1].get("href")
+    pixels = np.array(
+        Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2]))).convert("RGBA")
+    )
+    for (_, name), layers in list(cells(drawn(pinned, rearranged, region="chr1")).items())[1:]:
+        row = pixels[names.index(name)]
+        painted = {(x + 1, f"#{bytes(own[:3]).hex()}") for x, own in enumerate(row) if own[3]}
+        colours = {KIND_NAMES[kind]: colour for kind, colour in locus_cells.COLOURS.items()}
+        assert painted == {(x, colours[own]) for own in colours for x in layers.get(own, ())}

@@ -123,6 +123,7 @@ def test_a_label_in_a_row_and_a_repeat(tab, service, c4):
     click(tab, tab.locator("#variant").get_by_text("Sort rows here"))
     assert tab.locator(".row").nth(1).get_attribute("data-name") == "HG01978#2"
     assert tab.locator(".row").nth(1).get_attribute("data-copies").startswith("C4A: 3, ")
+    expect(tab.locator(".legend .note").first).to_contain_text("other genes with the same segments")
     assert {"1", "2", "3"} <= set(tab.locator(".copy-number").all_text_contents())
 
 

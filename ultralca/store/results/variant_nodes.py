@@ -22,7 +22,7 @@ from ultralca.variation.variants.genotypes import CARRIES, LACKS
 from ultralca.variation.vocabulary import CLASSES
 
 MOST_CARRIES = 10_000_000
-"""With --small-variants: Neo4j takes about a minute and a gigabyte for so many."""
+"""With --small-variants, which is meant for a locus or a microbe."""
 
 _LONGEST_ALLELE = 1000  # that a node spells out
 

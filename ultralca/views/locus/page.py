@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.phrases import bases, counted
+from ultralca.phrases import bases, counted, listed
 from ultralca.variation.tables.brief_variants import INSERTION
 from ultralca.views import templates_of
 from ultralca.views.locus import cells, rows
@@ -170,6 +170,11 @@ def _notes(
     contents = locus.contents
     if contents.note:
         yield contents.note
+    if sharing := [
+        gene["name"] for gene in locus.genes[: len(locus.copies)] if gene.get("shares_with")
+    ]:
+        names = shorten(listed(sharing), 60)
+        yield f"The copies of {names} include those of other genes with the same segments."
     said = []
     if contents.smallest:
         said.append(

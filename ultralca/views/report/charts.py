@@ -23,7 +23,16 @@ COLOURS = {  # Okabe and Ito's, which colour-blind readers can tell apart
     "structural": "#d55e00",
 }
 
-GROUP_COLOURS = (*COLOURS.values(), "#cc79a7", "#f0e442", "#000000")
+GROUP_COLOURS = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#f0e442",
+    "#000000",
+)
 NO_GROUP = "#8a97a5"
 
 _HALF_PAGE, _STRIP = (5.4, 3.0), (11.2, 1.5)
