@@ -27,6 +27,14 @@ LTS = Distribution(
     },
 )
 
+# A test server's life is too short to pay for the optimising compiler, or for checking its classes.
+_QUICK = (
+    "-XX:TieredStopAtLevel=1",
+    "-XX:ReservedCodeCacheSize=256m",  # the flag above would cut it to 48 MB
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-BytecodeVerificationRemote",
+)
+
 
 def require_jars(distribution: Distribution = PINNED) -> None:
     """Fail rather than download: tests talk only to loopback."""
@@ -53,8 +61,7 @@ def throwaway_server(
     """
     require_jars(distribution)
     with tempfile.TemporaryDirectory(prefix="ultralca test ") as home:
-        # A test server's life is too short to pay for the optimising compiler, or for new plans.
-        quick = replace(distribution, jvm_flags=("-XX:TieredStopAtLevel=1",))
+        quick = replace(distribution, jvm_flags=_QUICK)
         server = LocalServer(Path(home), _distribution=quick, _ports=ANY_PORTS)
         server.status().settings_file.write_text(
             f"server.memory.heap.max_size={heap}\n"

@@ -113,7 +113,9 @@ def test_a_graph_with_no_sequences_offers_only_pictures(tab, service, pinned, fi
     assert tab.locator("#files a").all_text_contents() == ["SVG", "PNG"]
 
 
-def test_a_graph_that_is_replaced_and_then_dropped(tab, service, pinned, store, file, small):
+def test_a_graph_that_is_replaced_and_then_dropped(tab_with_failures, service, pinned, store, file):
+    tab = tab_with_failures  # a picture that is refused is how the page learns of it
+    store(pinned)
     name = store(pinned)
     snp = "ref#0#chr6-11-SNP-1"
     visit(tab, service, graph=name, region="chr6:1-80", by="place", samples=["A", "B"], variant=snp)
@@ -126,6 +128,7 @@ def test_a_graph_that_is_replaced_and_then_dropped(tab, service, pinned, store, 
     expect(tab.get_by_label("Group by")).to_be_hidden()
     for words in ("was changed", "no column 'place'", "no sample 'B'"):
         assert any(words in note for note in notes(tab))
+    expect(tab.get_by_role("alert")).to_be_hidden()
     tab.go_back()
     settle(tab)
     assert rows(tab) == ["ref#0", "A#1", "A#2"]
@@ -133,6 +136,7 @@ def test_a_graph_that_is_replaced_and_then_dropped(tab, service, pinned, store, 
     pinned.drop(name)
     press(tab, "+")
     assert any(f"No graph {name!r} is stored any more" in note for note in notes(tab))
+    expect(tab.get_by_role("alert")).to_be_hidden()
     assert name not in tab.locator("#graph option").all_text_contents()
     expect(tab.locator("#graph")).to_have_value(address(tab)["graph"])
     expect(tab.locator("h1")).to_have_text(address(tab)["graph"])

@@ -1,12 +1,15 @@
 """The public routes, against the CLI."""
 
+import html
 import json
+import re
 from urllib.parse import quote
 
 import pytest
 import typer
 
 from tests.store.queries import graphs
+from tests.store.test_formats import FIXTURES, restore
 from ultralca.cli.main import app_for
 from ultralca.service.public_routes import CHUNK_BYTES
 
@@ -131,3 +134,38 @@ def test_a_wrong_option_is_not_ignored(client, small, given):
     response = client.get(f"/api/graphs/{small}/export?{given}")
     assert response.status_code == 422
     assert given.partition("=")[0] in response.json()["detail"]
+
+
+def check_first_screen(client, name):
+    """Returns the number of cards, each of which leads somewhere."""
+    for route in ("state", "table", "look"):
+        assert client.get(f"/page/{route}", params={"graph": name}).status_code == 200
+    start = client.get("/page/start", params={"graph": name}).text
+    targets = [json.loads(html.unescape(own)) for own in re.findall(r'data-to="(.*?)"', start)]
+    for target in targets:
+        asked = {"graph": name, "width": 1200, "height": 600, **target}
+        assert client.get("/page/state", params=asked).json()["changes"] == {}
+        routes = {"region": ["view", "table"], "site": ["site"], "variant": ["site", "tags"]}
+        for route in (route for key in target for route in routes[key]):
+            assert client.get(f"/page/{route}", params=asked).status_code == 200
+    return len(targets)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_the_page_of_an_older_format(client, pinned, version):
+    restore(pinned, json.loads((FIXTURES / f"format_{version}" / "dump.json").read_text()))
+    try:
+        assert check_first_screen(client, f"format {version}") > 2
+    finally:
+        for name in [f"format {version}", *["genome 3"] * (version == 3)]:
+            pinned.drop(name)
+
+
+@pytest.mark.parametrize("extra", ["", "P r#0#c 1+,2+,3+ *", "rGFA"])
+def test_the_page_of_a_graph_with_no_samples(client, pinned, file, extra):
+    tags = [f" SN:Z:c SO:i:{at} SR:i:0" * (extra == "rGFA") for at in (0, 2, 62)]
+    lines = [f"S 1 AC{tags[0]}", f"S 2 {'G' * 60}{tags[1]}", f"S 3 TT{tags[2]}"]
+    lines += ["L 1 + 2 + 0M", "L 2 + 3 + 0M", "L 1 + 3 + 0M", extra.replace("rGFA", "")]
+    text = "".join(line.replace(" ", "\t") + "\n" for line in lines)
+    name = pinned.run(file(text, ".gfa"), name=f"served {extra[:4]}x").name
+    assert check_first_screen(client, name) == (2 if extra else 1)

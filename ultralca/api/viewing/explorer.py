@@ -91,16 +91,19 @@ class Explorer:
         names = listing.names(self._connect())
         if name is None:
             return State(names, None, {"graph": names[0]} if names else {})
+        now: str | None = None
+        changes: Target = {}
         try:
             with self._open(name) as dataset:
-                now, changes = state.stamp_of(dataset), state.outdated_rows(dataset, address)
+                now = state.stamp_of(dataset)
+                changes = state.outdated_rows(dataset, address)
                 if now != stamp:
                     changes |= state.outdated_places(dataset, address)
         except UnknownGraphError:
             log.warning("No graph %r is stored any more.", name)
             return State(names, None, {"graph": names[0] if names else None})
         except GraphStateError:  # the view says what is unfinished
-            now, changes = None, {}
+            changes = {}
         return State(sorted({*names, name}), now, changes)
 
     def first_screen(self, name: str) -> FirstScreen:

@@ -13,7 +13,6 @@ from ultralca.dataset.stored import StoredDataset
 from ultralca.errors import InputError, NotFoundError
 from ultralca.graph.ids import is_snarl_id, place_in_id
 from ultralca.phrases import listed
-from ultralca.store.access import older_formats
 from ultralca.store.results.result_lookups import find_snarl
 from ultralca.views.locus.reader import LocusReader
 
@@ -29,7 +28,7 @@ def find(dataset: StoredDataset, text: str, kind: str | None, shown: Address) ->
     if kind is None:
         kind, text = _guess(dataset, text, shown)
     if kind == SAMPLE:
-        rows: Target = {"samples": list(dict.fromkeys([*shown.samples, *_names(dataset, text)]))}
+        rows: Target = {"samples": list(dict.fromkeys([*shown.samples, *_names(dataset, text)[0]]))}
         contigs = [] if shown.region or shown.gene else start.contigs(readers_of(dataset))
         return {**rows, **contigs[0].target} if contigs else rows
     elsewhere: Target = dict.fromkeys(_OF_A_PLACE)
@@ -56,7 +55,8 @@ def _guess(dataset: StoredDataset, text: str, shown: Address) -> tuple[str, str]
         raise InputError(
             f"{text!r} could be any of {listed(one.text for one in exact)}; choose one."
         )
-    if _names(dataset, text):
+    known, unknown = _names(dataset, text)
+    if known and not unknown:
         return SAMPLE, text
     if is_snarl_id(text) or place_in_id(text):
         return SNARL, text
@@ -64,6 +64,8 @@ def _guess(dataset: StoredDataset, text: str, shown: Address) -> tuple[str, str]
         return SNARL, find_named(dataset, text).id
     if ":" in text or "#" in text or _as_region(dataset, text, shown):
         return REGION, text
+    if known:
+        raise InputError(f"{dataset.name!r} has no sample {listed(map(repr, unknown))}.")
     advice = f"did you mean {listed(other.text for other in found)}?" if found else ""
     raise InputError(
         f"{dataset.name!r} has no gene, contig or sample {text!r}; "
@@ -71,15 +73,11 @@ def _guess(dataset: StoredDataset, text: str, shown: Address) -> tuple[str, str]
     )
 
 
-def _names(dataset: StoredDataset, text: str) -> list[str]:
-    """Returns the samples and haplotypes of a text such as `HG00438,HG00621`, if it is one."""
+def _names(dataset: StoredDataset, text: str) -> tuple[list[str], list[str]]:
+    """Returns the samples and haplotypes of a text such as `HG00438,HG00621`, and the rest."""
     known = {name for pair in samples_of(dataset).items() for name in pair}
-    names = split_names([text], known)
-    if known.isdisjoint(names):
-        return []
-    if unknown := [name for name in names if name and name not in known]:
-        raise InputError(f"{dataset.name!r} has no sample {listed(map(repr, unknown))}.")
-    return list(filter(None, names))
+    names = list(filter(None, split_names([text], known)))
+    return [name for name in names if name in known], [name for name in names if name not in known]
 
 
 def _as_region(dataset: StoredDataset, text: str, shown: Address) -> str | None:
@@ -102,8 +100,6 @@ def _snarl(dataset: StoredDataset, text: str, shown: Address) -> Target:
         reader, find_snarl(dataset.connection, member.name, snarl_id), shown.copy, near
     )
     target: Target = {"site": snarl_id, "copy": str(snarl["copy"]) if "copy" in snarl else None}
-    if (place := sites.place_of(snarl)) and older_formats.has(
-        reader.record, older_formats.PLACED_PATHS
-    ):
+    if (place := sites.place_of(snarl)) and reader.can_draw(place.contig):
         target["region"] = reader.around(place, max(snarl.get("allele_lengths") or [0]))
     return target

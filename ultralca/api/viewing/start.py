@@ -51,8 +51,7 @@ def contigs(readers: Sequence[LocusReader]) -> list[Card]:
     windows = [
         Window(*region)
         for reader in readers
-        if older_formats.has(reader.record, older_formats.PLACED_PATHS)
-        for contig in reader.extents
+        for contig in filter(reader.can_draw, reader.record["contigs"])
         for region in reader.stored(contig)
     ]
     return _largest(
@@ -106,7 +105,7 @@ def _sites(reader: LocusReader) -> Iterator[Card]:
         snarls |= {row["snarl"]["id"]: row["snarl"] for row in widest}
     for snarl in snarls.values():
         size, target = _size(snarl), {"site": snarl["id"]}
-        if is_placed and snarl["contig"] is not None:
+        if reader.can_draw(snarl["contig"]):
             place = Range(snarl["contig"], snarl["ref_start"], snarl["ref_end"])
             target["region"] = reader.around(place, size)
         if size >= STRUCTURAL_LENGTH or not is_placed:

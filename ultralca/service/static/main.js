@@ -70,6 +70,7 @@ function isCorrected({ graph }, { graphs, stamp, changes }) {
       say("This graph was changed, and is shown as it is now.", { isWarning: true });
     }
     known = { graph, stamp };
+    cancel("look");
     askedFor.clear();
     erase();
   }

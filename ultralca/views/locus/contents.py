@@ -210,7 +210,10 @@ class FromSites:
     def __init__(self, connection: Connection, record: Row) -> None:
         self._connection = connection
         self._record = record
-        self._paths = StoredPaths(connection, record)
+
+    @cached_property
+    def _paths(self) -> StoredPaths:
+        return StoredPaths(self._connection, self._record)
 
     @cached_property
     def reference(self) -> frozenset[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from ultralca.arrays import NONE, Flags, Int64
 from ultralca.errors import InputError
 from ultralca.graph.ids import is_snarl_id, no_such_snarl
+from ultralca.store.access import older_formats
 from ultralca.store.access.connection import Connection, Row
 from ultralca.store.packed.blocks import read_blocks
 from ultralca.store.results.result_lookups import find_snarl
@@ -95,6 +96,9 @@ class LocusReader:
                 f"'{asked}' is outside the graph, which has {Range(contig, first, last)}."
             )
         return Window(contig, max(begin - margin, first), min(end + margin, last))
+
+    def can_draw(self, contig: str | None) -> bool:
+        return older_formats.has(self.record, older_formats.PLACED_PATHS) and contig in self.extents
 
     def around(self, place: Range, size: int = 0) -> str:
         """Returns a region that shows a site or variant with its flanks.
