@@ -151,11 +151,12 @@ def check_first_screen(client, name):
     return len(targets)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
-def test_the_page_of_an_older_format(client, pinned, version):
+@pytest.mark.parametrize(("version", "cards"), [(1, 5), (2, 2), (3, 5)])
+def test_the_page_of_an_older_format(client, pinned, version, cards):
+    """Of its ultrabubbles; of its contigs; and of those, a deletion and its site."""
     restore(pinned, json.loads((FIXTURES / f"format_{version}" / "dump.json").read_text()))
     try:
-        assert check_first_screen(client, f"format {version}") > 2
+        assert check_first_screen(client, f"format {version}") == cards
     finally:
         for name in [f"format {version}", *["genome 3"] * (version == 3)]:
             pinned.drop(name)

@@ -11,6 +11,7 @@ from ultralca.views.alleles import genotypes
 from ultralca.views.locus import breakdown
 from ultralca.views.locus.breakdown import Breakdown
 from ultralca.views.locus.reader import LocusReader
+from ultralca.views.locus.recent import remembered
 from ultralca.views.model import Variation
 from ultralca.views.phrases import position, verdict
 from ultralca.views.snarl_text import explain
@@ -46,7 +47,7 @@ def site_details(
     (nested,) = connection.read("locus/nested", graph=name, id=snarl["id"], most=_MOST_NESTED)
     around = _ask(reader, "ancestors", id=snarl["id"], limit=_MOST_AROUND)
     genes = genes_at(connection, reader.record, snarl["id"])
-    place = place_of(own)
+    place, copy_id = place_of(own), (snarl["id"], own.get("copy"))
     return SiteDetails(
         id=snarl["id"],
         verdict=verdict(snarl),
@@ -59,7 +60,7 @@ def site_details(
         around=[row["id"] for row in around],
         nested=[row | {"verdict": verdict(row)} for row in nested["snarls"]],
         nested_count=nested["count"],
-        breakdowns=_breakdowns(reader, snarl, own),
+        breakdowns=remembered(reader.record, copy_id, lambda: _breakdowns(reader, snarl, own)),
         sort_at=str(min(place.begin + 1, place.end)) if place and "allele" in own else snarl["id"],
     )
 

@@ -24,14 +24,13 @@ from ultralca.variation.tables.brief_variants import KINDS_OF_TYPES, BriefVarian
 from ultralca.variation.tables.variant_batches import VariantSet
 from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 from ultralca.views.locus.from_sites import contents_of_sites
+from ultralca.views.locus.recent import remembered
 from ultralca.views.locus.scale import round_sizes
 from ultralca.views.locus.window import MOST_SPELLED, Contents, Repeat, Window
 
 MOST_CALLS = 3_000_000  # of the sites in a window
 WIDEST_DETAILED = 250_000  # bases; a wider window leaves the small variants out of the rows
 _MOST_REPEAT_CALLS = 40_000  # in a window; the other repeats are drawn as their events
-
-_latest: dict[object, tuple[BriefVariants, Texts]] = {}
 
 
 def source_of(connection: Connection, record: Row) -> "FromVariants | FromSites":
@@ -112,15 +111,14 @@ class FromVariants:
         return variants
 
     def _near(self, window: Window) -> tuple[BriefVariants, Texts]:
-        """Returns the variants with their ALT. The page asks again for its table, or a new size."""
-        place = Range(*window[:3])
-        key = self._name, self._record["loaded_at"], self._record["revision"], place
-        if (found := _latest.get(key)) is None:
+        """Returns the variants with their ALT."""
+
+        def read() -> tuple[BriefVariants, Texts]:
             batch = self._variants.near(place)
-            found = batch.in_brief(self._variants), batch.variants.alt
-            _latest.clear()
-            _latest[key] = found
-        return found
+            return batch.in_brief(self._variants), batch.variants.alt
+
+        place = Range(*window[:3])
+        return remembered(self._record, place, read)
 
     def _too_large(self) -> VariantSet:
         raise InputError(
