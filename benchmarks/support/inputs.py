@@ -53,6 +53,12 @@ def population(work: Path, segments: int, haplotypes: int) -> Path:
     return made(path, sys.executable, _tool("tile_population.py"), segments, haplotypes)
 
 
+def chromosome(work: Path, bases: int, haplotypes: int) -> Path:
+    """A made-up one, whose loci all differ."""
+    write = sys.executable, "-m", "benchmarks.support.chromosome", bases, haplotypes
+    return made(work / f"chromosome-{bases}-{haplotypes}.gfa", *write)
+
+
 def shuffled(work: Path, segments: int) -> Path:
     """The tiled graph with names that are not numbers, and its lines in random order."""
     path, source = work / f"shuffled-{segments}.gfa", tiled(work, segments)

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from ultralca.variation.pairwise import model
+from ultralca.variation.pairwise import cache, model
 from ultralca.variation.pairwise.exact import align_exactly, new_matrix
 from ultralca.variation.pairwise.model import Pair, Span, empty_rows
 from ultralca.variation.pairwise.tandem import ANCHOR, find_repeats
@@ -159,3 +159,28 @@ def test_a_duplication_with_snps_lies_where_it_does_in_any_window(apart):
         alt = substituted(left, *before) + copies + substituted(right, *after)
         edits = edits_in_one_window(ref, alt)
         assert edits[len(before) : len(edits) - len(after)] == alone
+
+
+@pytest.mark.parametrize("cached_rows", [40, cache.MOST_ROWS])
+def test_windows_that_share_parts_get_the_edits_that_each_gets_alone(cached_rows, monkeypatch):
+    """The parts include indels that move left, an inversion, and the same bases elsewhere."""
+    monkeypatch.setattr(cache, "MOST_ROWS", cached_rows)
+    rng = random.Random(1)
+    loci = []
+    for seed in range(12):
+        flank, (own, other) = random_bases(rng, 300), related_pair(seed, 150, 20)
+        loci.append([flank + own, flank + other, flank + substituted(other + "AC", 0)])
+    inverted = random_bases(rng, 400)
+    loci.append([inverted, inverted[::-1].translate(str.maketrans("ACGT", "TGCA"))])
+    loci += loci[:3]
+    ref = "G" + "".join(alleles[0] for alleles in loci)
+    alts = ["G" + "".join(map(rng.choice, loci)) for _ in range(30)]
+
+    offsets = np.cumsum([0, *map(len, alts)])
+    places = np.repeat([[0], [len(ref)], [1]], len(alts), axis=1)
+    pair = Pair(as_array(ref), as_array("".join(alts)))
+    edits = align_windows(pair, find_repeats(pair.ref), Windows(*places, offsets[:-1], offsets[1:]))
+    rows = list(zip(edits.begin.tolist(), edits.end.tolist(), edits.alt.to_list(), strict=True))
+    assert len(rows) > 10 * len(alts)
+    for alt, first, last in zip(alts, edits.offsets, edits.offsets[1:], strict=False):
+        assert rows[first:last] == edits_in_one_window(ref, alt)

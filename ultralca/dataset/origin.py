@@ -184,7 +184,7 @@ class Origin:
 
     def _maker(self, rules: EventRules) -> VariantMaker:
         if rules not in self._makers:
-            self._check_for_vcf()
+            self._check_for_vcf(for_variants=True)
             self._check_for_samples()
             self._makers[rules] = VariantMaker(self.found, rules)
         return self._makers[rules]
@@ -204,10 +204,10 @@ class Origin:
                 "graph has none; the default VCF lists its walks."
             )
 
-    def _check_for_vcf(self) -> None:
+    def _check_for_vcf(self, *, for_variants: bool = False) -> None:
         if self.found.metadata.reference is None:
             raise no_reference("A VCF")
-        self.found.prepare()
+        self.found.prepare(for_variants=for_variants)
         # A member of a genome may lack the reference, and then has nothing to spell.
         if self.found.refusal and self.found.reference.names:
             raise cannot_spell(self.found.refusal)

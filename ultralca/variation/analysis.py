@@ -46,23 +46,28 @@ class Analysis:
     naming: Naming = field(default_factory=Naming)
     given_share: Share | None = None  # of a member of a dataset, in place of `naming`
 
-    def prepare(self) -> None:
+    def prepare(self, *, for_variants: bool = False) -> None:
         """Compute side by side what any VCF needs before it reads the samples' paths."""
-        _ = self.search, self.junctions.overlaps
-        both(lambda: (self.reference, self.refusal), lambda: self.search.snarls.nesting)
+
+        def read_reference() -> None:
+            _ = self.junctions.overlaps, self.reference, self.refusal
+            if for_variants and self.has_variants:
+                _ = self.reference_bases
+
+        both(lambda: self.search.snarls.nesting, read_reference)
 
     def complete(self) -> None:
         """Compute every part now: before threads share the analysis, or anything is written."""
         _ = self.search, self.junctions.overlaps
         both(lambda: self.reference, lambda: self.search.snarls.nesting)
-        _ = self.sites
+        both(lambda: self.sites, lambda: self.walks)  # beside the tracing, they add to its peak
         both(lambda: self.alleles, self._complete_all_but_alleles)
         if len(self.alleles.keys):
             both(lambda: self.alleles.bulky, lambda: (self.alleles.token_counts, self.has_sequence))
 
     def _complete_all_but_alleles(self) -> None:
         """Beside the tracing, which begins on one thread."""
-        _ = self.search.causes, self.search.trivial, self.walks
+        _ = self.search.causes, self.search.trivial
         _ = self.sites.placed_by, self.sites.parent, self.sites.rank
 
     @cached_property

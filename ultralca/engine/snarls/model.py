@@ -41,7 +41,9 @@ class Snarls:
 
     @cached_property
     def nesting(self) -> Nesting:
-        return self.nest()
+        found = self.nest()
+        object.__setattr__(self, "nest", lambda: found)  # which frees the search's arrays
+        return found
 
 
 def spell(one: Integers, other: Integers) -> tuple[Int32, Int32]:

@@ -1,14 +1,11 @@
 """The steps of P and W lines: checked when the file is read, and given whenever they are wanted."""
 
-import threading
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, by_weight, offsets_of, runs
-from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.name_index import NameIndex
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
@@ -20,13 +17,6 @@ from ultralca.formats.gfa.pieces import Pieces, batches_of, cut, take
 from ultralca.formats.source import Source
 from ultralca.graph.adjacency import Adjacency, find_links, unlinked_steps
 from ultralca.progress import Advance
-
-_KEPT_BYTES_A_SEGMENT = 80  # so that memory follows the graph, however many haplotypes it has
-
-FEWEST_STEPS = 1000  # of a piece that is worth keeping
-_SLAB = 1 << 25  # bytes; so large that the allocator gives a freed one back to the system
-_FAR = -128  # stands for a change that no byte holds
-_STRIDE = 256  # steps that are searched for a far one at once
 
 
 class Findings(NamedTuple):
@@ -48,7 +38,7 @@ class _Checked(NamedTuple):
 
 
 class StepText:
-    """The step fields of a file. Those that were not kept are parsed again when they are read."""
+    """The step fields of a file. They are parsed again when read, so that they cost no memory."""
 
     def __init__(self, source: Source, fields: Texts, is_walk: Flags, index: NameIndex) -> None:
         self._source = source
@@ -56,18 +46,14 @@ class StepText:
         self._piece_size = windows.WINDOW_SIZE
         self._pieces, self._first_piece = cut(fields, is_walk, self._piece_size)
         self._counts = np.zeros(len(self._pieces.begin), np.int64)
-        self._kept = KeptSteps(room=0)
 
     def check(self, adjacency: Adjacency | None, advance: Advance) -> Findings:
         """Returns what the steps show.
 
         With no adjacency, as when a link is bad, no link is looked for.
         """
-        if adjacency is not None:
-            self._kept = KeptSteps(_KEPT_BYTES_A_SEGMENT * adjacency.sides // 2)
         batches = batches_of(self._pieces.begin, self._piece_size)
         checked = list(in_parallel(partial(self._check_batch, adjacency, advance), batches))
-        self._kept.close()
         before_piece = offsets_of(self._counts)
         offsets = before_piece[self._first_piece]
         begins = before_piece[[batch.start for batch in batches]]
@@ -97,8 +83,6 @@ class StepText:
         return steps
 
     def _read_batch(self, rows: Int64, steps: Int32) -> None:
-        if self._kept.take(rows.tolist(), steps):
-            return
         parsed = self._parse(take(self._pieces, rows))
         if parsed.bad or len(parsed.steps) != len(steps):
             raise InputError(f"{self._source.name} changed while it was read; try again.")
@@ -112,14 +96,8 @@ class StepText:
         unlinked = np.zeros(0, np.int64)
         if adjacency is not None and not parsed.bad:
             unlinked = _unlinked_in_batch(adjacency, pieces, parsed)
-            self._keep(batch.start, parsed)
         ends = np.append(parsed.steps[:1], parsed.steps[-1:])
         return _Checked(parsed.jumps, unlinked, ends, parsed.bad)
-
-    def _keep(self, first_piece: int, parsed: Parsed) -> None:
-        before = offsets_of(parsed.counts)
-        for row in np.flatnonzero(parsed.counts >= FEWEST_STEPS).tolist():
-            self._kept.offer(first_piece + row, parsed.steps[before[row] : before[row + 1]])
 
     def _parse(self, pieces: Pieces) -> Parsed:
         text = self._source.text
@@ -164,101 +142,3 @@ def _first_of_each_path(path_begins: Int64, places: Int64) -> Int64:
     paths = np.searchsorted(path_begins, places, "right")
     _, firsts = np.unique(paths, return_index=True)
     return places[firsts]
-
-
-class _PackedSteps(NamedTuple):
-    changes: NDArray[np.int8]  # from the step before
-    far: Int32  # the first step, and each other whose change is _FAR
-
-
-class KeptSteps:
-    """Holds pieces until `room` bytes have been filled, each until it is first read."""
-
-    def __init__(self, room: int) -> None:
-        self._room = room
-        self._pieces: dict[int, _PackedSteps] = {}
-        self._slab = np.empty(0, np.int8)  # the part that is still free
-        self._filling = threading.Lock()
-
-    def offer(self, piece: int, steps: Int32) -> None:
-        if len(steps) < FEWEST_STEPS or (changes := self._reserve(len(steps))) is None:
-            return
-        far = np.empty(_pack(steps, changes), np.int32)
-        _pick_far(steps, changes, far)
-        with self._filling:
-            self._room -= far.nbytes
-        self._pieces[piece] = _PackedSteps(changes, far)
-
-    def close(self) -> None:
-        """Take no more, so that the last slab too is freed with its pieces."""
-        self._room = 0
-        self._slab = np.empty(0, np.int8)
-
-    def _reserve(self, size: int) -> NDArray[np.int8] | None:
-        with self._filling:
-            if size > self._room:
-                return None
-            if size > len(self._slab):
-                self._slab = np.empty(max(size, min(_SLAB, self._room)), np.int8)
-            self._room -= size
-            reserved = self._slab[:size]
-            self._slab = self._slab[size:]
-            return reserved
-
-    def take(self, pieces: list[int], steps: Int32) -> bool:
-        """Write the steps of these pieces, one after another, if all are kept. Forgets them."""
-        kept = [packed for piece in pieces if (packed := self._pieces.pop(piece, None))]
-        if len(kept) < len(pieces):
-            return False
-        for packed in kept:
-            _unpack(packed, steps)
-            steps = steps[len(packed.changes) :]
-        return True
-
-
-@kernel
-def _pack(steps: Int32, changes: NDArray[np.int8]) -> int:
-    """Returns the number of far steps. It stays in 32 bits and has no branch, to be vectorised."""
-    changes[0] = _FAR
-    earlier, later, of_later = steps[:-1], steps[1:], changes[1:]
-    far = np.int32(1)
-    for at in range(len(later)):
-        change = np.int32(later[at] - earlier[at])
-        is_far = (change <= np.int32(_FAR)) | (change >= np.int32(-_FAR))
-        of_later[at] = np.int32(_FAR) if is_far else change
-        far = np.int32(far + is_far)
-    return wide(far)
-
-
-@kernel
-def _pick_far(steps: Int32, changes: NDArray[np.int8], far: Int32) -> None:
-    found = 0
-    for begin in range(0, len(steps), _STRIDE):
-        some = changes[begin : begin + _STRIDE]
-        if not _has_far(some):
-            continue
-        for at in range(len(some)):
-            if some[at] == _FAR:
-                far[found] = steps[begin + at]
-                found += 1
-
-
-@inline
-def _has_far(changes: NDArray[np.int8]) -> bool:
-    found = False
-    for at in range(len(changes)):
-        found |= changes[at] == np.int8(_FAR)
-    return found
-
-
-@kernel
-def _unpack(packed: _PackedSteps, steps: Int32) -> None:
-    step = 0
-    far_done = 0
-    for at in range(len(packed.changes)):
-        if packed.changes[at] == _FAR:
-            step = packed.far[far_done]
-            far_done += 1
-        else:
-            step += packed.changes[at]
-        steps[at] = step

@@ -8,7 +8,7 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel
 from ultralca.arrays.texts import Texts, join, separate_rows, text_where
-from ultralca.variation.records.samples import STAR, Samples
+from ultralca.variation.records.samples import STAR, Samples, allele_counts_of
 
 Pieces = list[Texts | str]
 _TAB, _BAR, _DOT, _ZERO = b"\t|.0"
@@ -43,9 +43,11 @@ def sample_columns(
         genotypes = genotypes.copy()
         _number_stars(genotypes, allele_counts, has_star)
     offsets = offsets_of(allele_counts + has_star)
-    if carriers is None or has_star.any() or samples.repeats_slots:
-        carriers = np.zeros(offsets[-1], np.int64)
-        _count_carriers(genotypes, samples.shown, offsets, carriers)
+    if samples.repeats_slots:
+        shown = genotypes.take(samples.shown[samples.shown != NONE], axis=1)
+        carriers = allele_counts_of(shown, offsets)
+    elif carriers is None or has_star.any():
+        carriers = allele_counts_of(genotypes, offsets)
     columns, called = _formatted(genotypes, samples)
     return SampleColumns(has_star, _counts(carriers, offsets, called), ["\tGT", columns])
 
@@ -106,14 +108,6 @@ def _number_stars(genotypes: Int32, allele_counts: Int64, has_star: Flags) -> No
             if genotypes[row, slot] == STAR:
                 genotypes[row, slot] = allele_counts[row]
                 has_star[row] = True
-
-
-@kernel
-def _count_carriers(genotypes: Int32, shown: Int64, offsets: Int64, carriers: Int64) -> None:
-    for row in range(len(genotypes)):
-        for slot in shown:
-            if slot != NONE and genotypes[row, np.uint64(slot)] >= 0:
-                carriers[np.uint64(offsets[row] + genotypes[row, np.uint64(slot)])] += 1
 
 
 @kernel

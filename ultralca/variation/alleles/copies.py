@@ -94,9 +94,9 @@ def match_copies(
 
 def _through_repeats(genome: RepeatedSnarls, route: Route, crossings: Crossings) -> Int64:
     """The rows that go through a repeated snarl, by path and then by snarl."""
-    rows = np.empty(len(crossings.snarl), np.int64)
+    rows = np.empty(len(crossings.snarl), np.int32)
     count = _pick_repeated(genome.copy_offsets, crossings, rows)
-    rows = rows[:count]
+    rows = rows[:count].astype(np.int64)
     paths = _paths_of(route, crossings.last[rows])
     return rows[np.argsort(paths << 32 | crossings.snarl[rows], kind="stable")]
 
@@ -134,7 +134,7 @@ def _chain(passes: _Passes, rows: Int64) -> _Chain:
 
 
 @kernel
-def _pick_repeated(copy_offsets: Int64, crossings: Crossings, rows: Int64) -> int:
+def _pick_repeated(copy_offsets: Int64, crossings: Crossings, rows: Int32) -> int:
     count = 0
     for row in range(len(rows)):
         snarl = crossings.snarl[row]

@@ -48,6 +48,7 @@ def trace_paths(
             tracer.record(batch)
             turns += batch.turns
             advance(len(batch.route.steps))
+            del batch  # before the next is waited for
         walks = tracer.walks
         calls = tracer.recorder.finish()
         return Alleles(sites.snarls, walks.rows, walks.tokens, calls, of_site, tracer.column, turns)

@@ -122,8 +122,13 @@ def same_ahead(pair: Pair, in_ref: int, in_alt: int, most: int) -> int:
 @inline
 def same_behind(pair: Pair, in_ref: int, in_alt: int, most: int) -> int:
     """Returns how many bases match just before these two places."""
+    ref, alt = pair
     size = wide(0)
-    while size < most and pair.ref[in_ref - size - 1] == pair.alt[in_alt - size - 1]:
+    while size + 8 <= most and (
+        whole_word(ref, in_ref - size - 8) == whole_word(alt, in_alt - size - 8)
+    ):
+        size += 8
+    while size < most and ref[in_ref - size - 1] == alt[in_alt - size - 1]:
         size += 1
     return size
 

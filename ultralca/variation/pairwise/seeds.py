@@ -50,6 +50,7 @@ class Seeding(NamedTuple):
 
     latest: Int32  # by hash, the last sampled k-mer of `ref`
     occurrences: Int32  # by hash
+    tags: Int32  # by hash, a bit for each of its k-mers, which turns most others away
     earlier: Int32  # by sampled k-mer, the one before it with its hash
     diagonal: Int64  # by a diagonal's low bits, the last one that had a seed
     reached: Int64  # and where in `alt` that seed ends
@@ -66,6 +67,7 @@ def new_seeding(longest_ref: int) -> Seeding:
     return Seeding(
         latest=np.empty(2 * samples, np.int32),
         occurrences=np.empty(2 * samples, np.int32),
+        tags=np.empty(2 * samples, np.int32),
         earlier=np.empty(samples, np.int32),
         diagonal=np.empty(_MOST_DIAGONALS, np.int64),
         reached=np.empty(_MOST_DIAGONALS, np.int64),
@@ -119,14 +121,21 @@ def _hash(bases: Bytes, at: int) -> int:
 
 
 @inline
+def _tag(code: int) -> int:
+    return 1 << (code >> 27 & 31)
+
+
+@inline
 def _index(ref: Bytes, span: Span, stride: int, room: Seeding) -> int:
     """Lists the sampled k-mers by their hashes, and returns the mask for those."""
     samples = max((ref_size(span) - _K) // stride + 1, 0)
     mask = _mask_for(samples)
     room.latest[: mask + 1] = NONE
-    room.occurrences[: mask + 1] = 0
-    for sample in range(samples):
-        slot = _hash(ref, span.ref_begin + sample * stride) & mask
+    room.occurrences[: mask + 1] = room.tags[: mask + 1] = 0
+    for sample in range(np.uint64(samples)):
+        code = _hash(ref, span.ref_begin + wide(sample) * stride)
+        slot = np.uint64(code & mask)
+        room.tags[slot] |= _tag(code)
         room.earlier[sample] = room.latest[slot]
         room.latest[slot] = sample
         room.occurrences[slot] += 1
@@ -147,8 +156,11 @@ def _find_seeds(pair: Pair, span: Span, stride: int, least: int, room: Seeding) 
     diagonal_mask = _mask_for(min(2 * longer(span), _MOST_DIAGONALS))
     room.reached[: diagonal_mask + 1] = NONE
     for in_alt in range(alt_begin, alt_end - _K + 1, stride - 1):
-        slot = _hash(pair.alt, in_alt) & mask
-        sample = wide(room.latest[slot] if room.occurrences[slot] <= _MOST_OCCURRENCES else NONE)
+        code = _hash(pair.alt, in_alt)
+        slot = np.uint64(code & mask)
+        if not room.tags[slot] & _tag(code) or room.occurrences[slot] > _MOST_OCCURRENCES:
+            continue
+        sample = wide(room.latest[slot])
         while sample != NONE:
             in_ref = ref_begin + sample * stride
             sample = wide(room.earlier[sample])
@@ -253,6 +265,18 @@ def _indel_cost(size: int) -> int:
 
 
 @inline
+def _diagonal(seed: Span) -> int:
+    return seed.ref_end - seed.alt_end
+
+
+@inline
+def _least_cost(earlier: Span, seed: Span, least: int) -> int:
+    """A bound on `_estimate`, which rules out most pairs of seeds sooner."""
+    shift = abs(_diagonal(seed) - _diagonal(earlier))
+    return max(shift, longer(between(earlier, seed)) - _UNRELATED * least // 2)
+
+
+@inline
 def _estimate(gap: Span, least: int) -> int:
     """Returns about what it costs to align the bases between two seeds of at least this length."""
     unmatched = shorter(gap)
@@ -285,6 +309,10 @@ def _score(pair: Pair, count: int, least: int, room: Seeding) -> None:
         is_nearest = True  # of the seeds on the same diagonal
         for other in range(row - 1, -1, -1):
             earlier = span_at(room.seeds, other)
+            is_exempt = is_nearest and _diagonal(earlier) == _diagonal(seed)
+            hopeless = room.cost[other] + _least_cost(earlier, seed, least) >= room.cost[row]
+            if hopeless and not is_exempt:
+                continue
             rest = _after(earlier, seed)
             if ref_size(rest) < 0:
                 continue

@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import Bytes, Int64, offsets_of
+from ultralca.arrays import NONE, Bytes, Int64, offsets_of
 from ultralca.arrays.kernel import inline, kernel, pasted, wide
 from ultralca.arrays.texts import Texts, join
+from ultralca.variation.pairwise.cache import SpanCache, new_cache, recall, remember
 from ultralca.variation.pairwise.exact import (
     MOST_CELLS,
     Matrix,
@@ -55,6 +56,7 @@ from ultralca.variation.vocabulary import STRUCTURAL_LENGTH
 
 _FEW_CELLS = 1 << 14  # are filled sooner than seeds are found
 _EDITS_AT_ONCE = 1 << 16
+_BEGUN = NONE - 1  # the type of a pending span whose parts lie above it on the stack
 
 
 class Windows(NamedTuple):
@@ -92,6 +94,8 @@ class Edits(NamedTuple):
 
 class _Room(NamedTuple):
     pending: Rows  # a stack of the spans that are left to do, with the leftmost on top
+    first_edit: Int64  # of each pending span that is begun
+    cache: SpanCache
     matrix: Matrix
     seeding: Seeding
     gaps: Differences  # between the seeds of a chain
@@ -100,12 +104,17 @@ class _Room(NamedTuple):
 
 
 def align_windows(pair: Pair, repeats: Repeats, windows: Windows) -> Edits:
-    """Returns the edits of each window. It changes `pair.alt`."""
+    """Returns the edits of each window. It changes `pair.alt`.
+
+    Windows at one place are quicker if they follow each other.
+    """
     ref_sizes, alt_sizes = windows.end - windows.begin, windows.alt_end - windows.alt_begin
     longest_ref, longest_alt = int(ref_sizes.max(initial=0)), int(alt_sizes.max(initial=0))
     most_edits = 2 * int(np.minimum(ref_sizes, alt_sizes).max(initial=0)) + 1
     room = _Room(
         pending=empty_rows(most_edits),
+        first_edit=np.empty(most_edits, np.int64),
+        cache=new_cache(pair.alt),
         matrix=new_matrix(longest_alt),
         seeding=new_seeding(longest_ref),
         gaps=Differences(*np.empty((3, MOST_SEEDS), np.int64)),
@@ -160,21 +169,30 @@ def _list_edits(pair: Pair, repeats: Repeats, window: Span, room: _Room, edits: 
     depth = put(room.pending, wide(0), window)
     while depth:
         depth -= 1
-        span = trimmed(pair, span_at(room.pending, depth))
-        if room.pending[depth, TYPE] == INV:
+        span, kind = trimmed(pair, span_at(room.pending, depth)), room.pending[depth, TYPE]
+        if kind == _BEGUN:
+            remember(room.cache, span, edits[room.first_edit[depth] : count])
+        elif kind == INV:
             count = put(edits, count, span)
             edits[count - 1, TYPE] = INV
-            continue
-        is_plain = shorter(span) == 0 or longer(span) == 1
-        parts = wide(0)
-        if not is_plain and (cell_count(span) > _FEW_CELLS or shorter(span) >= STRUCTURAL_LENGTH):
-            parts = _cut(pair, repeats, span, room, depth)
-        if parts:
-            depth += parts
-        elif not is_plain and cell_count(span) <= MOST_CELLS:
-            count = align_exactly(pair, span, room.matrix, edits, count)
-        elif longer(span):
-            count = put(edits, count, span)
+        elif shorter(span) == 0 or longer(span) == 1:
+            count = put(edits, count, span) if longer(span) else count
+        else:
+            known = recall(room.cache, pair.alt, span, edits[count:])
+            if known != NONE:
+                count += known
+                continue
+            depth = put(room.pending, depth, span)
+            room.pending[depth - 1, TYPE], room.first_edit[depth - 1] = _BEGUN, count
+            parts = wide(0)
+            if cell_count(span) > _FEW_CELLS or shorter(span) >= STRUCTURAL_LENGTH:
+                parts = _cut(pair, repeats, span, room, depth)
+            if parts:
+                depth += parts
+            elif cell_count(span) <= MOST_CELLS:
+                count = align_exactly(pair, span, room.matrix, edits, count)
+            else:
+                count = put(edits, count, span)
     return count
 
 

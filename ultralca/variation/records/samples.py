@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of
-from ultralca.arrays.kernel import kernel
+from ultralca.arrays.kernel import inline, kernel
 from ultralca.errors import InputError
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.request import Request
 from ultralca.variation.selection import VcfOptions
 
 _MOST_PLOIDY = 16
+_FEW_ALLELES = 4  # a vectorised pass for each is quicker than one pass for all
 
 
 CONFLICT = -2
@@ -129,6 +130,35 @@ def in_slots(by_haplotype: Integers, samples: Samples) -> Int32:
     genotypes = np.full((len(by_haplotype), len(known)), NONE, np.int32)
     genotypes[:, known] = by_haplotype.take(samples.haplotypes[known], axis=1)
     return genotypes
+
+
+def allele_counts_of(genotypes: Int32, offsets: Int64) -> Int64:
+    """Counts the slots that have each allele, of which row r has `offsets[r]:offsets[r + 1]`."""
+    counts = np.zeros(offsets[-1], np.int64)
+    _count_alleles(genotypes, offsets, counts)
+    return counts
+
+
+@inline
+def _carriers(cells: Int32, allele: int) -> int:
+    count = np.int32(0)
+    for slot in range(len(cells)):
+        count = np.int32(count + (cells[slot] == np.int32(allele)))
+    return int(count)
+
+
+@kernel
+def _count_alleles(genotypes: Int32, offsets: Int64, counts: Int64) -> None:
+    for row in range(len(genotypes)):
+        cells = genotypes[row]
+        of_record = counts[offsets[row] : offsets[row + 1]]
+        if len(of_record) <= _FEW_ALLELES:
+            for allele in range(len(of_record)):
+                of_record[allele] = _carriers(cells, allele)
+            continue
+        for cell in cells:
+            if cell >= 0:
+                of_record[cell] += 1
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
-from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays.kernel import kernel
 from ultralca.arrays.name_index import first_alike
 from ultralca.arrays.table import Lists, Table, values
 from ultralca.variation.alleles.calls import Calls
@@ -23,12 +23,10 @@ from ultralca.variation.records.filters import (
     fates_under,
     filters_of,
 )
-from ultralca.variation.records.samples import CONFLICT, Samples
+from ultralca.variation.records.samples import CONFLICT, Samples, allele_counts_of
 from ultralca.variation.records.snarls import snarl_measures
 from ultralca.variation.selection import Selection, VcfOptions
 from ultralca.variation.tables.site_batches import SiteBatch, Spelling
-
-_FEW_ALLELES = 4  # a vectorised pass for each is quicker than one pass for all
 
 
 class CalledAlleles(NamedTuple):
@@ -143,8 +141,7 @@ def _called_alleles(
     in_record[alleles] = alike
     genotypes = np.full((len(rows), len(samples.haplotypes)), NONE, np.int32)
     _call(batch.calls, (rows, batch.offsets, samples.slot_of), in_record, genotypes)
-    counts = np.zeros(len(alleles), np.int64)
-    _count(genotypes, offsets, counts)
+    counts = allele_counts_of(genotypes, offsets)
     kept = alike == np.arange(len(alleles)) - offsets[site_of]
     if not only_walks:  # in a repeat, an allele that is only in conflicts may be another copy's
         kept &= (counts > 0) | ~values(batch.table, "repeated")[rows][site_of]
@@ -194,28 +191,6 @@ def _call(
                 allele = CONFLICT
             cells[np.uint64(slot)] = allele
             previous = slot
-
-
-@inline
-def _carriers(cells: Int32, allele: int) -> int:
-    count = 0
-    for slot in range(len(cells)):
-        count += cells[slot] == np.int32(allele)
-    return count
-
-
-@kernel
-def _count(genotypes: Int32, offsets: Int64, counts: Int64) -> None:
-    for row in range(len(genotypes)):
-        cells = genotypes[row]
-        of_site = counts[offsets[row] : offsets[row + 1]]
-        if len(of_site) <= _FEW_ALLELES:
-            for allele in range(len(of_site)):
-                of_site[allele] = _carriers(cells, allele)
-            continue
-        for cell in cells:
-            if cell >= 0:
-                of_site[cell] += 1
 
 
 @kernel

@@ -51,7 +51,7 @@ def variant_records(
             calls[batch.genotypes == DELETED] = STAR
         genotypes = in_slots(calls, samples)
         here = lie_in(request.region, contigs, variants.contig, variants.begin, variants.end)
-        here &= (genotypes == CARRIES).any(axis=1)
+        here &= genotypes.max(axis=1, initial=NONE) == CARRIES
         fates = fates_under(
             filters,
             len(here),
@@ -67,8 +67,9 @@ def variant_records(
             causes.UNCALLED: left_out_of(variants, here & (fates == UNCALLED), contigs),
         }
         rows = np.flatnonzero(here & (fates == WRITTEN))
-        kept = batch.take(rows)
-        return VariantRecords(kept, kept.ids(contigs), genotypes[rows]), Account(len(rows), gaps)
+        if len(rows) < len(here):
+            batch, genotypes = batch.take(rows), genotypes[rows]
+        return VariantRecords(batch, batch.ids(contigs), genotypes), Account(len(rows), gaps)
 
     numbers = found.directory.touching(request.region, contigs).tolist()
     account = Account() if request.region else _account_of_haplotypes(found.unaligned, samples)

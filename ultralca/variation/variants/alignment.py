@@ -27,7 +27,12 @@ from ultralca.variation.variants.chains import (
     without_strays,
 )
 from ultralca.variation.variants.filling import Filled, fill
-from ultralca.variation.variants.reference_path import ReferenceBases, ReferencePath, Scratch
+from ultralca.variation.variants.reference_path import (
+    ReferenceBases,
+    ReferencePath,
+    Scratch,
+    unmark,
+)
 
 _RING_SHARE = 0.9
 _SLACK = 100  # bases that a block may grow by, besides twice what the other side has left
@@ -125,7 +130,7 @@ class _Alignment:
         blocks += map(self._grow, self._heaviest_first(leftovers, self._any_seed))
         for block in blocks:
             self._scratch.taken[block.low : block.high] = False
-        _forget_visits(self._steps, self._scratch.visited_at)
+        unmark(self._scratch.visited_at, self._steps, NONE)
         return sorted(blocks, key=lambda block: block.low)
 
     def _heaviest_first(
@@ -294,9 +299,3 @@ def _settle(trusted: Int32, chain: Diagonals, begin: int, matches: Int32) -> Non
 def _note_visits(steps: Int32, visited_at: Int32) -> None:
     for at in range(len(steps)):
         visited_at[np.uint64(steps[at] >> 1)] = at
-
-
-@kernel
-def _forget_visits(steps: Int32, visited_at: Int32) -> None:
-    for step in steps:
-        visited_at[np.uint64(step >> 1)] = NONE

@@ -7,7 +7,7 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, Integers, nones
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.searching import best_before, first_not_below, offer
-from ultralca.variation.variants.reference_path import REPEATED, ReferencePath, Scratch
+from ultralca.variation.variants.reference_path import REPEATED, ReferencePath, Scratch, unmark
 
 SOUND_LENGTH = 20  # bases; an anchor of this length is never doubted
 _MOST_COPIES = 16  # of a segment among which the one free place is still sought
@@ -24,7 +24,7 @@ def find_anchors(
     """
     _count_visits(steps, scratch.visits)
     _place_steps(reference_path, scratch.taken, steps, scratch.visits, anchors)
-    _clear_visits(steps, scratch.visits)
+    unmark(scratch.visits, steps, 0)
 
 
 def keep_trusted(lengths: Int64, steps: Int32, anchors: Int32, kept: Int32) -> None:
@@ -44,12 +44,6 @@ def _count_visits(steps: Int32, visits: Bytes) -> None:
     for step in steps:
         segment = np.uint64(step >> 1)
         visits[segment] = min(visits[segment] + 1, 2)
-
-
-@kernel
-def _clear_visits(steps: Int32, visits: Bytes) -> None:
-    for step in steps:
-        visits[np.uint64(step >> 1)] = 0
 
 
 @inline

@@ -1,8 +1,6 @@
 """Compares the bases of each distinct window with the reference's."""
 
-import numpy as np
-
-from ultralca.arrays import by_weight
+from ultralca.arrays import by_weight, offsets_of, runs
 from ultralca.arrays.texts import Texts, concatenate_rows
 from ultralca.arrays.threads import in_parallel
 from ultralca.graph.junctions import Junctions
@@ -22,11 +20,11 @@ def compare(junctions: Junctions, reference: ReferenceBases, windows: DistinctWi
     begin, end = reference.ends[windows.low - 1], reference.ends[reference.last_place(windows.high)]
 
     def align(rows: slice) -> Edits:
-        alt = _spelled(junctions, reference, windows.part(rows))
+        alt = _spelled(junctions, reference, windows, rows)
         own = Windows(begin[rows], end[rows], windows.floor[rows], alt.begin, alt.end)
         return align_windows(Pair(reference.bases, alt.data.copy()), reference.repeats, own)
 
-    costs = _WINDOW_BYTES + _STEP_BYTES * np.diff(windows.offsets) + end - begin
+    costs = _WINDOW_BYTES + _STEP_BYTES * windows.sizes + end - begin
     batches = by_weight(costs, _AT_ONCE) or [slice(0, 0)]
     parts = []
     with stage("Comparing bases", len(batches)) as advance:
@@ -36,8 +34,11 @@ def compare(junctions: Junctions, reference: ReferenceBases, windows: DistinctWi
     return Edits.joined(parts)
 
 
-def _spelled(junctions: Junctions, reference: ReferenceBases, windows: DistinctWindows) -> Texts:
-    low, high, _, offsets, steps = windows
+def _spelled(
+    junctions: Junctions, reference: ReferenceBases, windows: DistinctWindows, rows: slice
+) -> Texts:
+    low, high, sizes = windows.low[rows], windows.high[rows], windows.sizes[rows]
+    steps, offsets = windows.steps[runs(windows.begin[rows], sizes)], offsets_of(sizes)
     if reference.has_overlaps:
         before, after = reference.path.steps[low - 1], reference.path.steps[high]
         return plain_bases(bases_onward(junctions, steps, offsets, before, after))

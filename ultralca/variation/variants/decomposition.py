@@ -63,15 +63,16 @@ def decompose(
     for haplotype in metadata.reference_haplotypes:
         extents[haplotype] = _own_stretches(reference, haplotype)
 
-    edits = compare(junctions, bases, table.windows)
-    del table
+    distinct, rank = table.by_place()
+    edits = compare(junctions, bases, distinct)
+    del table, distinct
     first_link = junctions.graph.adjacency.first
     tree = SnarlTree(frontier, nesting.holder, nesting.parent, nesting.depth, first_link)
     with stage("Spelling variants"):
         variants, variant_of = Describer(bases, tree).variants_of(edits)
 
     def of_haplotype(haplotype: int) -> tuple[Int32, Int64]:
-        windows = own_windows[haplotype]
+        windows = rank[own_windows[haplotype]]
         rows = runs(edits.offsets[windows], edits.offsets[windows + 1] - edits.offsets[windows])
         own = variant_of[rows]
         gaps = rows[own == NONE]
@@ -87,7 +88,7 @@ def decompose(
         np.concatenate([variant_of[:0], *carried]),
         _coverage(bases, [blocks for _, blocks in found]),
         [
-            own._replace(unknown=int(edits.unknown[windows].sum()))
+            own._replace(unknown=int(edits.unknown[rank[windows]].sum()))
             for own, windows in zip(unaligned, own_windows, strict=True)
         ],
     )

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ultralca.arrays import NONE, Flags, Int32
 from ultralca.arrays.kernel import kernel
 from ultralca.variation.variants.gaps import Gaps, could_match, gaps_within
@@ -49,7 +51,8 @@ def fill(
 
 def _closed(gaps: Gaps, steps: int) -> Gaps:
     """Returns the gaps that have a matched step on each side."""
-    return gaps.take((gaps.begin > 0) & (gaps.end < steps))
+    first = np.searchsorted(gaps.begin, 0, "right")
+    return gaps.take(slice(first, np.searchsorted(gaps.end, steps)))
 
 
 @kernel

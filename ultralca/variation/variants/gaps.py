@@ -28,7 +28,7 @@ class Gaps(NamedTuple):
         nothing = cls(*[np.zeros(0, np.int64)] * 4)
         return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
-    def take(self, rows: Integers | Flags) -> "Gaps":
+    def take(self, rows: Integers | Flags | slice) -> "Gaps":
         return Gaps(*(column[rows] for column in self))
 
 

@@ -20,6 +20,7 @@ REPEATED = -2
 
 
 _SPELLED_AT_ONCE = 1 << 18  # steps
+_FILLED_A_STEP = 64  # bytes that are cleared in a row as soon as one here and there
 
 
 class ReferencePath(NamedTuple):
@@ -143,3 +144,11 @@ class Scratch:
         if count > self._by_step.shape[1]:
             self._by_step = np.empty((3, count + count // 8), np.int32)
         return [row[:count] for row in self._by_step]
+
+
+def unmark(marks: Integers, steps: Int32, blank: int) -> None:
+    """Clears the marks of these steps' segments, which are the only ones that have any."""
+    if len(steps) * _FILLED_A_STEP >= marks.nbytes:
+        marks.fill(blank)
+    else:
+        marks[steps >> 1] = blank

@@ -30,18 +30,14 @@ class OwnWindows(NamedTuple):
 
 
 class DistinctWindows(NamedTuple):
-    """Window w has `steps[offsets[w]:offsets[w + 1]]` for the places `low[w]:high[w]`."""
+    """Window w has `sizes[w]` of `steps` from `begin[w]`, for the places `low[w]:high[w]`."""
 
     low: Int64
     high: Int64
     floor: Int64
-    offsets: Int64
+    begin: Int64
+    sizes: Int64
     steps: Int32
-
-    def part(self, rows: slice) -> "DistinctWindows":
-        offsets = self.offsets[rows.start : rows.stop + 1]
-        places = self.low[rows], self.high[rows], self.floor[rows]
-        return DistinctWindows(*places, offsets - offsets[0], self.steps[offsets[0] : offsets[-1]])
 
 
 def windows_of(reference: ReferenceBases, steps: Int32, blocks: list[AlignmentBlock]) -> OwnWindows:
@@ -62,11 +58,15 @@ class WindowTable:
         self._steps = nones(0)
         self._first = nones(places)  # the first window that begins at each place
 
-    @property
-    def windows(self) -> DistinctWindows:
+    def by_place(self) -> tuple[DistinctWindows, Int32]:
+        """Returns the windows in the order of the reference, and each number's row among them."""
         rows = self._rows[: self._count + 1]
-        low, high, floor = (rows[:-1, column].copy() for column in (_LOW, _HIGH, _FLOOR))
-        return DistinctWindows(low, high, floor, rows[:, _OFFSET].copy(), self._steps)
+        order = np.argsort(rows[:-1, _LOW], kind="stable")
+        low, high, floor, begin = (rows[order, own] for own in (_LOW, _HIGH, _FLOOR, _OFFSET))
+        sizes = rows[order + 1, _OFFSET] - begin
+        rank = np.empty(len(order), np.int32)
+        rank[order] = np.arange(len(order))
+        return DistinctWindows(low, high, floor, begin, sizes, self._steps), rank
 
     def number(self, steps: Int32, own: OwnWindows) -> Int32:
         """Returns the number of each window of these steps."""
