@@ -1,4 +1,4 @@
-"""`find` on human-sized chromosomes with 91 and 465 haplotypes, beside BubbleFinder."""
+"""`find` on human-sized chromosomes with up to 2,000 haplotypes, beside BubbleFinder."""
 
 import shutil
 from pathlib import Path
@@ -19,6 +19,7 @@ _GRAPHS = {
     "chr6": (inputs.POPULATION_SEGMENTS, 91),
     "chr22": (inputs.CHR22_SEGMENTS, 465),
     "a fifth of chr22": (inputs.CHR22_SEGMENTS // 5, 465),
+    "a fifth with 2000": (inputs.CHR22_SEGMENTS // 5, 2000),
 }
 
 
@@ -43,7 +44,7 @@ def main() -> None:
             ),
         )
         print_stages({name: timing for name, timing in timings.items() if timing.stages})
-    for output in options.work.glob("population.out.*"):
+    for output in options.work.glob("population.out*"):
         output.unlink()
 
 
@@ -52,7 +53,15 @@ def _commands(work: Path, label: str, graph: Path) -> dict[str, Command]:
     commands: dict[str, Command] = {
         "pairs": [*find, "pairs", "-o", work / f"{label}.ours"],
         "vcf": [*find, "vcf", "-o", work / "population.out.vcf"],
-        "tsv": [*find, "tsv", "-o", work / "population.out.tsv"],
+        "vcf --decompose": [*find, "vcf", "--decompose", "-o", work / "population.out.exact"],
+        "catalogue": [
+            *find,
+            "vcf",
+            "--decompose",
+            "--merge-similar",
+            "-o",
+            work / "population.out",
+        ],
     }
     if shutil.which(_PEER):
         commands[_PEER] = bubblefinder(graph, work / f"{label}.peer")

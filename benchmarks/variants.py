@@ -1,4 +1,6 @@
-"""`find --decompose` beside the site VCF: on a human-sized chromosome, real graphs and tangles."""
+"""`find --decompose` and the catalogue beside the site VCF: on a chromosome whose loci
+all differ, on real graphs, on tangles, and with thousands of alleles at one place.
+"""
 
 import sys
 
@@ -12,14 +14,16 @@ from benchmarks.support.measure import (
     side_by_side,
 )
 
-_TANGLES = [("bacteria", 500_000), ("bacteria", 5_000_000), ("array", 1000), ("array", 10_000)]
+_TANGLES = [("bacteria", 5_000_000), ("array", 10_000), ("insertions", 8000), ("vntr", 8000)]
+_SITES = "--format vcf"
+_OUTPUTS = _SITES, f"{_SITES} --decompose", f"{_SITES} --decompose --merge-similar"
 
 
 def main() -> None:
     parser = inputs.parser(__doc__, runs=3)
-    parser.set_defaults(segments=inputs.POPULATION_SEGMENTS)
+    parser.add_argument("--bases", type=int, default=40_000_000, help="of the chromosome")
     options = parser.parse_args()
-    graphs = [inputs.population(options.work, options.segments, 91)]
+    graphs = [inputs.chromosome(options.work, options.bases, 465)]
     graphs += [inputs.SHARED / "vg-vcf" / f"{name}.gfa.gz" for name in ("finch", "yeast")]
     for shape, size in _TANGLES:
         write = sys.executable, "-m", "benchmarks.support.tangles", shape, size
@@ -27,13 +31,14 @@ def main() -> None:
     output = options.work / "variants.out"
     print_machine()
     for graph in graphs:
-        sites: Command = [*ULTRALCA, "find", graph, "--threads", 2, "--format", "vcf", "-o", output]
-        timings = side_by_side({"sites": sites, "variants": [*sites, "--decompose"]}, options.runs)
+        find: Command = [*ULTRALCA, "find", graph, "--threads", 2, "-o", output]
+        commands = {words: [*find, *words.split()] for words in _OUTPUTS}
+        timings = side_by_side(commands, options.runs)
         print_table(
             [graph.name, "seconds", "÷ sites", "peak MB"],
             (
-                [name, t.seconds, t.seconds / timings["sites"].seconds, f"{t.megabytes:,.0f}"]
-                for name, t in timings.items()
+                [words, t.seconds, t.seconds / timings[_SITES].seconds, f"{t.megabytes:,.0f}"]
+                for words, t in timings.items()
             ),
         )
         print_stages(timings)

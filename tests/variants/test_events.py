@@ -7,6 +7,7 @@ from collections import defaultdict
 import pytest
 
 import ultralca
+from benchmarks.support.chromosome import SITES_A_MEGABASE, Simulation, write_gfa
 from tests.data import GRAPHS, needs_public
 from tests.variants.event_populations import EventPopulation
 from tests.variants.genomes import Segments, reverse_complement
@@ -268,3 +269,25 @@ class TestElements:
 )
 def test_a_flag_that_would_do_nothing_is_refused(cli, flags, cause):
     assert cause in cli("find", CASES / "scaffold-gap.gfa", *flags, status=1).stderr
+
+
+def test_each_planted_event_is_one_record_with_its_carriers(tmp_path, monkeypatch):
+    monkeypatch.setitem(SITES_A_MEGABASE, "inversion", 3)
+    simulation = Simulation(haplotypes=41)
+    sites = list(simulation.sites(1_500_000))
+    with (tmp_path / "graph.gfa").open("wb") as out:
+        write_gfa(sites, simulation.bases(100), out)
+    records = catalogue(ultralca.find(tmp_path / "graph.gfa"))
+
+    end, kinds = 0, set()
+    for kind, flank, (ref, *others), calls in sites:
+        begin, end = end + len(flank), end + len(flank) + len(ref)
+        if kind not in ("element", "deletion", "duplication", "inversion"):
+            continue
+        differs = [kind == "inversion" or abs(len(alt) - len(ref)) >= 50 for alt in others]
+        expected = "".join(str(int(call > 0 and differs[call - 1])) for call in calls[1:])
+        here = [record.calls for record in records if begin - 50 <= record.begin <= end + 20]
+        found = ["|".join(own[f"sample{n}"] for n in range(1, 21)) for own in here]
+        assert [own.replace("|", "") for own in found] == [expected] * ("1" in expected)
+        kinds.add(kind)
+    assert len(kinds) == 4

@@ -28,6 +28,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 wide = cast(Callable[[Any], int], np.int64)
 """Gives a constant or 32-bit argument the one integer type, so its callee is compiled once."""
 
+narrow = cast(Callable[[Any], int], np.int32)
+"""Keeps a sum in 32 bits. Numba would widen it, and a vector would hold half as many."""
+
 # A kernel allocates nothing, so it skips reference counting, which is slow to run and to compile.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 

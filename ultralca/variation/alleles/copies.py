@@ -94,9 +94,8 @@ def match_copies(
 
 def _through_repeats(genome: RepeatedSnarls, route: Route, crossings: Crossings) -> Int64:
     """The rows that go through a repeated snarl, by path and then by snarl."""
-    rows = np.empty(len(crossings.snarl), np.int32)
-    count = _pick_repeated(genome.copy_offsets, crossings, rows)
-    rows = rows[:count].astype(np.int64)
+    picked = np.empty(len(crossings.snarl), np.int32)
+    rows = picked[: _pick_repeated(genome.copy_offsets, crossings, picked)].astype(np.int64)
     paths = _paths_of(route, crossings.last[rows])
     return rows[np.argsort(paths << 32 | crossings.snarl[rows], kind="stable")]
 

@@ -11,7 +11,7 @@ from numba import int32, int64
 from numba.extending import intrinsic
 
 from ultralca.arrays import Bytes, Int32
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import inline, kernel, narrow, wide
 from ultralca.variation.pairwise.model import (
     LONG_EXTEND,
     LONG_OPEN,
@@ -33,7 +33,6 @@ MOST_CELLS = 1 << 22
 _FIRST_MARGIN = 8  # diagonals on each side of those that any alignment passes
 _UNREACHED = 1 << 29
 _LANES = 16  # cells in a vector
-_narrow = np.int32  # numba widens each sum, and a vector would hold half as many
 
 
 class Matrix(NamedTuple):
@@ -119,16 +118,16 @@ def _step_down(
     short, long, bases = short_deletions[begin:], long_deletions[begin:], alt[begin - 1 :]
     for at in range(np.uint64(end - begin)):
         above = previous[at + np.uint64(1)]
-        by_short = _narrow(min(short[at], _narrow(above + SHORT_OPEN)) + SHORT_EXTEND)
-        by_long = _narrow(min(long[at], _narrow(above + LONG_OPEN)) + LONG_EXTEND)
-        aligned = _narrow(previous[at] + MISMATCH * (base != bases[at]))
+        by_short = narrow(min(short[at], narrow(above + SHORT_OPEN)) + SHORT_EXTEND)
+        by_long = narrow(min(long[at], narrow(above + LONG_OPEN)) + LONG_EXTEND)
+        aligned = narrow(previous[at] + MISMATCH * (base != bases[at]))
         own[at], short[at], long[at] = min(aligned, by_short, by_long), by_short, by_long
 
 
 @inline
 def _step_right(costs: Int32, begin: int, end: int) -> None:
     """Lowers some cells by insertions, and spoils the rest of the last vector."""
-    short = long = _narrow(_UNREACHED)
+    short = long = narrow(_UNREACHED)
     for at in range(begin, end, _LANES):
         short = _insert(costs, at, short, SHORT_OPEN, SHORT_EXTEND)
         long = _insert(costs, at, long, LONG_OPEN, LONG_EXTEND)

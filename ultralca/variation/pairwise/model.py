@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int64
-from ultralca.arrays.kernel import inline, wide
+from ultralca.arrays.kernel import inline, narrow, wide
 from ultralca.arrays.name_index import whole_word
 
 # A match is free. A gap has the cheaper of two prices, so one long gap beats many short ones.
@@ -102,9 +102,8 @@ def gap_after(rows: Rows, row: int) -> Span:
 
 @inline
 def gap_cost(size: int) -> int:
-    if size == 0:
-        return wide(0)
-    return min(SHORT_OPEN + SHORT_EXTEND * size, LONG_OPEN + LONG_EXTEND * size)
+    cost = min(narrow(SHORT_OPEN + SHORT_EXTEND * size), narrow(LONG_OPEN + LONG_EXTEND * size))
+    return cost if size else narrow(0)
 
 
 @inline

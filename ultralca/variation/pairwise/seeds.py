@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int32, Int64
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import inline, kernel, narrow, wide
 from ultralca.arrays.name_index import MIX, whole_word
 from ultralca.variation.pairwise.model import (
     LONG_OPEN,
@@ -17,7 +17,6 @@ from ultralca.variation.pairwise.model import (
     Pair,
     Rows,
     Span,
-    alt_size,
     between,
     empty_rows,
     gap_cost,
@@ -42,7 +41,8 @@ _SHORT_SEED = 40  # where even seeds of this length are lacking, many bases diff
 _UNRELATED = 4  # times a seed's least length; a longer stretch with none has no likeness
 
 # So that a change of copy number is not cut into a mosaic of copies for the sake of a few SNPs.
-_SURCHARGE_SHARE, _HIGHEST_SURCHARGE = 16, 300
+_SURCHARGE_BITS, _HIGHEST_SURCHARGE = 4, 300  # a sixteenth of its length
+_NO_CHAIN = 2**31 - 1  # costs are 32-bit, so past a gigabase a chain may not be the cheapest
 
 
 class Seeding(NamedTuple):
@@ -55,7 +55,10 @@ class Seeding(NamedTuple):
     diagonal: Int64  # by a diagonal's low bits, the last one that had a seed
     reached: Int64  # and where in `alt` that seed ends
     seeds: Rows
-    cost: Int64  # of the cheapest chain up to each seed
+    ref_end: Int32  # of each seed, within the span
+    alt_end: Int32
+    offer: Int32  # the cost of a chain through each seed to the one at hand
+    cost: Int32  # of the cheapest chain up to each seed
     previous: Int64  # in that chain
     chain: Rows
 
@@ -72,7 +75,10 @@ def new_seeding(longest_ref: int) -> Seeding:
         diagonal=np.empty(_MOST_DIAGONALS, np.int64),
         reached=np.empty(_MOST_DIAGONALS, np.int64),
         seeds=empty_rows(rows),
-        cost=np.empty(rows, np.int64),
+        ref_end=np.empty(rows, np.int32),
+        alt_end=np.empty(rows, np.int32),
+        offer=np.empty(rows, np.int32),
+        cost=np.empty(rows, np.int32),
         previous=np.empty(rows, np.int64),
         chain=empty_rows(rows),
     )
@@ -252,40 +258,27 @@ def _ends_later(one: Span, other: Span) -> bool:
 
 @inline
 def _after(earlier: Span, seed: Span) -> Span:
-    """Returns what is left of a seed after an earlier one. Its size is negative if nothing is."""
+    """Returns what is left of a seed after an earlier one."""
     overlap = max(earlier.ref_end - seed.ref_begin, earlier.alt_end - seed.alt_begin, 0)
-    if overlap == ref_size(seed) > 0:
-        overlap += 1
     return Span(seed.ref_begin + overlap, seed.ref_end, seed.alt_begin + overlap, seed.alt_end)
 
 
 @inline
 def _indel_cost(size: int) -> int:
-    return gap_cost(size) + min(size // _SURCHARGE_SHARE, _HIGHEST_SURCHARGE)
+    return narrow(gap_cost(size) + min(narrow(size >> _SURCHARGE_BITS), narrow(_HIGHEST_SURCHARGE)))
 
 
 @inline
-def _diagonal(seed: Span) -> int:
-    return seed.ref_end - seed.alt_end
+def _estimate(unmatched: int, shift: int, least: int) -> int:
+    """Returns about what it costs to align the bases between two seeds of at least this length.
 
-
-@inline
-def _least_cost(earlier: Span, seed: Span, least: int) -> int:
-    """A bound on `_estimate`, which rules out most pairs of seeds sooner."""
-    shift = abs(_diagonal(seed) - _diagonal(earlier))
-    return max(shift, longer(between(earlier, seed)) - _UNRELATED * least // 2)
-
-
-@inline
-def _estimate(gap: Span, least: int) -> int:
-    """Returns about what it costs to align the bases between two seeds of at least this length."""
-    unmatched = shorter(gap)
-    if unmatched > _UNRELATED * least:  # a replacement, which is dearer than its two indels apart
-        return _indel_cost(ref_size(gap)) + _indel_cost(alt_size(gap)) + LONG_OPEN
-    cost = _indel_cost(longer(gap) - unmatched)
-    if unmatched:
-        cost += MISMATCH + (2 * (unmatched - 1) if least <= _SHORT_SEED else unmatched // 2)
-    return cost
+    One sequence has `unmatched` bases there, and the other has `shift` more.
+    """
+    # A replacement is dearer than its two indels apart.
+    as_replacement = _indel_cost(unmatched) + _indel_cost(narrow(unmatched + shift)) + LONG_OPEN
+    further = narrow(2 * unmatched - 2) if least <= _SHORT_SEED else narrow(unmatched >> 1)
+    as_indel = _indel_cost(shift) + (narrow(MISMATCH + further) if unmatched else narrow(0))
+    return narrow(as_replacement) if unmatched > narrow(_UNRELATED * least) else narrow(as_indel)
 
 
 @inline
@@ -299,31 +292,49 @@ def _cost_with_no_gap(pair: Pair, gap: Span, most: int) -> int:
     return most
 
 
+@inline
+def _offer_chains(row: int, size: int, least: int, room: Seeding) -> int:
+    """Estimates the cost of reaching a seed from each earlier one, and returns the nearest of those
+    on its diagonal, or NONE.
+
+    This is quadratic, and most of the work in a repeat. So it is written to be vectorised.
+    """
+    ref_ends, alt_ends, costs, offers = room.ref_end, room.alt_end, room.cost, room.offer
+    ref_end, alt_end = ref_ends[row], alt_ends[row]
+    nearest = narrow(NONE)
+    for other in range(row):
+        in_ref, in_alt = narrow(ref_end - ref_ends[other]), narrow(alt_end - alt_ends[other])
+        reach = min(in_ref, in_alt)
+        unmatched, shift = max(narrow(reach - size), narrow(0)), narrow(max(in_ref, in_alt) - reach)
+        follows = reach >= narrow(size > 0)
+        cost = narrow(costs[other] + _estimate(unmatched, shift, least))
+        offers[other] = cost if follows else narrow(_NO_CHAIN)
+        nearest = max(nearest, narrow(other) if follows & (shift == 0) else narrow(NONE))
+    return wide(nearest)
+
+
 @kernel
 def _score(pair: Pair, count: int, least: int, room: Seeding) -> None:
     """Finds the cheapest chain to each seed. A chain follows each of its seeds to the end."""
-    room.cost[0] = 0
+    start, offers = span_at(room.seeds, wide(0)), room.offer
+    room.cost[0] = room.ref_end[0] = room.alt_end[0] = 0
     for row in range(1, count):
         seed = span_at(room.seeds, row)
-        room.cost[row] = 1 << 62
-        is_nearest = True  # of the seeds on the same diagonal
-        for other in range(row - 1, -1, -1):
-            earlier = span_at(room.seeds, other)
-            is_exempt = is_nearest and _diagonal(earlier) == _diagonal(seed)
-            hopeless = room.cost[other] + _least_cost(earlier, seed, least) >= room.cost[row]
-            if hopeless and not is_exempt:
-                continue
-            rest = _after(earlier, seed)
-            if ref_size(rest) < 0:
-                continue
-            gap = between(earlier, rest)
-            cost = _estimate(gap, least)
-            if is_nearest and ref_size(gap) == alt_size(gap):
-                is_nearest = False
-                cost = _cost_with_no_gap(pair, gap, max(cost, 2 * ref_size(gap)))
-            if room.cost[other] + cost < room.cost[row]:
-                room.cost[row] = room.cost[other] + cost
-                room.previous[row] = other
+        room.ref_end[row] = seed.ref_end - start.ref_end
+        room.alt_end[row] = seed.alt_end - start.alt_end
+        nearest = _offer_chains(row, ref_size(seed), least, room)
+        if nearest != NONE:
+            earlier = span_at(room.seeds, nearest)
+            gap = between(earlier, _after(earlier, seed))
+            most = max(offers[nearest] - room.cost[nearest], 2 * ref_size(gap))
+            offers[nearest] = room.cost[nearest] + _cost_with_no_gap(pair, gap, most)
+        cheapest = offers[0]
+        for other in range(row):
+            cheapest = min(cheapest, offers[other])
+        previous = row - 1
+        while offers[previous] != cheapest:
+            previous -= 1
+        room.cost[row], room.previous[row] = cheapest, previous
 
 
 @inline

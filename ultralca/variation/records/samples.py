@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, Integers, nones, offsets_of
-from ultralca.arrays.kernel import inline, kernel
+from ultralca.arrays.kernel import inline, kernel, narrow
 from ultralca.errors import InputError
 from ultralca.variation.paths.naming import Haplotype
 from ultralca.variation.request import Request
@@ -141,10 +141,10 @@ def allele_counts_of(genotypes: Int32, offsets: Int64) -> Int64:
 
 @inline
 def _carriers(cells: Int32, allele: int) -> int:
-    count = np.int32(0)
+    count = narrow(0)
     for slot in range(len(cells)):
-        count = np.int32(count + (cells[slot] == np.int32(allele)))
-    return int(count)
+        count = narrow(count + (cells[slot] == narrow(allele)))
+    return count
 
 
 @kernel
