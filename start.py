@@ -6,7 +6,6 @@ python3 start.py test [pytest arguments]  the tests
 """
 
 # Old Pythons must get as far as the version check: no f-strings, no newer annotations.
-import compileall
 import hashlib
 import os
 import platform
@@ -62,13 +61,21 @@ def set_up(extra: str) -> None:
     for old in VENV.glob("installed-*"):
         old.unlink()
     project = ".[" + extra + "]" if extra else "."
+    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-compile"]
     run_step(
-        [str(PYTHON), "-m", "pip", "install", "--quiet", "-c", CONSTRAINTS, "-e", project],
+        [*install, "-c", CONSTRAINTS, "-e", project],
         why_pip_failed(platform.system(), platform.machine(), platform.libc_ver()),
     )
-    compileall.compile_dir(ROOT / "ultralca", quiet=2)  # pip does this for all but editable code
+    write_bytecode()
     stamp("").touch()
     stamp(extra).touch()
+
+
+def write_bytecode() -> None:
+    """pip would use one core, skip our own code, and spend half of its time on packages' tests."""
+    options = ["-qq", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]"]
+    folders = [str(VENV / ("Lib" if os.name == "nt" else "lib")), str(ROOT / "ultralca")]
+    subprocess.call([str(PYTHON), "-m", "compileall", *options, *folders], stdout=STANDARD_ERROR)
 
 
 def why_pip_failed(system: str, machine: str, libc: "tuple[str, str]") -> str:
