@@ -9,7 +9,8 @@ from pathlib import Path
 import psutil
 
 # From malloc.h.
-_TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -3, -4, -8
+_LARGE = 1 << 20  # bytes
 _NEVER = 2**31 - 1
 
 
@@ -51,3 +52,9 @@ def reuse_freed_memory() -> None:
         library.mallopt(_ARENA_MAX, 1)
         library.mallopt(_MMAP_MAX, 0)
         library.mallopt(_TRIM_THRESHOLD, _NEVER)
+
+
+def return_large_arrays() -> None:
+    """Give each back to the system when it is freed, which is slower and takes less memory."""
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
+        library.mallopt(_MMAP_THRESHOLD, _LARGE)

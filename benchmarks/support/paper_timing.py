@@ -10,14 +10,12 @@ from typing import TypeVar
 import numpy as np
 
 from benchmarks.support.paper_graphs import Case
-from ultralca.arrays import Flags
 from ultralca.arrays.table import to_records
 from ultralca.dataset.analysing import candidate_pairs
-from ultralca.engine.bfs_tree import build_tree
-from ultralca.engine.lca import build_lca_table
+from ultralca.engine.bfs_tree import BfsTree, build_tree
+from ultralca.engine.lca import LcaTable, build_lca_table
 from ultralca.engine.orientation import orient
 from ultralca.engine.search import Search, search
-from ultralca.engine.snarls import Snarls
 from ultralca.engine.snarls.cactus import decompose
 from ultralca.engine.snarls.contraction import contract
 from ultralca.engine.statistics import component_table
@@ -64,14 +62,16 @@ def measure(case: Case, effort: Effort) -> Measurement:
     components = to_records(component_table(found))
     counts = {name: sum(row[name] for row in components) for name in components[0]}
     _check(case, found, counts)
+    building, built = effort.timed(partial(_build_table, found))
     seconds = {
         "find snarls": effort.timed(partial(_find_snarls, case, found))[0],
-        "build table": effort.timed(partial(_build_table, found))[0],
+        "build table": building,
     }
-    predicted = _predict_paper(found)
+    predicted = _predict_paper(found, built)
     for method in METHODS:
         if method != "paper" or predicted <= effort.limit:
-            seconds[method], verdicts = effort.timed(partial(_test, found, found.snarls, method))
+            test = partial(classify, adjacency, *built, found.snarls, method)
+            seconds[method], verdicts = effort.timed(test)
             if not np.array_equal(verdicts, found.ultrabubble):
                 raise WrongAnswerError(f"{case.name}: the methods {method} and lca disagree.")
     return Measurement(case.name, counts, seconds, predicted)
@@ -89,25 +89,22 @@ def _check(case: Case, found: Search, counts: dict[str, int]) -> None:
 def _find_snarls(case: Case, found: Search) -> object:
     if case.snarls != CACTUS:
         return candidate_pairs(case.graph, case.snarls)
-    return decompose(contract(found.adjacency), found.tree.orientation.starts, case.graph.lengths)
+    return decompose(contract(found.adjacency), found.orientation.starts, case.graph.lengths)
 
 
-def _build_table(found: Search) -> object:
-    return build_lca_table(build_tree(found.adjacency, orient(found.adjacency)).parent_time)
+def _build_table(found: Search) -> tuple[BfsTree, LcaTable]:
+    tree = build_tree(found.adjacency, orient(found.adjacency))
+    return tree, build_lca_table(tree.parent_time)
 
 
-def _test(found: Search, snarls: Snarls, method: Method) -> Flags:
-    return classify(found.adjacency, found.tree, found.table, snarls, method)
-
-
-def _predict_paper(found: Search) -> float:
+def _predict_paper(found: Search, built: tuple[BfsTree, LcaTable]) -> float:
     snarls = found.snarls
-    rows = np.arange(0, len(snarls), len(snarls) * len(found.tree.ftip) // _SAMPLE + 1)
+    rows = np.arange(0, len(snarls), len(snarls) * len(found.ftip) // _SAMPLE + 1)
     sample = replace(
         snarls, start=snarls.start[rows], end=snarls.end[rows], genuine=snarls.genuine[rows]
     )
     begin = time.process_time()  # other programs disturb this clock least
-    verdicts = _test(found, sample, "paper")
+    verdicts = classify(found.adjacency, *built, sample, "paper")
     seconds = time.process_time() - begin
     if not np.array_equal(verdicts, found.ultrabubble[rows]):
         raise WrongAnswerError("The methods paper and lca disagree on a sample of snarls.")

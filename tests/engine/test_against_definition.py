@@ -40,7 +40,7 @@ def test_every_method_finds_exactly_the_ultrabubbles():
             found = run(*graph, method)
             assert set(pairs_of(found, found.ultrabubble)) == expected, (seed, method)
         tipless += bool(expected) and all(definition.neighbours_of(*graph))
-        inverted += bool(expected) and bool((found.tree.marks & 2).any())
+        inverted += bool(expected) and bool((found.marks & 2).any())
     assert tipless > 1000
     assert inverted > 500
 
@@ -89,7 +89,7 @@ def test_a_rejection_names_a_true_cause_inside_the_snarl():
         graph = definition.random_graph(seed)
         neighbours, snarls = definition.neighbours_of(*graph), definition.snarls(*graph)
         found = run(*graph, pairs=np.array([sorted(p) for p in snarls], np.int32).reshape(-1, 2))
-        causes, is_right = found.causes, found.tree.orientation.is_right
+        causes, is_right = found.causes, found.orientation.is_right
         for row, pair in enumerate(pairs_of(found)):
             reason, witness = REASONS[causes.reasons[row]], int(causes.witnesses[row])
             sides = {2 * witness, 2 * witness + 1} & snarls[pair]

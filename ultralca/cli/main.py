@@ -15,7 +15,7 @@ from ultralca.cli import asking, exporting, files, graphs, server, viewing
 from ultralca.cli.help import EXAMPLES, FIRST_STEPS, CommandsByPurpose, as_epilog
 from ultralca.cli.terminal import report_to_terminal, tell
 from ultralca.errors import UltraLCAError
-from ultralca.machine import reuse_freed_memory
+from ultralca.machine import return_large_arrays, reuse_freed_memory
 from ultralca.version import __version__
 
 _CLOSED_PIPE = 141  # what a shell reports of a tool that SIGPIPE ended
@@ -161,6 +161,8 @@ def main() -> None:
         sys.modules["pandas"] = None  # type: ignore[assignment]
     if _subcommand(sys.argv[1:]) == "find":
         reuse_freed_memory()
+    elif _subcommand(sys.argv[1:]) in ("run", "classify"):  # Neo4j sets their pace
+        return_large_arrays()
     try:
         app_for(sys.argv[1:])(prog_name="ultralca")
     finally:

@@ -91,7 +91,7 @@ def _sound_part(analysis: Analysis, finder: LocusFinder, steps: Flags) -> tuple[
             cut = cut_paths(graph, kept, at_turns=False)
             if _tells_copies_apart(graph, cut, finder.repeated_boundaries()):
                 return kept, _part(graph, kept, cut)
-    kept = finder.components(steps, analysis.search.tree.orientation.components)
+    kept = finder.components(steps, analysis.search.orientation.components)
     return kept, _part(graph, kept, cut_paths(graph, kept, at_turns=False))
 
 

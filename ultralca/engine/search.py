@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ultralca.arrays import Flags, Int32, Int64
+from ultralca.arrays import Bytes, Flags, Int32, Int64
 from ultralca.arrays.threads import both
 from ultralca.engine.bfs_tree import BfsTree, build_tree
 from ultralca.engine.lca import LcaTable, build_lca_table
-from ultralca.engine.orientation import orient
+from ultralca.engine.orientation import Orientation, orient
 from ultralca.engine.snarls import Snarls
 from ultralca.engine.snarls.cactus import decompose
 from ultralca.engine.snarls.contraction import contract
@@ -20,13 +20,16 @@ from ultralca.progress import stage
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """The snarls of a graph, and which of them are ultrabubbles."""
+    """A graph's snarls, and which are ultrabubbles. The tour is large, and is not kept."""
 
     adjacency: Adjacency
-    tree: BfsTree
-    table: LcaTable
+    orientation: Orientation
+    closing_edges: Int32  # (k, 2): each grey edge that closes a cycle
+    marks: Bytes  # for each side, why it is in ftip
+    ftip: Int32
     snarls: Snarls
     ultrabubble: Flags
+    causes: Causes
 
     @cached_property
     def trivial(self) -> Flags:
@@ -36,10 +39,6 @@ class Search:
         trivial: Flags = lone & self.ultrabubble
         trivial[trivial] = neighbours[first[start[trivial]]] == end[trivial]
         return trivial
-
-    @cached_property
-    def causes(self) -> Causes:
-        return find_causes(self.tree, self.table, self.snarls, self.ultrabubble)
 
 
 def search(
@@ -63,4 +62,8 @@ def search(
     tree, table = prepared
     with stage("Testing snarls"):
         ultrabubble = classify(adjacency, tree, table, snarls, method)
-    return Search(adjacency, tree, table, snarls, ultrabubble)
+        causes = find_causes(tree, table, snarls, ultrabubble)
+    closing = tree.roots.closing_edges
+    return Search(
+        adjacency, orientation, closing, tree.marks, tree.ftip, snarls, ultrabubble, causes
+    )

@@ -18,20 +18,19 @@ from ultralca.graph.sequences import side_pieces
 
 
 def tips(search: Search) -> Int64:
-    return np.flatnonzero(search.tree.marks & TIP)
+    return np.flatnonzero(search.marks & TIP)
 
 
 def cycle_closing_nodes(search: Search) -> Integers:
-    return np.unique(search.tree.roots.closing_edges[:, 1])
+    return np.unique(search.closing_edges[:, 1])
 
 
 def component_table(search: Search) -> Table:
     """Components are numbered from 1 in the order of their first segments."""
-    tree = search.tree
     snarls = search.snarls
     _, neighbours = search.adjacency
-    components = tree.orientation.components
-    count = len(tree.orientation.starts)
+    components = search.orientation.components
+    count = len(search.orientation.starts)
 
     def per_component(sides: Integers) -> Int64:
         return np.bincount(components[sides >> 1], minlength=count)
@@ -39,8 +38,10 @@ def component_table(search: Search) -> Table:
     sides = np.repeat(np.arange(search.adjacency.sides, dtype=np.int32), search.adjacency.degrees)
     once = sides <= neighbours
     one, other = sides[once], neighbours[once]
-    marked = np.flatnonzero(tree.marks[one] & INVERSION)
-    inverting = tree.orientation.is_right(one[marked]) == tree.orientation.is_right(other[marked])
+    marked = np.flatnonzero(search.marks[one] & INVERSION)
+    inverting = search.orientation.is_right(one[marked]) == search.orientation.is_right(
+        other[marked]
+    )
     counts = {
         "component": np.arange(1, count + 1),
         "segments": np.bincount(components, minlength=count),
@@ -48,8 +49,8 @@ def component_table(search: Search) -> Table:
         "ll_rr_links": per_component(one[(one ^ other) & 1 == 0]),
         "inversions": per_component(one[marked[inverting]]),
         "tips": per_component(tips(search)),
-        "cycles": per_component(tree.roots.closing_edges[:, 1]),
-        "ftip": per_component(tree.ftip),
+        "cycles": per_component(search.closing_edges[:, 1]),
+        "ftip": per_component(search.ftip),
         "snarls": per_component(snarls.start[snarls.genuine]),
         "ultrabubbles": per_component(snarls.start[search.ultrabubble]),
         "trivial": per_component(snarls.start[search.trivial]),
@@ -60,9 +61,9 @@ def component_table(search: Search) -> Table:
 
 def closing_edge_table(search: Search, names: Texts) -> Table:
     """Returns each grey edge that closes a cycle; it ends at `side`, the cycle-closing node."""
-    leaves, enters = search.tree.roots.closing_edges.T
+    leaves, enters = search.closing_edges.T
     return {
-        "component": Values.full(search.tree.orientation.components[enters >> 1] + 1),
+        "component": Values.full(search.orientation.components[enters >> 1] + 1),
         "from_side": join(side_pieces(names, leaves)),
         "side": join(side_pieces(names, enters)),
     }

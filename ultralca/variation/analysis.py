@@ -67,7 +67,7 @@ class Analysis:
 
     def _complete_all_but_alleles(self) -> None:
         """Beside the tracing, which begins on one thread."""
-        _ = self.search.causes, self.search.trivial
+        _ = self.search.trivial
         _ = self.sites.placed_by, self.sites.parent, self.sites.rank
 
     @cached_property

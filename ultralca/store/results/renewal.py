@@ -46,7 +46,7 @@ from ultralca.variation.statistics.surveying import survey
 from ultralca.variation.tables.variant_batches import VariantMaker
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Fresh:
     """All that should be stored of a graph's results."""
 
@@ -102,7 +102,7 @@ class Fresh:
             "links": (len(neighbours) + int(self_links.sum())) // 2,
             "bases": int(graph.lengths.sum()),
             "paths": len(graph.paths.records),
-            "components": len(search.tree.orientation.starts),
+            "components": len(search.orientation.starts),
             "snarls": len(search.snarls),
             "ultrabubbles": int(search.ultrabubble.sum()),
             "trivial": int(search.trivial.sum()),
@@ -219,6 +219,7 @@ def store_results(
     create_indexes(connection, RESULT_INDEXES)
     write_roles(writer, stale.roles)
     renew_blocks(writer, fresh.packed, stale.packed)
+    del fresh.packed, fresh.path_index
     return_freed_memory()
     if stale.blocks:
         write_blocks(writer, stored, fresh.analysis)

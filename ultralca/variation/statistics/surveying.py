@@ -58,7 +58,7 @@ def _of_paths(analysis: Analysis) -> tuple[Int64, Int64]:
     unknown = np.searchsorted(gaps, sequences.end) - np.searchsorted(gaps, sequences.begin)
     off_reference = graph.lengths.copy()
     off_reference[analysis.reference.route.steps >> 1] = 0
-    weights = np.column_stack((graph.lengths, unknown, off_reference))
+    weights = graph.lengths, unknown, off_reference
     visitors, lock = np.zeros(len(graph.lengths), np.int32), threading.Lock()
 
     def count(haplotype: int) -> list[int]:
@@ -121,12 +121,14 @@ def _listed(tally: Int64) -> _Bars:
 
 
 @kernel
-def _add_up(steps: Int32, weights: Int64, sums: Int64, is_visited: Flags) -> None:
+def _add_up(
+    steps: Int32, weights: tuple[Int64, Int64, Int64], sums: Int64, is_visited: Flags
+) -> None:
     bases = unknown = off_reference = 0
     for step in steps:
         segment = np.uint64(step >> 1)
         is_visited[segment] = True
-        bases += weights[segment, 0]
-        unknown += weights[segment, 1]
-        off_reference += weights[segment, 2]
+        bases += weights[0][segment]
+        unknown += weights[1][segment]
+        off_reference += weights[2][segment]
     sums[0], sums[1], sums[2] = bases, unknown, off_reference

@@ -40,7 +40,7 @@ def _spelled(
     low, high, sizes = windows.low[rows], windows.high[rows], windows.sizes[rows]
     steps, offsets = windows.steps[runs(windows.begin[rows], sizes)], offsets_of(sizes)
     if reference.has_overlaps:
-        before, after = reference.path.steps[low - 1], reference.path.steps[high]
+        before, after = reference.steps[low - 1], reference.steps[high]
         return plain_bases(bases_onward(junctions, steps, offsets, before, after))
     sequences = junctions.graph.segment_text().sequences
     return plain_bases(concatenate_rows(step_sequences(sequences, steps), offsets))

@@ -10,7 +10,7 @@ from ultralca.variation.pairwise.tandem import Differences, find_repeats
 from ultralca.variation.variants.alignment import align
 from ultralca.variation.variants.blocks import AlignmentBlock
 from ultralca.variation.variants.chains import Piece
-from ultralca.variation.variants.reference_path import ReferenceBases, Scratch, reference_path_of
+from ultralca.variation.variants.reference_path import ReferenceBases, Scratch
 
 
 class PairedBlock(NamedTuple):
@@ -57,12 +57,14 @@ def counterparts(blocks: list[PairedBlock], bases: Int64) -> Int64:
 
 def unspelled(steps: Int32, breaks: Int64, lengths: Int64) -> ReferenceBases:
     """Returns a reference path with no bases, for an alignment by segments alone."""
-    path = reference_path_of(steps, breaks, lengths)
-    bases, starts = np.zeros(0, np.uint8), path.bases_before[breaks[:-1]]
+    edges = offsets_of(lengths[steps >> 1])
+    bases, starts = np.zeros(0, np.uint8), edges[breaks[:-1]]
     return ReferenceBases(
-        path=path,
+        steps=steps,
+        breaks=breaks,
+        lengths=lengths,
         bases=bases,
-        ends=path.bases_before[1:],
+        ends=edges[1:],
         repeats=find_repeats(bases),
         has_overlaps=False,
         starts=starts,

@@ -60,6 +60,7 @@ def decompose(
             extents.append(aligned.extents)
             unaligned.append(aligned.unaligned)
             advance(len(aligned.steps))
+    del bases.path
     for haplotype in metadata.reference_haplotypes:
         extents[haplotype] = _own_stretches(reference, haplotype)
 

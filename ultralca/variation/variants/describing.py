@@ -94,7 +94,7 @@ class Describer:
         tandem = types == INS
         tandem[tandem] = are_tandem(bases, begin[tandem], alt.take(tandem))
         snarl = np.empty(len(rows), np.int32)
-        path = _SpelledPath(self.reference.path.steps, self.reference.ends, bases)
+        path = _SpelledPath(self.reference.steps, self.reference.ends, bases)
         _find_snarls(self.tree, path, begin, end, alt.data, alt.begin, alt.end, snarl)
         return Variants(
             contig=contig,

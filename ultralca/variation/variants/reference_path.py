@@ -1,6 +1,7 @@
 """The steps that paths are aligned to, where each segment is among them, and their bases."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ultralca.arrays import NONE, Bytes, Int32, Int64, Integers, evenly, nones, offsets_of
 from ultralca.arrays.grouping import group_by
 from ultralca.arrays.texts import Texts, join
-from ultralca.arrays.threads import both, in_parallel
+from ultralca.arrays.threads import in_parallel
 from ultralca.graph.junctions import Junctions
 from ultralca.graph.sequences import plain_bases, step_sequences
 from ultralca.variation.pairwise.tandem import Repeats, find_repeats
@@ -45,11 +46,13 @@ def reference_path_of(steps: Int32, breaks: Int64, lengths: Int64) -> ReferenceP
     return ReferencePath(steps, breaks, bases_before, lengths, only_place, first, places)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class ReferenceBases:
     """What the reference path spells, each unbroken stretch after the one before."""
 
-    path: ReferencePath
+    steps: Int32
+    breaks: Int64
+    lengths: Int64  # of each segment
     bases: Bytes
     ends: Int64  # of each place
     repeats: Repeats
@@ -58,6 +61,11 @@ class ReferenceBases:
     starts: Int64
     contigs: Int32
     shifts: Int64  # from a base here to its position on the contig
+
+    @cached_property
+    def path(self) -> ReferencePath:
+        """Only aligning needs it, and it is large."""
+        return reference_path_of(self.steps, self.breaks, self.lengths)
 
     def of_places(self, low: int, high: int) -> Bytes:
         return self.bases[self.ends[low - 1] if low else 0 : self.ends[high - 1]]
@@ -112,15 +120,14 @@ def reference_bases(junctions: Junctions, reference: Reference) -> ReferenceBase
         bases[edges[places.start] : edges[places.stop]] = spelled.data
 
     list(in_parallel(spell, evenly(len(sizes), _SPELLED_AT_ONCE)))
-    path, repeats = both(
-        lambda: reference_path_of(route.steps, route.breaks, lengths), lambda: find_repeats(bases)
-    )
     firsts = route.breaks[:-1]
     return ReferenceBases(
-        path=path,
+        steps=route.steps,
+        breaks=route.breaks,
+        lengths=lengths,
         bases=bases,
         ends=edges[1:],
-        repeats=repeats,
+        repeats=find_repeats(bases),
         has_overlaps=len(junctions.overlaps) > 0,
         starts=edges[firsts],
         contigs=reference.contig_numbers[np.searchsorted(route.offsets, firsts, "right") - 1],

@@ -82,16 +82,14 @@ class WindowTable:
 def _of_block(reference: ReferenceBases, steps: Int32, block: AlignmentBlock) -> tuple[Gaps, Int64]:
     gaps, ends = block.gaps, reference.ends
     differences = Differences(*np.empty((3, len(gaps.low)), np.int64))
-    _measure(
-        reference.path.lengths, ends, steps, gaps, reference.last_place(gaps.high), differences
-    )
+    _measure(reference.lengths, ends, steps, gaps, reference.last_place(gaps.high), differences)
     groups = Groups(*np.empty((3, len(gaps.low)), np.int64))
     count = group(reference.repeats, differences, True, groups)
     first = groups.first[:count]
     last = np.append(first[1:], len(gaps.low))[:count] - 1
     early, late = (last, first) if block.backward else (first, last)
     windows = Gaps(gaps.begin[early], gaps.end[late], gaps.low[first], gaps.high[last])
-    first_base = ends[block.low] - reference.path.lengths[reference.path.steps[block.low] >> 1]
+    first_base = ends[block.low] - reference.lengths[reference.steps[block.low] >> 1]
     return windows, np.maximum(groups.floor[:count], first_base) + 1
 
 
