@@ -159,10 +159,11 @@ def main() -> None:
     if not any(word.startswith("--scheduler") for word in sys.argv):
         # No command needs it but for Dask, and Neo4j's driver would take 0.2 s to import it.
         sys.modules["pandas"] = None  # type: ignore[assignment]
-    if _subcommand(sys.argv[1:]) == "find":
+    command = _subcommand(sys.argv[1:])
+    if command == "find":
         reuse_freed_memory()
-    elif _subcommand(sys.argv[1:]) in ("run", "classify"):  # Neo4j sets their pace
-        return_large_arrays()
+    elif command in ("run", "classify") and not any(w.startswith("--region") for w in sys.argv):
+        return_large_arrays()  # Neo4j sets the pace, unless only a locus is stored
     try:
         app_for(sys.argv[1:])(prog_name="ultralca")
     finally:
