@@ -16,7 +16,8 @@ from benchmarks.support.measure import (
 
 _TANGLES = [("bacteria", 5_000_000), ("array", 10_000), ("insertions", 8000), ("vntr", 8000)]
 _SITES = "--format vcf"
-_OUTPUTS = _SITES, f"{_SITES} --decompose", f"{_SITES} --decompose --merge-similar"
+_EXACT = f"{_SITES} --decompose"
+_OUTPUTS = _SITES, _EXACT, f"{_EXACT} --merge-similar", "--format repeats"
 
 
 def main() -> None:

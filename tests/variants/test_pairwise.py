@@ -5,6 +5,7 @@ import random
 import numpy as np
 import pytest
 
+from tests.variants.genomes import reverse_complement
 from ultralca.variation.pairwise import cache, model
 from ultralca.variation.pairwise.exact import align_exactly, new_matrix
 from ultralca.variation.pairwise.model import Pair, Span, empty_rows
@@ -171,7 +172,7 @@ def test_windows_that_share_parts_get_the_edits_that_each_gets_alone(cached_rows
         flank, (own, other) = random_bases(rng, 300), related_pair(seed, 150, 20)
         loci.append([flank + own, flank + other, flank + substituted(other + "AC", 0)])
     inverted = random_bases(rng, 400)
-    loci.append([inverted, inverted[::-1].translate(str.maketrans("ACGT", "TGCA"))])
+    loci.append([inverted, reverse_complement(inverted)])
     loci += loci[:3]
     ref = "G" + "".join(alleles[0] for alleles in loci)
     alts = ["G" + "".join(map(rng.choice, loci)) for _ in range(30)]

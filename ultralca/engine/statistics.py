@@ -39,9 +39,8 @@ def component_table(search: Search) -> Table:
     once = sides <= neighbours
     one, other = sides[once], neighbours[once]
     marked = np.flatnonzero(search.marks[one] & INVERSION)
-    inverting = search.orientation.is_right(one[marked]) == search.orientation.is_right(
-        other[marked]
-    )
+    is_right = search.orientation.is_right
+    inverting = is_right(one[marked]) == is_right(other[marked])
     counts = {
         "component": np.arange(1, count + 1),
         "segments": np.bincount(components, minlength=count),

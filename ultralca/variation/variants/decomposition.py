@@ -65,6 +65,8 @@ def decompose(
         extents[haplotype] = _own_stretches(reference, haplotype)
 
     distinct, rank = table.by_place()
+    for windows in own_windows:
+        windows[:] = rank[windows]
     edits = compare(junctions, bases, distinct)
     del table, distinct
     first_link = junctions.graph.adjacency.first
@@ -73,7 +75,7 @@ def decompose(
         variants, variant_of = Describer(bases, tree).variants_of(edits)
 
     def of_haplotype(haplotype: int) -> tuple[Int32, Int64]:
-        windows = rank[own_windows[haplotype]]
+        windows = own_windows[haplotype]
         rows = runs(edits.offsets[windows], edits.offsets[windows + 1] - edits.offsets[windows])
         own = variant_of[rows]
         gaps = rows[own == NONE]
@@ -89,7 +91,7 @@ def decompose(
         np.concatenate([variant_of[:0], *carried]),
         _coverage(bases, [blocks for _, blocks in found]),
         [
-            own._replace(unknown=int(edits.unknown[rank[windows]].sum()))
+            own._replace(unknown=int(edits.unknown[windows].sum()))
             for own, windows in zip(unaligned, own_windows, strict=True)
         ],
     )
