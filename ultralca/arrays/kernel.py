@@ -19,7 +19,7 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
+from numba.extending import _Intrinsic, intrinsic
 
 from ultralca.arrays.ahead import note_compiling
 
@@ -86,7 +86,7 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
 
 
 def _stamps_of_callees(function: Callable[..., Any]) -> list[tuple[float, int]]:
-    """Returns the time and size of each other file whose kernels this one may call.
+    """Returns the time and size of each other file whose compiled code this kernel may call.
 
     Numba would renew a cached kernel only when its own file changes.
     """
@@ -94,9 +94,11 @@ def _stamps_of_callees(function: Callable[..., Any]) -> list[tuple[float, int]]:
     callers = [function]
     while callers:
         for value in callers.pop().__globals__.values():
-            if isinstance(value, Dispatcher) and value.py_func.__code__.co_filename not in files:
-                files.append(value.py_func.__code__.co_filename)
-                callers.append(value.py_func)
+            if isinstance(value, Dispatcher | _Intrinsic):
+                callee = value.__wrapped__
+                if callee.__code__.co_filename not in files:
+                    files.append(callee.__code__.co_filename)
+                    callers.append(callee)
     return [(stat.st_mtime, stat.st_size) for stat in map(os.stat, files[1:])]
 
 

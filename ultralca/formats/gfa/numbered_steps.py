@@ -1,7 +1,4 @@
-"""Reads steps whose segments are named by numbers, as nearly all are, in one pass.
-
-The kernels inline the number parsing of name_index.py: after editing that, touch this file.
-"""
+"""Reads steps whose segments are named by numbers, as nearly all are, in one pass."""
 
 from typing import NamedTuple
 

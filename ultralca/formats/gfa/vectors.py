@@ -1,8 +1,4 @@
-"""Machine operations that numba lacks, for kernels that look at 64 bytes at a time.
-
-They are compiled into their callers, whose cached code does not notice a change to this file.
-Give an operation a new name when its meaning changes.
-"""
+"""Machine operations that numba lacks, for kernels that look at 64 bytes at a time."""
 
 from collections.abc import Callable
 from typing import Any, cast
