@@ -15,6 +15,7 @@ from tests.variants.populations import looped, unrolled
 from tests.variants.reading import found_in, read, read_repeats, written, written_repeats
 from tests.variants.test_by_bases import CASES, between_flanks, random_bases, with_snps  # noqa: F401
 from ultralca import InputError, Selection, VcfOptions
+from ultralca.variation.events import periods
 
 STRUCTURAL = Selection(min_length=50)
 
@@ -291,3 +292,12 @@ def test_each_planted_event_is_one_record_with_its_carriers(tmp_path, monkeypatc
         assert [own.replace("|", "") for own in found] == [expected] * ("1" in expected)
         kinds.add(kind)
     assert len(kinds) == 4
+
+
+@needs_public
+def test_repeats_are_the_same_however_their_indels_are_batched(monkeypatch):
+    """Many of LPA's indels lie in one long array."""
+    whole = written_repeats(public("LPA"))
+    monkeypatch.setattr(periods, "_INDELS_AT_ONCE", 3)
+    assert len(read_repeats(whole)) > 10
+    assert written_repeats(public("LPA")) == whole

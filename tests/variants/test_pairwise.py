@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.variants.genomes import reverse_complement
-from ultralca.variation.pairwise import cache, model
+from ultralca.variation.pairwise import cache, model, tandem
 from ultralca.variation.pairwise.exact import align_exactly, new_matrix
 from ultralca.variation.pairwise.model import Pair, Span, empty_rows
 from ultralca.variation.pairwise.tandem import ANCHOR, find_repeats
@@ -129,6 +129,16 @@ def test_two_repeats_less_than_a_unit_apart_stay_two():
     one, between, other = (random_bases(rng, size) for size in (6000, 2000, 6000))
     found = repeats_of_any_unit(one * 3 + between + other * 3)
     assert found == pytest.approx(np.array([[0, 18_000], [20_000, 38_000]]), abs=ANCHOR)
+
+
+def test_repeats_are_the_same_wherever_the_reference_is_cut_for_threads(monkeypatch):
+    rng = random.Random(3)
+    arrays = (random_bases(rng, unit) * 30 for unit in (2, 7, 40, 170, 900, 6000) * 3)
+    bases = as_array("".join(random_bases(rng, 50_000) + array for array in arrays))
+    whole = find_repeats(bases)
+    monkeypatch.setattr(tandem, "_BASES_AT_ONCE", 50_021)
+    assert len(whole.begin) > 18
+    assert list(map(list, find_repeats(bases))) == list(map(list, whole))
 
 
 def substituted(bases, *places):

@@ -53,19 +53,19 @@ def unlinked_steps(adjacency: Adjacency, steps: Int32) -> Int64:
 
 @kernel
 def _doubt_steps(adjacency: Adjacency, steps: Int32, doubted: Int64) -> int:
-    """Nearly every step takes the first or the last link of its side, which needs no branch."""
+    """Nearly every step takes the first or the last link of its side, which one branch tells."""
     first, neighbours = adjacency
     count = 0
     for at in range(1, len(steps)):
         leaves = steps[np.uint64(at - 1)] ^ 1
         step = steps[np.uint64(at)]
         low, high = first[np.uint64(leaves)], first[np.uint64(leaves + 1)]
-        doubted[np.uint64(count)] = at
-        if low == high:
-            count += 1
-        else:
+        if low != high:
             ends = neighbours[np.uint64(low)], neighbours[np.uint64(high - 1)]
-            count += (ends[0] != step) & (ends[1] != step)
+            if min(ends[0] ^ step, ends[1] ^ step) == 0:
+                continue
+        doubted[np.uint64(count)] = at
+        count += 1
     return count
 
 

@@ -23,13 +23,24 @@ _IS_LETTER = np.isin(np.arange(256), list(ascii_letters.encode()))
 TO_GFA1 = "convert it to GFA 1 with `gfapy-convert FILE > graph.gfa`"
 
 
-def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, bool]:
+class Landmarks(NamedTuple):
+    """The first tab or newline of each window, or its end. They let a long field be leapt over."""
+
+    window_size: int
+    places: Int64
+
+
+_NO_LANDMARKS = Landmarks(1 << 62, np.zeros(1, np.int64))
+
+
+def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, bool, int]:
     """Returns the lines that start in this window: offsets from `begin`, kinds, and a count a kind.
 
-    The flag says that the window holds only printable ASCII, tabs and line ends.
+    The flag says that the window holds only printable ASCII, tabs and line ends. The last is its
+    landmark.
     """
     opens = int(begin == 0 or text[begin - 1] == _NEWLINE)
-    newlines, plain = _survey(text, begin, end)
+    newlines, plain, landmark = _survey(text, begin, end)
     starts = np.zeros(opens + newlines, np.int32)
     if newlines:
         _find_starts(text, begin, end, starts[opens:])
@@ -37,16 +48,18 @@ def find_lines(text: Bytes, begin: int, end: int) -> tuple[Int32, Bytes, Int64, 
     kinds = np.empty(len(starts), np.uint8)
     counts = np.zeros(256, np.int64)
     _tell_kinds(text, begin, starts, kinds, counts)
-    return starts, kinds, counts, plain
+    return starts, kinds, counts, plain, landmark
 
 
-def split_fields(text: Bytes, starts: Int64, count: int) -> list[Texts]:
+def split_fields(
+    text: Bytes, starts: Int64, count: int, landmarks: Landmarks = _NO_LANDMARKS
+) -> list[Texts]:
     """The `count` fields after each record's type, then the rest of the line.
 
     A missing field is empty, and blanks at the end of a line are left out.
     """
     begin, end = np.empty((2, count + 1, len(starts)), np.int64)
-    _split(text, starts, begin, end)
+    _split(text, starts, landmarks, begin, end)
     return [Texts(text, begin[field], end[field]) for field in range(count + 1)]
 
 
@@ -60,18 +73,24 @@ def _is_blank(byte: int) -> bool:
 
 
 @kernel
-def _survey(text: Bytes, begin: int, end: int) -> tuple[int, bool]:
-    """Count the newlines, and tell whether the bytes are plain."""
+def _survey(text: Bytes, begin: int, end: int) -> tuple[int, bool, int]:
+    """Returns the number of newlines, whether the bytes are plain, and the landmark."""
     newlines = strange = 0
+    landmark = end
     for at in range(begin, end, WIDTH):
-        inside = first_bits(end - at)
+        plain = bits_between(text, at, _SPACE, 126)
+        if not ~plain:
+            continue
+        inside, separators = first_bits(end - at), bits_between(text, at, _TAB, _NEWLINE)
         newlines += count_bits(bits_between(text, at, _NEWLINE, _NEWLINE) & inside)
-        plain = bits_between(text, at, _SPACE, 126) | bits_between(text, at, _TAB, _NEWLINE)
+        if separators:
+            landmark = min(landmark, at + lowest_bit(separators))
+        plain |= separators
         if ~plain:
             returns = bits_between(text, at, _RETURN, _RETURN)
             plain |= returns & bits_between(text, at + 1, _NEWLINE, _NEWLINE)
             strange |= ~plain & inside
-    return newlines, strange == 0
+    return newlines, strange == 0, landmark
 
 
 @kernel
@@ -122,18 +141,23 @@ def _trim(text: Bytes, start: int, begin: Int64, end: Int64, line: int) -> None:
 
 
 @kernel
-def _split(text: Bytes, starts: Int64, begin: Int64, end: Int64) -> None:
+def _split(text: Bytes, starts: Int64, landmarks: Landmarks, begin: Int64, end: Int64) -> None:
     rest = len(begin) - 1
+    window_size, places = landmarks
     for line in range(len(starts)):
         at = opened = starts[line] + 1
         tabs = bits_between(text, at, _TAB, _TAB)
         newlines = bits_between(text, at, _NEWLINE, _NEWLINE)
         opened += tabs & 1
         tabs &= ~1
+        next_window = 0
         for field in range(rest + 1):
             tabs = tabs if field < rest else 0
             while not tabs | newlines:
                 at += WIDTH
+                if at >= next_window:
+                    window = min(at // window_size, len(places) - 1)
+                    at, next_window = max(at, places[window]), (window + 1) * window_size
                 tabs = bits_between(text, at, _TAB, _TAB) if field < rest else 0
                 newlines = bits_between(text, at, _NEWLINE, _NEWLINE)
             # A newline stays in its mask, and so it ends every field that is missing.

@@ -15,7 +15,7 @@ from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
 from ultralca.formats.gfa import windows
 from ultralca.formats.gfa.checks import TAG, UNTYPED_TAG, scan_tags
-from ultralca.formats.gfa.fields import Fault, earliest, glimpse, split_fields, undefined
+from ultralca.formats.gfa.fields import Fault, Landmarks, earliest, glimpse, split_fields, undefined
 from ultralca.formats.gfa.named_steps import BadStep
 from ultralca.formats.gfa.pieces import batches_of
 from ultralca.formats.gfa.steps import StepText
@@ -36,13 +36,14 @@ class PathLine(NamedTuple):
     cause: str | None
 
 
-def find_paths(source: Source, starts: Int64) -> list[PathLine]:
+def find_paths(source: Source, text_windows: list[windows.TextWindow]) -> list[PathLine]:
     """Returns all of each line but its steps."""
+    starts, landmarks = windows.all_starts(text_windows, b"PW"), windows.landmarks_of(text_windows)
     if not len(starts):
         return []
     batches = (starts[batch] for batch in batches_of(starts, windows.WINDOW_SIZE))
     with progress.stage("Finding paths"):
-        parts = in_parallel(lambda batch: _lines(source, batch), batches)
+        parts = in_parallel(lambda batch: _lines(source, batch, landmarks), batches)
         return [line for part in parts for line in part]
 
 
@@ -69,12 +70,6 @@ def read_paths(
     return paths, found.unlinked, earliest(faults)
 
 
-def read_records(source: Source, starts: Int64) -> list[PathRecord] | None:
-    """Returns the paths' names with no look at their steps or jumps, or None if a line is wrong."""
-    lines = find_paths(source, starts)
-    return None if any(line.cause for line in lines) else [line.record for line in lines]
-
-
 def warn_of_missing_links(graph: Pangenome, unlinked: Int64, file_name: str) -> None:
     for path, step in unlinked[:_MOST_NAMED].tolist():
         ends = graph.paths.steps_of(path)[step - 1 : step + 1]
@@ -95,9 +90,10 @@ def path_label(record: PathRecord) -> str:
     return f"the walk {quoted(f'{sample}#{haplotype}#{contig}{span}', 200)}"
 
 
-def _lines(source: Source, starts: Int64) -> list[PathLine]:
+def _lines(source: Source, starts: Int64, landmarks: Landmarks) -> list[PathLine]:
     is_walk = source.text[starts] == ord("W")
-    lines = _p_lines(source.text, starts[~is_walk]) + _w_lines(source.text, starts[is_walk])
+    lines = _p_lines(source.text, starts[~is_walk], landmarks)
+    lines += _w_lines(source.text, starts[is_walk], landmarks)
     lines.sort(key=lambda line: line.start)
     source.release(lines[0].start, lines[-1].steps_end)
     return lines
@@ -116,8 +112,8 @@ def _step_bounds(steps: Texts) -> list[tuple[int, int]]:
     return list(zip(steps.begin.tolist(), (steps.end - starred).tolist(), strict=True))
 
 
-def _p_lines(text: Bytes, starts: Int64) -> list[PathLine]:
-    names, steps, overlap_column, tags = split_fields(text, starts, 3)
+def _p_lines(text: Bytes, starts: Int64, landmarks: Landmarks) -> list[PathLine]:
+    names, steps, overlap_column, tags = split_fields(text, starts, 3, landmarks)
     overlaps = _strings(overlap_column)
     for row, overlap in enumerate(overlaps):
         if ":" in overlap and (TAG.match(overlap) or UNTYPED_TAG.match(overlap)):
@@ -133,8 +129,8 @@ def _p_lines(text: Bytes, starts: Int64) -> list[PathLine]:
     return lines
 
 
-def _w_lines(text: Bytes, starts: Int64) -> list[PathLine]:
-    *heads, steps, tags = split_fields(text, starts, 6)
+def _w_lines(text: Bytes, starts: Int64, landmarks: Landmarks) -> list[PathLine]:
+    *heads, steps, tags = split_fields(text, starts, 6, landmarks)
     scan = scan_tags(tags)
     given = steps.sizes > 0
     lines = []

@@ -26,7 +26,7 @@ from ultralca.formats.gfa.fields import (
     glimpse,
     whole_lines,
 )
-from ultralca.formats.gfa.paths import find_paths, read_paths, read_records, warn_of_missing_links
+from ultralca.formats.gfa.paths import find_paths, read_paths, warn_of_missing_links
 from ultralca.formats.gfa.windows import TextWindow, all_starts, find_windows, rows_by_window
 from ultralca.formats.source import BYTE_ORDER_MARK, Source, quoted
 from ultralca.graph.adjacency import Adjacency, build_adjacency
@@ -109,10 +109,10 @@ def _read(source: Source) -> Pangenome | Fault:
         distinct = _without_repeats(source, windows, s_lines)
     header, header_fault = read_header(source.text, all_starts(windows, b"H"))
     l_lines = links.read_links(source, windows, distinct.name_index)
-    path_starts = all_starts(windows, b"PW")
+    has_paths = len(all_starts(windows, b"PW")) > 0
     path_lines, adjacency = both(
-        lambda: find_paths(source, path_starts),
-        lambda: _index_links(len(distinct.names), l_lines) if len(path_starts) else None,
+        lambda: find_paths(source, windows),
+        lambda: _index_links(len(distinct.names), l_lines) if has_paths else None,
     )
     paths, unlinked, path_fault = read_paths(source, path_lines, distinct.name_index, adjacency)
     faults = [
@@ -194,9 +194,16 @@ def read_outline(source: Source) -> Outline:
     windows, bad_byte = find_windows(source)
     names, _, ranked, *_, segment_fault = segments.read_segments(source, windows)
     header, header_fault = read_header(source.text, all_starts(windows, b"H"))
-    records = read_records(source, all_starts(windows, b"PW"))
-    faults = bad_byte, segment_fault, header_fault, stray_line(source.text, windows)
-    if records is None or ranked or any(faults) or not len(names) or needs_steps(records):
+    lines = find_paths(source, windows)
+    records = [line.record for line in lines]
+    faults = [bad_byte, segment_fault, header_fault, stray_line(source.text, windows)]
+    if (
+        any(line.cause for line in lines)
+        or ranked
+        or any(faults)
+        or not len(names)
+        or needs_steps(records)
+    ):
         return Outline.of(read_gfa(source))
     return Outline.of_names(header, records)
 

@@ -11,7 +11,7 @@ from ultralca import progress
 from ultralca.arrays import Bytes, Int32, Int64
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
-from ultralca.formats.gfa.fields import Fault, find_lines
+from ultralca.formats.gfa.fields import Fault, Landmarks, find_lines
 from ultralca.formats.source import Source, spooling
 from ultralca.graph.pangenome import MAX_LINKS, MAX_SEGMENTS
 
@@ -26,6 +26,7 @@ class TextWindow:
     offsets: Int32  # of each line, from `begin`
     kinds: Bytes
     counts: Int64  # of the lines of each kind
+    landmark: int
 
     def starts(self, kinds: bytes) -> Int64:
         """Returns where the lines of these kinds start in the text."""
@@ -40,6 +41,10 @@ class TextWindow:
 
 def all_starts(windows: list[TextWindow], kinds: bytes) -> Int64:
     return np.concatenate([window.starts(kinds) for window in windows])
+
+
+def landmarks_of(windows: list[TextWindow]) -> Landmarks:
+    return Landmarks(WINDOW_SIZE, np.array([window.landmark for window in windows], np.int64))
 
 
 def rows_by_window(
@@ -78,10 +83,10 @@ def find_windows(source: Source) -> tuple[list[TextWindow], Fault | None]:
 
     def scan(begin: int) -> tuple[TextWindow, Fault | None]:
         end = min(begin + WINDOW_SIZE, len(text))
-        offsets, kinds, counts, plain = find_lines(text, begin, end)
+        offsets, kinds, counts, plain, landmark = find_lines(text, begin, end)
         bad_byte = None if plain else _bad_byte(text, begin, end)
         source.release(begin, end)
-        return TextWindow(begin, end, offsets, kinds, counts), bad_byte
+        return TextWindow(begin, end, offsets, kinds, counts, landmark), bad_byte
 
     windows = []
     first_bad = None

@@ -146,15 +146,15 @@ def _short_place(graph: _Graph, steps: Int32, crossing: _Crossing) -> int:
 def _glance(
     short: Int32, graph: _Graph, steps: Int32, crossings: Crossings, numbers: Int32, left: Int32
 ) -> int:
-    """Every row is looked up and written as left, and only some count, as branches cost more."""
-    count = 0
+    """The rows that are left are listed in a second pass, so that no look-up waits for another."""
     for row in range(len(numbers)):
         crossing = _crossing(crossings, row)
         number = short[np.uint64(_short_place(graph, steps, crossing))]
-        goes_through = crossing.first != NONE
-        numbers[row] = number if goes_through else NONE
+        numbers[row] = number | -((crossing.first == NONE) | (_inner_steps(crossing) > 1))
+    count = 0
+    for row in range(len(numbers)):
         left[np.uint64(count)] = row
-        count += goes_through & ((_inner_steps(crossing) > 1) | (number == NONE))
+        count += (numbers[row] == NONE) & (crossings.first[row] != NONE)
     return count
 
 

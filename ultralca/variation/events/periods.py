@@ -10,16 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int64
+from ultralca.arrays import NONE, Bytes, Flags, Int64, evenly
 from ultralca.arrays.copying import copy_bytes
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.texts import Texts, join
+from ultralca.arrays.threads import in_parallel
 from ultralca.variation.pairwise.kmers import base_code, cleared, slot_of, with_base
 
 WHOLE_UNIT = 0.75  # of its length; C4's short module has 0.81 of the long one
 
 _REACH = 1 << 18  # bases of an indel, and on each side of it
 _LONG_ARRAY = 10_000  # is not sought again from each of its indels
+_INDELS_AT_ONCE = 1 << 12  # a batch that begins in a long array is done again, in turn
 _LONG_UNIT = 500
 _LEAST_COPIES = 1.8  # in the reference; or else one more in the allele
 _LEAST_RECURRING = 10  # bases, so that ACAC is no array
@@ -60,7 +62,15 @@ class _Room(NamedTuple):
 
 def find_arrays(bases: Bytes, indels: Indels) -> Arrays:
     arrays = Arrays(*np.zeros((4, len(indels.begin)), np.int64))
-    _find_each(bases, indels, _new_room(), arrays)
+
+    def find(rows: slice, long: int = NONE) -> int:
+        return _find_each(bases, indels, (rows.start, rows.stop), long, _new_room(), arrays)
+
+    batches = evenly(len(indels.begin), _INDELS_AT_ONCE)
+    long = NONE
+    for rows, own in zip(batches, in_parallel(find, batches), strict=True):
+        is_reached = long != NONE and arrays.end[long] >= indels.begin[rows.start]
+        long = find(rows, long) if is_reached else own
     return arrays
 
 
@@ -95,9 +105,12 @@ def _new_room() -> _Room:
 
 
 @kernel
-def _find_each(bases: Bytes, indels: Indels, room: _Room, arrays: Arrays) -> None:
-    long = wide(NONE)  # the last indel that had a long array
-    for row in range(len(indels.begin)):
+def _find_each(
+    bases: Bytes, indels: Indels, rows: tuple[int, int], long: int, room: _Room, arrays: Arrays
+) -> int:
+    """`long` is the last indel that had a long array, or NONE. It returns the same."""
+    for row in range(*rows):
+        arrays.unit[row] = 0
         begin, end = indels.begin[row], indels.end[row]
         inserted = indels.alt[indels.alt_begin[row] : indels.alt_end[row]]
         size = len(inserted) + end - begin
@@ -126,6 +139,7 @@ def _find_each(bases: Bytes, indels: Indels, room: _Room, arrays: Arrays) -> Non
             arrays.begin[row], arrays.end[row], arrays.unit[row] = low, high, unit
             arrays.motif[row] = first + _purest(room.allele[first:last], unit) - before
             long = row if high - low >= _LONG_ARRAY else long
+    return long
 
 
 @inline

@@ -3,21 +3,16 @@
 Of alignments that cost the same, it takes the one whose gaps lie furthest left.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba import int32, int64
-from numba.extending import intrinsic
 
 from ultralca.arrays import Bytes, Int32
+from ultralca.arrays.copying import copy_bytes
 from ultralca.arrays.kernel import inline, kernel, narrow, wide
+from ultralca.variation.pairwise.cells import LANES, fill_cells
 from ultralca.variation.pairwise.model import (
-    LONG_EXTEND,
-    LONG_OPEN,
     MISMATCH,
-    SHORT_EXTEND,
-    SHORT_OPEN,
     Pair,
     Rows,
     Span,
@@ -32,7 +27,6 @@ from ultralca.variation.pairwise.model import (
 MOST_CELLS = 1 << 22
 _FIRST_MARGIN = 8  # diagonals on each side of those that any alignment passes
 _UNREACHED = 1 << 29
-_LANES = 16  # cells in a vector
 
 
 class Matrix(NamedTuple):
@@ -42,6 +36,7 @@ class Matrix(NamedTuple):
     # For one row at a time, of the cheapest that ends in a deletion.
     short_deletion: Int32
     long_deletion: Int32
+    bases: Bytes  # of each column
 
 
 class _Band(NamedTuple):
@@ -53,8 +48,9 @@ class _Band(NamedTuple):
 
 
 def new_matrix(longest_alt: int) -> Matrix:
-    deletions = np.empty((2, min(longest_alt, MOST_CELLS) + 1), np.int32)
-    return Matrix(np.empty(2 * MOST_CELLS + _LANES, np.int32), *deletions)
+    columns = min(longest_alt, MOST_CELLS) + 2 + LANES  # the last vector reaches past a row's end
+    costs = np.empty(2 * MOST_CELLS + LANES, np.int32)
+    return Matrix(costs, *np.empty((2, columns), np.int32), np.empty(columns, np.uint8))
 
 
 @inline
@@ -65,6 +61,7 @@ def cell_count(span: Span) -> int:
 @kernel
 def align_exactly(pair: Pair, span: Span, matrix: Matrix, edits: Rows, count: int) -> int:
     """Adds the span's edits after the `count` that there are, and returns the new count."""
+    copy_bytes(pair.alt[span.alt_begin : span.alt_end], matrix.bases, wide(1))
     change = abs(alt_size(span) - ref_size(span))
     margin = max(_FIRST_MARGIN, change // 8)  # a wide band is not worth filling twice
     while True:
@@ -96,77 +93,18 @@ def _fill(pair: Pair, span: Span, band: _Band, matrix: Matrix) -> int:
     matrix.short_deletion[: columns + 1] = matrix.long_deletion[: columns + 1] = _UNREACHED
     for column in range(band.width):
         costs[column] = gap_cost(column) if column <= band.high else _UNREACHED
-    alt = pair.alt[span.alt_begin : span.alt_end]
     for row in range(1, ref_size(span) + 1):
         first, last = max(row + band.low, 0), min(row + band.high, columns)
-        begin, end = _cell(band, row, first), _cell(band, row, last + 1)
-        costs[begin] = gap_cost(row)  # unless the band has left column 0
+        own, above = _cell(band, row, wide(0)), _cell(band, row - 1, wide(0))
+        short = long = narrow(_UNREACHED)
+        if first == 0:
+            short = long = costs[own] = gap_cost(row)
         base = pair.ref[span.ref_begin + row - 1]
-        _step_down(base, alt, band, row, max(first, 1), last + 1, matrix)
-        _step_right(costs, begin, end)
-        costs[end] = _UNREACHED
+        for column in range(max(first, 1), last + 1, LANES):
+            short, long = fill_cells(matrix, own, above, column, base, short, long)
+        costs[own + last + 1] = _UNREACHED
+        matrix.short_deletion[last + 1] = matrix.long_deletion[last + 1] = _UNREACHED
     return wide(costs[_cell(band, ref_size(span), columns)])
-
-
-@inline
-def _step_down(
-    base: int, alt: Bytes, band: _Band, row: int, begin: int, end: int, matrix: Matrix
-) -> None:
-    """Reaches some columns from the row above. No cell waits for another, so this vectorises."""
-    costs, short_deletions, long_deletions = matrix
-    own, previous = costs[_cell(band, row, begin) :], costs[_cell(band, row - 1, begin - 1) :]
-    short, long, bases = short_deletions[begin:], long_deletions[begin:], alt[begin - 1 :]
-    for at in range(np.uint64(end - begin)):
-        above = previous[at + np.uint64(1)]
-        by_short = narrow(min(short[at], narrow(above + SHORT_OPEN)) + SHORT_EXTEND)
-        by_long = narrow(min(long[at], narrow(above + LONG_OPEN)) + LONG_EXTEND)
-        aligned = narrow(previous[at] + MISMATCH * (base != bases[at]))
-        own[at], short[at], long[at] = min(aligned, by_short, by_long), by_short, by_long
-
-
-@inline
-def _step_right(costs: Int32, begin: int, end: int) -> None:
-    """Lowers some cells by insertions, and spoils the rest of the last vector."""
-    short = long = narrow(_UNREACHED)
-    for at in range(begin, end, _LANES):
-        short = _insert(costs, at, short, SHORT_OPEN, SHORT_EXTEND)
-        long = _insert(costs, at, long, LONG_OPEN, LONG_EXTEND)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _insert(_: Any, costs: Any, at: Any, carry: Any, opening: Any, extension: Any) -> Any:
-    """Does this for a vector of cells from `at`, which no compiler would, and returns `carry`:
-
-    carry = min(carry + extension, cell)
-    cell = min(cell, carry + opening)
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array, first, *numbers = arguments
-        vector = ir.VectorType(ir.IntType(32), _LANES)
-        lanes = range(_LANES)
-
-        def everywhere(number: Any) -> Any:
-            alone = builder.insert_element(vector(None), number, ir.IntType(32)(0))
-            return builder.shuffle_vector(alone, alone, vector(0))
-
-        def least(one: Any, other: Any) -> Any:
-            return builder.select(builder.icmp_signed("<", one, other), one, other)
-
-        carried, opened, extended = map(everywhere, numbers)
-        data = context.make_array(costs)(context, builder, array).data
-        address = builder.bitcast(builder.gep(data, [first]), vector.as_pointer())
-        cells = best = builder.load(address, align=4)
-        for power in range(_LANES.bit_length() - 1):
-            sources = [max(lane - 2**power, 0) for lane in lanes]
-            earlier = builder.shuffle_vector(best, best, vector(sources))
-            best = least(best, builder.add(earlier, builder.mul(extended, vector(2**power))))
-        distances = vector([lane + 1 for lane in lanes])
-        best = least(best, builder.add(carried, builder.mul(extended, distances)))
-        builder.store(least(cells, builder.add(best, opened)), address, align=4)
-        return builder.extract_element(best, ir.IntType(32)(_LANES - 1))
-
-    return int32(costs, int64, int32, int32, int32), generate
 
 
 @inline

@@ -2,14 +2,16 @@
 slide from one to the other, and which insertions repeat their neighbour.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, offsets_of
+from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64, evenly, offsets_of
 from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.searching import first_not_below
 from ultralca.arrays.texts import Texts
+from ultralca.arrays.threads import in_parallel
 from ultralca.variation.pairwise.kmers import cleared, hashed, slot_of, with_base
 
 ANCHOR = 30  # bases that must match between two differences, for each to be aligned on its own
@@ -18,6 +20,8 @@ _FARTHEST_SLIDE = 100_000
 _K = 16
 _TABLE_BITS = 18
 _LONGEST_UNIT = 1 << 17
+_BASES_AT_ONCE = 1 << 23
+_CONTEXT = 3 * _LONGEST_UNIT  # bases on each side of those, by which a repeat is followed
 _SCALES = 9  # of units: each is 4 times the one before
 _ANY_GAP = 512  # even SNPs may be copies of twice this unit, lost here and gained there
 _HIT = 5  # against 1 for each base, so a repeat goes on while a fifth of its k-mers recur
@@ -58,10 +62,8 @@ class Groups(NamedTuple):
 
 
 def find_repeats(bases: Bytes) -> Repeats:
-    found = np.empty((len(bases) // 64 + _SCALES, 3), np.int64)
-    while (count := _follow_repeats(bases, *_blank_tables(), found)) > len(found):
-        found = np.empty((count, 3), np.int64)
-    found = found[:count]
+    parts = in_parallel(partial(_repeats_within, bases), evenly(len(bases), _BASES_AT_ONCE))
+    found = np.concatenate([np.zeros((0, 3), np.int64), *parts])
     begins, ends = zip(*(_united(found[found[:, 2] <= s]) for s in range(_SCALES)), strict=True)
     offsets = offsets_of(np.array(list(map(len, begins))))
     return Repeats(offsets, np.concatenate(begins), np.concatenate(ends))
@@ -140,6 +142,19 @@ def _with_repeats(
     last = first_not_below(repeats.begin, first, high, end + ANCHOR // 2 + 1) - 1
     # A SNP near its edge hides the first or last k-mers of a repeat.
     return min(begin, repeats.begin[first] - _K), max(end, repeats.end[last] + _K), first
+
+
+def _repeats_within(bases: Bytes, part: slice) -> Int64:
+    """A repeat across an edge is cut there, and meets its other half."""
+    start = max(part.start - _CONTEXT, 0)
+    bases = bases[start : part.stop + _CONTEXT]
+    found = np.empty((len(bases) // 64 + _SCALES, 3), np.int64)
+    while (count := _follow_repeats(bases, *_blank_tables(), found)) > len(found):
+        found = np.empty((count, 3), np.int64)
+    found = found[:count]
+    found[:, :2] = (start + found[:, :2]).clip(part.start, part.stop)
+    inside: Int64 = found[found[:, 0] < found[:, 1]]
+    return inside
 
 
 def _blank_tables() -> tuple[Int32, Int64]:
