@@ -17,11 +17,14 @@ POPULATION_SEGMENTS = 4_500_000
 CHR22_SEGMENTS = 2_200_000
 
 
-def parser(description: str | None, runs: int = 5) -> argparse.ArgumentParser:
+def parser(
+    description: str | None, runs: int = 5, *, has_size: bool = False
+) -> argparse.ArgumentParser:
     options = argparse.ArgumentParser(description=description)
     folder = Path(tempfile.gettempdir()) / "ultralca-benchmarks"
     options.add_argument("--work", type=Path, default=folder, help="for graphs and results")
-    options.add_argument("--segments", type=int, default=CHR6_SEGMENTS, help="of the large graph")
+    if has_size:
+        options.add_argument("--segments", type=int, default=CHR6_SEGMENTS, help="of the graph")
     options.add_argument("--runs", type=int, default=runs, help="of each command")
     return options
 
