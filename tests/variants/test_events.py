@@ -4,6 +4,7 @@ import io
 import random
 from collections import defaultdict
 
+import numpy as np
 import pytest
 
 import ultralca
@@ -15,6 +16,7 @@ from tests.variants.populations import looped, unrolled
 from tests.variants.reading import found_in, read, read_repeats, written, written_repeats
 from tests.variants.test_by_bases import CASES, between_flanks, random_bases, with_snps  # noqa: F401
 from ultralca import InputError, Selection, VcfOptions
+from ultralca.arrays.texts import Texts
 from ultralca.variation.events import periods
 
 STRUCTURAL = Selection(min_length=50)
@@ -294,10 +296,14 @@ def test_each_planted_event_is_one_record_with_its_carriers(tmp_path, monkeypatc
     assert len(kinds) == 4
 
 
-@needs_public
-def test_repeats_are_the_same_however_their_indels_are_batched(monkeypatch):
-    """Many of LPA's indels lie in one long array."""
-    whole = written_repeats(public("LPA"))
+def test_an_array_is_sought_once_however_its_indels_are_batched(monkeypatch):
+    rng = random.Random(1)
+    left, unit, right = ("".join(rng.choices("ACGT", k=size)) for size in (500, 100, 500))
+    bases = np.frombuffer((left + unit * 200 + right).encode(), np.uint8).copy()
+    begin = np.arange(1000, 20_000, 1000)
+    nothing = np.zeros_like(begin)
+    ceiling = nothing + len(bases)
+    alt = Texts.blank(0).data
+    deletions = periods.Indels(begin, begin + 100, nothing, ceiling, alt, nothing, nothing)
     monkeypatch.setattr(periods, "_INDELS_AT_ONCE", 3)
-    assert len(read_repeats(whole)) > 10
-    assert written_repeats(public("LPA")) == whole
+    assert periods.find_arrays(bases, deletions).unit.tolist() == [100] + [0] * 18

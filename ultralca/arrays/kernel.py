@@ -7,6 +7,7 @@ its version.
 """
 
 import hashlib
+import inspect
 import os
 import pickle
 from collections.abc import Callable
@@ -95,7 +96,7 @@ def _stamps_of_callees(function: Callable[..., Any]) -> list[tuple[float, int]]:
     while callers:
         for value in callers.pop().__globals__.values():
             if isinstance(value, Dispatcher | _Intrinsic):
-                callee = value.__wrapped__
+                callee = inspect.unwrap(value)
                 if callee.__code__.co_filename not in files:
                     files.append(callee.__code__.co_filename)
                     callers.append(callee)

@@ -50,7 +50,8 @@ class _Band(NamedTuple):
 def new_matrix(longest_alt: int) -> Matrix:
     columns = min(longest_alt, MOST_CELLS) + 2 + LANES  # the last vector reaches past a row's end
     costs = np.empty(2 * MOST_CELLS + LANES, np.int32)
-    return Matrix(costs, *np.empty((2, columns), np.int32), np.empty(columns, np.uint8))
+    short, long = np.empty((2, columns), np.int32)
+    return Matrix(costs, short, long, np.empty(columns, np.uint8))
 
 
 @inline
