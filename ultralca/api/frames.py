@@ -62,7 +62,7 @@ def _table(parts: list[VariantRecords], contigs: list[str], genotypes: Any) -> p
     batch = VariantBatch.joined([VariantBatch.empty(0), *(_without_calls(own) for own in parts)])
     variants, labels = batch.variants, batch.labels
     is_structural, sv_types, sv_lengths = variants.structural
-    before = variants.before.only(variants.change != 0)
+    before = variants.padding
     carriers, called = (genotypes == 1).sum(axis=1), (genotypes != NONE).sum(axis=1)
     columns = {
         "contig": Texts.of(contigs).take(variants.contig),

@@ -68,8 +68,7 @@ def snarl_named(dataset: Dataset[M], text: str) -> tuple[M, str]:
 
 
 def _of_samples(found: VariantSet, values: list[int]) -> Int64:
-    is_reference = [haplotype.is_reference for haplotype in found.haplotypes]
-    return np.where(is_reference, NONE, np.maximum(values, NONE))
+    return np.where(found.is_counted, np.maximum(values, NONE), NONE)
 
 
 def _snarl(found: VariantSet, repeat: str, place: Range) -> str:

@@ -2,15 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ultralca.arrays import Flags, Int64, Integers
-
-if TYPE_CHECKING:
-    pass
-
 
 FAR = 2**62
 """The end of a region that states none."""

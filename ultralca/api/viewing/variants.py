@@ -44,14 +44,14 @@ class VariantDetails(NamedTuple):
 def variant_details(named: Named[StoredMember]) -> VariantDetails:
     row, found, place = named.row, named.found, named.place
     facts = named_facts(row, found, named.values)
-    is_reference = np.array([haplotype.is_reference for haplotype in found.haplotypes])
+    is_reference = ~found.is_counted
     if isinstance(row, RepeatBatch):
         return _of_repeat(named, row, facts, is_reference)
     brief, own = row.in_brief(found), row.variants
     kind, is_snp = int(brief.kind[0]), facts["type"] == "SNP"
     name = "SNP" if is_snp else KIND_NAMES[kind]
     change = f"{own.ref[0]} → {own.alt[0]}" if is_snp else variant_label(brief, 0)
-    before = own.before[0] if own.change[0] else ""
+    before = own.padding[0]
     repeats = facts.pop("repeat").split(", ") if "repeat" in facts else []
     return VariantDetails(
         named.id,

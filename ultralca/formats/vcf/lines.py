@@ -81,7 +81,7 @@ class VcfLines:
         if not len(genotypes):
             return []
         columns = sample_columns(genotypes, np.full(len(genotypes), 2, np.int64), self.samples)
-        before = variants.before.only(variants.change != 0)
+        before = variants.padding
         is_structural, sv_types, sv_lengths = variants.structural
         unknown = columns.if_star(",.")
         pieces: Pieces = [

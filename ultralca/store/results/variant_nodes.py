@@ -106,11 +106,6 @@ def _is_same(stored: Row, fresh: Row) -> bool:
     return is_tied and all(stored["node"].get(key) == fresh[key] for key in fresh)
 
 
-def _is_counted(found: VariantSet) -> Flags:
-    """Returns the haplotypes that the VCF has."""
-    return np.array([not haplotype.is_reference for haplotype in found.haplotypes], np.bool_)
-
-
 def _place(found: VariantSet, contig: Integers, begin: Integers, end: Integers) -> Table:
     return {
         "contig": Texts.of(list(found.contigs)).take(contig),
@@ -136,9 +131,9 @@ def _table(found: VariantSet, batch: VariantBatch) -> Table:
     variants, labels = batch.variants, batch.labels
     names = Texts.of([haplotype.name for haplotype in found.haplotypes])
     types, lengths = variants.type_names, variants.structural.length
-    before = variants.before.only(variants.change != 0)
+    before = variants.padding
     is_short = np.maximum(variants.ref.sizes, variants.alt.sizes) + before.sizes <= _LONGEST_ALLELE
-    is_called = (batch.genotypes >= LACKS) & _is_counted(found)
+    is_called = (batch.genotypes >= LACKS) & found.is_counted
 
     def haplotypes(chosen: Flags) -> Lists:
         return Lists.packed(names.take(np.nonzero(chosen)[1]), offsets_of(chosen.sum(axis=1)))
@@ -172,7 +167,7 @@ def _table(found: VariantSet, batch: VariantBatch) -> Table:
 def _repeat_nodes(
     found: VariantSet, batch_of: Callable[[int], RepeatBatch], number: int
 ) -> Iterator[list[Row]]:
-    batch, is_counted = batch_of(number), _is_counted(found)
+    batch, is_counted = batch_of(number), found.is_counted
     loci = batch.loci
     offsets = np.arange(len(loci.unit) + 1) * len(is_counted)
     table: Table = {

@@ -20,8 +20,8 @@ from ultralca.variation.events.periods import (
     motifs_of,
     units_of,
 )
-from ultralca.variation.pairwise.kmers import cleared, slot_of, with_base
-from ultralca.variation.pairwise.tidying import INV
+from ultralca.variation.pairwise.kmers import add_kmers, cleared, slot_of, with_base
+from ultralca.variation.pairwise.tidying import INV, room_to_slide
 from ultralca.variation.paths.contigs import plain_name
 from ultralca.variation.paths.reference import Reference
 from ultralca.variation.regions import on_one_line
@@ -232,7 +232,7 @@ def _claim(
                 continue
             if not indels.floor[row] <= low <= indels.ceiling[row]:
                 continue
-            moved = _slide(bases, begin, end, alt, low - begin)
+            moved = room_to_slide(bases, begin, end, alt, low - begin)
             if min(end + moved, high) - max(begin + moved, low) < _INSIDE * (end - begin):
                 continue
             alt = alt[:_MOST_TOLD]
@@ -256,25 +256,10 @@ def _longest_foreign(inserted: Bytes, near: Bytes, table: Int64) -> int:
     """Returns the longest stretch of a sequence with no k-mer of another."""
     bits = cleared(table, len(near))
     k = bits // 2 + 4
-    code = wide(0)
-    for at in range(len(near)):
-        code = with_base(code, near[at], k)
-        if at >= k - 1:
-            table[slot_of(table, bits, code)] = code
-    longest = shared_to = wide(0)
+    add_kmers(table, bits, k, near)
+    code = longest = shared_to = wide(0)
     for at in range(len(inserted)):
         code = with_base(code, inserted[at], k)
         if at >= k - 1 and table[slot_of(table, bits, code)] == code:
             longest, shared_to = max(longest, at + 1 - k - shared_to), at + 1
     return max(longest, len(inserted) - shared_to)
-
-
-@inline
-def _slide(bases: Bytes, begin: int, end: int, alt: Bytes, most: int) -> int:
-    """Returns how far right an indel could move, up to `most` bases."""
-    moved = wide(0)
-    while moved < most and end + moved < len(bases) and not (len(alt) and end > begin):
-        if bases[end + moved] != (alt[moved % len(alt)] if len(alt) else bases[begin + moved]):
-            break
-        moved += 1
-    return moved

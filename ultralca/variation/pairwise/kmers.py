@@ -1,6 +1,6 @@
 """K-mers as numbers, and a set of them in a table of `1 << bits` slots."""
 
-from ultralca.arrays import NONE, Int64
+from ultralca.arrays import NONE, Bytes, Int64
 from ultralca.arrays.kernel import inline, wide
 from ultralca.arrays.name_index import MIX
 
@@ -39,3 +39,12 @@ def slot_of(table: Int64, bits: int, code: int) -> int:
     while table[slot] != NONE and table[slot] != code:
         slot = slot + 1 & (1 << bits) - 1
     return slot
+
+
+@inline
+def add_kmers(table: Int64, bits: int, k: int, bases: Bytes) -> None:
+    code = wide(0)
+    for at in range(len(bases)):
+        code = with_base(code, wide(bases[at]), k)
+        if at >= k - 1:
+            table[slot_of(table, bits, code)] = code

@@ -12,7 +12,7 @@ from ultralca.arrays.kernel import inline, kernel, wide
 from ultralca.arrays.searching import first_not_below
 from ultralca.arrays.texts import Texts
 from ultralca.arrays.threads import in_parallel
-from ultralca.variation.pairwise.kmers import cleared, hashed, slot_of, with_base
+from ultralca.variation.pairwise.kmers import add_kmers, cleared, hashed, slot_of, with_base
 
 ANCHOR = 30  # bases that must match between two differences, for each to be aligned on its own
 _FARTHEST_SLIDE = 100_000
@@ -269,13 +269,8 @@ def bases_shared(inserted: Bytes, beside: Bytes, table: Int64) -> int:
     """Returns how many bases of a sequence lie in a k-mer that the other sequence has."""
     bits = cleared(table, len(beside))
     k = bits // 2 + 5  # so that about one in a thousand is shared by chance
-    code = wide(0)
-    for at in range(len(beside)):
-        code = with_base(code, wide(beside[at]), k)
-        if at >= k - 1:
-            table[slot_of(table, bits, code)] = code
-
-    shared = covered_to = wide(0)
+    add_kmers(table, bits, k, beside)
+    code = shared = covered_to = wide(0)
     for at in range(len(inserted)):
         code = with_base(code, wide(inserted[at]), k)
         if at >= k - 1 and table[slot_of(table, bits, code)] == code:

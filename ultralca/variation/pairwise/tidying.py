@@ -312,6 +312,17 @@ def _moved_left(pair: Pair, edit: Span, floor: int) -> Span:
 
 
 @inline
+def room_to_slide(bases: Bytes, begin: int, end: int, alt: Bytes, most: int) -> int:
+    """Returns how far right an indel could move, up to `most` bases; 0 for any other edit."""
+    moved = wide(0)
+    while moved < most and end + moved < len(bases) and not (len(alt) and end > begin):
+        if bases[end + moved] != (alt[moved % len(alt)] if len(alt) else bases[begin + moved]):
+            break
+        moved += 1
+    return moved
+
+
+@inline
 def _rotate(bases: Bytes, count: int) -> None:
     """Moves so many bases from the end to the start."""
     _reverse(bases)

@@ -90,7 +90,7 @@ def spans_of(variants: Variants, reaches: Reaches, sites: TopSites) -> PanelSpan
 
 
 def padded(variants: Variants, alleles: Texts) -> Texts:
-    return join([variants.before.only(variants.change != 0), alleles])
+    return join([variants.padding, alleles])
 
 
 def _widened(places: Int64, site: Int64, edges: Int64) -> Int64:

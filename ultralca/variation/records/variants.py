@@ -82,9 +82,8 @@ def kinds_of(variants: Variants) -> Texts:
 
 
 def _longest_alleles(variants: Variants) -> Int64:
-    has_base_before: Flags = variants.change != 0
-    longest: Int64 = np.maximum(variants.ref.sizes, variants.alt.sizes)
-    return longest + has_base_before
+    longest: Int64 = np.maximum(variants.ref.sizes, variants.alt.sizes) + variants.padding.sizes
+    return longest
 
 
 def _types(variants: Variants) -> Int64:

@@ -3,7 +3,7 @@
 A batch that was made just now is like a stored one, so both give the same bytes wherever it is cut.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -70,7 +70,7 @@ class Directory(NamedTuple):
     reach: Int64
 
     @classmethod
-    def of(cls, batches: Sequence[Int64]) -> "Directory":
+    def of(cls, batches: Iterable[Int64]) -> "Directory":
         """Each batch is three rows: the contigs, begins and ends of what it has."""
         entries = []
         for contig, begin, end in batches:
@@ -144,7 +144,8 @@ def batched_sites(
     has_children = np.zeros(len(sites) + 1, np.bool_)  # the spare entry stands for NONE
     has_children[sites.parent] = True
     maker = _BatchMaker(analysis, sites, alleles, has_children, alleles.bulky)
-    return _directory(sites, batches), lambda number: maker.batch(batches[number])
+    ranges = (np.array([sites.contig[rows], *sites.ranges(rows)], np.int64) for rows in batches)
+    return Directory.of(ranges), lambda number: maker.batch(batches[number])
 
 
 def _cut(sites: Sites, alleles: Alleles, batch_bytes: int) -> list[Int64]:
@@ -162,18 +163,6 @@ def _cut(sites: Sites, alleles: Alleles, batch_bytes: int) -> list[Int64]:
     group_begins = np.flatnonzero(np.append(True, moves_on))
     batches = by_weight(np.add.reduceat(costs, group_begins), batch_bytes)
     return np.split(order, [group_begins[groups.start] for groups in batches[1:]])
-
-
-def _directory(sites: Sites, batches: list[Int64]) -> Directory:
-    directory = Directory(*(np.empty(len(batches), np.int64) for _ in Directory._fields))
-    for number, rows in enumerate(batches):
-        begin, end = sites.ranges(rows)
-        contig = sites.contig[rows]
-        directory.first_contig[number] = contig[0]
-        directory.start[number] = begin[contig == contig[0]].min()
-        directory.last_contig[number] = contig[-1]
-        directory.reach[number] = end[contig == contig[-1]].max()
-    return directory
 
 
 class _SiteAlleles(NamedTuple):

@@ -79,7 +79,6 @@ class VariantBatch(NamedTuple):
 
     def in_brief(self, found: "VariantSet") -> BriefVariants:
         variants = self.variants
-        is_counted = [not haplotype.is_reference for haplotype in found.haplotypes]
         return BriefVariants(
             self.ids(list(found.contigs)),
             variants.begin,
@@ -89,7 +88,7 @@ class VariantBatch(NamedTuple):
             variants.change,
             self.labels.event_class,
             self.labels.repeats,
-            count_rows((self.genotypes >= LACKS) & is_counted),
+            count_rows((self.genotypes >= LACKS) & found.is_counted),
             self.genotypes == CARRIES,
         )
 
@@ -107,6 +106,11 @@ class VariantSet:
     directory: Directory
     batch: Callable[[int], VariantBatch]
     events: Callable[[int], VariantBatch] | None  # those among a batch; an older format has none
+
+    @cached_property
+    def is_counted(self) -> Flags:
+        """The haplotypes that the VCF has, and so every frequency: all but the reference's."""
+        return np.array([not haplotype.is_reference for haplotype in self.haplotypes], np.bool_)
 
     def catalogue(self, number: int) -> VariantBatch:
         """Returns a batch with its events in place of their spellings."""

@@ -12,7 +12,7 @@ from ultralca.arrays.searching import first_not_below
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.variation.pairwise.tandem import are_tandem
-from ultralca.variation.pairwise.tidying import COMPLEX, DEL, GAP_IN_SAMPLE, INS, INV
+from ultralca.variation.pairwise.tidying import COMPLEX, DEL, GAP_IN_SAMPLE, INS, INV, room_to_slide
 from ultralca.variation.pairwise.windows import Edits
 from ultralca.variation.regions import on_one_line
 from ultralca.variation.variants.model import Variants
@@ -135,7 +135,8 @@ def _find_snarls(
     """An indel was moved left, and may belong to a snarl at any place that it could have."""
     for row in range(len(snarls)):
         begin, end = begins[row], ends[row]
-        last = begin + _slide(path.bases, begin, end, alt[alt_begins[row] : alt_ends[row]])
+        own = alt[alt_begins[row] : alt_ends[row]]
+        last = begin + room_to_slide(path.bases, begin, end, own, len(path.bases))
         first = first_not_below(path.ends, wide(0), len(path.ends), begin + 1)
         snarls[row], best = _snarl_around(tree, path, first, begin, end)
         for place in range(first + 1, min(first + _MOST_PLACES, len(path.ends))):
@@ -145,18 +146,6 @@ def _find_snarls(
             snarl, fit = _snarl_around(tree, path, place, start, start + end - begin)
             if fit > best:
                 snarls[row], best = snarl, fit
-
-
-@inline
-def _slide(bases: Bytes, begin: int, end: int, alt: Bytes) -> int:
-    """Returns how far right an indel could move, and 0 for any other edit."""
-    if len(alt) and end > begin:
-        return wide(0)
-    unit = alt if len(alt) else bases[begin:end]
-    moved = wide(0)
-    while end + moved < len(bases) and bases[end + moved] == unit[moved % len(unit)]:
-        moved += 1
-    return moved
 
 
 @inline

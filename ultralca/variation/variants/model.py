@@ -56,6 +56,11 @@ class Variants(NamedTuple):
         return position
 
     @property
+    def padding(self) -> Texts:
+        """The base that VCF puts before both alleles, or no text."""
+        return self.before.only(self.change != 0)
+
+    @property
     def has_gap(self) -> Flags:
         """Whether an allele has an N, so that its length is not known."""
         return have_unknown_bases(self.ref) | have_unknown_bases(self.alt)
