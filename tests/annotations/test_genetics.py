@@ -169,6 +169,21 @@ def test_a_variants_id_serves_as_a_snarls(database, small, small_gfa, kind):
     assert "<svg" in database.draw(small, id)._repr_svg_()
 
 
+def test_a_variant_has_one_count_though_the_table_puts_the_reference_in_a_group(pinned, tmp_path):
+    name = pinned.run(DEMO, name="reference in a group").name
+    table = DEMO.with_name("demo-samples.tsv").read_text() + "reference\tcoast\tmale\n"
+    (tmp_path / "samples.tsv").write_text(table)
+    pinned.annotate(name, samples=tmp_path / "samples.tsv")
+    asked = {"by": "population", "group": "coast", "other": "highland", "contig": "chr1"}
+    counts = dict(ask(pinned, name, "differentiated", "id group_counts", limit=1000, **asked))
+    assert len(counts) > 100
+    for record in read(written(ultralca.find(DEMO), merge_similar=True)):
+        calls = record.calls["sample1"] + record.calls["sample4"]
+        assert counts.pop(record.id, None) in ([calls.count("0"), calls.count("1")], None)
+    assert not counts
+    pinned.drop(name)
+
+
 def for_plink2(genotypes, path):
     """Each haplotype is a homozygous sample, and each variant a SNP."""
     fixed = ["CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]

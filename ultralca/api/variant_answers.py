@@ -39,7 +39,8 @@ def differentiated(question: PopulationQuestion) -> Table:
     def best_of(variants: VariantSet, number: int) -> list[Row]:
         batch, contigs = variants.catalogue(number), list(variants.contigs)
         contig, begin, end, *_ = batch.variants
-        members = members_of(variants.haplotypes, list(groups.values()))
+        named = members_of(variants.haplotypes, list(groups.values()))
+        members = [own[variants.is_counted[own]] for own in named]
         counts = AlleleCounts(batch.genotypes, np.arange(len(begin) + 1), members)
         is_used, numerator, denominator, *_ = statistic.of_sites(counts)
         rows = np.flatnonzero(is_used & lie_in(found.region, contigs, contig, begin, end))
