@@ -58,11 +58,13 @@ def variants_of(results):
     return out.getvalue().decode().partition("#CHROM")[2]
 
 
-def check_additions_of_version_3(database, name, folder, version):
+def check_additions_of_version_3(database, name, folder, version, caplog):
     genome = f"genome {version}"
     expected = (folder / "variants.vcf").read_text().partition("#CHROM")[2]
+    caplog.clear()
     assert variants_of(database.results(name)) == expected
     (deletion,) = database.query("structural_variants", {"graph": name, "gene": "LOST"}).records()
+    assert caplog.text.count("their counts can be wrong") == (2 if version == 3 else 0)
     assert (deletion["type"], deletion["length"], deletion["carriers"]) == ("DEL", 61, ["a#1"])
     assert database.info(genome).members == (f"part {version}",)
     assert database.verify(genome) == []
@@ -75,7 +77,7 @@ def check_additions_of_version_3(database, name, folder, version):
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_stored_format_opens_whole(database, version, tmp_path):
+def test_a_stored_format_opens_whole(database, version, tmp_path, caplog):
     folder, name = FIXTURES / f"format_{version}", f"format {version}"
     dump = json.loads((folder / "dump.json").read_text())
     for schema in dump["schema"]:
@@ -109,7 +111,7 @@ def test_a_stored_format_opens_whole(database, version, tmp_path):
     if version > 1:
         check_additions_of_version_2(database, name, folder)
     if version > 2:
-        check_additions_of_version_3(database, name, folder, version)
+        check_additions_of_version_3(database, name, folder, version, caplog)
     else:
         with pytest.raises(ultralca.GraphStateError, match="classify"):
             database.query("structures", {"graph": name, "id": ">1>4"})

@@ -243,6 +243,8 @@ def _require(graph: Row, needs: Sequence[str]) -> None:
         older_formats.require(graph, what)
     if {older_formats.VARIANTS, older_formats.REPEATS} & set(needs) and "variants" not in graph:
         raise lacks_variants(graph)
+    if older_formats.VARIANTS in needs:
+        older_formats.warn_of_variants(graph)
     if not older_formats.has(graph, older_formats.DETAILS):
         log.info("%s", older_formats.lack(graph, older_formats.DETAILS))
 

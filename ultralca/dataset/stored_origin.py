@@ -55,6 +55,7 @@ class StoredOrigin(Origin):
         self._name: str = record["name"]
         self._packed = StoredSites(connection, self._name)
         self._kept_rules = once(partial(kept_rules, connection, self._name))
+        self._warn_of_variants = once(partial(older_formats.warn_of_variants, record))
         # A closure over `self` would keep the graph until Python collects it.
         analyse = self._analyse
         self._complete = once(lambda: analyse().complete())
@@ -113,6 +114,7 @@ class StoredOrigin(Origin):
         stored = stored_variants(self._connection, self._name, in_place_of_a_block)
         if stored is None or rules != EventRules() or (with_events and not stored.events):
             return anew()
+        self._warn_of_variants()
         return stored
 
     def repeats(self, rules: EventRules) -> RepeatSet:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ultralca.errors import GraphStateError, as_argument
+from ultralca.progress import log
 from ultralca.store.access.connection import Row
 from ultralca.variation.paths.naming import NO_ROLE, SAMPLE, Naming, PathRow
 
@@ -67,6 +68,17 @@ def renewal(name: str) -> str:
         f"The results of {name!r} come from an older method or format, and stay usable; "
         f"`ultralca classify {as_argument(name)}` would renew them."
     )
+
+
+def warn_of_variants(graph: Row) -> None:
+    """Before a count is made from them."""
+    if "variants" in graph and not has(graph, EVENTS):
+        log.warning(
+            "The variants of %r were stored by an older release. They follow the graph's segments, "
+            "so their counts can be wrong; `ultralca classify %s` renews them.",
+            graph["name"],
+            as_argument(graph["name"]),
+        )
 
 
 def with_replacements(variants: Row) -> Row:
