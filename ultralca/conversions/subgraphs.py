@@ -31,7 +31,8 @@ def subgraph(graph: Pangenome, segments: Integers) -> Pangenome:
 
 def induced(graph: Pangenome, kept: Flags, paths: Paths) -> Pangenome:
     """Returns the kept segments and the links among them, with paths that stay on those."""
-    return _part(graph, kept, kept[graph.links >> 1].all(axis=1), paths)
+    ends = np.repeat(kept, 2)[graph.links]
+    return _part(graph, kept, ends[:, 0] & ends[:, 1], paths)
 
 
 def component(graph: Pangenome, number: int) -> Pangenome:
