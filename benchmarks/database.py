@@ -117,7 +117,7 @@ _PARTS: dict[str, Callable[[_Round], Timings]] = {
 
 
 def main() -> None:
-    parser = inputs.parser(__doc__, runs=3, has_size=True)
+    parser = inputs.parser(__doc__, runs=3, segments=inputs.CHR6_SEGMENTS)
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS)
     options = parser.parse_args()
     print_machine()

@@ -32,8 +32,7 @@ def check_records(server: LocalServer, graph: Path, region: str) -> int:
 
 
 def main() -> None:
-    options = parser(__doc__, runs=3, has_size=True)
-    options.set_defaults(segments=POPULATION_SEGMENTS)
+    options = parser(__doc__, runs=3, segments=POPULATION_SEGMENTS)
     options.add_argument("--haplotypes", type=int, default=91)
     given = options.parse_args()
     graph = population(given.work, given.segments, given.haplotypes)

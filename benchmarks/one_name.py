@@ -60,8 +60,7 @@ def ask_by_command(server: LocalServer, runs: int) -> Seconds:
 
 
 def main() -> None:
-    options = parser(__doc__, has_size=True)
-    options.set_defaults(segments=20_000)
+    options = parser(__doc__, segments=20_000)
     options.add_argument("--haplotypes", type=int, default=91)
     given = options.parse_args()
     graph = population(given.work, given.segments, given.haplotypes)

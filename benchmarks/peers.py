@@ -23,7 +23,7 @@ _OURS = "UltraLCA"
 
 
 def main() -> None:
-    parser = inputs.parser(__doc__, has_size=True)
+    parser = inputs.parser(__doc__, segments=inputs.CHR6_SEGMENTS)
     parser.add_argument("--plain", action="store_true", help="skip the slower graphs")
     options = parser.parse_args()
     work, size = options.work, options.segments

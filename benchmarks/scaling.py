@@ -8,7 +8,7 @@ from benchmarks.support.shapes import SHAPES
 
 
 def main() -> None:
-    options = inputs.parser(__doc__, runs=3, has_size=True).parse_args()
+    options = inputs.parser(__doc__, runs=3, segments=inputs.CHR6_SEGMENTS).parse_args()
     work, size, runs = options.work, options.segments, options.runs
     print_machine()
     commands: dict[str, Command] = {

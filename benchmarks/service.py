@@ -59,8 +59,7 @@ class Service(NamedTuple):
 
 
 def main() -> None:
-    options = parser(__doc__, runs=7, has_size=True)
-    options.set_defaults(segments=CHR22_SEGMENTS)
+    options = parser(__doc__, runs=7, segments=CHR22_SEGMENTS)
     options.add_argument("--haplotypes", type=int, default=465)
     options.add_argument("--clients", type=int, default=10)
     options.add_argument("--seconds", type=float, default=60, help="for which the clients ask")

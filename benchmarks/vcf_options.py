@@ -20,8 +20,7 @@ _OPTIONS = [
 
 
 def main() -> None:
-    parser = inputs.parser(__doc__, has_size=True)
-    parser.set_defaults(segments=inputs.POPULATION_SEGMENTS)
+    parser = inputs.parser(__doc__, segments=inputs.POPULATION_SEGMENTS)
     parser.add_argument("--haplotypes", type=int, default=91)
     options = parser.parse_args()
     graph = inputs.population(options.work, options.segments, options.haplotypes)

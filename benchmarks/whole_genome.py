@@ -49,8 +49,7 @@ def chromosome(graph: Path, letter: str) -> Path:
 
 
 def main() -> None:
-    options = parser(__doc__, runs=1, has_size=True)
-    options.set_defaults(segments=POPULATION_SEGMENTS)
+    options = parser(__doc__, runs=1, segments=POPULATION_SEGMENTS)
     options.add_argument("--haplotypes", type=int, default=91)
     options.add_argument("--gfa", action="store_true", help="eight large GFA files, not GBZ")
     given = options.parse_args()

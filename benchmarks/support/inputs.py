@@ -18,13 +18,13 @@ CHR22_SEGMENTS = 2_200_000
 
 
 def parser(
-    description: str | None, runs: int = 5, *, has_size: bool = False
+    description: str | None, runs: int = 5, *, segments: int | None = None
 ) -> argparse.ArgumentParser:
     options = argparse.ArgumentParser(description=description)
     folder = Path(tempfile.gettempdir()) / "ultralca-benchmarks"
     options.add_argument("--work", type=Path, default=folder, help="for graphs and results")
-    if has_size:
-        options.add_argument("--segments", type=int, default=CHR6_SEGMENTS, help="of the graph")
+    if segments:
+        options.add_argument("--segments", type=int, default=segments, help="of the graph")
     options.add_argument("--runs", type=int, default=runs, help="of each command")
     return options
 
