@@ -297,8 +297,7 @@ def test_each_planted_event_is_one_record_with_its_carriers(tmp_path, monkeypatc
 
 
 def test_an_array_is_sought_once_however_its_indels_are_batched(monkeypatch):
-    rng = random.Random(1)
-    left, unit, right = ("".join(rng.choices("ACGT", k=size)) for size in (500, 100, 500))
+    left, unit, right = random_bases(500, 100, 500)
     bases = np.frombuffer((left + unit * 200 + right).encode(), np.uint8).copy()
     begin = np.arange(1000, 20_000, 1000)
     nothing = np.zeros_like(begin)
