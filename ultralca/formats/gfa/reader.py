@@ -109,7 +109,7 @@ def _read(source: Source) -> Pangenome | Fault:
         distinct = _without_repeats(source, windows, s_lines)
     header, header_fault = read_header(source.text, all_starts(windows, b"H"))
     l_lines = links.read_links(source, windows, distinct.name_index)
-    has_paths = len(all_starts(windows, b"PW")) > 0
+    has_paths = any(window.counts[kind] for window in windows for kind in b"PW")
     path_lines, adjacency = both(
         lambda: find_paths(source, windows),
         lambda: _index_links(len(distinct.names), l_lines) if has_paths else None,

@@ -132,7 +132,7 @@ def _table(found: VariantSet, batch: VariantBatch) -> Table:
     names = Texts.of([haplotype.name for haplotype in found.haplotypes])
     types, lengths = variants.type_names, variants.structural.length
     before = variants.padding
-    is_short = np.maximum(variants.ref.sizes, variants.alt.sizes) + before.sizes <= _LONGEST_ALLELE
+    is_short = variants.longest_allele <= _LONGEST_ALLELE
     is_called = (batch.genotypes >= LACKS) & found.is_counted
 
     def haplotypes(chosen: Flags) -> Lists:

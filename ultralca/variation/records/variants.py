@@ -57,7 +57,7 @@ def variant_records(
             len(here),
             kind=lambda: kinds_of(variants),
             length=lambda: variants.size,
-            longest_allele=lambda: _longest_alleles(variants),
+            longest_allele=lambda: variants.longest_allele,
             types=lambda: _types(variants),
             event_class=lambda: batch.labels.event_class,
             genotypes=lambda: GenotypeMatrix(genotypes, samples, variants.contig, has_contig),
@@ -79,11 +79,6 @@ def variant_records(
 def kinds_of(variants: Variants) -> Texts:
     kinds = [*(_KIND_OF_TYPE.get(name, "complex") for name in ALLELE_TYPES), "structural"]
     return Texts.of(kinds).take(np.where(variants.structural.holds, len(kinds) - 1, variants.type))
-
-
-def _longest_alleles(variants: Variants) -> Int64:
-    longest: Int64 = np.maximum(variants.ref.sizes, variants.alt.sizes) + variants.padding.sizes
-    return longest
 
 
 def _types(variants: Variants) -> Int64:

@@ -61,6 +61,12 @@ class Variants(NamedTuple):
         return self.before.only(self.change != 0)
 
     @property
+    def longest_allele(self) -> Int64:
+        """The size of REF or ALT, as VCF writes them."""
+        longest: Int64 = np.maximum(self.ref.sizes, self.alt.sizes) + (self.change != 0)
+        return longest
+
+    @property
     def has_gap(self) -> Flags:
         """Whether an allele has an N, so that its length is not known."""
         return have_unknown_bases(self.ref) | have_unknown_bases(self.alt)
