@@ -16,6 +16,10 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def copy_count(number: int) -> str:
+    return "1 copy" if number == 1 else f"{number:,} copies"
+
+
 def bases(size: int) -> str:
     """Returns a size such as `191 bp` or `6.4 kb`."""
     if size < 1000:

@@ -45,10 +45,8 @@ def find_named(dataset: Dataset[M], text: str) -> Named[M]:
         if found.events and (repeat := member.origin.repeats(EventRules()).with_id(text)):
             contigs, loci = list(found.contigs), repeat.loci
             place = Range(contigs[loci.contig[0]], int(loci.begin[0]), int(loci.end[0]))
-            values, snarl = (
-                _of_samples(found, repeat.copies[0].tolist()),
-                _snarl(found, text, place),
-            )
+            values = _of_samples(found, repeat.copies[0].tolist())
+            snarl = _snarl(found, text, place)
             return Named(member, found, repeat, True, text, place, values, snarl)
     raise no_such_variant(dataset, text) if place_in_id(text) else no_such_snarl(text)
 

@@ -35,10 +35,8 @@ def write_alleles(read: ReadRows, rows: Integers, alleles: AlleleSequences, out:
     written, numbers = 0, read(rows, ["number"])["number"].values  # type: ignore[union-attr]
     with stage("Writing", len(rows)) as advance:
         for batch in alleles.batches(numbers):
-            table, (bases, offsets, incomplete) = (
-                read(rows[batch], ALLELE_COLUMNS),
-                alleles.take(numbers[batch]),
-            )
+            table = read(rows[batch], ALLELE_COLUMNS)
+            bases, offsets, incomplete = alleles.take(numbers[batch])
             snarl = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
             number = np.arange(len(snarl)) - offsets[snarl]
             head: list[Texts | str] = [
@@ -61,10 +59,8 @@ def write_alleles(read: ReadRows, rows: Integers, alleles: AlleleSequences, out:
 
 
 def write_paths(junctions: Junctions, paths: Paths, out: BinaryIO) -> None:
-    sequences, names = (
-        junctions.graph.segment_text().sequences,
-        list(map(parse_path_name, paths.records)),
-    )
+    sequences = junctions.graph.segment_text().sequences
+    names = list(map(parse_path_name, paths.records))
     with stage("Writing", int(paths.offsets[-1])) as advance:
         for rows in paths.batches():
             route = junctions.follow(paths, rows)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ultralca.phrases import counted
+from ultralca.phrases import copy_count, counted
 from ultralca.views.alleles import Allele, AlleleClass, SnarlGenotypes
 from ultralca.views.model import ENDS_INSIDE, Call, Segment
 from ultralca.views.phrases import (
@@ -81,7 +81,7 @@ def class_paragraphs(
 ) -> Iterator[Paragraph]:
     """Yields the paragraphs for a snarl where nearly every haplotype has its own allele."""
     for group in classes:
-        title = next(iter(group.changes)) if group.copies is None else _copies(group.copies)
+        title = next(iter(group.changes)) if group.copies is None else copy_count(group.copies)
         title += f"{' (reference)' if group.has_reference else ''}: "
         changes = [
             f"{len(sizes):,} {name} ({_range(sizes)})"
@@ -120,10 +120,6 @@ def copy_paragraphs(
         yield lines
     if len(places) < total:
         yield [f"`ultralca query copies` lists all {total:,} copies."]
-
-
-def _copies(number: int) -> str:
-    return f"{number:,} {'copy' if number == 1 else 'copies'}"
 
 
 def _range(changes: Sequence[int]) -> str:
@@ -167,7 +163,7 @@ def _allele(allele: Allele, haplotypes: Sequence[str], is_reference: bool) -> Pa
         names.append(f"{'and ' if names else ''}{mixed:,} listed under 'No single allele'")
     walk = field("walk", shorten(allele.walk, _ROOM) or "(too long to store)")
     if allele.copies is not None:
-        title += f", {_copies(allele.copies)} of the repeat"
+        title += f", {copy_count(allele.copies)} of the repeat"
     change = field("type", allele.change) if allele.change else []
     return [
         title,
@@ -215,7 +211,7 @@ def explain(snarl: dict[str, Any]) -> str:
             "does not set apart a smallest piece of the graph that holds both sides."
         )
     size = (
-        f" {_count(snarl['segments'], 'segment')} and {_count(snarl['bases'], 'base')}"
+        f" {counted(snarl['segments'], 'segment')} and {counted(snarl['bases'], 'base')}"
         if "segments" in snarl
         else " a piece of the graph"
     )
@@ -226,7 +222,7 @@ def explain(snarl: dict[str, Any]) -> str:
             f"{name} is a trivial ultrabubble: one link joins {sides}, and nothing varies.{where}"
         )
     if snarl["ultrabubble"]:
-        walks = ("at least " if snarl["walks_saturated"] else "") + _count(snarl["walks"], "walk")
+        walks = ("at least " if snarl["walks_saturated"] else "") + counted(snarl["walks"], "walk")
         return (
             f"{name} is an ultrabubble: it is an R-L snarl, and no tip, cycle or inversion lies "
             f"between its frontiers in the BFS tree. {what} It has {walks} of "
@@ -240,7 +236,3 @@ def explain(snarl: dict[str, Any]) -> str:
         behind=f", at segment {witness}" if witness else "",
     )
     return f"{name} is not an ultrabubble, because {flaw}. {what}{where}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ultralca.arrays import NONE, Int64
-from ultralca.phrases import share
+from ultralca.phrases import copy_count, share
 from ultralca.variation.tables.repeat_batches import RepeatBatch
 from ultralca.variation.tables.variant_batches import VariantBatch, VariantSet
 from ultralca.variation.vocabulary import CLASSES
@@ -40,7 +40,7 @@ def named_facts(
         "position": _position(contigs[loci.contig[0]], loci.begin[0], loci.end[0]),
         "unit": f"{loci.unit[0]:,} bp",
         "motifs": _bases(loci.motifs[0]),
-        "reference": f"{row.reference_copies[0]:,} copies",
+        "reference": copy_count(int(row.reference_copies[0])),
     }
 
 
@@ -56,7 +56,7 @@ def named_text(
         haplotypes = field("carriers", *having(1))
     else:
         counts = sorted(set(values.tolist()) - {NONE})
-        haplotypes = [line for n in counts for line in field(f"{n:,} copies", *having(n))]
+        haplotypes = [line for n in counts for line in field(copy_count(n), *having(n))]
     lines = [facts.pop("id")]
     for name, text in (facts | {"snarl": snarl or "none"}).items():
         lines += field(name, text)

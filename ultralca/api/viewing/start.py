@@ -76,10 +76,8 @@ def _variants(reader: LocusReader) -> Iterator[Card]:
         return
     for contig, events in reader.source.structural():
         for row in np.argsort(-events.size, kind="stable")[:_MOST_VARIANTS].tolist():
-            place, size = (
-                Range(contig, int(events.begin[row]), int(events.end[row])),
-                events.size[row],
-            )
+            place = Range(contig, int(events.begin[row]), int(events.end[row]))
+            size = events.size[row]
             frequency = share(int(events.carriers[row].sum()), int(events.called[row]))
             yield Card(
                 f"{KIND_NAMES[events.kind[row]].capitalize()}, {variant_label(events, row)}",

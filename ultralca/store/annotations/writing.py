@@ -101,10 +101,10 @@ def draft_genes(writer: Writer, record: Row, placed: PlacedGenes) -> None:
         )
     nodes: list[int] = []
     for batch in evenly(len(placed.genes), _BATCH_GENES):
-        genes = placed.genes[batch]
-        nodes += writer.write("annotations/create_genes", graph=writer.name, genes=genes)[0][
-            "nodes"
-        ]
+        made = writer.write(
+            "annotations/create_genes", graph=writer.name, genes=placed.genes[batch]
+        )
+        nodes += made[0]["nodes"]
     # Every batch of copies locks every haplotype, and a long variant may hit the genes of
     # several, so two at once would only wait for each other.
     haplotypes_lock = threading.Lock()

@@ -150,10 +150,10 @@ def _paths(
 
 def _add_spans(spans: list[Subpath], stretch: Stretch, places: Int64, steps: Int32) -> None:
     """A run of steps may go on from the stretch before."""
+    if not len(places):
+        return
     cuts = np.flatnonzero(np.diff(places) > 1) + 1
-    for run, own in (
-        zip(np.split(places, cuts), np.split(steps, cuts), strict=True) if len(places) else ()
-    ):
+    for run, own in zip(np.split(places, cuts), np.split(steps, cuts), strict=True):
         span = Subpath(
             stretch.first + int(run[0]),
             own,

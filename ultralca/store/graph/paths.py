@@ -76,10 +76,8 @@ def path_nodes(
     rows = connection.read("export/paths", graph=name, numbers=numbers)
     nodes: dict[int, PathNode] = {}
     for row in rows:
-        path, label = (
-            row["path"],
-            f"the Path {row['path'].get('name', row['path'].get('number'))!r}",
-        )
+        path = row["path"]
+        label = f"the Path {path.get('name', path.get('number'))!r}"
         check(name, label, path, path_rules(path))
         check(
             name,
@@ -159,18 +157,13 @@ def _joined(blocks: list[tuple[int, bytes]], first: int, count: int) -> Int32 | 
         parts = [(index(begin), unpack_steps(packed)) for begin, packed in sorted(blocks)]
     except (isal_zlib.error, TypeError, ValueError):  # type: ignore[misc]
         return None
-    edges = offsets_of(np.array([len(part) for _, part in parts], np.int64)) + (
-        parts[0][0] if parts else first
-    )
-    if (
-        edges[:-1].tolist() != [begin for begin, _ in parts]
-        or edges[0] > first
-        or edges[-1] < first + count
-    ):
+    begins = [begin for begin, _ in parts]
+    edges = offsets_of(np.array([len(part) for _, part in parts], np.int64))
+    edges += begins[0] if parts else first
+    if edges[:-1].tolist() != begins or edges[0] > first or edges[-1] < first + count:
         return None
-    return np.concatenate([np.zeros(0, np.int32), *(part for _, part in parts)])[
-        first - edges[0] :
-    ][:count]
+    steps = np.concatenate([np.zeros(0, np.int32), *(part for _, part in parts)])
+    return steps[first - edges[0] :][:count]
 
 
 def _node(number: int, record: PathRecord, steps: int) -> Row:

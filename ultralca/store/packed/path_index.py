@@ -37,11 +37,10 @@ def index_paths(junctions: Junctions, ordinals: Int64, numbers: Int64) -> PathIn
     groups = (ordinals >> GROUP_SHIFT).astype(np.int32)
 
     def index(rows: Int64) -> _Indexed:
-        route, counts = junctions.follow(graph.paths, rows), -(-graph.paths.sizes[rows] // size)
-        path, first = (
-            np.repeat(np.arange(len(rows)), counts),
-            size * runs(np.zeros_like(counts), counts),
-        )
+        route = junctions.follow(graph.paths, rows)
+        counts = -(-graph.paths.sizes[rows] // size)
+        path = np.repeat(np.arange(len(rows)), counts)
+        first = size * runs(np.zeros_like(counts), counts)
         bounds = np.append(route.offsets[path] + first, len(route.steps))
         bases, visits = np.zeros(len(path), np.int64), np.empty((len(route.steps), 2), np.int64)
         last_visitor = nones(int(groups.max()) + 1)

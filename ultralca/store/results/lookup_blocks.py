@@ -66,9 +66,7 @@ def _table_blocks(name: str, table: Table) -> Iterator[Row]:
 
 
 def _holder_blocks(stored: StoredGraph, analysis: Analysis) -> Iterator[Row]:
-    """Yields, by ordinal, the innermost snarl around a segment: `snarls[slots[i]]`, unless that is
-    -1.
-    """
+    """Yields the innermost snarl around each segment i: `snarls[slots[i]]`, or none for -1."""
     snarls, holder = analysis.search.snarls, nones(int(stored.ordinals.max(initial=NONE)) + 1)
     holder[stored.ordinals] = snarls.nesting.holder
     for rows in evenly(len(holder), BLOCK_ROWS):

@@ -41,9 +41,8 @@ class SnarlWriter:
         self._in_family[self._parent[self._in_family]] = True
 
     def plan(self, batch_of_segment: Int32, batches: int) -> None:
-        start, end = (
-            batch_of_segment[sides >> 1] for sides in (self._snarls.start, self._snarls.end)
-        )
+        start = batch_of_segment[self._snarls.start >> 1]
+        end = batch_of_segment[self._snarls.end >> 1]
         self._batch_of = np.where(
             (start == end) & (self._sizes <= _MOST_BYTES_WITH_SIDES), start, np.int32(NONE)
         )
@@ -55,9 +54,8 @@ class SnarlWriter:
 
     def finish(self, writer: Writer, node_ids: Int64) -> None:
         rows = np.flatnonzero(self._batch_of == NONE)
-        rows = rows[
-            np.argsort(node_ids[self._snarls.start[rows]], kind="stable")
-        ]  # few pages a batch
+        # In the store's order, so that a batch touches few pages.
+        rows = rows[np.argsort(node_ids[self._snarls.start[rows]], kind="stable")]
         batches, first = cut(self._sizes[rows]), int(self._batch_of.max(initial=NONE)) + 1
         for number, batch in enumerate(batches):
             self._batch_of[rows[batch]] = first + number
@@ -73,12 +71,10 @@ class SnarlWriter:
             (self._parent != NONE) & (self._batch_of != self._batch_of[self._parent])
         )
         with stage("Linking parents", len(children)) as advance:
-            for part in cut_rows(
-                len(children)
-            ):  # in turn: batches that share a node would deadlock
-                source, target = (
-                    self._ids[s].tolist() for s in (children[part], self._parent[children[part]])
-                )
+            # In turn, as batches that share a node would deadlock.
+            for part in cut_rows(len(children)):
+                source = self._ids[children[part]].tolist()
+                target = self._ids[self._parent[children[part]]].tolist()
                 writer.write("results/link_parents", source=source, target=target)
                 advance(len(source))
 
@@ -156,10 +152,8 @@ def _as_bytes(column: Column) -> list[Any]:
     assert isinstance(column, Lists) and isinstance(column.items, np.ndarray)
     if not len(column.items):
         return []
-    data, bounds = (
-        column.items.astype(np.int8).tobytes(),
-        zip(column.begin.tolist(), column.end.tolist(), strict=True),
-    )
+    data = column.items.astype(np.int8).tobytes()
+    bounds = zip(column.begin.tolist(), column.end.tolist(), strict=True)
     cells: list[Any] = [data[begin:end] or None for begin, end in bounds]
     for row in np.unique(np.searchsorted(column.end, np.flatnonzero(column.items > 127), "right")):
         cells[row] = column.items[column.begin[row] : column.end[row]].tolist()

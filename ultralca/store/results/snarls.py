@@ -58,9 +58,8 @@ def read_snarls(
     name = record["name"]
 
     def read(page: Row) -> Table:
-        if (
-            table := _read_page(connection, page, list(dict.fromkeys([*columns, "number"])))
-        ) is None:
+        table = _read_page(connection, page, list(dict.fromkeys([*columns, "number"])))
+        if table is None:
             raise GraphStateError(
                 f"A snarl of the graph {name!r} has a value of the wrong type; classify it again."
             )

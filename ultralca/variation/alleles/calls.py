@@ -193,7 +193,7 @@ def _write_call(calls: Calls, count: int, haplotype: int, allele: int, crossings
 
 @inline
 def _write_coded(codes: Bytes, haplotypes: Int32, calls: Calls, count: int) -> int:
-    """Returns the calls that these codes hold. It returns the new count."""
+    """Writes the calls that these codes hold, and returns the new count."""
     gaps = False
     for row in range(len(codes)):
         gaps |= not _is_allele(codes[row])

@@ -132,10 +132,8 @@ def _are_mere_tips(
 
     A path on the other strand then has a block at each, and yet no inversion.
     """
-    one, other = (
-        reference.of_places(left.low, left.high),
-        reference.of_places(right.low, right.high),
-    )
+    one = reference.of_places(left.low, left.high)
+    other = reference.of_places(right.low, right.high)
     inverted = sum(len(reference.of_places(block.low, block.high)) for block in between)
     if inverted <= _MOST_OUTWEIGHED * (len(one) + len(other)):
         return False

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Integers
-from ultralca.phrases import bases, counted
+from ultralca.phrases import bases, copy_count, counted
 from ultralca.variation.variants.genotypes import CARRIES, DELETED, LACKS, REPLACED, UNASSEMBLED
 from ultralca.views.alleles import Allele, allele_classes
 from ultralca.views.locus.cells import PURPLES
@@ -87,7 +87,7 @@ def of_repeat(copies: Integers, ref_copies: int, is_reference: Flags) -> Breakdo
     least, spread = min(known), max(max(known) - min(known), 1)
     choices = [
         Alternative(
-            _copies(count),
+            copy_count(count),
             "",
             np.flatnonzero(copies == count).tolist(),
             count == ref_copies,
@@ -117,12 +117,7 @@ def of_structures(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Br
 
 def of_copies(variation: Variation, on_reference: bool, haplotypes: int) -> Breakdown:
     choices = [
-        Alternative(
-            _copies(group.copies or 0),
-            "",
-            group.haplotypes,
-            group.has_reference,
-        )
+        Alternative(copy_count(group.copies or 0), "", group.haplotypes, group.has_reference)
         for group in allele_classes(variation, on_reference)
     ]
     return _sorted_out("Copies of the repeat", choices, haplotypes)
@@ -155,10 +150,6 @@ def of_alleles(
         rare = sorted({haplotype for own in carriers.values() for haplotype in own})
         choices.append(Alternative(counted(len(carriers), "rarer allele"), "", rare))
     return _sorted_out(title, choices, haplotypes)
-
-
-def _copies(count: int) -> str:
-    return "1 copy" if count == 1 else f"{count:,} copies"
 
 
 def _reference_and_commonest_first(choice: Alternative) -> tuple[bool, int]:
