@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from urllib.parse import urlsplit
 
 import psutil
@@ -140,6 +140,23 @@ def test_a_lost_acknowledgement_writes_nothing_twice(server, database, name, gfa
     assert census(database) == before
     database.run(source, name=name)
     assert census(database) == through_faults
+
+
+def test_a_failed_transaction_spares_the_next_user_of_its_connection(server):
+    status, others = server.status(), []
+    own = connection.Connection(status.bolt_uri, status.user, server.password(), None)
+
+    def fail(tx):
+        try:
+            tx.run("graphs/get")
+        finally:  # as another thread might, just after the driver has freed the connection
+            others.append(session.begin_transaction())
+            others[0].run("CREATE (:Uncommitted)").consume()
+
+    with closing(own), own.session(write=True) as session:
+        with pytest.raises(ultralca.DatabaseError, match="parameter"):
+            own.transact(fail, write=False)
+        assert others[0].run("MATCH (n:Uncommitted) RETURN count(n)").single()[0] == 1
 
 
 def test_a_deadlocked_batch_is_written_once(server, database, name, gfa):

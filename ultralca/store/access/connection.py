@@ -11,8 +11,8 @@ from ultralca.errors import DatabaseError, InputError
 from ultralca.progress import waiting_for
 from ultralca.store.access.failures import explained
 from ultralca.store.access.jobs import transaction_metadata
-from ultralca.store.access.lost_answers import ALL_ROWS, run_watched
 from ultralca.store.access.statements import statement
+from ultralca.store.access.workarounds import ALL_ROWS, close_if_failed, run_watched
 
 Row = dict[str, Any]
 Result = TypeVar("Result")
@@ -135,7 +135,10 @@ class Connection:
 
         @neo4j.unit_of_work(timeout=_TRANSACTION_SECONDS, metadata=transaction_metadata())
         def unit(managed: neo4j.ManagedTransaction) -> Result:
-            return work(Transaction(managed))
+            try:
+                return work(Transaction(managed))
+            finally:
+                close_if_failed(managed)
 
         with self.session(write=write) as session:
             execute = session.execute_write if write else session.execute_read

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from neo4j import exceptions
 
 from ultralca.errors import DatabaseError
-from ultralca.store.access.lost_answers import LostAnswerError
+from ultralca.store.access.workarounds import LostAnswerError
 
 UNREADABLE_VALUE = "a value that Python cannot hold, such as a date outside the years 1 to 9999"
 

@@ -1,13 +1,6 @@
-"""Notices a statement that failed without a word, for which the driver would wait for ever.
-
-When Neo4j runs out of stack, it may fail to send its error. Nothing tells that from a slow
-statement, except that it answers whatever comes next with IGNORED. So an idle statement is queued
-behind the user's. The driver has no public way to do that, or to hear of the IGNORED, so
-pyproject.toml bounds its version.
-"""
+"""Works round two faults, through private parts of the driver. So pyproject.toml bounds it."""
 
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import neo4j
@@ -25,7 +18,12 @@ class LostAnswerError(neo4j.exceptions.ServiceUnavailable):
 def run_watched(
     session: neo4j.Session, query: neo4j.Query, parameters: dict[str, Any]
 ) -> neo4j.Result:
-    """Returns what `session.run` would. This, or reading the rows, raises if the answer is lost."""
+    """Returns what `session.run` would. This, or reading the rows, raises if the answer is lost.
+
+    When Neo4j runs out of stack, it may fail to send its error, and the driver would wait for ever.
+    Nothing tells that from a slow statement, except that it answers whatever comes next with
+    IGNORED. So an idle statement is queued behind the user's.
+    """
     inner: Any = session
     inner._connect(inner._config.default_access_mode)
     link = inner._connection
@@ -34,12 +32,18 @@ def run_watched(
         link.kill()  # which rolls the statement back
         raise LostAnswerError
 
-    # While Neo4j plans the statement, the request for its rows is what comes next.
-    link.run = partial(link.run, on_ignored=give_up)
+    def run_once(*arguments: Any, **options: Any) -> None:
+        del link.run  # at once, as a failure frees the connection for other threads
+        # While Neo4j plans the statement, the request for its rows is what comes next.
+        link.run(*arguments, on_ignored=give_up, **options)
+
+    link.run = run_once
     try:
         result = session.run(query, parameters)
     finally:
-        del link.run
+        if inner._connection is link:
+            vars(link).pop("run", None)
+
     handlers = link.responses[-1].handlers
     end_rows = handlers["on_success"]
 
@@ -55,3 +59,13 @@ def run_watched(
     link.discard()
     link.send_all()
     return result
+
+
+def close_if_failed(transaction: neo4j.ManagedTransaction) -> None:
+    """When a statement fails, the driver frees its connection and only then rolls back on it.
+
+    By then it may be another thread's, which would lose its transaction or wait for ever.
+    """
+    inner: Any = transaction
+    if inner._last_error is not None:
+        inner._closed_flag = True
