@@ -2,6 +2,7 @@
 
 import random
 
+import numba
 import numpy as np
 import pytest
 
@@ -34,10 +35,15 @@ def related_pair(seed, size, longest_gap):
     return ref, alt or "A"
 
 
+@numba.njit
+def exact_alignment(pair, span, matrix, rows, count):
+    return align_exactly(pair, span, matrix, rows, count)
+
+
 def edits_of(ref, alt):
     rows = empty_rows(len(ref) + len(alt))
     pair, span = Pair(as_array(ref), as_array(alt)), Span(0, len(ref), 0, len(alt))
-    count = align_exactly(pair, span, new_matrix(len(alt)), rows, 0)
+    count = exact_alignment(pair, span, new_matrix(len(alt)), rows, 0)
     edits = [(begin, end, alt[first:last]) for begin, end, first, last, _ in rows[:count].tolist()]
     rebuilt = ref
     for begin, end, bases in reversed(edits):

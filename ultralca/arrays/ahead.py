@@ -5,6 +5,7 @@ This module loads no numba, but for its helper processes.
 """
 
 import atexit
+import gc
 import json
 import subprocess
 import sys
@@ -133,6 +134,7 @@ def _help() -> None:
 
     from ultralca.arrays import ahead
 
+    gc.set_threshold(50_000)  # numba makes many objects, and few of them are garbage
     ahead._helpers.are_allowed = False  # the kernels know this module by that name
     for line in sys.stdin:
         name, types = line.split("\t")

@@ -2,8 +2,8 @@
 
 Callers allocate the large arrays with numpy, which asks for huge pages.
 
-Numba has no public way to change its cache or to skip reference counting, so pyproject.toml bounds
-its version.
+Numba has no public way to change its cache, to skip reference counting or to put off optimising, so
+pyproject.toml bounds its version.
 """
 
 import hashlib
@@ -18,6 +18,8 @@ import numba
 import numpy as np
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 from numba.extending import _Intrinsic, intrinsic
@@ -103,6 +105,27 @@ def _stamps_of_callees(function: Callable[..., Any]) -> list[tuple[float, int]]:
     return [(stat.st_mtime, stat.st_size) for stat in map(os.stat, files[1:])]
 
 
+class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """Its caller's library does that."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _CalleeCompiler(Compiler):  # type: ignore[misc]
+    """Makes no machine code. Numba would optimise each callee alone, and again in every caller."""
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        context = self.state.targetctx
+        self.state.library = _LinkedOnly(context.codegen(), function.__qualname__)
+        self.state.flags.no_compile = True
+        result = super().compile_extra(function)
+        key = object().__sizeof__  # numba finds compiled code by a built-in function of its own
+        context.insert_user_function(key, result.fndesc, [result.library])
+        return result._replace(entry_point=key)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and cache beside the source or in the user's cache."""
     compiled = numba.njit(function, **_OPTIONS)
@@ -111,15 +134,16 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def called(function: Function, **options: bool) -> Function:
+    """A function that only kernels call, and that is compiled as a part of each."""
+    options |= {"no_cpython_wrapper": True}
+    compiled = numba.njit(function, pipeline_class=_CalleeCompiler, **_OPTIONS, **options)
+    return cast(Function, compiled)
+
+
 def inline(function: Function) -> Function:
     """A step of a kernel's inner loop."""
-    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(function, **options))
-
-
-def pasted(function: Function) -> Function:
-    """A large step with one caller, which would else be compiled twice: alone and in the caller."""
-    return cast(Function, numba.njit(function, inline="always", **_OPTIONS))
+    return called(function, forceinline=True)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import called, inline, kernel, wide
 from ultralca.arrays.searching import first_not_below
 from ultralca.graph.junctions import Route
 from ultralca.variation.alleles.crossings import Crossings
@@ -238,7 +238,7 @@ def _close_poll(ballot: _Ballot, turnout: _Turnout) -> int:
     return wide(winner if is_clear else NONE)
 
 
-@kernel
+@called
 def _poll(genome: RepeatedSnarls, passes: _Passes, row: int, ballot: _Ballot) -> int:
     """The copy that the steps around a crossing point to, or NONE if they do not agree."""
     copies = _copies_of(genome, wide(passes.snarl[row]))
@@ -275,7 +275,7 @@ def _order_of_path(genome: RepeatedSnarls, passes: _Passes, row: int) -> int:
     return _IN_ORDER if balance > 0 else _REVERSED
 
 
-@kernel
+@called
 def _order(genome: RepeatedSnarls, passes: _Passes, begin: int, end: int, ballot: _Ballot) -> int:
     """How these crossings, which are all that a path has of one snarl, lie against its copies."""
     snarl = passes.snarl[begin]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Flags, Int32, Int64, nones
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import called, inline, kernel, wide
 from ultralca.graph.adjacency import Adjacency
 from ultralca.graph.junctions import Junctions, Route
 from ultralca.variation.alleles.crossings import Crossings
@@ -162,7 +162,7 @@ def _open(search: _WalkListing, step: int, stamp: int, before: int) -> None:
     search.onward.walks[step] = search.onward.shortest[step] = search.onward.longest[step] = 0
 
 
-@kernel
+@called
 def _explore(search: _WalkListing, stamp: int, start: int, end: int) -> int:
     """Depth first from the snarl's start. Gives the number of links that close a cycle."""
     visits = search.visits
@@ -215,7 +215,7 @@ def _emit(search: _WalkListing, depth: int, via: Int32, found: _Found, walks: in
     return NONE
 
 
-@kernel
+@called
 def _emit_all(search: _WalkListing, start: int, end: int, found: _Found, walks: int) -> int:
     visits = search.visits
     stack = search.stack
@@ -239,7 +239,7 @@ def _emit_all(search: _WalkListing, start: int, end: int, found: _Found, walks: 
     return walks
 
 
-@kernel
+@called
 def _emit_round(search: _WalkListing, cycle: int, found: _Found, walks: int) -> int:
     """Returns the search's own way to a link that closes a cycle, and the shortest way on from
     there.

@@ -10,7 +10,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int32, Int64
 from ultralca.arrays.copying import copy_bytes
-from ultralca.arrays.kernel import inline, kernel, read_only, wide
+from ultralca.arrays.kernel import called, inline, kernel, read_only, wide
 from ultralca.variation.pairwise.kmers import hashed, with_base
 
 _AGREEING_BASES = 24  # show that two sequences are in step again
@@ -173,7 +173,7 @@ def _fits(compared: _Compared, groups: _Groups, row: int, first: int) -> bool:
     return True
 
 
-@kernel
+@called
 def _distance(compared: _Compared, one: int, other: int, limit: int) -> int:
     """Returns the longest stretch in which two differ, up to the limit."""
     _, spellings, (steps, offsets, lengths), _ = compared
@@ -285,7 +285,7 @@ def _distance_by_bases(one: Bytes, other: Bytes, size: int, has_tails: bool) -> 
     return longest, total
 
 
-@kernel
+@called
 def _meeting_of_bases(one: Bytes, other: Bytes, size: int) -> tuple[int, int]:
     """Returns how many bases each must skip to be in step again, or NONE if it is too many."""
     for longer in range(1, min(size, _FARTHEST_BASES)):
@@ -312,7 +312,7 @@ def _are_in_step(one: Bytes, other: Bytes, first: int, second: int) -> bool:
     return True
 
 
-@kernel
+@called
 def _run_length(bases: Bytes) -> int:
     """Returns the length of a run of a short unit at the start, which may have a few flaws."""
     for unit in range(1, _LONGEST_TAIL_UNIT + 1):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Flags, Int64, evenly
 from ultralca.arrays.copying import copy_bytes
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import called, inline, kernel, wide
 from ultralca.arrays.texts import Texts, join
 from ultralca.arrays.threads import in_parallel
 from ultralca.variation.pairwise.kmers import base_code, cleared, slot_of, with_base
@@ -151,7 +151,7 @@ def _k_for(size: int) -> int:
     return k
 
 
-@kernel
+@called
 def _follow(own: Bytes, left: Bytes, right: Bytes, table: Int64) -> tuple[int, int]:
     """Returns how many bases on each side are made of the k-mers of `own`, read as a ring."""
     k, bits = _k_for(len(own)), cleared(table, len(own))

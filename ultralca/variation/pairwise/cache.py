@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int32, Int64, nones
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import called, inline, wide
 from ultralca.arrays.name_index import MIX, whole_word
 from ultralca.variation.pairwise.kmers import hashed
 from ultralca.variation.pairwise.model import (
@@ -59,7 +59,7 @@ def _copy_edits(source: Rows, target: Rows, shift: int) -> None:
         target[row, TYPE] = source[row, TYPE]
 
 
-@kernel
+@called
 def recall(cache: SpanCache, alt: Bytes, span: Span, edits: Rows) -> int:
     """Writes a known span's edits, and returns their number; else NONE."""
     row = wide(cache.slots[_slot(alt, span)])
@@ -75,7 +75,7 @@ def recall(cache: SpanCache, alt: Bytes, span: Span, edits: Rows) -> int:
     return count
 
 
-@kernel
+@called
 def remember(cache: SpanCache, span: Span, edits: Rows) -> None:
     if len(edits) >= len(cache.rows):
         return

@@ -9,7 +9,7 @@ import numpy as np
 
 from ultralca.arrays import Bytes, Int32
 from ultralca.arrays.copying import copy_bytes
-from ultralca.arrays.kernel import inline, kernel, narrow, wide
+from ultralca.arrays.kernel import called, inline, narrow, wide
 from ultralca.variation.pairwise.cells import LANES, fill_cells
 from ultralca.variation.pairwise.model import (
     MISMATCH,
@@ -59,7 +59,7 @@ def cell_count(span: Span) -> int:
     return (ref_size(span) + 1) * (alt_size(span) + 1)
 
 
-@kernel
+@called
 def align_exactly(pair: Pair, span: Span, matrix: Matrix, edits: Rows, count: int) -> int:
     """Adds the span's edits after the `count` that there are, and returns the new count."""
     copy_bytes(pair.alt[span.alt_begin : span.alt_end], matrix.bases, wide(1))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import Bytes, Int64
-from ultralca.arrays.kernel import inline, pasted, wide
+from ultralca.arrays.kernel import called, inline, wide
 from ultralca.variation.pairwise.model import (
     COMPLEMENT,
     Pair,
@@ -40,7 +40,7 @@ def new_reverse_room(longest_ref: int, longest_alt: int) -> ReverseRoom:
     return ReverseRoom(turned, new_seeding(longest_ref), table)
 
 
-@pasted
+@called
 def find_inversion(pair: Pair, chain: Rows, room: ReverseRoom) -> Span:
     """Returns a span that matches far better inverted than in this chain; or an empty one."""
     nothing = span_at(chain, wide(0))
@@ -87,7 +87,7 @@ def _poorly_matched(chain: Rows) -> Span:
     return found
 
 
-@pasted
+@called
 def _best_reverse_match(pair: Pair, span: Span, turned: Bytes, room: Seeding) -> tuple[Span, int]:
     """Returns the part of a span that aligns best on the other strand, and its matched bases."""
     size = alt_size(span)

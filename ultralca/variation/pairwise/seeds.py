@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int32, Int64
-from ultralca.arrays.kernel import inline, kernel, narrow, wide
+from ultralca.arrays.kernel import called, inline, narrow, wide
 from ultralca.arrays.name_index import MIX, whole_word
 from ultralca.variation.pairwise.model import (
     LONG_OPEN,
@@ -84,7 +84,7 @@ def new_seeding(longest_ref: int) -> Seeding:
     )
 
 
-@kernel
+@called
 def chain_seeds(pair: Pair, span: Span, room: Seeding) -> int:
     """Puts matches that follow each other in `room.chain`, and returns their number.
 
@@ -148,7 +148,7 @@ def _index(ref: Bytes, span: Span, stride: int, room: Seeding) -> int:
     return mask
 
 
-@kernel
+@called
 def _find_seeds(pair: Pair, span: Span, stride: int, least: int, room: Seeding) -> tuple[int, int]:
     """Returns the number of seeds with the span's two ends, and about their least length."""
     ref_begin, ref_end, alt_begin, alt_end = span
@@ -188,7 +188,7 @@ def _find_seeds(pair: Pair, span: Span, stride: int, least: int, room: Seeding) 
     return put(room.seeds, count, Span(ref_end, ref_end, alt_end, alt_end)), bar
 
 
-@kernel
+@called
 def _walk_along(
     pair: Pair, span: Span, diagonal: int, least: int, seeds: Rows, count: int, bar: int
 ) -> tuple[int, int]:
@@ -224,7 +224,7 @@ def _add(seeds: Rows, count: int, bar: int, seed: Span) -> tuple[int, int]:
     return _keep_longest(seeds, count, bar) if count > 2 * MOST_SEEDS else (count, bar)
 
 
-@kernel
+@called
 def _keep_longest(seeds: Rows, count: int, bar: int) -> tuple[int, int]:
     """Raises the bar until few enough are left. Row 0 is the span's start, and stays."""
     while count > MOST_SEEDS:
@@ -313,7 +313,7 @@ def _offer_chains(row: int, size: int, least: int, room: Seeding) -> int:
     return wide(nearest)
 
 
-@kernel
+@called
 def _score(pair: Pair, count: int, least: int, room: Seeding) -> None:
     """Finds the cheapest chain to each seed. A chain follows each of its seeds to the end."""
     start, offers = span_at(room.seeds, wide(0)), room.offer

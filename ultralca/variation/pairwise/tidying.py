@@ -6,7 +6,7 @@ Each step rewrites the edits of one window in place, and returns how many are le
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes
-from ultralca.arrays.kernel import inline, kernel, wide
+from ultralca.arrays.kernel import called, inline, wide
 from ultralca.variation.pairwise.model import (
     TYPE,
     N,
@@ -44,7 +44,7 @@ _SAME_FLANK = 100  # bases of what follows a replacement, which show a copy of i
 _OWN_BASES = 20  # make a variant of an allele that also has a long gap
 
 
-@kernel
+@called
 def place_long_indels(pair: Pair, edits: Rows, count: int) -> int:
     """Moves each to the leftmost place that leaves the fewest SNPs around it.
 
@@ -69,7 +69,7 @@ def place_long_indels(pair: Pair, edits: Rows, count: int) -> int:
     return kept
 
 
-@kernel
+@called
 def join_clusters(pair: Pair, edits: Rows, count: int) -> int:
     """Makes one edit of close ones that are together a replacement, an inversion or a gap."""
     kept = first = wide(0)
@@ -88,7 +88,7 @@ def join_clusters(pair: Pair, edits: Rows, count: int) -> int:
     return kept
 
 
-@kernel
+@called
 def join_replacements(edits: Rows, count: int) -> int:
     """Makes one of two replacements with little between, such as an element that both have."""
     kept = matched = wide(0)
@@ -109,7 +109,7 @@ def join_replacements(edits: Rows, count: int) -> int:
     return kept
 
 
-@kernel
+@called
 def split_off_copies(pair: Pair, edits: Rows, count: int) -> int:
     """Makes two indels of a replacement that is an indel and then a gain or loss of a tandem copy.
 
@@ -140,7 +140,7 @@ def split_off_copies(pair: Pair, edits: Rows, count: int) -> int:
     return count
 
 
-@kernel
+@called
 def settle(pair: Pair, edits: Rows, count: int, floor: int) -> int:
     """Gives each edit its type, and moves indels as far left as they go, down to `floor`.
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultralca.arrays import NONE, Bytes, Int64, offsets_of
-from ultralca.arrays.kernel import inline, kernel, pasted, wide
+from ultralca.arrays.kernel import called, inline, kernel, wide
 from ultralca.arrays.texts import Texts, join
 from ultralca.variation.pairwise.cache import SpanCache, new_cache, recall, remember
 from ultralca.variation.pairwise.exact import (
@@ -163,7 +163,7 @@ def _align_some(
     return window, used
 
 
-@pasted
+@called
 def _list_edits(pair: Pair, repeats: Repeats, window: Span, room: _Room, edits: Rows) -> int:
     count = wide(0)
     depth = put(room.pending, wide(0), window)
@@ -196,7 +196,7 @@ def _list_edits(pair: Pair, repeats: Repeats, window: Span, room: _Room, edits: 
     return count
 
 
-@pasted
+@called
 def _cut(pair: Pair, repeats: Repeats, span: Span, room: _Room, depth: int) -> int:
     """Puts the parts of a span on the stack, and returns their number; 0 if it stays whole."""
     chain, firsts = room.seeding.chain, room.groups.first
