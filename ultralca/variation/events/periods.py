@@ -171,7 +171,7 @@ def _follow(own: Bytes, left: Bytes, right: Bytes, table: Int64) -> tuple[int, i
     return before, _reach(kmers, bits, k, distinct, last, right, wide(1))
 
 
-@kernel
+@called
 def _reach(
     table: Int64, bits: int, k: int, distinct: int, code: int, flank: Bytes, direction: int
 ) -> int:
